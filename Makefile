@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: setup demo lint test bench
+
+setup: .venv/.developer
+
+# The demo needs locant alone, so it does not wait for the tools and the peers.
+.venv/.user: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/.developer: .venv/.user
+	$(INSTALL) --editable '.[dev,bench]'
+	touch $@
+
+demo: .venv/.user
+	$(BIN)/locant sweep +experiment=demo
+
+# mypy cannot follow the package-dir mapping, so it reads a copy laid out as a wheel is.
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed
+	cp -R engine build/typed/locant && cp -R conf instances solvers build/typed/locant/
+	MYPYPATH=build/typed $(BIN)/mypy --package locant
+
+test: lint
+	$(BIN)/pytest
+
+bench: setup
+	$(BIN)/python -m benchmarks $(ONLY)

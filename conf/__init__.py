@@ -1,0 +1,1 @@
+"""Hydra config groups: problem, solver and experiment."""

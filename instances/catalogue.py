@@ -1,0 +1,106 @@
+"""The named instances, and the way from a name or a path to its data."""
+
+import os
+import re
+import tomllib
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import NoReturn
+
+from locant.instances.errors import InputError, unknown
+from locant.instances.generators import generate
+from locant.instances.readers import read
+from locant.instances.source import Source
+
+_SHIPPED = Path(__file__).parent / "data"
+
+
+@dataclass(frozen=True)
+class Entry:
+    file: str
+    format: str
+    credit: str
+    n: int
+    digest: str
+    problem: str = "pmedian"
+    metric: str | None = None
+    p: int | None = None
+    part: int | None = None  # which problem, in a file of several
+
+
+@cache
+def entries() -> dict[str, Entry]:
+    families = tomllib.loads((_SHIPPED / "catalogue.toml").read_text("utf-8"))["family"]
+    found = {}
+    for family in families:
+        for name, own in family.pop("instances").items():
+            found[name] = Entry(**(family | own))
+    return found
+
+
+def load_source(name: str) -> Source:
+    """Read a catalogue name, a generator's name, a path, or `path:N` for a file's Nth problem."""
+    if name in entries():
+        return _load_entry(name)
+    if generated := generate(name):
+        return generated
+    path, part = Path(name).expanduser(), None
+    if not os.path.exists(path) and (match := re.fullmatch(r"(.+):(\d+)", str(path))):
+        path, part = Path(match[1]), int(match[2])
+    if not os.path.exists(path) and not path.suffix and path.name == name:
+        raise unknown("instance", name, entries(), "`locant list instances` shows the catalogue.")
+    return _load_path(path, part)
+
+
+def available_files() -> dict[str, Path]:
+    """The shipped files and those under LOCANT_DATA, by lower-case file name."""
+    files: dict[str, Path] = {}
+    for root in filter(None, (_SHIPPED, os.environ.get("LOCANT_DATA"))):
+        for folder, subfolders, names in os.walk(os.path.expanduser(root), followlinks=True):
+            subfolders.sort()
+            for name in names:
+                files.setdefault(name.lower(), Path(folder, name))
+    return files
+
+
+def _load_entry(name: str) -> Source:
+    entry = entries()[name]
+    path = _SHIPPED / entry.file
+    if not path.exists():
+        path = available_files().get(entry.file.lower()) or _report_missing(name, entry)
+    source = read(path, entry.format, entry.part)
+    if source.data.n != entry.n:
+        raise InputError(
+            f"{path}: {name} has {entry.n} points and this file {source.data.n}; is it cut off?"
+        )
+    if source.data.digest != entry.digest:
+        warning = f"{path} differs from the catalogue's {name}, so no published value applies"
+        source = replace(source, warning=warning)
+    return _with_defaults(source, entry)
+
+
+def _report_missing(name: str, entry: Entry) -> NoReturn:
+    folder = os.environ.get("LOCANT_DATA")
+    if not folder:
+        raise InputError(f"{name} needs the file {entry.file}: set LOCANT_DATA to its folder")
+    raise InputError(f"{name} needs the file {entry.file}, which is not in LOCANT_DATA ({folder})")
+
+
+def _load_path(path: Path, part: int | None) -> Source:
+    """A copy of a catalogue file is read as the catalogue reads it; any other by its content."""
+    for entry in entries().values():
+        if entry.file.lower() == path.name.lower() and entry.part == part:
+            try:
+                source = read(path, entry.format, part)
+            except InputError:
+                break
+            if source.data.digest == entry.digest:
+                return _with_defaults(source, entry)
+            break
+    return read(path, None, part)
+
+
+def _with_defaults(source: Source, entry: Entry) -> Source:
+    metric, p = entry.metric or source.metric, entry.p or source.p
+    return replace(source, problem=entry.problem, metric=metric, p=p)

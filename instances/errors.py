@@ -1,0 +1,23 @@
+"""The one exception for bad input, and the wording that its messages share."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input or config. The message names the cause and the place."""
+
+
+class MismatchError(InputError):
+    """Parts that are valid alone and make no sense together. A sweep skips such a pair."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> InputError:
+    """The error for a name that is not among `known`, with the nearest one that is."""
+    names = list(known)
+    message = f"unknown {kind} '{name}'."
+    if nearest := difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.55):
+        message += f" Did you mean '{nearest[0]}'?"
+    elif not hint:
+        hint = f"Choose from: {', '.join(names)}."
+    return InputError(f"{message} {hint}".strip())

@@ -1,0 +1,233 @@
+"""The immutable model of what is to be solved.
+
+It carries no name and no published value, so no solver can see either.
+"""
+
+import hashlib
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locant.instances.errors import InputError, MismatchError, unknown
+from locant.instances.problems import METRICS, find_problem
+
+Array = NDArray[Any]
+
+LARGEST_VALUE = 1e100  # a weight times a squared distance must stay finite
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Data:
+    """n points and m sites, as read-only float64 arrays.
+
+    points      (n, d) coordinates, or
+    costs       (n, m) the cost of serving each point from each site
+    weights     (n,) multiply distances; None means 1
+    demands     (n,) use up capacity; None means 1
+    capacities  (m,) one a site, or (1,) the same for all
+    candidates  (m, d) the sites, where they are not the points themselves
+    fixed       (f,) indices of sites, or (f, d) positions, that stay open; p counts them
+    """
+
+    points: Array | None = None
+    costs: Array | None = None
+    weights: Array | None = None
+    demands: Array | None = None
+    capacities: Array | None = None
+    candidates: Array | None = None
+    fixed: Array | None = None
+
+    def __post_init__(self) -> None:
+        if (self.points is None) == (self.costs is None):
+            raise InputError("give either points or a cost matrix")
+        for name in ("points", "candidates"):
+            self._adopt(name, dimensions=2, signed=True)
+        self._adopt("costs", dimensions=2, order="F")  # kernels read one site's costs at a time
+        for name in ("weights", "demands", "capacities"):
+            self._adopt(name, dimensions=1)
+        self._adopt("fixed", dimensions=None, signed=True)
+        self._check_shapes()
+        self._check_fixed()
+
+    @property
+    def n(self) -> int:
+        return len(self._rows)
+
+    @property
+    def m(self) -> int:
+        """The number of sites."""
+        if self.costs is not None:
+            return self.costs.shape[1]
+        return self.n if self.candidates is None else len(self.candidates)
+
+    @property
+    def sites(self) -> Array | None:
+        """(m, d) the sites' coordinates; None for a matrix."""
+        return self.points if self.candidates is None else self.candidates
+
+    @property
+    def fixed_sites(self) -> Array:
+        """(f,) the indices of the fixed sites; empty if there are none, or they are positions."""
+        if self.fixed is None or self.fixed.ndim == 2:
+            return np.empty(0, np.int64)
+        return self.fixed.astype(np.int64)
+
+    @property
+    def fixed_positions(self) -> Array | None:
+        """(f, d) where the fixed centers stand; None for a matrix."""
+        if self.fixed is not None and self.fixed.ndim == 2:
+            return self.fixed
+        return None if self.sites is None else self.sites[self.fixed_sites]
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the content, whatever the file's line ends, padding or name."""
+        content = hashlib.sha256()
+        for name, array in self._arrays().items():
+            if array is not None:
+                content.update(f"{name}{array.shape}".encode())
+                content.update(array.ravel("K").astype("<f8", copy=False).data)
+        return content.hexdigest()[:20]
+
+    def pose(self, problem: str, metric: str, p: int) -> "Instance":
+        """The instance of this data, which shares its arrays."""
+        return Instance(**self._arrays(), problem=problem, metric=metric, p=p)
+
+    @property
+    def _rows(self) -> Array:
+        rows = self.costs if self.points is None else self.points
+        assert rows is not None
+        return rows
+
+    def _arrays(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(Data)}
+
+    def _adopt(
+        self, name: str, dimensions: int | None, signed: bool = False, order: Literal["C", "F"] = "C"
+    ) -> None:
+        """Replace a field by a checked, read-only array that no caller can change."""
+        given = getattr(self, name)
+        if given is None:
+            return
+        frozen = isinstance(given, np.ndarray) and not given.flags.writeable
+        try:
+            array = np.array(given, np.float64, order=order, ndmin=1, copy=None if frozen else True)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{name} must be an array of numbers: {error}") from None
+        if dimensions == 2 and array.ndim == 1 and name != "costs":
+            array = array[:, None]
+        if dimensions is not None and array.ndim != dimensions:
+            raise InputError(f"{name} must be {dimensions}-dimensional, not of shape {array.shape}")
+        _check_values(name, array, -LARGEST_VALUE if signed else 0.0)
+        array.flags.writeable = False
+        object.__setattr__(self, name, array)
+
+    def _check_shapes(self) -> None:
+        if self._rows.size == 0 or self.m == 0:
+            raise InputError("there are no points" if self.m else "there are no points or no sites")
+        for name in ("weights", "demands"):
+            array = getattr(self, name)
+            if array is not None and len(array) != self.n:
+                raise InputError(f"there are {len(array)} {name} for {self.n} points")
+        if self.weights is not None and not self.weights.any():
+            raise InputError("all weights are zero")
+        if self.capacities is not None and len(self.capacities) not in (1, self.m):
+            raise InputError(f"there are {len(self.capacities)} capacities for {self.m} sites")
+        for name in ("candidates", "fixed"):
+            array = getattr(self, name)
+            if array is None or array.ndim == 1:
+                continue
+            if self.points is None:
+                raise InputError(f"{name} cannot be coordinates: the costs are a matrix")
+            if array.shape[1:] != self.points.shape[1:]:
+                raise InputError(f"{name} have shape {array.shape}, the points {self.points.shape}")
+
+    def _check_fixed(self) -> None:
+        if self.fixed is None or self.fixed.ndim == 2:
+            return
+        for site in self.fixed:
+            if site != int(site) or not 0 <= site < self.m:
+                raise InputError(f"fixed site {site:g} is not an index from 0 to {self.m - 1}")
+        if len(np.unique(self.fixed)) < len(self.fixed):
+            raise InputError("a fixed site is listed twice")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Instance(Data):
+    """Data, and the question asked of it."""
+
+    problem: str
+    metric: str
+    p: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_metric()
+        self._check_p()
+        if self.discrete and self.fixed is not None and self.fixed.ndim == 2:
+            raise MismatchError(f"{self.problem} takes fixed sites as indices, not as positions")
+        if self.capacitated and self.capacities is None:
+            raise MismatchError(f"{self.problem} needs capacities, and the data has none")
+
+    @property
+    def discrete(self) -> bool:
+        return find_problem(self.problem).discrete
+
+    @property
+    def capacitated(self) -> bool:
+        return find_problem(self.problem).capacitated
+
+    def _check_metric(self) -> None:
+        accepted = find_problem(self.problem).metrics
+        if self.metric not in METRICS:
+            raise unknown("metric", self.metric, METRICS)
+        if self.costs is not None and not self.discrete:
+            raise MismatchError(f"{self.problem} needs coordinates, and the data is a cost matrix")
+        if self.metric not in accepted:
+            raise MismatchError(f"{self.problem} takes {' or '.join(accepted)}, not {self.metric}")
+        if (self.metric == "precomputed") != (self.costs is not None):
+            have = "coordinates" if self.costs is None else "a cost matrix"
+            raise MismatchError(f"the metric {self.metric} does not apply to {have}")
+        for name in ("points", "candidates", "fixed"):
+            array = getattr(self, name)
+            if array is not None and array.ndim == 2:
+                _check_domain(self.metric, name, array)
+
+    def _check_p(self) -> None:
+        if isinstance(self.p, bool) or not isinstance(self.p, int | np.integer):
+            raise InputError(f"p must be a whole number, not {self.p!r}")
+        object.__setattr__(self, "p", int(self.p))
+        most, what = self.n, "points"
+        if self.discrete and self.m != self.n:
+            most, what = self.m, "sites"
+        if not 1 <= self.p <= most:
+            raise InputError(f"p={self.p} must be from 1 to {most}, the number of {what}")
+        if self.fixed is not None and len(self.fixed) > self.p:
+            raise InputError(f"p={self.p} is less than the {len(self.fixed)} fixed sites")
+
+
+def _check_values(name: str, array: Array, least: float) -> None:
+    if array.size == 0 or (array.min() >= least and array.max() <= LARGEST_VALUE):
+        return
+    place = np.argwhere(~((array >= least) & (array <= LARGEST_VALUE)))[0]
+    value = array[tuple(place)]
+    need = "must not be negative" if least == 0 and value < 0 else "must be finite numbers"
+    if np.isfinite(value) and abs(value) > LARGEST_VALUE:
+        need = f"must be within {LARGEST_VALUE:g}"
+    shown = "NaN" if np.isnan(value) else f"{value:g}"
+    raise InputError(f"{name}[{', '.join(map(str, place))}] is {shown}: {name} {need}")
+
+
+def _check_domain(metric: str, name: str, array: Array) -> None:
+    if metric == "haversine":
+        if array.shape[1] != 2:
+            raise MismatchError(f"haversine needs 2 columns (lat, lon), not {array.shape[1]}")
+        for column, what, limit in ((0, "latitude", 90), (1, "longitude", 360)):
+            if len(rows := np.flatnonzero(np.abs(array[:, column]) > limit)):
+                value = array[rows[0], column]
+                raise InputError(f"{name}[{rows[0]}] has {what} {value:g}, beyond ±{limit}")
+    if metric == "angular" and len(rows := np.flatnonzero(~array.any(axis=1))):
+        raise InputError(f"{name}[{rows[0]}] is all zeros, so it has no angle")

@@ -1,0 +1,86 @@
+"""Decoding a file, and reading it as a stream of numbers that knows its line numbers."""
+
+import codecs
+from pathlib import Path
+
+import numpy as np
+
+from locant.instances.errors import InputError
+from locant.instances.model import Array
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with every kind of line end as a newline."""
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        raise InputError("no such file") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not UTF-8 text") from None
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def is_number(token: str) -> bool:
+    try:
+        float(token)
+    except ValueError:
+        return False
+    return True
+
+
+class Numbers:
+    """The blank-separated numbers of a text, taken in order."""
+
+    def __init__(self, text: str, first_line: int = 1) -> None:
+        self._text, self._first_line = text, first_line
+        self.position = 0
+        tokens = text.split()
+        try:
+            self.values: Array = np.array(tokens, np.float64)
+            wrong = np.flatnonzero(~np.isfinite(self.values)).tolist()
+        except ValueError:
+            wrong = [index for index, token in enumerate(tokens) if not is_number(token)]
+        if wrong:
+            raise self.error(wrong[0], f"'{tokens[wrong[0]][:40]}' is not a finite number")
+
+    def error(self, position: int, message: str) -> InputError:
+        """An error at the line that holds the number at `position`."""
+        ends = np.cumsum([len(line.split()) for line in self._text.split("\n")])
+        line = self._first_line + np.searchsorted(ends, min(position, ends[-1] - 1), "right")
+        return InputError(f"line {line}: {message}")
+
+    def counts(self, *names: str) -> list[int]:
+        """The next numbers, which are whole and not negative."""
+        values = self.table(1, len(names), f"line of {', '.join(names)}")[0]
+        for name, value in zip(names, values, strict=True):
+            if value != int(value) or value < 0:
+                raise self.error(self.position - 1, f"{name} must be a count, not {value:g}")
+        return [int(value) for value in values]
+
+    def table(self, rows: int, columns: int, what: str, unsigned: tuple[int, ...] = ()) -> Array:
+        """The next (rows, columns) numbers; the `unsigned` columns must not be negative."""
+        start, end = self.position, self.position + rows * columns
+        if end > len(self.values):
+            found = (len(self.values) - start) // columns
+            raise self.error(end, f"the file is cut off after {found} of {rows} {what}")
+        self.position = end
+        table = self.values[start:end].reshape(rows, columns)
+        for column in unsigned:
+            if len(wrong := np.flatnonzero(table[:, column] < 0)):
+                place = start + wrong[0] * columns + column
+                raise self.error(place, f"{self.values[place]:g} must not be negative")
+        return table
+
+    def finish(self, what: str) -> None:
+        if self.position < len(self.values):
+            raise self.error(self.position, f"more numbers follow the {what} that were announced")

@@ -1,0 +1,44 @@
+"""ALT: Cooper's location-allocation, from many starts. For k-means it is Lloyd's algorithm.
+
+Taillard, "Heuristic Methods for Large Centroid Clustering Problems", section 2.1, with his rule for
+unused centers. His Algorithm 2 starts at a random point; here its chance is in proportion to its
+weight. A Weber center that 30 Weiszfeld steps do not settle gets more. An iteration is a start.
+"""
+
+from dataclasses import dataclass
+
+from locant.instances.model import Instance
+from locant.instances.problems import UNCAPACITATED
+from locant.solvers.context import Context
+from locant.solvers.method import Method
+from locant.solvers.search import alternation
+from locant.solvers.search.layout import lay_out, to_solution
+from locant.solvers.search.multistart import multistart
+from locant.solvers.search.starts import Rule
+from locant.solvers.settings import require
+from locant.solvers.solution import Solution
+
+
+@dataclass(frozen=True)
+class Settings:
+    starts: int | None = None  # None: as many as the budget allows; 10 without one
+    init: Rule = "farthest"
+
+    def __post_init__(self) -> None:
+        require(self.starts is None or self.starts >= 1, "starts", "at least 1")
+
+
+def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    layout = lay_out(instance)
+    plan = context.plan(settings.starts, default=10)
+    best = multistart(alternation.seeded_alternation, settings.init, layout, plan, context)
+    return to_solution(instance, layout, best)
+
+
+METHOD = Method(
+    solve,
+    Settings,
+    problems=UNCAPACITATED,
+    summary="location-allocation with multistart (Cooper; Taillard)",
+    warm_up=lambda instance: alternation.warm_up(),
+)

@@ -1,0 +1,142 @@
+"""What a solver is given besides its instance: a seed, a budget, a trace and `map`."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from locant.solvers.settings import require
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Work = Callable[[Any, Item, "Context"], Result]
+
+UNLIMITED = sys.maxsize
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Whichever limit comes first ends a run."""
+
+    seconds: float | None = None
+    iterations: int | None = None
+    target: float | None = None
+
+    def __post_init__(self) -> None:
+        require(self.seconds is None or self.seconds > 0, "seconds", "above 0")
+        require(self.iterations is None or self.iterations >= 1, "iterations", "at least 1")
+
+
+@dataclass(frozen=True)
+class Job:
+    """One call of `map`: what is needed to run any of its items in any process."""
+
+    function: Work[Any, Any]
+    seed: np.random.SeedSequence
+
+    def run(self, shared: Any, index: int, item: Any, deadline: float) -> Any:
+        """`deadline` is on this process's `time.perf_counter` clock."""
+        seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, index))
+        context = Context(seed, shared=shared)
+        context.deadline = deadline
+        return self.function(shared, item, context)
+
+
+class Executor(Protocol):
+    def __call__(
+        self, job: Job, shared: Any, items: Iterable[Any], deadline: float
+    ) -> Generator[Any, None, None]:
+        """Yield the results in the order of the items, which may be endless."""
+
+
+def run_inline(
+    job: Job, shared: Any, items: Iterable[Any], deadline: float
+) -> Generator[Any, None, None]:
+    for index, item in enumerate(items):
+        yield job.run(shared, index, item, deadline)
+
+
+class Context:
+    """The clock starts when the context is made."""
+
+    def __init__(
+        self,
+        seed: np.random.SeedSequence,
+        budget: Budget | None = None,
+        executor: Executor = run_inline,
+        shared: Any = None,
+    ) -> None:
+        self.seed = seed
+        self.budget = budget or Budget()
+        self.started = time.perf_counter()
+        self.deadline = self.started + (self.budget.seconds or math.inf)
+        self.iterations = 0
+        self.best = math.inf
+        self.trace: list[tuple[float, float]] = []  # seconds, objective
+        self._executor, self._shared = executor, shared
+        self._maps = 0
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    def report(self, objective: float) -> None:
+        """Note the cost of a valid solution. The trace keeps the improvements."""
+        if objective < self.best * (1 - 1e-12):
+            self.best = objective
+            self.trace.append((self.seconds, objective))
+
+    def expired(self) -> bool:
+        """Whether the time is up or the target is reached."""
+        return self._reached_target() or time.perf_counter() >= self.deadline
+
+    def plan(self, setting: int | None, default: int) -> range:
+        """The iterations that a method may make.
+
+        Its own `setting` is one more limit. Without any limit it makes `default` of them.
+        """
+        limits = [limit for limit in (setting, self.budget.iterations) if limit is not None]
+        return range(min(limits, default=default if self.deadline == math.inf else UNLIMITED))
+
+    def iterate(self, plan: Iterable[Item]) -> Iterator[Item]:
+        """Go through a plan and count the iterations, until the budget expires after one."""
+        for step in plan:
+            self.iterations += 1
+            yield step
+            if self.expired():
+                return
+
+    def map(
+        self, function: Work[Item, Result], items: Iterable[Item], shared: Any = None
+    ) -> Generator[Result, None, None]:
+        """Yield `function(shared, item, context)` for each item, in order, from any process.
+
+        `shared` is sent once, arrives read-only, and defaults to the instance. An item's context
+        has this deadline and a seed of its own, derived from its index. Items are drawn as they
+        are needed, so they may be endless; they must not depend on this call's results.
+        """
+        self._maps += 1
+        key = (*self.seed.spawn_key, self._maps)
+        job = Job(function, np.random.SeedSequence(self.seed.entropy, spawn_key=key))
+        return self._executor(job, self._shared if shared is None else shared, items, self.deadline)
+
+    def stop_reason(self) -> str:
+        if self._reached_target():
+            return "target"
+        if self.expired():
+            return "seconds"
+        limit = self.budget.iterations
+        return "iterations" if limit is not None and self.iterations >= limit else "finished"
+
+    def _reached_target(self) -> bool:
+        target = self.budget.target
+        return target is not None and self.best <= target + 1e-12 * abs(target)

@@ -1,0 +1,194 @@
+"""The "allocate" step: each point goes to its nearest center, at the cost of what has moved.
+
+Only a center within twice a cluster's extent can take its members, and only if one of the two has
+moved. Those rivals are tried nearest first, by the members whose bound does not rule them all out.
+A matrix obeys no triangle inequality, so there every center is a rival at separation 0.
+"""
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.kernels import indexset
+from locant.solvers.kernels.centers import (
+    Centers,
+    centers_near,
+    key_to_center,
+    reindex,
+    two_nearest,
+)
+from locant.solvers.kernels.clusters import Clusters, enrol, members_of
+from locant.solvers.kernels.jit import inline, inner
+from locant.solvers.kernels.space import (
+    PRECOMPUTED,
+    Space,
+    cost_of,
+    key_between,
+    key_of_gap,
+    separation_of,
+)
+
+FEW_MOVED = 16  # looking through this many is faster than asking the index
+NEARER = 1.0 - 1e-14  # a rival must be nearer by more than rounding
+
+
+@inner
+def allocate(space: Space, centers: Centers, clusters: Clusters) -> None:
+    """Reassign points after the centers in `clusters.moved` moved and were measured."""
+    p, moved = len(centers.site), indexset.listed(clusters.moved)
+    rivals, keys = clusters.indices[0], clusters.scratch[0]
+    if 4 * len(moved) >= p:
+        for center in range(p):
+            indexset.add(clusters.due, center)
+    else:
+        for center in moved:
+            indexset.add(clusters.due, center)
+            for rival in rivals[: centers_near(space, centers, center, -1.0, rivals, keys)]:
+                indexset.add(clusters.due, rival)
+    for center in indexset.listed(clusters.due):
+        if clusters.cluster[center].size:
+            count = _find_rivals(space, centers, clusters, center)
+            if count or indexset.has(clusters.moved, center):
+                _contest(space, centers, clusters, center, count)
+    for center in moved:
+        clusters.cluster[center].drift = 0.0
+    indexset.clear(clusters.moved)
+    indexset.clear(clusters.due)
+
+
+@inner
+def assign(space: Space, centers: Centers, clusters: Clusters, point: int) -> None:
+    """Label a point with its nearest center by a full search. The caller enrols it."""
+    nearest, key, _, second_key = two_nearest(space, centers, point)
+    separation, bound = separation_of(space.metric, key), separation_of(space.metric, second_key)
+    _join(space, centers, clusters, point, nearest, separation, bound)
+
+
+@inner
+def measure(space: Space, centers: Centers, clusters: Clusters, center: int) -> None:
+    """Recompute a cluster's separations and cost and, if its center has moved, its extent."""
+    cluster, cost, extent = clusters.cluster[center], 0.0, 0.0
+    for point in members_of(clusters, center):
+        key = key_to_center(space, centers, point, center)
+        separation = separation_of(space.metric, key)
+        clusters.point[point].separation = separation
+        extent = max(extent, separation)
+        cost += space.weights[point] * cost_of(space.metric, key)
+    clusters.totals[0].cost += cost - cluster.cost
+    cluster.cost = cost
+    # Members' bounds rely on the extent, so it may shrink only when they are about to be renewed.
+    if indexset.has(clusters.moved, center):
+        set_extent(space, centers, clusters, center, extent)
+
+
+@inner
+def set_extent(
+    space: Space, centers: Centers, clusters: Clusters, center: int, extent: float
+) -> None:
+    clusters.cluster[center].extent = extent
+    centers.radius[center] = key_of_gap(space.metric, 2.0 * extent)
+    reindex(space, centers, center)
+
+
+@inline
+def _find_rivals(space: Space, centers: Centers, clusters: Clusters, center: int) -> int:
+    """List a cluster's rivals in indices[0], nearest first, and their separations in scratch[0]."""
+    rivals, keys, limit = clusters.indices[0], clusters.scratch[0], centers.radius[center]
+    moved, count = indexset.listed(clusters.moved), 0
+    if indexset.has(clusters.moved, center):
+        count = centers_near(space, centers, center, limit, rivals, keys)
+    elif centers.depth and len(moved) > FEW_MOVED:
+        for index in range(centers_near(space, centers, center, limit, rivals, keys)):
+            rivals[count], keys[count] = rivals[index], keys[index]
+            count += indexset.has(clusters.moved, rivals[index])
+    else:
+        for rival in moved:
+            key = key_between(space, centers.position, center, centers.position, rival)
+            rivals[count], keys[count] = rival, key
+            count += key <= limit
+    for index in range(count):
+        keys[index] = separation_of(space.metric, keys[index])
+    sort_by_key(rivals, keys, count)
+    return count
+
+
+@inner
+def sort_by_key(items: Array, keys: Array, count: int) -> None:
+    """Shell sort of the first `count` items and their keys; for a few it is an insertion sort."""
+    gap = 1
+    while 9 * gap < count:
+        gap = 3 * gap + 1
+    while gap:
+        for index in range(gap, count):
+            item, key, place = items[index], keys[index], index
+            while place >= gap and keys[np.uint64(place - gap)] > key:
+                items[np.uint64(place)] = items[np.uint64(place - gap)]
+                keys[np.uint64(place)] = keys[np.uint64(place - gap)]
+                place -= gap
+            items[np.uint64(place)], keys[np.uint64(place)] = item, key
+        gap //= 3
+
+
+@inline
+def _contest(space: Space, centers: Centers, clusters: Clusters, center: int, count: int) -> None:
+    """Let the `count` rivals take the members that they are nearer to."""
+    rivals, apart, leavers = clusters.indices[0], clusters.scratch[0], clusters.indices[1]
+    metric, members = space.metric, members_of(clusters, center)
+    all_rivals = indexset.has(clusters.moved, center)
+    span = 2.0 * clusters.cluster[center].extent
+    drift = np.inf if metric == PRECOMPUTED else 0.0
+    for rival in rivals[:count]:
+        drift = max(drift, clusters.cluster[rival].drift)
+    apart[count] = span  # any center that is not listed is at least this far, or has not moved
+    kept, left, tried = 0, 0, 0
+    for point in members:
+        state = clusters.point[point]
+        own = state.separation
+        bound = max(min(state.bound - drift, span - own), -1.0)
+        if all_rivals:
+            bound = max(bound, apart[0] - own)
+        best = np.int64(center)
+        if own > bound:
+            least, second, index = NEARER * key_of_gap(metric, own), np.inf, 0
+            while index < count and apart[np.uint64(index)] < 2.0 * own:
+                rival = rivals[np.uint64(index)]
+                key = key_to_center(space, centers, point, rival)
+                second = min(second, max(key, least))
+                if key < least:
+                    best, least = np.int64(rival), key
+                index += 1
+            tried += index
+            bound = min(separation_of(metric, second), apart[index] - own)
+            if not all_rivals:
+                bound = min(bound, max(state.bound, own))
+            if best != center:
+                _join(space, centers, clusters, point, best, separation_of(metric, least), bound)
+                leavers[left] = point
+                left += 1
+                continue
+        state.bound = bound
+        members[np.uint64(kept)] = point
+        kept += 1
+    clusters.totals[0].work += (len(members) + count + tried) * (4 + space.points.shape[1]) // 4
+    if left:
+        clusters.cluster[center].size = kept
+        indexset.add(clusters.stale, center)
+        enrol(clusters, leavers[:left])
+
+
+@inline
+def _join(
+    space: Space,
+    centers: Centers,
+    clusters: Clusters,
+    point: int,
+    center: int,
+    separation: float,
+    bound: float,
+) -> None:
+    if separation > clusters.cluster[center].extent:
+        set_extent(space, centers, clusters, center, separation)
+    clusters.label[point] = center
+    clusters.point[point].separation = separation
+    # Centers beyond twice the extent move unseen, so a bound may promise nothing out there.
+    clusters.point[point].bound = min(bound, 2.0 * clusters.cluster[center].extent - separation)
+    indexset.add(clusters.stale, center)

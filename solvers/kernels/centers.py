@@ -1,0 +1,195 @@
+"""The centers, with an index that follows them as they move.
+
+The index borrows the top levels of the points' tree, and keeps a list of centers in each cell.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.kernels.jit import inline, inner
+from locant.solvers.kernels.space import Space, key_between, key_of_gap, key_to
+
+PER_CELL = 4  # at least this many centers in a cell, on average
+LEAST_INDEXED = 24  # a scan of fewer centers is faster than a search
+END = -1
+
+
+class Centers(NamedTuple):
+    depth: int
+    position: Array  # (p, d)
+    site: Array  # (p,) meaningless once a continuous center has moved
+    taken: Array  # (m,) whether a center stands on the site
+    links: Array  # (p, 2) the center's cell, as a node, and the next center in it
+    first: Array  # (2 * cells,) the first center of a cell
+    radius: Array  # (p,) the key within which a center wants to hear of others
+    node_radius: Array  # (2 * cells,) the largest below a node
+    stack: Array  # (2, 64) scratch: nodes still to search, and the keys to them
+
+
+def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
+    """Centers that are not yet in the index: see `index_all`."""
+    p = len(sites)
+    depth = min(space.tree.depth, (p // PER_CELL).bit_length() - 1) if p >= LEAST_INDEXED else 0
+    taken = np.zeros(len(space.sites), np.bool_)
+    taken[sites] = space.discrete
+    return Centers(
+        depth,
+        np.array(positions, np.float64, order="C"),
+        np.array(sites, np.int64),
+        taken,
+        np.zeros((p, 2), np.int32),
+        np.full(2 << depth, END, np.int32),
+        np.zeros(p),
+        np.zeros(2 << depth),
+        np.zeros((2, 64)),
+    )
+
+
+@inner
+def index_all(space: Space, centers: Centers) -> None:
+    for center in range(len(centers.site) - 1, -1, -1):
+        _link(centers, center, _cell_of(space, centers, center))
+
+
+@inner
+def reindex(space: Space, centers: Centers, center: int) -> None:
+    """Bring the index up to date after a center's position or radius has changed."""
+    if centers.depth == 0:
+        return
+    old, new = centers.links[center, 0], _cell_of(space, centers, center)
+    if new != old:
+        if centers.first[old] == center:
+            centers.first[old] = centers.links[center, 1]
+        else:
+            before = centers.first[old]
+            while centers.links[before, 1] != center:
+                before = centers.links[before, 1]
+            centers.links[before, 1] = centers.links[center, 1]
+        _link(centers, center, new)
+        _refit(centers, old)
+    _refit(centers, new)
+
+
+@inline
+def set_site(space: Space, centers: Centers, center: int, site: int) -> None:
+    """Put a center on a site. The caller reindexes it."""
+    centers.taken[centers.site[center]] = False
+    centers.taken[site] = space.discrete
+    centers.site[center] = site
+    for axis in range(space.sites.shape[1]):
+        centers.position[center, axis] = space.sites[site, axis]
+
+
+@inline
+def key_to_center(space: Space, centers: Centers, point: int, center: int) -> float:
+    return key_to(space, point, centers.position, center, centers.site[center])
+
+
+@inner
+def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float, int, float]:
+    """A point's nearest center and its key, then the second's: p and infinity if there is none."""
+    p = len(centers.site)
+    found = (p, np.inf, p, np.inf)
+    if centers.depth == 0:
+        for center in range(p):
+            found = _rank(found, center, key_to_center(space, centers, point, center))
+        return found
+    stack, top = centers.stack, 1
+    stack[0, 0], stack[1, 0] = 1, 0.0
+    while top:
+        top -= 1
+        if stack[1, top] >= found[3]:
+            continue
+        cell, top = _descend(space, centers, space.points, point, top)
+        center = centers.first[cell]
+        while center != END:
+            key = key_between(space, space.points, point, centers.position, np.uint32(center))
+            found = _rank(found, center, key)
+            center = centers.links[np.uint32(center), 1]
+    return found
+
+
+@inner
+def centers_near(
+    space: Space, centers: Centers, origin: int, limit: float, found: Array, keys: Array
+) -> int:
+    """List the other centers within the key `limit` of a center, in `found` and `keys` (p,).
+
+    A negative limit asks for those that have it within their own radius.
+    """
+    count, position = 0, centers.position
+    if centers.depth == 0:
+        for center in range(len(centers.site)):
+            key = key_between(space, position, origin, position, center)
+            found[count], keys[count] = center, key
+            within = limit if limit >= 0 else centers.radius[center]
+            count += (key <= within) & (center != origin)
+        return count
+    stack, top = centers.stack, 1
+    stack[0, 0], stack[1, 0] = 1, 0.0
+    while top:
+        top -= 1
+        if stack[1, top] > (limit if limit >= 0 else centers.node_radius[int(stack[0, top])]):
+            continue
+        cell, top = _descend(space, centers, position, origin, top)
+        center = centers.first[cell]
+        while center != END:
+            key = key_between(space, position, origin, position, np.uint32(center))
+            found[count], keys[count] = center, key
+            within = limit if limit >= 0 else centers.radius[center]
+            count += (key <= within) & (center != origin)
+            center = centers.links[np.uint32(center), 1]
+    return count
+
+
+@inline
+def _rank(
+    found: tuple[int, float, int, float], center: int, key: float
+) -> tuple[int, float, int, float]:
+    if key >= found[3]:
+        return found
+    if key < found[1]:
+        return (center, key, found[0], found[1])
+    return (found[0], found[1], center, key)
+
+
+@inline
+def _descend(space: Space, centers: Centers, rows: Array, row: int, top: int) -> tuple[int, int]:
+    """From the node at stack[top], go to the cell nearest rows[row] and stack the other sides."""
+    stack, cells = centers.stack, 1 << centers.depth
+    node, bound = int(stack[0, top]), stack[1, top]
+    while node < cells:
+        gap = rows[row, space.tree.axis[np.uint64(node)]] - space.tree.cut[np.uint64(node)]
+        node = 2 * node + (gap >= 0)
+        stack[0, np.uint64(top)] = node ^ 1
+        stack[1, np.uint64(top)] = max(bound, key_of_gap(space.metric, gap))
+        top += 1
+    return node, top
+
+
+@inline
+def _cell_of(space: Space, centers: Centers, center: int) -> int:
+    node = 1
+    for _ in range(centers.depth):
+        node = 2 * node + (centers.position[center, space.tree.axis[node]] >= space.tree.cut[node])
+    return node
+
+
+@inline
+def _link(centers: Centers, center: int, cell: int) -> None:
+    centers.links[center, 0], centers.links[center, 1] = cell, centers.first[cell]
+    centers.first[cell] = center
+
+
+@inline
+def _refit(centers: Centers, node: int) -> None:
+    largest, center = 0.0, centers.first[node]
+    while center != END:
+        largest = max(largest, centers.radius[center])
+        center = centers.links[center, 1]
+    while node and centers.node_radius[node] != largest:
+        centers.node_radius[node] = largest
+        largest = max(largest, centers.node_radius[node ^ 1])
+        node >>= 1

@@ -1,0 +1,106 @@
+"""An allocation of points to centers, with each cluster's members side by side in memory."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.kernels import indexset
+from locant.solvers.kernels.jit import inner, view
+from locant.solvers.kernels.space import Space
+
+SPARE = 4  # places beyond its members that even an empty cluster has
+
+POINT = np.dtype(
+    [
+        ("separation", np.float64),  # from its own center
+        ("bound", np.float64),  # no other center is nearer than this (Hamerly)
+    ]
+)
+CLUSTER = np.dtype(
+    [
+        ("start", np.int64),  # in the pool
+        ("size", np.int64),
+        ("room", np.int64),
+        ("extent", np.float64),  # no member is farther from the center than this separation
+        ("cost", np.float64),  # as of the last time that the cluster was measured
+        ("drift", np.float64),  # how far the center has moved since the last allocation
+    ]
+)
+TOTALS = np.dtype([("cost", np.float64), ("pool_end", np.int64), ("work", np.int64)])
+
+
+class Clusters(NamedTuple):
+    fixed: int  # this many centers, the first, never move
+    label: Array  # (n,)
+    point: Array  # (n,) of POINT
+    cluster: Array  # (p,) of CLUSTER
+    totals: Array  # (1,) of TOTALS
+    pool: Array  # the members of all clusters
+    stale: Array  # an index set of the clusters whose members changed since they were located
+    moved: Array  # an index set of the centers that moved since the last allocation
+    due: Array  # an index set: the clusters that the current step visits
+    indices: Array  # (2, max(n, p) + 1) scratch
+    scratch: Array  # (4, max(n, m, d, p) + 1)
+
+
+def new_clusters(space: Space, p: int, fixed: int) -> Clusters:
+    n, d = space.points.shape
+    return Clusters(
+        fixed,
+        np.zeros(n, np.uint32),
+        np.zeros(n, POINT),
+        np.zeros(p, CLUSTER),
+        np.zeros(1, TOTALS),
+        np.empty(4 * n + 2 * SPARE * p, np.uint32),
+        indexset.new_set(p),
+        indexset.new_set(p),
+        indexset.new_set(p),
+        np.empty((2, max(n, p) + 1), np.uint32),
+        np.empty((4, max(n, len(space.sites), d, p) + 1)),
+    )
+
+
+@view
+def members_of(clusters: Clusters, center: int) -> Array:
+    cluster = clusters.cluster[center]
+    return clusters.pool[cluster.start : cluster.start + cluster.size]
+
+
+@inner
+def enrol(clusters: Clusters, points: Array) -> None:
+    """Add points, which are in no cluster's list, to the lists that their labels name."""
+    pool, totals = clusters.pool, clusters.totals[0]
+    for point in points:
+        cluster = clusters.cluster[clusters.label[point]]
+        if cluster.size == cluster.room:
+            room = 2 * cluster.size + SPARE
+            if totals.pool_end + room > len(pool):
+                repack(clusters)
+                return
+            for index in range(cluster.size):
+                pool[totals.pool_end + index] = pool[cluster.start + index]
+            cluster.start, cluster.room = totals.pool_end, room
+            totals.pool_end += room
+        pool[cluster.start + cluster.size] = point
+        cluster.size += 1
+
+
+@inner
+def repack(clusters: Clusters) -> None:
+    """Rebuild all member lists from the labels."""
+    for center in range(len(clusters.cluster)):
+        clusters.cluster[center].size = 0
+    for label in clusters.label:
+        clusters.cluster[label].size += 1
+    end = 0
+    for center in range(len(clusters.cluster)):
+        cluster = clusters.cluster[center]
+        cluster.start, cluster.room = end, cluster.size + cluster.size // 2 + SPARE
+        cluster.size = 0
+        end += cluster.room
+    clusters.totals[0].pool_end = end
+    for point in range(len(clusters.label)):
+        cluster = clusters.cluster[clusters.label[point]]
+        clusters.pool[cluster.start + cluster.size] = point
+        cluster.size += 1

@@ -1,0 +1,83 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so Numba's runtime is off: with it, every call would count a reference
+# to each array in the state tuples. Infinity is a sentinel, so fastmath leaves out "ninf".
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "fastmath": {"contract", "nnan", "nsz", "reassoc"},
+    "no_cfunc_wrapper": True,
+}
+
+
+def _cache_folder() -> Path | None:
+    """A folder of the user's own, named by a hash of all the kernels' sources.
+
+    Numba's own check looks at the caller's file only, and would miss an edit to a callee.
+    """
+    sources = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        sources.update(path.read_bytes())
+    default = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or default
+    root = os.path.expanduser(os.environ.get("LOCANT_CACHE") or os.path.join(base, "locant"))
+    folder = Path(root, "kernels", sources.hexdigest()[:16])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+CACHE_FOLDER = _cache_folder()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(CACHE_FOLDER)  # read once, when a function is decorated
+    try:
+        compile_it = numba.njit(cache=CACHE_FOLDER is not None, nogil=True, **_OPTIONS)
+        return cast(Function, compile_it(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels may call: it has no entry for Python."""
+    return _widening(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """As `inner`, for a small or hot function: a real call passes every array of its tuples."""
+    return _widening(numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def view(function: Function) -> Function:
+    """As `inner`, for a function that returns a slice: without the runtime it must be pasted in."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def _widening(dispatcher: Any) -> Any:
+    """Take every integer argument as an int64, where Numba would compile for each width and
+    each constant."""
+    resolve = dispatcher.get_call_template
+
+    def resolve_widened(arguments: Any, keywords: Any) -> Any:
+        kinds = map(numba.types.unliteral, arguments)
+        widened = [numba.int64 if isinstance(kind, numba.types.Integer) else kind for kind in kinds]
+        return resolve(tuple(widened), keywords)
+
+    dispatcher.get_call_template = resolve_widened
+    return dispatcher

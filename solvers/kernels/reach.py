@@ -1,0 +1,146 @@
+"""Finding the points that a new center would win, without looking at the others.
+
+Each point has a reach: the key within which a center matters to it. Each node of the tree holds
+the largest reach below it, so a search skips the nodes whose box lies beyond that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from locant.instances.model import Array
+from locant.solvers.kernels.jit import inline, inner
+from locant.solvers.kernels.space import PRECOMPUTED, Space, key_of_gap, keys_to_range
+from locant.solvers.kernels.tree import leaf_of, leaf_start, skip
+
+# Two routines may round one key differently. A reach is this much wider, so that it still
+# includes the center that set it.
+SLACK = 1.0 + 1e-12
+BLOCK = 32  # keys compared at once
+CHUNK = 512  # keys computed at once
+
+
+class Reach(NamedTuple):
+    point: Array  # (n,)
+    node: Array  # (2 * leaves,)
+
+
+class Hits(NamedTuple):
+    """What a search found, in the order of the points."""
+
+    point: Array  # (n + 1,)
+    key: Array  # (n + 1 + CHUNK,)
+
+
+def new_reach(space: Space) -> Reach:
+    return Reach(np.full(len(space.weights), np.inf), np.full(2 << space.tree.depth, np.inf))
+
+
+def new_hits(space: Space) -> Hits:
+    n = len(space.weights)
+    return Hits(np.empty(n + 1, np.uint32), np.empty(n + 1 + CHUNK))
+
+
+@inner
+def gather(space: Space, reach: Reach, positions: Array, row: int, hits: Hits) -> int:
+    """Put in `hits` the points that have positions[row] (for a matrix, the site `row`) in reach."""
+    if space.metric == PRECOMPUTED:
+        return _keep_within(space.costs[row], reach.point, 0, hits, 0)
+    n, depth = len(space.weights), space.tree.depth
+    leaves, count, node = 1 << depth, 0, 1
+    while True:
+        if depth == 0 or _key_to_box(space, node, positions, row) <= reach.node[node]:
+            if node < leaves:
+                node *= 2
+                continue
+            start = leaf_start(node - leaves, n, depth)
+            stop = leaf_start(node - leaves + 1, n, depth)
+            if space.plane:
+                count = _scan_plane(space, reach, positions, row, start, stop, hits, count)
+            else:
+                for first in range(start, stop, CHUNK):
+                    keys = hits.key[n + 1 : n + 1 + min(CHUNK, stop - first)]
+                    keys_to_range(space, positions, row, first, keys)
+                    count = _keep_within(keys, reach.point[first:], first, hits, count)
+        node = skip(node)
+        if node == 1:
+            return count
+
+
+@inner
+def refit(space: Space, reach: Reach, points: Array) -> None:
+    """Update the nodes above `points`, which ascend, after their reach has changed."""
+    n, depth = len(space.weights), space.tree.depth
+    stop = 0 if depth else n
+    for point in points:
+        if point < stop:
+            continue
+        leaf = leaf_of(point, n, depth)
+        stop = leaf_start(leaf + 1, n, depth)
+        largest = 0.0
+        for value in reach.point[leaf_start(leaf, n, depth) : stop]:
+            largest = max(largest, value)
+        node = (1 << depth) + leaf
+        while node and reach.node[node] != largest:
+            reach.node[node] = largest
+            largest = max(largest, reach.node[node ^ 1])
+            node >>= 1
+
+
+@inline
+def _key_to_box(space: Space, node: int, positions: Array, row: int) -> float:
+    box, d = space.tree.box, positions.shape[1]
+    at = np.uint64(node)  # unsigned indices spare Numba's test for negative ones
+    if space.plane:
+        x, y = positions[row, 0], positions[row, 1]
+        dx = max(box[at, 0] - x, x - box[at, 2], 0.0)
+        dy = max(box[at, 1] - y, y - box[at, 3], 0.0)
+        return dx * dx + dy * dy
+    total = 0.0
+    for axis in range(d):
+        x = positions[row, axis]
+        total += key_of_gap(space.metric, max(box[at, axis] - x, x - box[at, d + axis], 0.0))
+    return total
+
+
+@inline
+def _scan_plane(
+    space: Space,
+    reach: Reach,
+    positions: Array,
+    row: int,
+    start: int,
+    stop: int,
+    hits: Hits,
+    count: int,
+) -> int:
+    x, y = positions[row, 0], positions[row, 1]
+    for i in range(np.uint64(start), np.uint64(stop)):
+        dx, dy = space.points[i, 0] - x, space.points[i, 1] - y
+        key = dx * dx + dy * dy
+        # Always writing, and keeping the entry only on a hit, avoids an unpredictable branch.
+        hits.point[np.uint64(count)], hits.key[np.uint64(count)] = i, key
+        count += key <= reach.point[i]
+    return count
+
+
+@inline
+def _keep_within(keys: Array, limits: Array, start: int, hits: Hits, count: int) -> int:
+    """Append the points start + i with keys[i] <= limits[i], comparing a block into a bit mask."""
+    whole = len(keys) - len(keys) % BLOCK
+    for first in range(0, whole, BLOCK):
+        mask = 0
+        for bit in range(BLOCK):
+            at = np.uint64(first + bit)
+            mask |= (keys[at] <= limits[at]) << bit
+        while mask:
+            i = first + trailing_zeros(mask)
+            hits.point[np.uint64(count)] = start + i
+            hits.key[np.uint64(count)] = keys[np.uint64(i)]
+            count += 1
+            mask &= mask - 1
+    for i in range(whole, len(keys)):
+        hits.point[count], hits.key[count] = start + i, keys[i]
+        count += keys[i] <= limits[i]
+    return count

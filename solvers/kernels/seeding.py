@@ -1,0 +1,152 @@
+"""Choosing first centers one by one, each by the points' distances from those before it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.kernels.jit import inline, inner, kernel
+from locant.solvers.kernels.reach import Hits, Reach, gather, new_hits, new_reach, refit
+from locant.solvers.kernels.space import Space, cost_of, key_to
+from locant.solvers.kernels.tree import leaf_of, leaf_start
+
+WEIGHTED, FARTHEST, KMEANS_PLUS_PLUS = 0, 1, 2
+
+
+class Seeding(NamedTuple):
+    rule: int
+    site: Array  # (p,) the centers
+    given: Array  # (g, d) the positions of the first g, which are already chosen
+    chance: Array  # (p, trials) uniform random numbers; the best of a center's trials is taken
+    taken: Array  # (m,)
+    reach: Reach  # the key to the nearest center
+    cost: Array  # (n,) weighted cost to the nearest center
+    mass: Array  # (n,) a point's claim to the next center
+    node_mass: Array  # (2 * leaves,) sums of mass; maxima for FARTHEST
+    hits: Hits
+
+
+def new_seeding(space: Space, rule: int, sites: Array, given: Array, chance: Array) -> Seeding:
+    n = len(space.weights)
+    taken = np.zeros(len(space.sites), np.bool_)
+    taken[sites[: len(given)]] = True
+    cost, mass, node_mass = np.full(n, np.inf), np.ones(n), np.zeros(2 << space.tree.depth)
+    given = np.array(given, np.float64, order="C")
+    given.flags.writeable = False
+    reach, hits = new_reach(space), new_hits(space)
+    return Seeding(rule, sites, given, chance, taken, reach, cost, mass, node_mass, hits)
+
+
+@kernel
+def grow(space: Space, seeding: Seeding, center: int, work: int) -> int:
+    """Choose centers from `center` on, until about `work` points were looked at.
+
+    Changes `seeding`, and returns the next center. Once no point has a claim, it returns minus that.
+    """
+    n = len(space.weights)
+    overhead = 64 if space.tree.depth else n * (1 + space.points.shape[1]) // 16
+    while center < len(seeding.site) and work > 0:
+        if center < len(seeding.given) and space.points.shape[1]:
+            count = gather(space, seeding.reach, seeding.given, center, seeding.hits)
+        else:
+            if center >= len(seeding.given):
+                if seeding.node_mass[1] <= 0.0:
+                    return -center
+                seeding.site[center] = _choose(space, seeding, center)
+                seeding.taken[seeding.site[center]] = True
+            count = gather(space, seeding.reach, space.sites, seeding.site[center], seeding.hits)
+        _cover(space, seeding, count)
+        work -= (count + overhead) * seeding.chance.shape[1]
+        center += 1
+    return center
+
+
+@inner
+def nearest_free_site(space: Space, taken: Array, point: int) -> int:
+    """The site nearest to a point among those that are not taken; -1 if all are."""
+    if space.sites_are_points and not taken[point]:
+        return point
+    best, least = -1, np.inf
+    for site in range(len(taken)):
+        if not taken[site]:
+            key = key_to(space, point, space.sites, site, site)
+            if key < least:
+                best, least = site, key
+    return best
+
+
+@inline
+def _choose(space: Space, seeding: Seeding, center: int) -> int:
+    best_site, best_point, most = 0, 0, -1.0
+    for chance in seeding.chance[center]:
+        point = _draw(space, seeding, chance)
+        site = nearest_free_site(space, seeding.taken, point)
+        gain = 0.0
+        if seeding.chance.shape[1] > 1:
+            for hit in range(gather(space, seeding.reach, space.sites, site, seeding.hits)):
+                won = seeding.hits.point[hit]
+                cost = space.weights[won] * cost_of(space.metric, seeding.hits.key[hit])
+                gain += max(seeding.cost[won] - cost, 0.0)
+        if gain > most:
+            best_site, best_point, most = site, point, gain
+    # The point has had its turn, even if no free site is near enough to lower its cost.
+    seeding.mass[best_point] = 0.0
+    _reweigh(space, seeding, best_point)
+    return best_site
+
+
+@inline
+def _draw(space: Space, seeding: Seeding, chance: float) -> int:
+    """A point with a probability in proportion to its mass; for FARTHEST, the heaviest."""
+    n, depth, mass = len(space.weights), space.tree.depth, seeding.node_mass
+    node, rest = 1, chance * mass[1]
+    for _ in range(depth):
+        node *= 2
+        if seeding.rule == FARTHEST:
+            node += mass[node + 1] > mass[node]
+        elif rest >= mass[node] and mass[node + 1] > 0.0:
+            rest -= mass[node]
+            node += 1
+    leaf, chosen = node - (1 << depth), 0
+    for point in range(leaf_start(leaf, n, depth), leaf_start(leaf + 1, n, depth)):
+        if seeding.mass[point] > 0.0:
+            chosen = point
+            rest -= seeding.mass[point]
+            if (seeding.mass[point] == mass[node]) if seeding.rule == FARTHEST else (rest < 0.0):
+                break
+    return chosen
+
+
+@inline
+def _cover(space: Space, seeding: Seeding, count: int) -> None:
+    """Let the newest center serve the points that it won."""
+    for hit in range(count):
+        point, key = seeding.hits.point[hit], seeding.hits.key[hit]
+        cost = space.weights[point] * cost_of(space.metric, key)
+        seeding.reach.point[point], seeding.cost[point] = key, cost
+        if seeding.mass[point] > 0.0:
+            seeding.mass[point] = space.weights[point] if seeding.rule == WEIGHTED and cost else cost
+    refit(space, seeding.reach, seeding.hits.point[:count])
+    stop = 0
+    for point in seeding.hits.point[:count]:
+        if point >= stop:
+            stop = _reweigh(space, seeding, point)
+
+
+@inner
+def _reweigh(space: Space, seeding: Seeding, point: int) -> int:
+    """Update the masses above a point, and return the end of its leaf."""
+    n, depth, mass = len(space.weights), space.tree.depth, seeding.node_mass
+    leaf = leaf_of(point, n, depth)
+    stop = leaf_start(leaf + 1, n, depth)
+    total, largest, values = 0.0, 0.0, seeding.mass[leaf_start(leaf, n, depth) : stop]
+    for i in range(len(values)):
+        total += values[i]
+        largest = values[i] if values[i] > largest else largest
+    node = (1 << depth) + leaf
+    mass[node] = largest if seeding.rule == FARTHEST else total
+    while node > 1:
+        left, right = mass[node], mass[node ^ 1]
+        node >>= 1
+        mass[node] = max(left, right) if seeding.rule == FARTHEST else left + right
+    return stop

@@ -1,0 +1,137 @@
+"""The kernels' view of an instance, and every metric.
+
+A distance takes three forms, each rising with the others:
+
+key         the cheapest to compute, for comparing: the squared length, for Euclidean metrics
+separation  obeys the triangle inequality, for bounds (a matrix gives no such promise)
+cost        what the objective sums
+
+Great-circle and angular distances are chords between unit vectors until they become costs.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.instances.problems import EARTH_RADIUS_KM
+from locant.solvers.kernels.jit import inline, inner, kernel
+from locant.solvers.kernels.tree import Tree
+
+# Metrics up to ANGULAR are Euclidean; those up to MANHATTAN can use a tree.
+EUCLIDEAN, EUCLIDEAN_FLOOR, SQEUCLIDEAN, HAVERSINE, ANGULAR = 0, 1, 2, 3, 4
+MANHATTAN, HAMMING, JACCARD, PRECOMPUTED = 5, 6, 7, 8
+
+
+class Space(NamedTuple):
+    """All arrays are read-only. For a matrix, d is 0."""
+
+    metric: int
+    plane: bool  # a Euclidean metric in two dimensions: the fast path
+    discrete: bool  # centers stand on sites; otherwise sites are only where they start
+    sites_are_points: bool  # site i is point i
+    points: Array  # (n, d)
+    columns: Array  # (d, n) the same, for loops over many points
+    weights: Array  # (n,)
+    sites: Array  # (m, d)
+    costs: Array  # (m, n) for PRECOMPUTED
+    tree: Tree
+
+
+@inline
+def cost_of(metric: int, key: float) -> float:
+    if metric == EUCLIDEAN:
+        return math.sqrt(key)
+    if metric == EUCLIDEAN_FLOOR:
+        return np.floor(math.sqrt(key))
+    if metric == HAVERSINE:
+        return EARTH_RADIUS_KM * arc(math.sqrt(key))
+    if metric == ANGULAR:
+        return arc(math.sqrt(key))
+    return key
+
+
+@inline
+def arc(chord: float) -> float:
+    return 2.0 * math.asin(min(0.5 * chord, 1.0))
+
+
+@inline
+def separation_of(metric: int, key: float) -> float:
+    return math.sqrt(key) if metric <= ANGULAR else key
+
+
+@inline
+def key_of_gap(metric: int, gap: float) -> float:
+    """The key of a separation, or of a gap along one axis."""
+    return gap * gap if metric <= ANGULAR else abs(gap)
+
+
+@inline
+def key_between(space: Space, a: Array, i: int, b: Array, j: int) -> float:
+    """The key between rows a[i] and b[j]; 0 for a matrix, which has no coordinates."""
+    if space.plane:
+        dx, dy = a[i, 0] - b[j, 0], a[i, 1] - b[j, 1]
+        return dx * dx + dy * dy
+    total = 0.0
+    if space.metric <= ANGULAR:
+        for k in range(a.shape[1]):
+            total += (a[i, k] - b[j, k]) * (a[i, k] - b[j, k])
+        return total
+    return _uneuclidean_key(space.metric, a[i], b[j])
+
+
+@inner
+def _uneuclidean_key(metric: int, a: Array, b: Array) -> float:
+    total = 0.0
+    if metric == HAMMING:
+        for k in range(len(a)):
+            total += 1.0 if a[k] != b[k] else 0.0
+        return total / len(a)
+    for k in range(len(a)):
+        total += abs(a[k] - b[k])
+    if metric != JACCARD or total == 0.0:
+        return total
+    shared = 0.0
+    for k in range(len(a)):
+        shared += a[k] * b[k]
+    return total / (total + shared)
+
+
+@inline
+def key_to(space: Space, point: int, positions: Array, row: int, site: int) -> float:
+    """The key from a point to a center, which is positions[row] or, for a matrix, `site`."""
+    if space.metric == PRECOMPUTED:
+        return space.costs[site, point]
+    return key_between(space, space.points, point, positions, row)
+
+
+@inner
+def keys_to_range(space: Space, positions: Array, row: int, start: int, keys: Array) -> None:
+    """Fill `keys` for the points from `start` on, a coordinate at a time so that it vectorises."""
+    count, d = len(keys), space.points.shape[1]
+    if space.metric > MANHATTAN or count < 2 * d:
+        for i in range(count):
+            keys[i] = key_between(space, space.points, start + i, positions, row)
+        return
+    for i in range(count):
+        keys[i] = 0.0
+    for axis in range(d):
+        values, origin = space.columns[axis, start:], positions[row, axis]
+        if space.metric == MANHATTAN:
+            for i in range(count):
+                keys[i] += abs(values[i] - origin)
+        else:
+            for i in range(count):
+                keys[i] += (values[i] - origin) * (values[i] - origin)
+
+
+@kernel
+def tabulate(space: Space, costs: Array) -> None:
+    """Fill `costs` (m, n) from coordinates."""
+    for site in range(len(costs)):
+        row = costs[site]
+        keys_to_range(space, space.sites, site, 0, row)
+        for i in range(len(row)):
+            row[i] = cost_of(space.metric, row[i])

@@ -1,0 +1,224 @@
+"""Swap search for discrete centers.
+
+Each point knows its two nearest centers, so one pass over the points that a site can win prices
+that site against every removal (Whitaker 1983; Resende and Werneck 2007).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.kernels import indexset
+from locant.solvers.kernels.centers import (
+    Centers,
+    index_all,
+    key_to_center,
+    reindex,
+    set_site,
+    two_nearest,
+)
+from locant.solvers.kernels.jit import inline, inner, kernel
+from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, new_hits, new_reach, refit
+from locant.solvers.kernels.space import Space, cost_of
+
+ROUNDING = 1e-12  # a gain below this share of its own terms is noise
+
+SERVICE = np.dtype(
+    [
+        ("nearest", np.uint32),
+        ("second", np.uint32),  # p, a phantom that is far from everything, when p is 1
+        ("nearest_key", np.float64),
+        ("second_key", np.float64),
+        ("nearest_cost", np.float64),  # times the point's weight
+        ("second_cost", np.float64),
+    ]
+)
+PROGRESS = np.dtype([("cost", np.float64), ("cursor", np.int64), ("misses", np.int64)])
+
+
+class Swaps(NamedTuple):
+    far: float  # the phantom center's key
+    service: Array  # (n,) of SERVICE
+    progress: Array  # (1,) of PROGRESS
+    reach: Reach  # the second-nearest key
+    loss: Array  # (p,) what closing a center would cost; infinite for a fixed one
+    cheapest: Array  # (2p,) a tournament over `loss`: the winner is at 1
+    changed: Array  # an index set of the centers whose place in the tournament is out of date
+    refund: Array  # (p,) scratch: the part of a loss that the priced site would make good
+    refunded: Array  # (n + 1,) scratch
+    won: Hits  # the points in reach of the last site priced
+    orphans: Hits  # the points in reach of the center that is leaving
+
+
+def new_swaps(space: Space, p: int, fixed: int, far: float) -> Swaps:
+    n = len(space.weights)
+    loss = np.zeros(p)
+    loss[:fixed] = np.inf
+    return Swaps(
+        far,
+        np.zeros(n, SERVICE),
+        np.zeros(1, PROGRESS),
+        new_reach(space),
+        loss,
+        np.arange(-p, p).clip(0).astype(np.uint32),
+        indexset.new_set(p),
+        np.zeros(p),
+        np.empty(n + 1, np.uint32),
+        new_hits(space),
+        new_hits(space),
+    )
+
+
+@kernel
+def serve_all(space: Space, centers: Centers, swaps: Swaps) -> None:
+    """Fill a new `swaps`, and index the centers."""
+    index_all(space, centers)
+    n = len(space.weights)
+    for point in range(n):
+        nearest, nearest_key, second, second_key = two_nearest(space, centers, point)
+        _serve(space, swaps, point, nearest, nearest_key, second, min(second_key, swaps.far))
+        swaps.won.point[point] = point
+    refit(space, swaps.reach, swaps.won.point[:n])
+    for node in range(len(swaps.loss) - 1, 0, -1):
+        _play(swaps, node)
+    indexset.clear(swaps.changed)
+
+
+@kernel
+def descend(
+    space: Space, centers: Centers, swaps: Swaps, order: Array, min_gain: float, work: int
+) -> bool:
+    """Go round the sites in `order`, and make each one's best swap if it gains enough.
+
+    Enough is more than `min_gain` times the cost. Changes `centers` and `swaps`. Returns True at
+    a local minimum; or False after about `work` points were looked at, to be called again.
+    """
+    progress = swaps.progress[0]
+    overhead = 64 if space.tree.depth else len(space.weights) * (1 + space.points.shape[1]) // 16
+    while progress.misses < len(order):
+        if work <= 0:
+            return False
+        site = order[progress.cursor]
+        progress.cursor = progress.cursor + 1 if progress.cursor + 1 < len(order) else 0
+        progress.misses += 1
+        if centers.taken[site]:
+            continue
+        count = gather(space, swaps.reach, space.sites, site, swaps.won)
+        center, change, scale = price(space, swaps, count)
+        work -= count + overhead
+        enough = max(min_gain * progress.cost, ROUNDING * scale, 0.0)
+        if change < -enough:
+            orphans, drift = orphan(space, centers, swaps, center)
+            if change + drift < -enough:
+                exchange(space, centers, swaps, center, site, count, orphans)
+                progress.misses = 0
+                work -= orphans * (64 if centers.depth else len(centers.site))
+    return True
+
+
+@inline
+def price(space: Space, swaps: Swaps, count: int) -> tuple[int, float, float]:
+    """The best center to close for the site that won `count` points.
+
+    Returns it, the change in cost, and the size of the terms that made up the change.
+    """
+    gain, touched = 0.0, 0
+    for hit in range(count):
+        point = swaps.won.point[hit]
+        service = swaps.service[point]
+        cost = space.weights[point] * cost_of(space.metric, swaps.won.key[hit])
+        gain += max(service.nearest_cost - cost, 0.0)
+        refund = swaps.refund[service.nearest]
+        swaps.refunded[np.uint64(touched)] = service.nearest
+        touched += refund == 0.0
+        refund += max(service.second_cost - max(cost, service.nearest_cost), 0.0)
+        swaps.refund[service.nearest] = refund
+    best = swaps.cheapest[1]
+    least = swaps.loss[best]
+    for center in swaps.refunded[:touched]:
+        loss = swaps.loss[center] - swaps.refund[center]
+        swaps.refund[center] = 0.0
+        if loss < least:
+            best, least = center, loss
+    return best, least - gain, gain + swaps.loss[best]
+
+
+@inner
+def orphan(space: Space, centers: Centers, swaps: Swaps, center: int) -> tuple[int, float]:
+    """Gather the points that rely on a center, and recompute its loss from them.
+
+    Returns their count and the correction: a running loss carries the rounding of larger ones.
+    """
+    count = gather(space, swaps.reach, space.sites, centers.site[center], swaps.orphans)
+    loss = 0.0
+    for point in swaps.orphans.point[:count]:
+        service = swaps.service[point]
+        if service.nearest == center:
+            loss += service.second_cost - service.nearest_cost
+    drift = loss - swaps.loss[center]
+    swaps.loss[center] = loss
+    indexset.add(swaps.changed, center)
+    return count, drift
+
+
+@inner
+def exchange(
+    space: Space, centers: Centers, swaps: Swaps, center: int, site: int, won: int, orphans: int
+) -> None:
+    """Move a center to the site that was priced last, after `orphan` was called for it."""
+    set_site(space, centers, center, site)
+    reindex(space, centers, center)
+    for hit in range(won):
+        point, key = swaps.won.point[hit], swaps.won.key[hit]
+        service = swaps.service[point]
+        if center != service.nearest and center != service.second and key < service.second_key:
+            _serve(space, swaps, point, center, key, service.nearest, service.nearest_key)
+    for point in swaps.orphans.point[:orphans]:
+        service = swaps.service[point]
+        if center != service.nearest and center != service.second:
+            continue
+        one, key = np.int64(center), key_to_center(space, centers, point, center)
+        if key > service.second_key:
+            one, key, other, other_key = two_nearest(space, centers, point)
+        elif center == service.nearest:
+            other, other_key = np.int64(service.second), service.second_key
+        else:
+            other, other_key = np.int64(service.nearest), service.nearest_key
+        _serve(space, swaps, point, one, key, other, min(other_key, swaps.far))
+    refit(space, swaps.reach, swaps.won.point[:won])
+    refit(space, swaps.reach, swaps.orphans.point[:orphans])
+    for changed in indexset.listed(swaps.changed):
+        node = (len(swaps.loss) + changed) >> 1
+        while node:
+            _play(swaps, node)
+            node >>= 1
+    indexset.clear(swaps.changed)
+
+
+@inline
+def _serve(
+    space: Space, swaps: Swaps, point: int, one: int, key: float, other: int, other_key: float
+) -> None:
+    """Give a point two centers, in either order, and keep the cost and the losses in step."""
+    service, weight = swaps.service[point], space.weights[point]
+    swaps.loss[service.nearest] -= service.second_cost - service.nearest_cost
+    indexset.add(swaps.changed, service.nearest)
+    before = service.nearest_cost
+    if other_key < key:
+        service.nearest, service.second = other, one
+    else:
+        service.nearest, service.second = one, other
+    service.nearest_key, service.second_key = min(key, other_key), max(key, other_key)
+    service.nearest_cost = weight * cost_of(space.metric, service.nearest_key)
+    service.second_cost = weight * cost_of(space.metric, service.second_key)
+    swaps.reach.point[point] = SLACK * service.second_key
+    swaps.progress[0].cost += service.nearest_cost - before
+    swaps.loss[service.nearest] += service.second_cost - service.nearest_cost
+    indexset.add(swaps.changed, service.nearest)
+
+
+@inline
+def _play(swaps: Swaps, node: int) -> None:
+    left, right = swaps.cheapest[2 * node], swaps.cheapest[2 * node + 1]
+    swaps.cheapest[node] = left if swaps.loss[left] <= swaps.loss[right] else right

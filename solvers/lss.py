@@ -1,0 +1,41 @@
+"""LSS: swap search from random starts.
+
+Pan and Zhu, "An Efficient Local Search Algorithm for k-Median Problem", Figure 1. The paper does
+not say which improving swap to make. Here the sites take turns in a random order, and each makes
+its best swap at once. The paper's LSS is one start. An iteration is a start.
+"""
+
+from dataclasses import dataclass
+
+from locant.instances.model import Instance
+from locant.solvers.context import Context
+from locant.solvers.method import Method
+from locant.solvers.search import swapping
+from locant.solvers.search.layout import lay_out, to_solution
+from locant.solvers.search.multistart import multistart
+from locant.solvers.settings import require
+from locant.solvers.solution import Solution
+
+
+@dataclass(frozen=True)
+class Settings:
+    starts: int | None = None  # None: as many as the budget allows; 10 without one
+
+    def __post_init__(self) -> None:
+        require(self.starts is None or self.starts >= 1, "starts", "at least 1")
+
+
+def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    layout = lay_out(instance, tabulated=True)
+    plan = context.plan(settings.starts, default=10)
+    best = multistart(swapping.random_descent, 0.0, layout, plan, context)
+    return to_solution(instance, layout, best)
+
+
+METHOD = Method(
+    solve,
+    Settings,
+    problems=("pmedian",),
+    summary="swap search with multistart (Pan and Zhu)",
+    warm_up=lambda instance: swapping.warm_up(),
+)

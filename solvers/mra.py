@@ -1,0 +1,73 @@
+"""MRA: multilevel reduction.
+
+Pan and Zhu, "An Efficient Local Search Algorithm for k-Median Problem", Figure 4. The centers that
+a few local minima share are held still, and the rest of the problem is solved anew.
+
+The intersection includes the best solution, as the paper's text has it and its step 2.2 does not.
+The paper calls `minima` p, and gives no value for t. An iteration is one of the t rounds.
+"""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from locant.instances.model import Array, Instance
+from locant.solvers.context import Context
+from locant.solvers.method import Method
+from locant.solvers.search import swapping
+from locant.solvers.search.layout import Layout, Placement, lay_out, restrict, to_solution
+from locant.solvers.search.starts import random_start
+from locant.solvers.search.swapping import random_descent, swap_descent
+from locant.solvers.settings import require
+from locant.solvers.solution import Solution
+
+
+@dataclass(frozen=True)
+class Settings:
+    minima: int = 3  # how many are intersected
+    t: int | None = None  # None: as many rounds as the budget allows; 100 without one
+
+    def __post_init__(self) -> None:
+        require(self.minima >= 2, "minima", "at least 2")
+        require(self.t is None or self.t >= 1, "t", "at least 1")
+
+
+def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    layout = lay_out(instance, tabulated=True)
+    rounds, fresh = context.plan(settings.t, default=100), settings.minima - 1
+    # Fresh minima depend on no round, so workers find them ahead of the rounds that use them.
+    minima = context.map(random_descent, (0.0 for _ in range(1 + len(rounds) * fresh)), layout)
+    best = next(minima)
+    context.report(best.cost)
+    for _ in context.iterate(rounds):
+        shared = np.ones(layout.p, np.bool_)
+        for minimum in islice(minima, fresh):
+            shared &= np.isin(best.sites, minimum.sites, kind="table")
+            if context.expired():
+                return to_solution(instance, layout, best)
+        if not shared.all():
+            merged = swap_descent(layout, _solve_the_rest(layout, best, shared, context), context)
+            best = merged if merged.cost < best.cost else best
+            context.report(best.cost)
+    return to_solution(instance, layout, best)
+
+
+def _solve_the_rest(layout: Layout, best: Placement, shared: Array, context: Context) -> Array:
+    """Steps 2.3 to 2.5: the shared sites, and a local minimum for the cities of the others."""
+    kept = best.sites[shared]
+    cities = np.flatnonzero(~shared[best.labels])
+    if len(cities) == 0:
+        return random_start(layout, context.rng, kept)
+    sites = np.delete(np.arange(len(layout.site_ids)), kept)
+    rest = restrict(layout, cities, layout.p - len(kept), sites)
+    return np.concatenate([kept, rest.site_ids[random_descent(rest, 0.0, context).sites]])
+
+
+METHOD = Method(
+    solve,
+    Settings,
+    problems=("pmedian",),
+    summary="multilevel reduction (Pan and Zhu)",
+    warm_up=lambda instance: swapping.warm_up(),
+)
