@@ -1,1 +1,33 @@
+"""Facility location and centroid clustering: fast solvers and an experiment engine."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+__all__ = ["InputError", "Results", "Solution", "load", "solve", "sweep"]
+
+# Each name is imported when it is first used, so that nobody waits for a library they do not need.
+_HOMES = {
+    "InputError": "locant.instances.errors",
+    "Results": "locant.store.results",
+    "Solution": "locant.solvers.solution",
+    "load": "locant.store.results",
+    "solve": "locant.api",
+    "sweep": "locant.api",
+}
+
+if TYPE_CHECKING:
+    from locant.api import solve, sweep
+    from locant.instances.errors import InputError
+    from locant.solvers.solution import Solution
+    from locant.store.results import Results, load
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'locant' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

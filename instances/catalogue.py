@@ -56,7 +56,7 @@ def load_source(name: str) -> Source:
 def available_files() -> dict[str, Path]:
     """The shipped files and those under LOCANT_DATA, by lower-case file name."""
     files: dict[str, Path] = {}
-    for root in filter(None, (_SHIPPED, os.environ.get("LOCANT_DATA"))):
+    for root in filter(None, (str(_SHIPPED), os.environ.get("LOCANT_DATA"))):
         for folder, subfolders, names in os.walk(os.path.expanduser(root), followlinks=True):
             subfolders.sort()
             for name in names:

@@ -94,7 +94,10 @@ class Data:
 
     def pose(self, problem: str, metric: str, p: int) -> "Instance":
         """The instance of this data, which shares its arrays."""
-        return Instance(**self._arrays(), problem=problem, metric=metric, p=p)
+        instance = object.__new__(Instance)  # the arrays need no second check
+        vars(instance).update(vars(self), problem=problem, metric=metric, p=p)
+        instance._check_question()
+        return instance
 
     @property
     def _rows(self) -> Array:
@@ -106,7 +109,11 @@ class Data:
         return {field.name: getattr(self, field.name) for field in fields(Data)}
 
     def _adopt(
-        self, name: str, dimensions: int | None, signed: bool = False, order: Literal["C", "F"] = "C"
+        self,
+        name: str,
+        dimensions: int | None,
+        signed: bool = False,
+        order: Literal["C", "F"] = "C",
     ) -> None:
         """Replace a field by a checked, read-only array that no caller can change."""
         given = getattr(self, name)
@@ -165,12 +172,7 @@ class Instance(Data):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._check_metric()
-        self._check_p()
-        if self.discrete and self.fixed is not None and self.fixed.ndim == 2:
-            raise MismatchError(f"{self.problem} takes fixed sites as indices, not as positions")
-        if self.capacitated and self.capacities is None:
-            raise MismatchError(f"{self.problem} needs capacities, and the data has none")
+        self._check_question()
 
     @property
     def discrete(self) -> bool:
@@ -179,6 +181,14 @@ class Instance(Data):
     @property
     def capacitated(self) -> bool:
         return find_problem(self.problem).capacitated
+
+    def _check_question(self) -> None:
+        self._check_metric()
+        self._check_p()
+        if self.discrete and self.fixed is not None and self.fixed.ndim == 2:
+            raise MismatchError(f"{self.problem} takes fixed sites as indices, not as positions")
+        if self.capacitated and self.capacities is None:
+            raise MismatchError(f"{self.problem} needs capacities, and the data has none")
 
     def _check_metric(self) -> None:
         accepted = find_problem(self.problem).metrics

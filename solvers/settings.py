@@ -42,7 +42,7 @@ def setting_types(kind: type) -> dict[str, Any]:
 
 def build(kind: type[Settings], values: Mapping[str, Any], prefix: str = "") -> Settings:
     """Messages call a setting by its name with `prefix`, as the user typed it."""
-    hints = setting_types(kind)
+    hints = setting_types(typing.cast(Any, kind))
     for name in values:
         if name not in hints:
             raise unknown("key", prefix + name, [prefix + known for known in hints])
@@ -55,8 +55,10 @@ def build(kind: type[Settings], values: Mapping[str, Any], prefix: str = "") -> 
 
 def _convert(name: str, value: Any, hint: Any) -> Any:
     is_union = typing.get_origin(hint) in (types.UnionType, typing.Union)
-    number = isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
-    needs = []
+    number = (
+        isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+    )
+    needs: list[str] = []
     for option in typing.get_args(hint) if is_union else (hint,):
         if typing.get_origin(option) is Literal:
             if value in typing.get_args(option):

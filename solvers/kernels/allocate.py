@@ -17,7 +17,7 @@ from locant.solvers.kernels.centers import (
     two_nearest,
 )
 from locant.solvers.kernels.clusters import Clusters, enrol, members_of
-from locant.solvers.kernels.jit import inline, inner
+from locant.solvers.kernels.jit import inline, inner, int64, uint64
 from locant.solvers.kernels.space import (
     PRECOMPUTED,
     Space,
@@ -120,11 +120,11 @@ def sort_by_key(items: Array, keys: Array, count: int) -> None:
     while gap:
         for index in range(gap, count):
             item, key, place = items[index], keys[index], index
-            while place >= gap and keys[np.uint64(place - gap)] > key:
-                items[np.uint64(place)] = items[np.uint64(place - gap)]
-                keys[np.uint64(place)] = keys[np.uint64(place - gap)]
+            while place >= gap and keys[uint64(place - gap)] > key:
+                items[uint64(place)] = items[uint64(place - gap)]
+                keys[uint64(place)] = keys[uint64(place - gap)]
                 place -= gap
-            items[np.uint64(place)], keys[np.uint64(place)] = item, key
+            items[uint64(place)], keys[uint64(place)] = item, key
         gap //= 3
 
 
@@ -146,15 +146,15 @@ def _contest(space: Space, centers: Centers, clusters: Clusters, center: int, co
         bound = max(min(state.bound - drift, span - own), -1.0)
         if all_rivals:
             bound = max(bound, apart[0] - own)
-        best = np.int64(center)
+        best = int64(center)
         if own > bound:
             least, second, index = NEARER * key_of_gap(metric, own), np.inf, 0
-            while index < count and apart[np.uint64(index)] < 2.0 * own:
-                rival = rivals[np.uint64(index)]
+            while index < count and apart[uint64(index)] < 2.0 * own:
+                rival = rivals[uint64(index)]
                 key = key_to_center(space, centers, point, rival)
                 second = min(second, max(key, least))
                 if key < least:
-                    best, least = np.int64(rival), key
+                    best, least = int64(rival), key
                 index += 1
             tried += index
             bound = min(separation_of(metric, second), apart[index] - own)
@@ -166,7 +166,7 @@ def _contest(space: Space, centers: Centers, clusters: Clusters, center: int, co
                 left += 1
                 continue
         state.bound = bound
-        members[np.uint64(kept)] = point
+        members[uint64(kept)] = point
         kept += 1
     clusters.totals[0].work += (len(members) + count + tried) * (4 + space.points.shape[1]) // 4
     if left:

@@ -6,7 +6,7 @@ from locant.solvers.kernels import indexset
 from locant.solvers.kernels.allocate import allocate, assign, measure
 from locant.solvers.kernels.centers import Centers, index_all, key_to_center, set_site
 from locant.solvers.kernels.clusters import Clusters, members_of, repack
-from locant.solvers.kernels.jit import inline, inner, kernel
+from locant.solvers.kernels.jit import inline, inner, int64, kernel
 from locant.solvers.kernels.locate import locate_mean, locate_median, locate_weber
 from locant.solvers.kernels.medoid import locate_medoid
 from locant.solvers.kernels.seeding import nearest_free_site
@@ -51,7 +51,7 @@ def alternate(space: Space, centers: Centers, clusters: Clusters, work: int) -> 
                 if unused >= 0:
                     indexset.add(clusters.stale, center)
                 else:
-                    unused = np.int64(center)
+                    unused = int64(center)
         indexset.clear(clusters.due)
         if unused >= 0 and not _reuse(space, centers, clusters, unused):
             _forget_unused(clusters)
@@ -108,7 +108,7 @@ def _reuse(space: Space, centers: Centers, clusters: Clusters, center: int) -> b
         key = key_to_center(space, centers, point, costliest)
         cost = space.weights[point] * cost_of(space.metric, key)
         if cost > most:
-            farthest, most = np.int64(point), cost
+            farthest, most = int64(point), cost
     site = nearest_free_site(space, centers.taken, farthest) if farthest >= 0 else -1
     if site < 0:
         return False

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import inline, inner
+from locant.solvers.kernels.jit import inline, inner, uint32, uint64
 from locant.solvers.kernels.space import Space, key_between, key_of_gap, key_to
 
 PER_CELL = 4  # at least this many centers in a cell, on average
@@ -105,9 +105,9 @@ def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float,
         cell, top = _descend(space, centers, space.points, point, top)
         center = centers.first[cell]
         while center != END:
-            key = key_between(space, space.points, point, centers.position, np.uint32(center))
+            key = key_between(space, space.points, point, centers.position, uint32(center))
             found = _rank(found, center, key)
-            center = centers.links[np.uint32(center), 1]
+            center = centers.links[uint32(center), 1]
     return found
 
 
@@ -136,11 +136,11 @@ def centers_near(
         cell, top = _descend(space, centers, position, origin, top)
         center = centers.first[cell]
         while center != END:
-            key = key_between(space, position, origin, position, np.uint32(center))
+            key = key_between(space, position, origin, position, uint32(center))
             found[count], keys[count] = center, key
             within = limit if limit >= 0 else centers.radius[center]
             count += (key <= within) & (center != origin)
-            center = centers.links[np.uint32(center), 1]
+            center = centers.links[uint32(center), 1]
     return count
 
 
@@ -161,10 +161,10 @@ def _descend(space: Space, centers: Centers, rows: Array, row: int, top: int) ->
     stack, cells = centers.stack, 1 << centers.depth
     node, bound = int(stack[0, top]), stack[1, top]
     while node < cells:
-        gap = rows[row, space.tree.axis[np.uint64(node)]] - space.tree.cut[np.uint64(node)]
+        gap = rows[row, space.tree.axis[uint64(node)]] - space.tree.cut[uint64(node)]
         node = 2 * node + (gap >= 0)
-        stack[0, np.uint64(top)] = node ^ 1
-        stack[1, np.uint64(top)] = max(bound, key_of_gap(space.metric, gap))
+        stack[0, uint64(top)] = node ^ 1
+        stack[1, uint64(top)] = max(bound, key_of_gap(space.metric, gap))
         top += 1
     return node, top
 

@@ -6,7 +6,7 @@ Row 0 lists the members in order of insertion and ends with their count; row 1 f
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import inline, view
+from locant.solvers.kernels.jit import inline, int64, view
 
 
 def new_set(capacity: int) -> Array:
@@ -15,7 +15,7 @@ def new_set(capacity: int) -> Array:
 
 @inline
 def size(members: Array) -> int:
-    return np.int64(members[0, -1])  # type: ignore[return-value]
+    return int64(members[0, -1])
 
 
 @inline

@@ -8,8 +8,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts, which to a type checker leave an int. An unsigned index spares Numba's test for a negative
+# one; but mixed with a signed integer, a uint64 makes a float.
+int64: Callable[[Any], int] = cast(Any, np.int64)
+uint32: Callable[[Any], int] = cast(Any, np.uint32)
+uint64: Callable[[Any], int] = cast(Any, np.uint64)
 
 # Kernels allocate nothing, so Numba's runtime is off: with it, every call would count a reference
 # to each array in the state tuples. Infinity is a sentinel, so fastmath leaves out "ninf".

@@ -6,7 +6,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.instances.problems import EARTH_RADIUS_KM
-from locant.solvers.kernels.jit import inline, inner
+from locant.solvers.kernels.jit import inline, inner, int64, uint32
 from locant.solvers.kernels.space import (
     EUCLIDEAN_FLOOR,
     HAVERSINE,
@@ -73,7 +73,7 @@ def _cut_down(space: Space, members: Array, site: int, count: int, scratch: Arra
             goal[axis] = space.sites[trial, axis] - slope[axis] / stiffness
         kept, following, nearest = 0, -1, np.inf
         for index in range(count):
-            choice, bound, key = np.uint32(choices[index]), height, 0.0
+            choice, bound, key = uint32(choices[index]), height, 0.0
             for axis in range(d):
                 bound += slope[axis] * (space.sites[choice, axis] - space.sites[trial, axis])
                 key += (space.sites[choice, axis] - goal[axis]) ** 2
@@ -81,7 +81,7 @@ def _cut_down(space: Space, members: Array, site: int, count: int, scratch: Arra
                 choices[kept] = choice
                 kept += 1
                 if key < nearest:
-                    following, nearest = np.int64(choice), key
+                    following, nearest = int64(choice), key
         if following < 0:
             return best
         count, trial = kept, following

@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import inline, inner
+from locant.solvers.kernels.jit import inline, inner, uint64
 from locant.solvers.kernels.space import PRECOMPUTED, Space, key_of_gap, keys_to_range
 from locant.solvers.kernels.tree import leaf_of, leaf_start, skip
 
@@ -91,7 +91,7 @@ def refit(space: Space, reach: Reach, points: Array) -> None:
 @inline
 def _key_to_box(space: Space, node: int, positions: Array, row: int) -> float:
     box, d = space.tree.box, positions.shape[1]
-    at = np.uint64(node)  # unsigned indices spare Numba's test for negative ones
+    at = uint64(node)
     if space.plane:
         x, y = positions[row, 0], positions[row, 1]
         dx = max(box[at, 0] - x, x - box[at, 2], 0.0)
@@ -116,11 +116,11 @@ def _scan_plane(
     count: int,
 ) -> int:
     x, y = positions[row, 0], positions[row, 1]
-    for i in range(np.uint64(start), np.uint64(stop)):
+    for i in range(uint64(start), uint64(stop)):
         dx, dy = space.points[i, 0] - x, space.points[i, 1] - y
         key = dx * dx + dy * dy
         # Always writing, and keeping the entry only on a hit, avoids an unpredictable branch.
-        hits.point[np.uint64(count)], hits.key[np.uint64(count)] = i, key
+        hits.point[uint64(count)], hits.key[uint64(count)] = i, key
         count += key <= reach.point[i]
     return count
 
@@ -132,12 +132,12 @@ def _keep_within(keys: Array, limits: Array, start: int, hits: Hits, count: int)
     for first in range(0, whole, BLOCK):
         mask = 0
         for bit in range(BLOCK):
-            at = np.uint64(first + bit)
+            at = uint64(first + bit)
             mask |= (keys[at] <= limits[at]) << bit
         while mask:
             i = first + trailing_zeros(mask)
-            hits.point[np.uint64(count)] = start + i
-            hits.key[np.uint64(count)] = keys[np.uint64(i)]
+            hits.point[uint64(count)] = start + i
+            hits.key[uint64(count)] = keys[uint64(i)]
             count += 1
             mask &= mask - 1
     for i in range(whole, len(keys)):

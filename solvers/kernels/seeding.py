@@ -41,7 +41,7 @@ def new_seeding(space: Space, rule: int, sites: Array, given: Array, chance: Arr
 def grow(space: Space, seeding: Seeding, center: int, work: int) -> int:
     """Choose centers from `center` on, until about `work` points were looked at.
 
-    Changes `seeding`, and returns the next center. Once no point has a claim, it returns minus that.
+    Changes `seeding`. Returns the next center, negated once no point has a claim.
     """
     n = len(space.weights)
     overhead = 64 if space.tree.depth else n * (1 + space.points.shape[1]) // 16
@@ -125,7 +125,9 @@ def _cover(space: Space, seeding: Seeding, count: int) -> None:
         cost = space.weights[point] * cost_of(space.metric, key)
         seeding.reach.point[point], seeding.cost[point] = key, cost
         if seeding.mass[point] > 0.0:
-            seeding.mass[point] = space.weights[point] if seeding.rule == WEIGHTED and cost else cost
+            seeding.mass[point] = (
+                space.weights[point] if seeding.rule == WEIGHTED and cost else cost
+            )
     refit(space, seeding.reach, seeding.hits.point[:count])
     stop = 0
     for point in seeding.hits.point[:count]:

@@ -18,7 +18,7 @@ from locant.solvers.kernels.centers import (
     set_site,
     two_nearest,
 )
-from locant.solvers.kernels.jit import inline, inner, kernel
+from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint64
 from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, new_hits, new_reach, refit
 from locant.solvers.kernels.space import Space, cost_of
 
@@ -130,7 +130,7 @@ def price(space: Space, swaps: Swaps, count: int) -> tuple[int, float, float]:
         cost = space.weights[point] * cost_of(space.metric, swaps.won.key[hit])
         gain += max(service.nearest_cost - cost, 0.0)
         refund = swaps.refund[service.nearest]
-        swaps.refunded[np.uint64(touched)] = service.nearest
+        swaps.refunded[uint64(touched)] = service.nearest
         touched += refund == 0.0
         refund += max(service.second_cost - max(cost, service.nearest_cost), 0.0)
         swaps.refund[service.nearest] = refund
@@ -178,13 +178,13 @@ def exchange(
         service = swaps.service[point]
         if center != service.nearest and center != service.second:
             continue
-        one, key = np.int64(center), key_to_center(space, centers, point, center)
+        one, key = int64(center), key_to_center(space, centers, point, center)
         if key > service.second_key:
             one, key, other, other_key = two_nearest(space, centers, point)
         elif center == service.nearest:
-            other, other_key = np.int64(service.second), service.second_key
+            other, other_key = int64(service.second), service.second_key
         else:
-            other, other_key = np.int64(service.nearest), service.nearest_key
+            other, other_key = int64(service.nearest), service.nearest_key
         _serve(space, swaps, point, one, key, other, min(other_key, swaps.far))
     refit(space, swaps.reach, swaps.won.point[:won])
     refit(space, swaps.reach, swaps.orphans.point[:orphans])

@@ -132,7 +132,9 @@ def _from_coordinates(
     if metric <= metrics.MANHATTAN and d <= MOST_INDEXED_DIMENSIONS and n >= LEAST_INDEXED:
         depth = (n // LEAF_POINTS).bit_length() - 1
         leaves = 1 << depth
-        tree = Tree(depth, np.zeros(leaves, np.uint32), np.zeros(leaves), np.zeros((2 << depth, 2 * d)))
+        tree = Tree(
+            depth, np.zeros(leaves, np.uint32), np.zeros(leaves), np.zeros((2 << depth, 2 * d))
+        )
         build_tree(tree, columns, order)
         tree = Tree(depth, *map(frozen, tree[1:]))
         points, weights = columns.T, weights[order]

@@ -13,7 +13,9 @@ from locant.solvers.search.layout import WORK, Layout, Placement, toy_layout
 from locant.solvers.search.starts import random_start
 
 
-def swap_descent(layout: Layout, sites: Array, context: Context, min_gain: float = 0.0) -> Placement:
+def swap_descent(
+    layout: Layout, sites: Array, context: Context, min_gain: float = 0.0
+) -> Placement:
     """Swap until none gains more than `min_gain` times the cost, or the time is up."""
     space = layout.space
     centers = new_centers(space, sites, space.sites[sites])

@@ -1,0 +1,24 @@
+# Every key, with its default. docs/experiments.md explains them.
+defaults:
+  - _self_
+  - problem: null
+  - solver: auto
+
+instance: null
+problem: null
+metric: null
+p: null
+seed: 0
+budget:
+  seconds: null
+  iterations: null
+  target: null
+
+workers: null
+ray:
+  address: null
+  cpus: null
+out: null
+
+description: null
+grid: null

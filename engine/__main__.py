@@ -1,0 +1,5 @@
+import sys
+
+from locant.cli import main
+
+sys.exit(main())

@@ -1,0 +1,105 @@
+"""The `locant` command. It imports nothing heavy until it knows what is asked."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import locant
+from locant.instances.errors import InputError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+_EXAMPLES = """examples:
+  locant solve swiss_towns p=12
+  locant sweep instance=swiss_towns p=10,50 solver=lss,mra 'seed=range(5)' out=outputs/a
+  locant query outputs/a "SELECT solver, p, AVG(objective) FROM runs GROUP BY solver, p"
+"""
+_KEYS = """keys:
+  instance                  a catalogue name or a file
+  problem, metric, p        default to the instance's own
+  solver, solver.SETTING    default auto; see `locant list solvers`
+  seed                      default 0
+  budget.seconds, budget.iterations, budget.target
+                            whichever comes first ends a run
+  workers                   Ray tasks that one run may have in flight
+  ray.address, ray.cpus     default: a private Ray on all cores
+  out                       the results folder
+  +experiment=NAME          a stored grid; see `locant list experiments`
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. `{self.prog} --help` shows the usage")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        options = _parse(sys.argv[1:] if arguments is None else arguments)
+        from locant import commands
+
+        status: int = getattr(commands, f"run_{options.command}")(options)
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(error))
+        print(f"locant: {printable}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt as interruption:
+        print(f"locant: interrupted. {interruption}".strip(), file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _build_parser()
+    if not arguments:
+        parser.print_help()
+        parser.exit(BAD_INPUT)
+    # Flags may stand between overrides, as they may in Hydra.
+    options, rest = parser.parse_known_args(arguments)
+    if rest and (not hasattr(options, "overrides") or any(word[:1] == "-" for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:
+        options.overrides += rest
+    return options
+
+
+def _build_parser() -> argparse.ArgumentParser:
+    verbatim = argparse.RawDescriptionHelpFormatter
+    parser = _Parser(
+        prog="locant", description=locant.__doc__, epilog=_EXAMPLES, formatter_class=verbatim
+    )
+    parser.add_argument("--version", action="version", version=f"locant {locant.__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=summary, description=summary, epilog=epilog, formatter_class=verbatim
+        )
+
+    solve = command("solve", "do one run", _KEYS)
+    solve.add_argument("input", metavar="INPUT", help="a catalogue name or a file")
+    sweep = command("sweep", "run a grid on Ray: key=a,b  key=range(5)  key=glob(pmed*)", _KEYS)
+    for runs in (solve, sweep):
+        runs.add_argument("overrides", metavar="key=value", nargs="*", default=[])
+        runs.add_argument("--dry-run", action="store_true", help="count the runs, and do none")
+        runs.add_argument("-c", "--cfg", choices=["job"], help="print the resolved config")
+        runs.add_argument("-m", "--multirun", action="store_true", help="sweep, as in Hydra")
+    query = command("query", "run Polars SQL over the tables runs, traces and solutions")
+    query.add_argument("out", metavar="OUT", help="a results folder")
+    query.add_argument("sql", metavar="SQL")
+    query.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    listing = command("list", "show the solvers, the instances or the experiments")
+    listing.add_argument("what", nargs="?", choices=["solvers", "instances", "experiments"])
+    for configured in (solve, sweep, listing):
+        configured.add_argument(
+            "-cd", "--config-dir", metavar="DIR", help="a folder with more config groups"
+        )
+    return parser

@@ -1,0 +1,93 @@
+"""What each command does. Each returns the exit status, and imports only what it needs."""
+
+import re
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from locant.instances.errors import InputError
+
+if TYPE_CHECKING:
+    from locant.plan.cells import Plan
+    from locant.plan.request import Request
+    from locant.store.writer import Store
+
+
+def run_solve(options: Namespace) -> int:
+    from locant.plan.expand import expand
+    from locant.plan.request import read_request
+    from locant.show.answer import show_answer
+
+    if options.input.startswith("instance="):
+        options.input = options.input.removeprefix("instance=")
+    if options.multirun:
+        options.overrides.insert(0, f"instance={options.input}")
+        return run_sweep(options)
+    request = read_request(options.overrides, options.config_dir, options.input)
+    plan = expand(request)
+    if len(plan) > 1:
+        raise InputError(f"these keys make {len(plan)} runs, and solve does one: use locant sweep")
+    run_id = next(plan.run_ids())
+    stem = re.sub(r"[^\w.-]+", "_", Path(options.input).stem)
+    store = _carry_out(
+        options, request, plan, request.options.out or f"outputs/{stem}-{run_id[:8]}"
+    )
+    return 0 if store is None else show_answer(plan.cells[0], store, run_id)
+
+
+def run_sweep(options: Namespace) -> int:
+    from locant.plan.expand import expand
+    from locant.plan.request import read_request
+
+    request = read_request(options.overrides, options.config_dir)
+    plan = expand(request)
+    if _carry_out(options, request, plan, request.out) is None:
+        return 0
+    from locant.show.summary import show_summary
+
+    return show_summary(plan, request.out)
+
+
+def run_query(options: Namespace) -> int:
+    from locant.show.frames import show_frame
+    from locant.store.results import load
+
+    show_frame(load(options.out).query(options.sql), options.format)
+    return 0
+
+
+def run_list(options: Namespace) -> int:
+    from locant.show.listing import show_listing
+
+    show_listing(options.what, options.config_dir)
+    return 0
+
+
+def _carry_out(options: Namespace, request: "Request", plan: "Plan", out: str) -> "Store | None":
+    """Returns None if the flags ask only to look."""
+    from locant.plan.resolved import resolved_config
+    from locant.run.study import carry_out, missing
+    from locant.show.progress import Progress
+    from locant.store.folder import Folder
+    from locant.store.writer import Store
+
+    config, store = resolved_config(request, plan, out), Store(Folder(out))
+    sweeping = options.command == "sweep" or options.multirun
+    with Progress(bar=sweeping) as progress:
+        for note in plan.notes:
+            progress.note(note)
+        if options.cfg:
+            print(config, end="")
+            return None
+        if options.dry_run:
+            left = sum(map(len, missing(plan, store).values()))
+            print(f"{len(plan)} runs: {len(plan) - left} done in {out}, {left} to do")
+            return None
+        try:
+            carry_out(plan, request.options, store, config, progress, on_ray=sweeping)
+        except KeyboardInterrupt:
+            if not sweeping:
+                raise
+            saved = f"The finished runs are in {out}. Repeat the command to do the rest."
+            raise KeyboardInterrupt(saved) from None
+    return store

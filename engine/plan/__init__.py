@@ -1,0 +1,1 @@
+"""From Hydra config and overrides to a checked list of runs."""

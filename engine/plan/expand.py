@@ -1,0 +1,114 @@
+"""Expanding a request into runs, with every file read and every value checked."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from locant.instances.catalogue import load_source
+from locant.instances.errors import InputError, MismatchError, unknown
+from locant.instances.model import Instance
+from locant.instances.published import published
+from locant.instances.source import Source
+from locant.plan.blocks import Block
+from locant.plan.cells import Cell, Plan, check_seed
+from locant.plan.methods import find_method
+from locant.plan.recipe import Recipe, make_recipe
+from locant.plan.request import AXES, Request
+from locant.solvers.context import Budget
+from locant.solvers.settings import build, setting_types
+
+
+@dataclass(frozen=True)
+class _Question:
+    instance: str | int | None = None
+    problem: str | None = None
+    metric: str | None = None
+    p: int | None = None
+
+
+def expand(request: Request) -> Plan:
+    expansion = _Expansion(request)
+    for block in request.blocks:
+        for problem, solver in product(block.get("problem", [None]), block.get("solver", [None])):
+            expansion.add(block, problem, solver)
+    return expansion.finish()
+
+
+class _Expansion:
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._cells: dict[Recipe, Cell] = {}
+        self._sources: dict[str, Source] = {}
+        self._instances: dict[_Question, Instance] = {}
+        self._skipped: dict[str, dict[str, None]] = {}  # a reason, and the instances
+        self._settings: set[str] = set()  # the keys that some solver has
+
+    def add(self, block: Block, problem: str | None, solver: str | None) -> None:
+        defaults = self._request.defaults(problem, solver)
+        solver = defaults.pop("solver._name_")
+        if "solver._target_" not in defaults:
+            raise InputError(f"the config of solver={solver} has no _target_")
+        target = str(defaults.pop("solver._target_"))
+        own = [f"solver.{name}" for name in setting_types(find_method(target).settings)]
+        self._settings.update(own)
+        if strays := [key for key in defaults if key.startswith("solver.") and key not in own]:
+            raise unknown("key", strays[0], own, f"It is in the config of solver={solver}.")
+        axes = {
+            key: block.get(key, [defaults.get(key)])
+            for key in (*AXES, *own)
+            if key in block or key in defaults
+        }
+        axes |= {"problem": [defaults["problem"]], "solver": [solver]}
+        seeds = dict.fromkeys(map(check_seed, axes.pop("seed")))
+        for choice in product(*axes.values()):
+            self._add_cell(dict(zip(axes, choice, strict=True)), target, seeds)
+
+    def finish(self) -> Plan:
+        for key in {key for block in self._request.blocks for key in block}:
+            if key.startswith("solver.") and key not in self._settings:
+                hint = "`locant list solvers` shows each solver's settings."
+                raise unknown("key", key, sorted(self._settings), hint)
+        skips = [f"{reason} ({_some(list(names))})" for reason, names in self._skipped.items()]
+        if not self._cells:
+            raise InputError(skips[0] if skips else "the overrides match no row of the experiment")
+        warnings = [source.warning for source in self._sources.values() if source.warning]
+        return Plan(list(self._cells.values()), [*warnings, *(f"skipped: {s}" for s in skips)])
+
+    def _add_cell(self, values: dict[str, Any], target: str, seeds: dict[int, None]) -> None:
+        question = build(_Question, {key: values[key] for key in setting_types(_Question)})
+        if question.instance is None:
+            raise InputError("no instance is given: add instance=<name or file>, or +experiment=")
+        name, budget = str(question.instance), build(Budget, _under("budget.", values), "budget.")
+        try:
+            instance = self._pose(name, question)
+            settings = _under("solver.", values)
+            recipe = make_recipe(instance, values["solver"], target, settings, budget)
+        except MismatchError as error:
+            self._skipped.setdefault(str(error), {})[name] = None
+            return
+        if recipe not in self._cells:
+            value = published(recipe.digest, recipe.problem, recipe.metric, recipe.p)
+            self._cells[recipe] = Cell(name, self._sources[name].data, recipe, value)
+        self._cells[recipe].seeds.update(seeds)
+
+    def _pose(self, name: str, question: _Question) -> Instance:
+        if name not in self._sources:
+            self._sources[name] = load_source(name)
+            _ = self._sources[name].data.digest  # computed once, for all that is posed of it
+        if question not in self._instances:
+            try:
+                instance = self._sources[name].pose(question.problem, question.metric, question.p)
+            except MismatchError:
+                raise
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+            self._instances[question] = instance
+        return self._instances[question]
+
+
+def _under(prefix: str, values: dict[str, Any]) -> dict[str, Any]:
+    return {key[len(prefix) :]: value for key, value in values.items() if key.startswith(prefix)}
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

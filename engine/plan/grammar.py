@@ -1,0 +1,68 @@
+"""Hydra's override and sweep grammar, turned into plain lists of values."""
+
+import os
+from collections.abc import Callable, Iterable
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, QuotedString
+from hydra.errors import HydraException
+
+from locant.instances.errors import InputError
+
+MOST_VALUES = 10_000_000
+PATH_KEYS = ("instance", "out", "ray.address")  # may hold what the grammar has no place for
+
+Names = Callable[[str], Iterable[str]]  # a key's names, for `glob` to choose from
+
+
+def split_override(override: str) -> tuple[str, str]:
+    """The key and the text of its value. Hydra's `+key` means `key`, and `~key` its null."""
+    key, equals, text = override.partition("=")
+    if key.startswith("~"):
+        return key[1:], "null"
+    if not equals or not key.lstrip("+"):
+        raise InputError(f"'{override}' is not of the form key=value")
+    if not text:
+        raise InputError(f"'{override}' gives no value")
+    return key.lstrip("+"), text
+
+
+def parse_values(key: str, text: str, names: Names) -> list[Any]:
+    """The values that a text such as `a,b`, `range(5)` or `glob(pmed*)` stands for."""
+    if key == "out" and text != "null" and text[0] not in "'\"":
+        return [text]
+    if key in PATH_KEYS and os.path.exists(text):
+        return [text]
+    try:
+        parsed = _parser().parse_overrides([f"key={text}"])[0]
+    except HydraException as error:
+        if key in PATH_KEYS and "(" not in text:
+            return text.split(",")
+        cause = str(error).splitlines()[0]
+        raise InputError(f"{key}={text} is not in Hydra's grammar: {cause}") from None
+    if parsed.is_interval_sweep():
+        raise InputError(f"{key}={text}: a grid takes a list or a range, not an interval")
+    values: list[Any]
+    if isinstance(parsed._value, Glob):
+        values = parsed._value.filter(list(names(key)))
+    elif parsed.is_sweep_override():
+        values = list(islice(parsed.sweep_iterator(_plain), MOST_VALUES + 1))
+    else:
+        values = [parsed.value()]
+    if not values:
+        raise InputError(f"{key}={text} matches nothing")
+    if len(values) > MOST_VALUES:
+        raise InputError(f"{key}={text} has more than {MOST_VALUES:,} values")
+    return values
+
+
+@cache
+def _parser() -> OverridesParser:
+    return OverridesParser.create()
+
+
+def _plain(value: Any) -> Any:
+    return value.text if isinstance(value, QuotedString) else value

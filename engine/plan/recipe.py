@@ -1,0 +1,66 @@
+"""All that defines a run, but for its data and its seed."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+from locant.instances.errors import MismatchError
+from locant.instances.model import Data, Instance
+from locant.plan.methods import find_method
+from locant.solvers.context import Budget
+from locant.solvers.method import Method
+from locant.solvers.settings import build
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Small and plain, since it travels with every task."""
+
+    digest: str
+    problem: str
+    metric: str
+    p: int
+    solver: str
+    target: str
+    settings: str  # JSON
+    budget: Budget
+
+    @property
+    def method(self) -> Method:
+        return find_method(self.target)
+
+    @cached_property
+    def built_settings(self) -> Any:
+        return build(self.method.settings, json.loads(self.settings))
+
+    def pose(self, data: Data) -> Instance:
+        return data.pose(self.problem, self.metric, self.p)
+
+    def run_id(self, seed: int) -> str:
+        return hashlib.sha256(f"{self._identity}{seed}".encode()).hexdigest()[:20]
+
+    @cached_property
+    def _identity(self) -> str:
+        # Unset values are left out, so that a release can add a setting and keep the stored ids.
+        settings, budget = _set_only(json.loads(self.settings)), _set_only(asdict(self.budget))
+        parts = [self.digest, self.problem, self.metric, self.p, self.solver, settings, budget]
+        return json.dumps(parts, sort_keys=True)
+
+
+def make_recipe(
+    instance: Instance, solver: str, target: str, settings: dict[str, Any], budget: Budget
+) -> Recipe:
+    """Check the settings, and that the solver suits the instance."""
+    method = find_method(target)
+    built: Any = build(method.settings, settings, "solver.")
+    if instance.problem not in method.problems:
+        raise MismatchError(f"{solver} solves {', '.join(method.problems)}, not {instance.problem}")
+    text = json.dumps(asdict(built), sort_keys=True)
+    question = (instance.digest, instance.problem, instance.metric, instance.p)
+    return Recipe(*question, solver, target, text, budget)
+
+
+def _set_only(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}

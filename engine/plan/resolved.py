@@ -1,0 +1,56 @@
+"""A request's resolved config as YAML, in the form of an experiment file that repeats it."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import yaml
+
+from locant.plan.cells import Cell, Plan
+from locant.plan.request import Request
+
+
+def resolved_config(request: Request, plan: Plan, out: str) -> str:
+    options = asdict(request.options) | {"out": out}
+    grid = _merged([_axes(cell) for cell in plan.cells])
+    config = options | {"grid": [{k: _axis(v) for k, v in block.items()} for block in grid]}
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    text = yaml.dump(
+        config, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True
+    )
+    return f"# @package _global_\n{text}"
+
+
+def _axes(cell: Cell) -> dict[str, list[Any]]:
+    recipe = cell.recipe
+    values = {
+        "instance": cell.name,
+        "problem": recipe.problem,
+        "metric": recipe.metric,
+        "p": recipe.p,
+        "solver": recipe.solver,
+        **{f"solver.{name}": value for name, value in json.loads(recipe.settings).items()},
+        **{f"budget.{name}": value for name, value in asdict(recipe.budget).items()},
+    }
+    return {key: [value] for key, value in values.items()} | {"seed": list(cell.seeds)}
+
+
+def _merged(blocks: list[dict[str, list[Any]]]) -> list[dict[str, list[Any]]]:
+    """Join blocks that differ in one axis only, an axis at a time."""
+    for key in dict.fromkeys(key for block in blocks for key in block if key != "seed"):
+        joined: dict[str, dict[str, list[Any]]] = {}
+        for block in blocks:
+            rest = repr([(k, None if k == key else v) for k, v in block.items()])
+            if joined.setdefault(rest, block) is not block:
+                joined[rest][key] += block[key]
+        blocks = list(joined.values())
+    return blocks
+
+
+def _axis(values: list[Any]) -> Any:
+    first = values[0]
+    if len(values) > 3 and type(first) is int and values == list(range(first, first + len(values))):
+        return f"range({first},{first + len(values)})"
+    # A lone text would be read in the sweep grammar, and a lone list as several values.
+    plain = not isinstance(first, str | list) or (isinstance(first, str) and first.isidentifier())
+    return first if len(values) == 1 and plain else values

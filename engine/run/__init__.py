@@ -1,0 +1,1 @@
+"""Running and checking runs, in this process or on Ray."""

@@ -1,0 +1,108 @@
+"""Checking a solver's answer, and recomputing its cost, before anyone sees it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from locant.instances.model import Array, Instance
+from locant.instances.problems import EARTH_RADIUS_KM
+from locant.run.distances import distances
+from locant.solvers.solution import Solution
+
+TOLERANCE = 1e-7  # relative, between a solver's sum and this one
+LOAD_TOLERANCE = 1e-9
+CHUNK = 1_000_000  # coordinates at a time
+
+
+class InvalidSolutionError(Exception):
+    pass
+
+
+def check(instance: Instance, solution: Any) -> Solution:
+    """The solution with the recomputed objective, and with centers wherever it names sites."""
+    _require(isinstance(solution, Solution), f"it is a {type(solution).__name__}, not a Solution")
+    labels = _indices("labels", solution.labels, instance.n, instance.p)
+    centers, index = (_sites if instance.discrete else _positions)(instance, solution)
+    solution = replace(solution, labels=labels, centers=centers, center_index=index)
+    if instance.capacitated:
+        _check_loads(instance, solution)
+    weights = np.ones(instance.n) if instance.weights is None else instance.weights
+    objective = float(np.sum(weights * point_costs(instance, solution)))
+    slack = TOLERANCE * objective
+    if not abs(solution.objective - objective) <= slack:
+        slack += float(np.sum(weights * _rounding(instance, solution)))
+    _require(
+        abs(solution.objective - objective) <= slack,
+        f"it claims to cost {solution.objective!r}, and costs {objective!r}",
+    )
+    bound = solution.lower_bound
+    if bound is not None:
+        _require(bound <= objective + slack, f"its lower bound {bound!r} is above its cost")
+        bound = min(float(bound), objective)
+    return replace(solution, objective=objective, lower_bound=bound)
+
+
+def point_costs(instance: Instance, solution: Solution, metric: str | None = None) -> Array:
+    """(n,) each point's unweighted distance from its center."""
+    labels, points, centers = solution.labels, instance.points, solution.centers
+    if instance.costs is not None:
+        assert solution.center_index is not None
+        return instance.costs[np.arange(instance.n), solution.center_index[labels]]
+    assert points is not None
+    assert centers is not None
+    step, metric = max(CHUNK // points.shape[1], 1), metric or instance.metric
+    chunks = (slice(start, start + step) for start in range(0, instance.n, step))
+    return np.concatenate([distances(metric, points[at], centers[labels[at]]) for at in chunks])
+
+
+def _require(holds: Any, fault: str) -> None:
+    if not holds:
+        raise InvalidSolutionError(f"the solver's answer is invalid: {fault}")
+
+
+def _indices(name: str, values: Any, count: int, limit: int) -> Array:
+    array = np.asarray(values)
+    _require(array.shape == (count,), f"{name} has shape {array.shape}, not ({count},)")
+    _require(array.dtype.kind in "iu", f"{name} does not hold integers")
+    _require(array.min() >= 0 and array.max() < limit, f"{name} is not within 0..{limit - 1}")
+    return array.astype(np.int64)
+
+
+def _sites(instance: Instance, solution: Solution) -> tuple[Array | None, Array]:
+    index = _indices("center_index", solution.center_index, instance.p, instance.m)
+    chosen = set(index.tolist())
+    _require(len(chosen) == instance.p, "a site is opened twice")
+    _require(chosen.issuperset(instance.fixed_sites.tolist()), "a fixed site is closed")
+    return None if instance.sites is None else instance.sites[index], index
+
+
+def _positions(instance: Instance, solution: Solution) -> tuple[Array, None]:
+    assert instance.points is not None
+    centers, shape = np.array(solution.centers, np.float64), (instance.p, instance.points.shape[1])
+    _require(centers.shape == shape, f"centers has shape {centers.shape}, not {shape}")
+    _require(np.isfinite(centers).all(), "a center is not finite")
+    if instance.fixed is not None:
+        assert instance.fixed_positions is not None
+        placed, fixed = centers.tolist(), instance.fixed_positions.tolist()
+        _require(set(map(tuple, placed)).issuperset(map(tuple, fixed)), "a fixed center has moved")
+    return centers, None
+
+
+def _check_loads(instance: Instance, solution: Solution) -> None:
+    assert instance.capacities is not None
+    loads = np.bincount(solution.labels, instance.demands, instance.p)
+    capacities = instance.capacities
+    if len(capacities) > 1:
+        index = solution.center_index
+        capacities = capacities.min(keepdims=True) if index is None else capacities[index]
+    over = np.flatnonzero(loads > capacities * (1 + LOAD_TOLERANCE))
+    _require(len(over) == 0, f"center {over[:1].sum()} is over its capacity")
+
+
+def _rounding(instance: Instance, solution: Solution) -> Array | float:
+    """How far a point's distance may differ between two correct programs, beyond TOLERANCE."""
+    if instance.metric == "euclidean_floor":
+        exact = point_costs(instance, solution, "euclidean")
+        return np.floor(exact * (1 + 1e-14)) - np.floor(exact * (1 - 1e-14))
+    return {"haversine": 1e-14 * EARTH_RADIUS_KM, "angular": 1e-14}.get(instance.metric, 0.0)

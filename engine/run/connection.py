@@ -1,0 +1,103 @@
+"""Starting a private Ray, or joining one.
+
+A Ray head asks cloud-metadata addresses where it is, and listens on the machine's network address.
+Only its environment prevents that, so locant changes the environment while Ray starts, and puts
+the user's back afterwards: in this process, and in each worker.
+"""
+
+import json
+import logging
+import os
+import shutil
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from locant.instances.errors import InputError
+from locant.run.signals import handlers, uninterrupted
+
+_CLOSED_PORT = "http://127.0.0.1:9"
+_PROXIES = {
+    "http_proxy": _CLOSED_PORT,
+    "https_proxy": _CLOSED_PORT,
+    "no_proxy": "127.0.0.1,localhost,::1",
+}
+PRIVATE_ENVIRONMENT = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    **_PROXIES,
+    **{name.upper(): value for name, value in _PROXIES.items()},
+}
+_USERS_ENVIRONMENT = "LOCANT_USERS_ENVIRONMENT"
+_QUIET: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
+_LONGEST_TEMP = 40  # Ray adds about 65 bytes, and a socket's path may have 107
+
+
+@contextmanager
+def connected(address: str | None, cpus: int | None) -> Iterator[None]:
+    """Ray for the length of the block. A Ray that the caller has started is used, and left on."""
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        yield
+        return
+    with ExitStack() as stack:
+        with uninterrupted(), handlers(), warnings.catch_warnings(action="ignore"):
+            if address in (None, "local"):
+                _start_private(cpus, stack)
+            else:
+                _join(str(address), stack)
+        yield
+
+
+def restore_users_environment() -> None:
+    """Undo, in a worker, what it inherited from the private Ray."""
+    _set_environment(json.loads(os.environ.pop(_USERS_ENVIRONMENT, "{}")))
+
+
+def _start_private(cpus: int | None, stack: ExitStack) -> None:
+    base = tempfile.gettempdir()
+    folder = tempfile.mkdtemp(prefix="ray", dir=base if len(base) + 12 <= _LONGEST_TEMP else "/tmp")
+    stack.callback(shutil.rmtree, folder, ignore_errors=True)
+    import ray
+    from ray._private import ray_constants
+
+    # Ray read these from the environment when it was imported.
+    for constant in ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV"):
+        stack.callback(setattr, ray_constants, constant, getattr(ray_constants, constant))
+        setattr(ray_constants, constant, False)
+    users = {name: os.environ.get(name) for name in PRIVATE_ENVIRONMENT}
+    stack.callback(_shut_down)
+    _set_environment(PRIVATE_ENVIRONMENT | {_USERS_ENVIRONMENT: json.dumps(users)})
+    try:
+        ray.init("local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder, **_QUIET)
+    finally:
+        restore_users_environment()
+
+
+def _join(address: str, stack: ExitStack) -> None:
+    import ray
+
+    stack.callback(_shut_down)
+    try:
+        ray.init(address, **_QUIET)
+    except (ConnectionError, ValueError, ray.exceptions.RayError) as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(f"ray.address={address} cannot be joined: {cause}") from None
+
+
+def _shut_down() -> None:
+    import ray
+
+    with uninterrupted():
+        ray.shutdown()
+
+
+def _set_environment(values: Mapping[str, str | None]) -> None:
+    for name, value in values.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value

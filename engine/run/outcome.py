@@ -1,0 +1,22 @@
+"""What became of one run."""
+
+from dataclasses import dataclass, field
+
+from locant.solvers.solution import Solution
+
+
+@dataclass(slots=True)
+class Outcome:
+    seed: int
+    status: str = "failed"
+    error: str | None = None
+    solution: Solution | None = None
+    trace: list[tuple[float, float]] = field(default_factory=list)  # seconds, objective
+    stop_reason: str | None = None
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+    iterations: int | None = None
+    workers: int = 1
+    tasks: int = 0
+    node: str | None = None
+    nodes: int = 1

@@ -1,0 +1,67 @@
+"""Doing one run, in whichever process calls for it."""
+
+import platform
+import time
+import traceback
+from pathlib import Path
+
+import numpy as np
+
+from locant.instances.errors import InputError
+from locant.instances.model import Instance
+from locant.plan.recipe import Recipe
+from locant.run.check import TOLERANCE, InvalidSolutionError, check
+from locant.run.outcome import Outcome
+from locant.solvers.context import Context, Executor, run_inline
+
+
+def perform(instance: Instance, recipe: Recipe, seed: int, executor: Executor) -> Outcome:
+    """Solve and check. Whatever the solver or the check raises goes to the caller."""
+    method, settings = recipe.method, recipe.built_settings
+    method.warm_up(instance)
+    cpu_before = time.process_time()
+    context = Context(np.random.SeedSequence(seed), recipe.budget, executor, instance)
+    answer = method.solve(instance, settings, context)
+    seconds, cpu_seconds = context.seconds, time.process_time() - cpu_before
+    stop_reason = context.stop_reason()
+    solution = check(instance, answer)
+    return Outcome(
+        seed,
+        "ok",
+        solution=solution,
+        trace=_ending_at(solution.objective, seconds, context.trace),
+        stop_reason=stop_reason,
+        seconds=seconds,
+        cpu_seconds=cpu_seconds,
+        iterations=context.iterations,
+        node=platform.node(),
+    )
+
+
+def attempt(
+    instance: Instance, recipe: Recipe, seed: int, executor: Executor = run_inline
+) -> Outcome:
+    """As `perform`, but a run that raises gives a failed outcome."""
+    try:
+        return perform(instance, recipe, seed, executor)
+    except (Exception, SystemExit) as error:
+        return Outcome(seed, error=describe(error), node=platform.node())
+
+
+def describe(error: BaseException) -> str:
+    """One line: what went wrong, and where."""
+    error = getattr(error, "cause", None) or error  # Ray wraps what a task raises
+    if isinstance(error, InputError | InvalidSolutionError):
+        return str(error)
+    text = f"{type(error).__name__}: {error}".strip().splitlines()[0]
+    frames = traceback.extract_tb(error.__traceback__)
+    return f"{text} ({Path(frames[-1].filename).name}:{frames[-1].lineno})" if frames else text
+
+
+def _ending_at(
+    objective: float, seconds: float, trace: list[tuple[float, float]]
+) -> list[tuple[float, float]]:
+    """The trace down to the checked objective, reached when the solver first came that low."""
+    earlier = [step for step in trace if step[1] > objective * (1 + 1e-3 * TOLERANCE)]
+    reached = trace[len(earlier)][0] if len(earlier) < len(trace) else seconds
+    return [*earlier, (reached, objective)]

@@ -1,0 +1,1 @@
+"""The results folder: Parquet parts, written atomically and read with Polars."""

@@ -1,0 +1,100 @@
+"""Finished runs as rows of the tables, and a stored row as a solution."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+import locant
+from locant.instances.model import Array
+from locant.plan.cells import Cell
+from locant.run.outcome import Outcome
+from locant.solvers.solution import Solution
+from locant.store.schema import RUNS, SOLUTIONS, TRACES
+
+Finished = tuple[Cell, Outcome]
+
+
+def to_tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
+    rows = [run_row(cell, outcome) for cell, outcome in finished]
+    ids = [row["run_id"] for row in rows]
+    outcomes = [outcome for _, outcome in finished]
+    return {
+        "runs": pa.Table.from_pylist(rows, RUNS),
+        "traces": _traces(ids, outcomes),
+        "solutions": _solutions(ids, outcomes),
+    }
+
+
+def run_row(cell: Cell, outcome: Outcome) -> dict[str, Any]:
+    recipe, solution = cell.recipe, outcome.solution
+    best_known = cell.published.value if cell.published else None
+    gap = 100 * (solution.objective / best_known - 1) if solution and best_known else None
+    return {
+        "run_id": recipe.run_id(outcome.seed),
+        "instance": cell.name,
+        "problem": recipe.problem,
+        "metric": recipe.metric,
+        "n": cell.data.n,
+        "p": recipe.p,
+        "solver": recipe.solver,
+        "settings": recipe.settings,
+        "seed": outcome.seed,
+        "status": outcome.status,
+        "error": outcome.error,
+        "stop_reason": outcome.stop_reason,
+        "objective": solution.objective if solution else None,
+        "lower_bound": solution.lower_bound if solution else None,
+        "best_known": best_known,
+        "gap_pct": gap,
+        "seconds": outcome.seconds,
+        "cpu_seconds": outcome.cpu_seconds,
+        "seconds_to_best": outcome.trace[-1][0] if outcome.trace else None,
+        "iterations": outcome.iterations,
+        "budget_seconds": recipe.budget.seconds,
+        "budget_iterations": recipe.budget.iterations,
+        "budget_target": recipe.budget.target,
+        "workers": outcome.workers,
+        "tasks": outcome.tasks,
+        "node": outcome.node,
+        "nodes": outcome.nodes,
+        "digest": recipe.digest,
+        "version": locant.__version__,
+    }
+
+
+def stored_solution(run: dict[str, Any], solution: dict[str, Any]) -> Solution:
+    arrays = (solution[name] for name in ("centers", "center_index"))
+    centers, index = (None if array is None else np.array(array) for array in arrays)
+    labels = np.array(solution["labels"], np.int64)
+    return Solution(run["objective"], labels, centers, index, run["lower_bound"])
+
+
+def _traces(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
+    steps = np.array([step for outcome in outcomes for step in outcome.trace]).reshape(-1, 2)
+    owners = [run_id for run_id, run in zip(ids, outcomes, strict=True) for _ in run.trace]
+    return pa.table([owners, steps[:, 0], steps[:, 1]], schema=TRACES)
+
+
+def _solutions(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
+    solved = {i: run.solution for i, run in zip(ids, outcomes, strict=True) if run.solution}
+    solutions = solved.values()
+    columns = [
+        list(solved),
+        [solution.labels.astype(np.int32) for solution in solutions],
+        _matrices([solution.centers for solution in solutions]),
+        [solution.center_index for solution in solutions],
+    ]
+    return pa.table(columns, schema=SOLUTIONS)
+
+
+def _matrices(matrices: list[Array | None]) -> pa.Array:
+    """A column of lists of lists, built from offsets: a Python list for each row would be slow."""
+    given = [matrix for matrix in matrices if matrix is not None]
+    values = np.concatenate([np.empty(0), *(matrix.ravel() for matrix in given)])
+    widths = np.concatenate([[0], *(np.full(*matrix.shape) for matrix in given)])
+    heights = [0, *(0 if matrix is None else len(matrix) for matrix in matrices)]
+    rows = pa.LargeListArray.from_arrays(np.cumsum(widths), values)
+    missing = pa.array([matrix is None for matrix in matrices], pa.bool_())
+    return pa.LargeListArray.from_arrays(np.cumsum(heights), rows, mask=missing)

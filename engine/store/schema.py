@@ -1,0 +1,55 @@
+"""The stored tables. Every part has its table's schema, since a scan takes the first it meets."""
+
+import pyarrow as pa
+
+FORMAT = 1
+FORMAT_FILE = "format.json"
+CONFIG_FILE = "config.yaml"
+
+_TEXT, _INTEGER, _REAL = pa.string(), pa.int64(), pa.float64()
+
+RUNS = pa.schema(
+    {
+        "run_id": _TEXT,
+        "instance": _TEXT,
+        "problem": _TEXT,
+        "metric": _TEXT,
+        "n": _INTEGER,
+        "p": _INTEGER,
+        "solver": _TEXT,
+        "settings": _TEXT,
+        "seed": _INTEGER,
+        "status": _TEXT,
+        "error": _TEXT,
+        "stop_reason": _TEXT,
+        "objective": _REAL,
+        "lower_bound": _REAL,
+        "best_known": _REAL,
+        "gap_pct": _REAL,
+        "seconds": _REAL,
+        "cpu_seconds": _REAL,
+        "seconds_to_best": _REAL,
+        "iterations": _INTEGER,
+        "budget_seconds": _REAL,
+        "budget_iterations": _INTEGER,
+        "budget_target": _REAL,
+        "workers": _INTEGER,
+        "tasks": _INTEGER,
+        "node": _TEXT,
+        "nodes": _INTEGER,
+        "digest": _TEXT,
+        "version": _TEXT,
+    }
+)
+TRACES = pa.schema({"run_id": _TEXT, "seconds": _REAL, "objective": _REAL})
+SOLUTIONS = pa.schema(
+    {
+        "run_id": _TEXT,
+        "labels": pa.large_list(pa.int32()),
+        "centers": pa.large_list(pa.large_list(_REAL)),
+        "center_index": pa.large_list(_INTEGER),
+    }
+)
+
+# In the order of writing: a run's row comes last, and commits the others.
+TABLES = {"traces": TRACES, "solutions": SOLUTIONS, "runs": RUNS}

@@ -1,0 +1,99 @@
+"""Writing a study: what is done already, and committing what finishes."""
+
+import json
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import locant
+from locant.plan.cells import Cell
+from locant.run.outcome import Outcome
+from locant.run.signals import uninterrupted
+from locant.store.folder import Folder
+from locant.store.parts import Parts
+from locant.store.rows import Finished, to_tables
+from locant.store.schema import CONFIG_FILE, FORMAT, FORMAT_FILE, TABLES
+
+FLUSH_SECONDS = 0.75
+
+
+class Store:
+    """Made on a folder, it only reads. `writing` allows the rest."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+        self._parts = {table: Parts(folder, table) for table in TABLES}
+        self._waiting: list[Finished] = []
+        self._flushed = time.monotonic()
+
+    def done(self) -> set[str]:
+        """The runs that need not be run again: all that are whole, and did not fail."""
+        if not self.folder.holds_results():
+            return set()
+        whole = self._ids("traces") & self._ids("solutions")
+        return {
+            run_id
+            for run_id, status in self._values("runs", "run_id", "status")
+            if status == "infeasible" or (status == "ok" and run_id in whole)
+        }
+
+    def other_versions(self) -> list[str]:
+        versions = {version for (version,) in self._values("runs", "version")}
+        return sorted(versions - {locant.__version__})
+
+    def find(self, table: str, run_id: str) -> dict[str, Any] | None:
+        for name, ids in self._parts[table].scan(["run_id"]):
+            if run_id in (listed := ids["run_id"].to_pylist()):
+                return self._parts[table].read(name).slice(listed.index(run_id), 1).to_pylist()[0]
+        return None
+
+    @contextmanager
+    def writing(self, config: str) -> Iterator[None]:
+        """Whatever ends the block, the runs that were added in it are committed."""
+        self.folder.holds_results()
+        with self.folder.locked():
+            if not self.folder.holds_results():
+                self.folder.write(FORMAT_FILE, json.dumps({"format": FORMAT}).encode())
+            for parts in self._parts.values():
+                parts.create()
+            self.folder.write(CONFIG_FILE, config.encode())
+            try:
+                yield
+            finally:
+                self.flush()
+
+    def clear(self, pending: Iterable[str]) -> None:
+        """Remove the rows of runs that are about to be done again, and rows without a run."""
+        recorded = self._ids("runs")
+        again = recorded.intersection(pending)
+        for table in reversed(TABLES):
+            for name, rows in self._parts[table].scan(["run_id"]):
+                ids = set(rows["run_id"].to_pylist())
+                if unwanted := (ids & again) | (ids - recorded):
+                    self._parts[table].drop(name, unwanted)
+
+    def add(self, cell: Cell, outcome: Outcome) -> None:
+        self._waiting.append((cell, outcome))
+
+    def flush_if_due(self) -> None:
+        if time.monotonic() - self._flushed >= FLUSH_SECONDS:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._waiting:
+            return
+        with uninterrupted():
+            finished, self._waiting = self._waiting, []
+            self._flushed = time.monotonic()
+            tables = to_tables(finished)
+            for table, parts in self._parts.items():
+                if tables[table].num_rows:
+                    parts.append(tables[table])
+
+    def _ids(self, table: str) -> set[str]:
+        return {run_id for (run_id,) in self._values(table, "run_id")}
+
+    def _values(self, table: str, *columns: str) -> Iterator[tuple[Any, ...]]:
+        for _, rows in self._parts[table].scan(list(columns)):
+            yield from zip(*(rows[column].to_pylist() for column in columns), strict=True)

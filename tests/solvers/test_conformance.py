@@ -1,0 +1,93 @@
+"""What every solver must do, on every problem and metric that it accepts."""
+
+import numpy as np
+import pytest
+from cases import KINDS, center_costs, close_to, enumerated_optimum, random_instance
+
+import locant
+from locant.instances.errors import MismatchError
+from locant.instances.model import Instance
+from locant.plan.groups import Groups
+from locant.plan.methods import builtin_target, find_method
+from locant.plan.recipe import make_recipe
+from locant.run.runner import perform
+from locant.solvers.context import Budget, run_inline
+
+SOLVERS = Groups().options("solver")
+CASES = [
+    (solver, problem, metric)
+    for solver in SOLVERS
+    for problem, metric in KINDS
+    if problem in find_method(builtin_target(solver)).problems
+]
+PAIRS = sorted({case[:2] for case in CASES})
+
+
+def run(solver, instance, seed=0, iterations=2):
+    """A run whose answer has passed the engine's check."""
+    recipe = make_recipe(
+        instance, solver, builtin_target(solver), {}, Budget(iterations=iterations)
+    )
+    return perform(instance, recipe, seed, run_inline)
+
+
+@pytest.mark.parametrize(("solver", "problem", "metric"), CASES)
+def test_answers_are_valid_and_each_point_has_its_nearest_center(solver, problem, metric):
+    for seed in range(25):
+        instance = random_instance(seed, problem, metric)
+        try:
+            outcome = run(solver, instance, seed)
+        except MismatchError:
+            assert instance.fixed is not None or instance.m != instance.n
+            continue
+        nearest = center_costs(instance, outcome.solution).min(axis=1).sum()
+        assert outcome.solution.objective == close_to(nearest, instance), seed
+        costs = [cost for _, cost in outcome.trace]
+        assert costs == sorted(costs, reverse=True)
+        assert costs[-1] == outcome.solution.objective
+
+
+@pytest.mark.parametrize(("solver", "problem"), PAIRS)
+def test_a_seed_gives_one_answer(solver, problem):
+    metric = next(metric for name, metric in KINDS if name == problem)
+    instance = random_instance(1, problem, metric, n=300, p=20, plain=True)
+    first, second = (run(solver, instance, seed=5).solution for _ in range(2))
+    assert np.array_equal(first.labels, second.labels)
+    assert np.array_equal(first.centers, second.centers)
+
+
+@pytest.mark.parametrize(("solver", "problem"), PAIRS)
+@pytest.mark.parametrize("p", [1, 3, 150])
+def test_identical_points_cost_nothing(solver, problem, p):
+    solution = locant.solve(np.full((150, 2), 0.1), p, problem=problem, solver=solver, iterations=2)
+    assert solution.objective == 0
+
+
+@pytest.mark.parametrize(("solver", "problem"), PAIRS)
+def test_a_center_for_each_point_costs_nothing(solver, problem):
+    points = np.random.default_rng(0).random((40, 2))
+    assert locant.solve(points, 40, problem=problem, solver=solver, iterations=2).objective == 0
+
+
+@pytest.mark.parametrize(("solver", "problem"), PAIRS)
+def test_a_budget_too_short_for_anything_still_gives_a_valid_answer(solver, problem):
+    solution = locant.solve("uniform_3000", 200, problem=problem, solver=solver, seconds=1e-6)
+    assert solution.centers.shape == (200, 2)
+
+
+@pytest.mark.parametrize("solver", ["auto", "lss", "mra"])
+def test_tiny_instances_are_solved_to_optimality(solver):
+    for seed in range(40):
+        metric = ["euclidean", "precomputed", "manhattan"][seed % 3]
+        instance = random_instance(seed, "pmedian", metric, n=8, p=1 + seed % 4)
+        objective = run(solver, instance, iterations=40).solution.objective
+        assert objective == close_to(enumerated_optimum(instance)), seed
+
+
+@pytest.mark.parametrize(("solver", "problem"), PAIRS)
+def test_the_instance_is_left_as_it_was(solver, problem):
+    metric = next(metric for name, metric in KINDS if name == problem)
+    points = np.random.default_rng(0).random((200, 2))
+    instance = Instance(points=points, problem=problem, metric=metric, p=7)
+    run(solver, instance)
+    assert np.array_equal(instance.points, points)
