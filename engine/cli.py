@@ -1,6 +1,8 @@
 """The `locant` command. It imports nothing heavy until it knows what is asked."""
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -37,6 +39,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # The libraries make a million lasting objects: collecting among them slows a short command.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         options = _parse(sys.argv[1:] if arguments is None else arguments)

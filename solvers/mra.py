@@ -16,7 +16,14 @@ from locant.instances.model import Array, Instance
 from locant.solvers.context import Context
 from locant.solvers.method import Method
 from locant.solvers.search import swapping
-from locant.solvers.search.layout import Layout, Placement, lay_out, restrict, to_solution
+from locant.solvers.search.layout import (
+    Layout,
+    Placement,
+    lay_out,
+    restrict,
+    to_solution,
+    with_shortlist,
+)
 from locant.solvers.search.starts import random_start
 from locant.solvers.search.swapping import random_descent, swap_descent
 from locant.solvers.settings import require
@@ -26,7 +33,7 @@ from locant.solvers.solution import Solution
 @dataclass(frozen=True)
 class Settings:
     minima: int = 3  # how many are intersected
-    t: int | None = None  # None: as many rounds as the budget allows; 100 without one
+    t: int | None = None  # None: as many rounds as the budget allows; 80 without one
 
     def __post_init__(self) -> None:
         require(self.minima >= 2, "minima", "at least 2")
@@ -34,8 +41,8 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout = lay_out(instance, tabulated=True)
-    rounds, fresh = context.plan(settings.t, default=100), settings.minima - 1
+    layout = with_shortlist(lay_out(instance, tabulated=True))
+    rounds, fresh = context.plan(settings.t, default=80), settings.minima - 1
     # Fresh minima depend on no round, so workers find them ahead of the rounds that use them.
     minima = context.map(random_descent, (0.0 for _ in range(1 + len(rounds) * fresh)), layout)
     best = next(minima)
@@ -43,7 +50,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     for _ in context.iterate(rounds):
         shared = np.ones(layout.p, np.bool_)
         for minimum in islice(minima, fresh):
-            shared &= np.isin(best.sites, minimum.sites, kind="table")
+            shared &= np.bincount(minimum.sites, minlength=len(layout.site_ids))[best.sites] > 0
             if context.expired():
                 return to_solution(instance, layout, best)
         if not shared.all():

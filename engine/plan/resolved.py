@@ -32,7 +32,9 @@ def _axes(cell: Cell) -> dict[str, list[Any]]:
         **{f"solver.{name}": value for name, value in json.loads(recipe.settings).items()},
         **{f"budget.{name}": value for name, value in asdict(recipe.budget).items()},
     }
-    return {key: [value] for key, value in values.items()} | {"seed": list(cell.seeds)}
+    return {key: [value] for key, value in values.items() if value is not None} | {
+        "seed": list(cell.seeds)
+    }
 
 
 def _merged(blocks: list[dict[str, list[Any]]]) -> list[dict[str, list[Any]]]:

@@ -8,6 +8,7 @@ the user's back afterwards: in this process, and in each worker.
 import json
 import logging
 import os
+import secrets
 import shutil
 import sys
 import tempfile
@@ -68,9 +69,14 @@ def _start_private(cpus: int | None, stack: ExitStack) -> None:
     for constant in ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV"):
         stack.callback(setattr, ray_constants, constant, getattr(ray_constants, constant))
         setattr(ray_constants, constant, False)
-    users = {name: os.environ.get(name) for name in PRIVATE_ENVIRONMENT}
+    # A token of its own keeps other users out, and leaves the user's token file alone.
+    private = PRIVATE_ENVIRONMENT | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
+    tokens = ray._raylet.AuthenticationTokenLoader.instance()
+    tokens.reset_cache()
+    stack.callback(tokens.reset_cache)
     stack.callback(_shut_down)
-    _set_environment(PRIVATE_ENVIRONMENT | {_USERS_ENVIRONMENT: json.dumps(users)})
+    users = {name: os.environ.get(name) for name in private}
+    _set_environment(private | {_USERS_ENVIRONMENT: json.dumps(users)})
     try:
         ray.init("local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder, **_QUIET)
     finally:

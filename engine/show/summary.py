@@ -20,8 +20,8 @@ def show_summary(plan: Plan, out: str) -> int:
     runs = ids.join(load(out).runs, "run_id", maintain_order="left").collect()
     runs = _with_gaps(runs).with_columns(method=_method_names(runs))
     varying = [key for key in _CASE if key in ("instance", "p") or runs[key].n_unique() > 1]
-    first_of_case = pl.int_range(pl.len()).min().over(_CASE)
-    by_case = _aggregate(runs.sort(first_of_case, maintain_order=True), [*varying, "method"])
+    runs = runs.with_row_index().sort(pl.col("index").min().over(_CASE), "index")
+    by_case = _aggregate(runs, [*varying, "method"])
     if by_case.height <= MOST_ROWS:
         _show(by_case, [*varying, "method"])
     if by_case.height > runs["method"].n_unique() or by_case.height > MOST_ROWS:

@@ -47,7 +47,7 @@ def _detect(text: str) -> str:
         return "orlib_capacitated"
     if widths[0] == 2 and len(widths) > 1 and all(token.isdigit() for token in rows[0]):
         n = int(rows[0][0])
-        if widths[1] > 4 or (widths[1] > 2 and len(text.split()) == 2 + 2 * n + n * n):
+        if widths[1] > 4 or (widths[1] > 2 and n > 2 and len(text.split()) == 2 + 2 * n + n * n):
             return "galvao"
         if widths[1] == 4:
             return "capacitated"

@@ -84,7 +84,7 @@ def _locate(space: Space, centers: Centers, clusters: Clusters, center: int) -> 
             locate_median(space, members, position, scratch)
         elif not locate_weber(space, members, position, scratch):
             indexset.add(clusters.stale, center)
-        key = key_between(space, scratch, 3, centers.position, center)
+        key = key_between(space, centers.position, center, scratch, 3)
         if key > 0.0 or centers.site[center] != site:
             clusters.cluster[center].drift += separation_of(space.metric, key)
             indexset.add(clusters.moved, center)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import inline, inner, uint32, uint64
+from locant.solvers.kernels.jit import inline, inner, int64, uint32, uint64
 from locant.solvers.kernels.space import Space, key_between, key_of_gap, key_to
 
 PER_CELL = 4  # at least this many centers in a cell, on average
@@ -20,7 +20,7 @@ class Centers(NamedTuple):
     depth: int
     position: Array  # (p, d)
     site: Array  # (p,) meaningless once a continuous center has moved
-    taken: Array  # (m,) whether a center stands on the site
+    taken: Array  # (m,) 1 + the center that stands on the site, or 0
     links: Array  # (p, 2) the center's cell, as a node, and the next center in it
     first: Array  # (2 * cells,) the first center of a cell
     radius: Array  # (p,) the key within which a center wants to hear of others
@@ -32,8 +32,9 @@ def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
     """Centers that are not yet in the index: see `index_all`."""
     p = len(sites)
     depth = min(space.tree.depth, (p // PER_CELL).bit_length() - 1) if p >= LEAST_INDEXED else 0
-    taken = np.zeros(len(space.sites), np.bool_)
-    taken[sites] = space.discrete
+    taken = np.zeros(len(space.sites), np.uint32)
+    if space.discrete:
+        taken[sites] = np.arange(1, p + 1)
     return Centers(
         depth,
         np.array(positions, np.float64, order="C"),
@@ -75,8 +76,8 @@ def reindex(space: Space, centers: Centers, center: int) -> None:
 @inline
 def set_site(space: Space, centers: Centers, center: int, site: int) -> None:
     """Put a center on a site. The caller reindexes it."""
-    centers.taken[centers.site[center]] = False
-    centers.taken[site] = space.discrete
+    centers.taken[centers.site[center]] = 0
+    centers.taken[site] = center + 1 if space.discrete else 0
     centers.site[center] = site
     for axis in range(space.sites.shape[1]):
         centers.position[center, axis] = space.sites[site, axis]
@@ -93,6 +94,14 @@ def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float,
     p = len(centers.site)
     found = (p, np.inf, p, np.inf)
     if centers.depth == 0:
+        if len(space.shortlist.horizon) and space.shortlist.site.shape[1] < 3 * p:
+            first = -1
+            for site in space.shortlist.site[point]:
+                if centers.taken[site]:
+                    if first >= 0:
+                        one, other = int64(centers.taken[first]) - 1, int64(centers.taken[site]) - 1
+                        return one, space.costs[first, point], other, space.costs[site, point]
+                    first = int64(site)
         for center in range(p):
             found = _rank(found, center, key_to_center(space, centers, point, center))
         return found

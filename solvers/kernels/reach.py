@@ -1,7 +1,8 @@
 """Finding the points that a new center would win, without looking at the others.
 
 Each point has a reach: the key within which a center matters to it. Each node of the tree holds
-the largest reach below it, so a search skips the nodes whose box lies beyond that.
+the largest reach below it, so a search skips the nodes whose box lies beyond that. A matrix
+has no tree, but may have a shortlist, which serves for the points whose reach stays inside it.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from locant.instances.model import Array
+from locant.solvers.kernels import indexset
 from locant.solvers.kernels.jit import inline, inner, uint64
 from locant.solvers.kernels.space import PRECOMPUTED, Space, key_of_gap, keys_to_range
 from locant.solvers.kernels.tree import leaf_of, leaf_start, skip
@@ -24,17 +26,19 @@ CHUNK = 512  # keys computed at once
 class Reach(NamedTuple):
     point: Array  # (n,)
     node: Array  # (2 * leaves,)
+    loose: Array  # an index set of the points that reach beyond their shortlist
 
 
 class Hits(NamedTuple):
-    """What a search found, in the order of the points."""
+    """What a search found: in the order of the points, if there is a tree."""
 
     point: Array  # (n + 1,)
     key: Array  # (n + 1 + CHUNK,)
 
 
 def new_reach(space: Space) -> Reach:
-    return Reach(np.full(len(space.weights), np.inf), np.full(2 << space.tree.depth, np.inf))
+    points, nodes = np.full(len(space.weights), np.inf), np.full(2 << space.tree.depth, np.inf)
+    return Reach(points, nodes, indexset.full_set(len(space.shortlist.horizon)))
 
 
 def new_hits(space: Space) -> Hits:
@@ -46,6 +50,8 @@ def new_hits(space: Space) -> Hits:
 def gather(space: Space, reach: Reach, positions: Array, row: int, hits: Hits) -> int:
     """Put in `hits` the points that have positions[row] (for a matrix, the site `row`) in reach."""
     if space.metric == PRECOMPUTED:
+        if 8 * indexset.size(reach.loose) < len(space.shortlist.horizon):
+            return _scan_shortlist(space, reach, row, hits)
         return _keep_within(space.costs[row], reach.point, 0, hits, 0)
     n, depth = len(space.weights), space.tree.depth
     leaves, count, node = 1 << depth, 0, 1
@@ -72,6 +78,12 @@ def gather(space: Space, reach: Reach, positions: Array, row: int, hits: Hits) -
 def refit(space: Space, reach: Reach, points: Array) -> None:
     """Update the nodes above `points`, which ascend, after their reach has changed."""
     n, depth = len(space.weights), space.tree.depth
+    if len(space.shortlist.horizon):
+        for point in points:
+            if reach.point[point] < space.shortlist.horizon[point]:
+                indexset.discard(reach.loose, point)
+            else:
+                indexset.add(reach.loose, point)
     stop = 0 if depth else n
     for point in points:
         if point < stop:
@@ -122,6 +134,20 @@ def _scan_plane(
         # Always writing, and keeping the entry only on a hit, avoids an unpredictable branch.
         hits.point[uint64(count)], hits.key[uint64(count)] = i, key
         count += key <= reach.point[i]
+    return count
+
+
+@inline
+def _scan_shortlist(space: Space, reach: Reach, site: int, hits: Hits) -> int:
+    shortlist, count = space.shortlist, 0
+    for pair in range(uint64(shortlist.start[site]), uint64(shortlist.start[site + 1])):
+        point, key = shortlist.point[pair], shortlist.key[pair]
+        hits.point[uint64(count)], hits.key[uint64(count)] = point, key
+        count += (key <= reach.point[point]) & (not indexset.has(reach.loose, point))
+    for point in indexset.listed(reach.loose):
+        key = space.costs[site, point]
+        hits.point[uint64(count)], hits.key[uint64(count)] = point, key
+        count += key <= reach.point[point]
     return count
 
 

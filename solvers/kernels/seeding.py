@@ -28,8 +28,8 @@ class Seeding(NamedTuple):
 
 def new_seeding(space: Space, rule: int, sites: Array, given: Array, chance: Array) -> Seeding:
     n = len(space.weights)
-    taken = np.zeros(len(space.sites), np.bool_)
-    taken[sites[: len(given)]] = True
+    taken = np.zeros(len(space.sites), np.uint32)
+    taken[sites[: len(given)]] = space.discrete
     cost, mass, node_mass = np.full(n, np.inf), np.ones(n), np.zeros(2 << space.tree.depth)
     given = np.array(given, np.float64, order="C")
     given.flags.writeable = False

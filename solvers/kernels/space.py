@@ -24,6 +24,16 @@ EUCLIDEAN, EUCLIDEAN_FLOOR, SQEUCLIDEAN, HAVERSINE, ANGULAR = 0, 1, 2, 3, 4
 MANHATTAN, HAMMING, JACCARD, PRECOMPUTED = 5, 6, 7, 8
 
 
+class Shortlist(NamedTuple):
+    """A matrix's index: each point's k nearest sites. With k = 0 there is none."""
+
+    site: Array  # (n, k) nearest first
+    horizon: Array  # (n,) no other site is nearer than this
+    start: Array  # (m + 1,) the same pairs by site: where a site's begin
+    point: Array  # (n * k,)
+    key: Array  # (n * k,)
+
+
 class Space(NamedTuple):
     """All arrays are read-only. For a matrix, d is 0."""
 
@@ -36,6 +46,7 @@ class Space(NamedTuple):
     weights: Array  # (n,)
     sites: Array  # (m, d)
     costs: Array  # (m, n) for PRECOMPUTED
+    shortlist: Shortlist
     tree: Tree
 
 
@@ -70,7 +81,7 @@ def key_of_gap(metric: int, gap: float) -> float:
 
 @inline
 def key_between(space: Space, a: Array, i: int, b: Array, j: int) -> float:
-    """The key between rows a[i] and b[j]; 0 for a matrix, which has no coordinates."""
+    """The key between rows a[i] and b[j], which may be longer; 0 for a matrix."""
     if space.plane:
         dx, dy = a[i, 0] - b[j, 0], a[i, 1] - b[j, 1]
         return dx * dx + dy * dy

@@ -7,7 +7,7 @@ import numpy as np
 from locant.instances.model import Array, Instance
 from locant.instances.problems import METRICS
 from locant.solvers.kernels import space as metrics
-from locant.solvers.kernels.space import Space, tabulate
+from locant.solvers.kernels.space import Shortlist, Space, tabulate
 from locant.solvers.kernels.tree import Tree, build_tree
 from locant.solvers.solution import Solution
 
@@ -64,11 +64,35 @@ def lay_out(instance: Instance, tabulated: bool = False) -> Layout:
     return layout
 
 
+def with_shortlist(layout: Layout) -> Layout:
+    """Index a matrix, which repays the effort after a few searches."""
+    costs, p = layout.space.costs, layout.p
+    length = 10 * len(costs) // p  # two centers are among these in all but 1 case of 2,000
+    if p < 24 or length == 0:
+        return layout
+    lists = []
+    for start in range(0, costs.shape[1], 256):
+        rows = np.ascontiguousarray(costs[:, start : start + 256].T)
+        nearest = np.argpartition(rows, length, axis=1)[:, : length + 1]
+        order = np.take_along_axis(rows, nearest, 1).argsort(kind="stable")
+        lists.append(np.take_along_axis(nearest, order, 1).astype(np.uint32))
+    sites = np.vstack(lists)
+    horizon, sites = costs[sites[:, -1], np.arange(len(sites))], sites[:, :-1]
+    pairs = np.argsort(sites, axis=None, kind="stable")
+    points, owners = (pairs // length).astype(np.uint32), sites.ravel()[pairs]
+    starts = np.searchsorted(owners, np.arange(len(costs) + 1))
+    shortlist = Shortlist(*map(frozen, (sites, horizon, starts, points, costs[owners, points])))
+    return layout._replace(space=layout.space._replace(shortlist=shortlist))
+
+
 def restrict(layout: Layout, points: Array, p: int, sites: Array | None = None) -> Layout:
     """The subproblem of some points, with no fixed center. By default they are its sites too."""
     space, weights = layout.space, layout.space.weights[points]
     if space.metric == metrics.PRECOMPUTED:
-        costs = space.costs[np.ix_(points if sites is None else sites, points)]
+        if sites is None:
+            costs = space.costs[np.ix_(points, points)]
+        else:
+            costs = space.costs.take(points, axis=1)[sites]
         part = _from_matrix(costs, weights, p)
     else:
         places = None if sites is None else space.sites[sites]
@@ -121,6 +145,10 @@ def _unembed(metric: str, positions: Array) -> Array:
 
 _NO_COSTS = frozen(np.empty((0, 0)))
 _NO_TREE = Tree(0, frozen(np.zeros(1, np.uint32)), frozen(np.zeros(1)), frozen(np.zeros((2, 0))))
+_NO_SHORTLIST = Shortlist(
+    frozen(np.empty((0, 0), np.uint32)),
+    *(frozen(np.empty(0, kind)) for kind in (np.float64, np.int64, np.uint32, np.float64)),
+)
 _NO_SITES = np.empty(0, np.int64)
 
 
@@ -149,6 +177,7 @@ def _from_coordinates(
         weights=frozen(weights),
         sites=points if sites is None else frozen(sites),
         costs=_NO_COSTS,
+        shortlist=_NO_SHORTLIST,
         tree=tree,
     )
     site_ids = order if sites is None else np.arange(len(sites))
@@ -167,6 +196,7 @@ def _from_matrix(costs: Array, weights: Array, p: int) -> Layout:
         weights=frozen(weights),
         sites=frozen(np.empty((m, 0))),
         costs=frozen(costs),
+        shortlist=_NO_SHORTLIST,
         tree=_NO_TREE,
     )
     return Layout(space, p, _NO_SITES, np.empty((0, 0)), np.arange(n), np.arange(m))

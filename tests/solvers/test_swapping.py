@@ -3,7 +3,7 @@ import pytest
 from cases import close_to, new_context, random_instance, site_costs
 
 from locant.instances.problems import METRICS
-from locant.solvers.search.layout import lay_out, restrict, to_solution
+from locant.solvers.search.layout import lay_out, restrict, to_solution, with_shortlist
 from locant.solvers.search.swapping import random_descent
 
 
@@ -21,7 +21,7 @@ def best_swap(costs, sites, fixed):
 def test_a_descent_ends_where_no_swap_helps(metric, tabulated):
     for seed in range(25):
         instance = random_instance(seed, "pmedian", metric)
-        layout = lay_out(instance, tabulated)
+        layout = with_shortlist(lay_out(instance, True)) if tabulated else lay_out(instance)
         solution = to_solution(instance, layout, random_descent(layout, 0.0, new_context(seed)))
         costs, sites = site_costs(instance), solution.center_index.tolist()
         assert solution.objective == close_to(costs[:, sites].min(axis=1).sum(), instance)

@@ -1,0 +1,46 @@
+"""Start-up, and a sweep on one core and on two."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from statistics import median
+
+from benchmarks.measure import command, table
+from locant.plan.expand import expand
+from locant.plan.request import read_request
+from locant.run.outcome import Outcome
+from locant.run.study import Observer, carry_out
+from locant.store.folder import Folder
+from locant.store.writer import Store
+
+
+class _Stopwatch(Observer):
+    def __init__(self) -> None:
+        self.ends: list[float] = []
+
+    def advance(self, outcome: Outcome) -> None:
+        self.ends.append(time.perf_counter())
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        table(("Measure", "Result"), _rows(folder))
+
+
+def _rows(folder: str) -> Iterator[tuple[str, str]]:
+    solve = ("solve", "pmed1", "solver=lss")
+    yield "`locant --help`", f"{median(command('--help')[0] for _ in range(5)):.2f} s"
+    seconds = command(*solve, f"out={folder}/first", LOCANT_CACHE=f"{folder}/cache")[0]
+    yield "`locant solve pmed1 solver=lss`, compiling", f"{seconds:.0f} s"
+    times = [command(*solve, f"out={folder}/{k}", LOCANT_CACHE=f"{folder}/cache") for k in range(5)]
+    yield "The same, compiled", f"{median(seconds for seconds, _ in times):.2f} s"
+    one, two = (_half_second_runs(f"{folder}/cores{cpus}", cpus) for cpus in (1, 2))
+    yield "40 half-second runs, one core and two", f"{one:.2f} s, {two:.2f} s: {one / two:.2f}x"
+
+
+def _half_second_runs(out: str, cpus: int) -> float:
+    """The work is counted in starts, so a slowed core shows. The first 4 runs are start-up."""
+    keys = ["instance=pcb3038", "p=100", "solver=lss", "solver.starts=25", "seed=range(44)"]
+    request, stopwatch = read_request([*keys, f"ray.cpus={cpus}"]), _Stopwatch()
+    carry_out(expand(request), request.options, Store(Folder(out)), "", stopwatch, on_ray=True)
+    return stopwatch.ends[-1] - stopwatch.ends[3]

@@ -1,0 +1,28 @@
+"""The other tools, each set up as it runs fastest."""
+
+import kmedoids
+import numpy as np
+from scipy.spatial.distance import cdist
+from sklearn.cluster import KMeans
+
+from locant.instances.model import Array, Instance
+
+
+def fasterpam_matrix(instance: Instance) -> Array:
+    """float32 in Fortran order: in C order FasterPAM is five times slower."""
+    if instance.costs is not None:
+        return np.asfortranarray(instance.costs, np.float32)
+    matrix = np.empty((instance.n, instance.n), np.float32)
+    for start in range(0, instance.n, 1000):
+        block = cdist(instance.points[start : start + 1000], instance.points)
+        matrix[start : start + 1000] = np.floor(block) if "floor" in instance.metric else block
+    return matrix.T
+
+
+def fasterpam(matrix: Array, p: int, seed: int) -> float:
+    found = kmedoids.fasterpam(matrix, p, max_iter=1000, init="random", random_state=seed, n_cpu=1)
+    return float(found.loss)
+
+
+def scikit_learn(points: Array, p: int, seed: int, **options: object) -> float:
+    return float(KMeans(p, n_init=1, random_state=seed, **options).fit(points).inertia_)

@@ -1,0 +1,68 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from locant.run.connection import connected
+
+PROGRAM = str(Path(sys.executable).with_name("locant"))
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Runs the installed `locant` in an empty folder, and expects an exit status."""
+
+    def run(*arguments, status=0, **environment):
+        done = subprocess.run(
+            [PROGRAM, *map(str, arguments)],
+            cwd=tmp_path,
+            env=os.environ | environment,
+            capture_output=True,
+            text=True,
+            timeout=300,
+        )
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def main(tmp_path, monkeypatch, capsys):
+    """As `command`, but in this process, which is quicker. Returns what was printed."""
+    from locant import cli
+    from locant.run.signals import handlers
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        with handlers():
+            returned = cli.main([*map(str, arguments)])
+        printed = capsys.readouterr()
+        assert returned == status, printed.err
+        return printed
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def private_ray():
+    """One Ray for a module's tests. Its workers can import the solvers in `fakes`."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(Path(__file__).parent))
+        with connected(None, 2):
+            yield
+
+
+@pytest.fixture
+def fake_solvers(tmp_path):
+    """A config folder that names the solvers in `fakes`."""
+    import fakes
+
+    (tmp_path / "conf" / "solver").mkdir(parents=True)
+    for name in fakes.NAMES:
+        (tmp_path / "conf" / "solver" / f"{name}.yaml").write_text(f"_target_: fakes.{name}\n")
+    return tmp_path / "conf"

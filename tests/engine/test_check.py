@@ -1,0 +1,63 @@
+"""The check that stands between a solver and the store."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+from locant.instances.model import Instance
+from locant.run.check import InvalidSolutionError, check
+from locant.run.distances import distances
+from locant.solvers.solution import Solution
+
+LINE = Instance(
+    points=[0, 1, 5, 7], weights=[1, 2, 1, 3], problem="pmedian", metric="euclidean", p=2
+)
+RIGHT = Solution(3.0, np.array([0, 0, 1, 1]), center_index=np.array([1, 3]))
+
+
+def test_a_right_answer_gains_its_centers():
+    assert check(LINE, RIGHT).centers.tolist() == [[1], [7]]
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"objective": 2.99}, "claims to cost 2.99, and costs 3.0"),
+        ({"objective": math.nan}, "claims to cost nan"),
+        ({"labels": np.array([0, 0, 1])}, "labels has shape"),
+        ({"labels": np.array([0, 0, 1, 2])}, "labels is not within 0..1"),
+        ({"labels": np.array([0, 0, 1, -1])}, "labels is not within 0..1"),
+        ({"center_index": np.array([1, 1])}, "opened twice"),
+        ({"center_index": np.array([0, 1, 3])}, "center_index has shape"),
+        ({"lower_bound": 3.1}, "above its cost"),
+    ],
+)
+def test_a_wrong_answer_is_refused(change, fault):
+    with pytest.raises(InvalidSolutionError, match=fault):
+        check(LINE, replace(RIGHT, **change))
+
+
+def test_fixed_sites_and_capacities_are_enforced():
+    with pytest.raises(InvalidSolutionError, match="fixed site is closed"):
+        check(replace(LINE, fixed=[0]), RIGHT)
+    with pytest.raises(InvalidSolutionError, match="center 1 is over its capacity"):
+        check(replace(LINE, problem="cpmp", capacities=[2], demands=[1, 1, 1, 2]), RIGHT)
+    with pytest.raises(InvalidSolutionError, match="fixed center has moved"):
+        check(replace(LINE, problem="weber", fixed=[0]), replace(RIGHT, centers=[[1], [7]]))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean", "manhattan", "hamming", "jaccard"])
+def test_the_checks_metrics_agree_with_scipy(metric):
+    a, b = np.random.default_rng(0).integers(0, 3, (2, 50, 4)).astype(float)
+    expected = cdist(a, b, "cityblock" if metric == "manhattan" else metric).diagonal()
+    assert distances(metric, a, b) == pytest.approx(expected)
+
+
+def test_distances_on_spheres_match_hand_values():
+    a, b = np.array([[0, 179.9], [90, 0], [0, 0]]), np.array([[0, -179.9], [0, 55], [0, 180]])
+    assert distances("haversine", a, b) == pytest.approx([22.239, 10007.557, 20015.114], abs=1e-3)
+    angle = distances("angular", np.array([[2.0, 0]]), np.array([[5.0, 5]]))
+    assert angle == pytest.approx(math.pi / 4)

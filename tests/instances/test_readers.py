@@ -1,0 +1,90 @@
+"""Each format, on files small enough to check by hand."""
+
+import numpy as np
+import pytest
+
+from locant.instances.catalogue import load_source
+from locant.instances.errors import InputError
+
+GRAPH = "3 3 2\n1 2 9\n2 3 4\n2 1 1\n"
+TSP = "NAME: a\nDIMENSION: 3\nNODE_COORD_SECTION\n1 0 0\n2 1.5 0\n3 0 2\nEOF\n"
+MATRIX = (
+    "NAME: a\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {}\n"
+    "EDGE_WEIGHT_SECTION\n{}\nEOF\n"
+)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_text(text, name="a.txt", suffix=""):
+        (tmp_path / name).write_bytes(text.encode())
+        return load_source(f"{tmp_path / name}{suffix}")
+
+    return read_text
+
+
+def test_a_graph_gives_shortest_paths_and_its_last_duplicate_edge_counts(read):
+    source = read(GRAPH)
+    assert (source.p, source.data.costs[0].tolist()) == (2, [0, 1, 5])
+
+
+def test_line_ends_and_padding_do_not_change_the_digest(read):
+    padded = "\ufeff " + GRAPH.replace(" ", "\t").replace("\n", " \r\n").rstrip()
+    assert read(padded).data.digest == read(GRAPH).data.digest
+
+
+def test_tsplib_coordinates_are_raw(read):
+    assert read(TSP).data.points.tolist() == [[0, 0], [1.5, 0], [0, 2]]
+
+
+@pytest.mark.parametrize(
+    ("layout", "values"),
+    [
+        ("FULL_MATRIX", "0 1 2 1 0 3 2 3 0"),
+        ("UPPER_ROW", "1 2 3"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 3 0"),
+        ("UPPER_DIAG_ROW", "0 1 2 0 3 0"),
+    ],
+)
+def test_tsplib_matrices(read, layout, values):
+    assert read(MATRIX.format(layout, values)).data.costs.tolist() == [
+        [0, 1, 2],
+        [1, 0, 3],
+        [2, 3, 0],
+    ]
+
+
+def test_capacitated_files_keep_demands_apart_from_weights(read):
+    lorena = read("2 1\n0 0 10 3\n5 5 10 4\n").data
+    orlib = read("1\n1 7\n2 1 10\n1 0 0 3\n2 5 5 4\n", suffix=":1").data
+    for data in (lorena, orlib):
+        assert (data.demands.tolist(), data.capacities[0], data.weights) == ([3, 4], 10, None)
+
+
+def test_latitude_and_longitude_mean_great_circles(read):
+    source = read("Name,LON,Lat,population\nBern,7.4,46.9,134\n", "a.csv")
+    assert source.pose(p=1).metric == "haversine"
+    assert (source.data.points.tolist(), source.data.weights.tolist()) == ([[46.9, 7.4]], [134])
+
+
+def test_bare_numbers_are_points(read):
+    assert np.array_equal(read("1 2\n3 4\n").data.points, read("1,2\n3,4\n", "a.csv").data.points)
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "message"),
+    [
+        ("", "a.txt", "empty"),
+        ("4 3 2\n1 2 9\n2 1 4\n3 4 1\n", "a.txt", "disconnected: no path joins nodes 1 and 3"),
+        ("30 90 2\n1 2 9\n2 3 4\n", "a.txt", "cut off after 2 of 90"),
+        (TSP[:-8], "a.tsp", "cut off after 2 of 3"),
+        ("1 2\n3 nan\n", "a.txt", "line 2: 'nan' is not a finite number"),
+        ("1 2\n3 4\n5\n", "a.txt", "line 3"),
+        ("x,y,weight\n0,0,1\n1,1,-2\n", "a.csv", "line 3, column 'weight'"),
+        ("lat,lon\n91,0\n", "a.csv", "line 2, column 'lat'"),
+    ],
+)
+def test_a_bad_file_is_named_with_the_place(read, text, name, message):
+    with pytest.raises(InputError, match=name) as error:
+        read(text, name)
+    assert message in str(error.value)
