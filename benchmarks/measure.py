@@ -5,8 +5,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
+
+import psutil
 
 from locant.instances.catalogue import load_source
 from locant.instances.model import Instance
@@ -52,15 +55,17 @@ def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tup
 
 
 def command(*arguments: str, **environment: str) -> tuple[float, float]:
-    """The seconds that `locant` takes in all, and the peak megabytes of its own process."""
+    """The seconds that `locant` takes in all, and the peak megabytes of its largest process."""
     started = time.perf_counter()
     program = os.path.join(os.path.dirname(sys.executable), "locant")
     silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen([program, *arguments], env=os.environ | environment, **silent) as process:
-        peak = 0.0
+        peak, family = 0.0, psutil.Process(process.pid)
         while process.poll() is None:
-            peak = max(peak, _peak_megabytes(process.pid))
-            time.sleep(0.01)
+            with suppress(psutil.Error, subprocess.TimeoutExpired):
+                members = (family, *family.children(recursive=True))
+                peak = max(peak, *(_peak_megabytes(member.pid) for member in members))
+                process.wait(0.25)
     if process.returncode:
         raise RuntimeError(f"locant {' '.join(arguments)} ended with {process.returncode}")
     return time.perf_counter() - started, peak

@@ -9,6 +9,7 @@ problem: null
 metric: null
 p: null
 seed: 0
+initial: null
 budget:
   seconds: null
   iterations: null
@@ -22,3 +23,4 @@ out: null
 
 description: null
 grid: null
+paper: null

@@ -9,7 +9,7 @@ from locant.instances.catalogue import load_source
 from locant.instances.model import Data
 from locant.instances.source import Source
 from locant.plan.cells import check_seed
-from locant.plan.methods import builtin_target
+from locant.plan.methods import builtin_target, chooses_p
 from locant.plan.options import Options
 from locant.plan.recipe import make_recipe
 from locant.run.lead import lead
@@ -29,6 +29,7 @@ def solve(
     problem: str | None = None,
     metric: str | None = None,
     weights: Any = None,
+    initial: Any = None,
     solver: str = "auto",
     settings: Mapping[str, Any] | None = None,
     seconds: float | None = None,
@@ -43,9 +44,16 @@ def solve(
     name or a path. `settings` are the solver's. The run ends at whichever of `seconds`,
     `iterations` and `target` comes first, or by the solver's own rule.
     """
-    instance = _source(points, metric, weights).pose(problem, metric, p)
+    source, code, settings = (
+        _source(points, metric, weights),
+        builtin_target(solver),
+        settings or {},
+    )
+    if p is None and chooses_p(code, settings):
+        p = min(source.data.n, source.data.m)
+    instance = source.pose(problem, metric, p)
     budget = build(Budget, {"seconds": seconds, "iterations": iterations, "target": target})
-    recipe = make_recipe(instance, solver, builtin_target(solver), dict(settings or {}), budget)
+    recipe = make_recipe(instance, solver, code, dict(settings), budget, initial)
     options = build(Options, {"workers": workers})
     solution = lead(perform, instance, recipe, check_seed(seed), options).solution
     assert solution is not None

@@ -24,6 +24,7 @@ _KEYS = """keys:
   problem, metric, p        default to the instance's own
   solver, solver.SETTING    default auto; see `locant list solvers`
   seed                      default 0
+  initial                   centers to start from: a results folder, a file or a list
   budget.seconds, budget.iterations, budget.target
                             whichever comes first ends a run
   workers                   Ray tasks that one run may have in flight
@@ -97,7 +98,7 @@ def _build_parser() -> argparse.ArgumentParser:
         runs.add_argument("--dry-run", action="store_true", help="count the runs, and do none")
         runs.add_argument("-c", "--cfg", choices=["job"], help="print the resolved config")
         runs.add_argument("-m", "--multirun", action="store_true", help="sweep, as in Hydra")
-    query = command("query", "run Polars SQL over the tables runs, traces and solutions")
+    query = command("query", "run Polars SQL over the tables runs, traces, solutions and curves")
     query.add_argument("out", metavar="OUT", help="a results folder")
     query.add_argument("sql", metavar="SQL")
     query.add_argument("--format", choices=["table", "csv", "json"], default="table")

@@ -45,7 +45,7 @@ def run_sweep(options: Namespace) -> int:
         return 0
     from locant.show.summary import show_summary
 
-    return show_summary(plan, request.out)
+    return show_summary(plan, request.out, request.paper)
 
 
 def run_query(options: Namespace) -> int:

@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from locant.instances.model import Array
 from locant.solvers.settings import require
 
 Item = TypeVar("Item")
@@ -70,7 +71,9 @@ class Context:
         budget: Budget | None = None,
         executor: Executor = run_inline,
         shared: Any = None,
+        initial: Array | None = None,
     ) -> None:
+        self.initial = initial  # (p,) sites or (p, d) positions to start from, the fixed first
         self.seed = seed
         self.budget = budget or Budget()
         self.started = time.perf_counter()
@@ -99,13 +102,28 @@ class Context:
         """Whether the time is up or the target is reached."""
         return self._reached_target() or time.perf_counter() >= self.deadline
 
+    @property
+    def timed(self) -> bool:
+        """Whether there is a deadline, so that a method that has finished should go on."""
+        return self.deadline < math.inf
+
+    def reserve(self, seconds: float) -> None:
+        """Expire this much earlier, to leave time for putting the answer together."""
+        self.deadline -= seconds
+
+    def aside(self) -> "Context":
+        """A context for an auxiliary problem, whose costs belong in no trace and meet no target."""
+        context = Context(self.seed)
+        context.deadline, context.rng = self.deadline, self.rng
+        return context
+
     def plan(self, setting: int | None, default: int) -> range:
         """The iterations that a method may make.
 
         Its own `setting` is one more limit. Without any limit it makes `default` of them.
         """
         limits = [limit for limit in (setting, self.budget.iterations) if limit is not None]
-        return range(min(limits, default=default if self.deadline == math.inf else UNLIMITED))
+        return range(min(limits, default=UNLIMITED if self.timed else default))
 
     def iterate(self, plan: Iterable[Item]) -> Iterator[Item]:
         """Go through a plan and count the iterations, until the budget expires after one."""

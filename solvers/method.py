@@ -8,6 +8,8 @@ from locant.instances.model import Instance
 from locant.solvers.context import Context
 from locant.solvers.solution import Solution
 
+FROM_ANY_START = ("candidates", "fixed", "initial")
+
 
 @dataclass(frozen=True)
 class Method:
@@ -18,3 +20,5 @@ class Method:
     problems: tuple[str, ...]
     summary: str
     warm_up: Callable[[Instance], None]  # compiles or loads the kernels, before the clock starts
+    honours: tuple[str, ...] = ("candidates", "fixed")  # it refuses the others by name
+    chooses_p: Callable[[Any], bool] = lambda settings: False  # if so, p is only the most

@@ -1,8 +1,17 @@
 """What a solver returns."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from locant.instances.model import Array
+
+
+class Alternative(NamedTuple):
+    """The centers for some value of p, and their cost with each point at the nearest."""
+
+    objective: float
+    centers: Array | None
+    center_index: Array | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,6 +22,7 @@ class Solution:
     centers       (p, d) coordinates; None for a cost matrix
     center_index  (p,) the sites, from 0; None for a continuous problem
     lower_bound   no solution costs less; None if the solver proves nothing
+    curve         the centers for other values of p, from a solver that finds them on its way
     """
 
     objective: float
@@ -20,3 +30,4 @@ class Solution:
     centers: Array | None = None
     center_index: Array | None = None
     lower_bound: float | None = None
+    curve: tuple[Alternative, ...] = ()

@@ -11,3 +11,25 @@ grid:
     - instance: gr150
       p: 15,20,25,35,45,50,60
     - instance: sl700,sl800,sl900
+# The paper's mean percentages above the optima.
+paper:
+  - run: {solver: lsa}
+    gap_pct: {pmed2: 4.471, pmed3: 5.271, pmed4: 8.306, pmed5: 7.232, pmed7: 8.382, pmed8: 7.447,
+      pmed9: 6.072, pmed10: 10.518, pmed12: 3.241, pmed13: 8.093, pmed14: 9.535, pmed15: 8.155,
+      pmed17: 4.143, pmed18: 7.382, pmed19: 8.366, pmed20: 7.267, -: 1.150, 100: 0.091, 100: 0.066,
+      100: 0.000, 100: 0.079, •: 2.696, 150: 0.477, 150: 0.058, 150: 0.216, 150: 0.160, 150: 0.052,
+      sl700: 4.656, sl800: 7.404, sl900: 8.737}
+  - run: {instance: gr100, solver: lsa}
+    gap_pct: {15: 1.027}
+  - run: {instance: gr150, solver: lsa}
+    gap_pct: {15: 1.042}
+  - run: {solver: mra}
+    gap_pct: {pmed2: 0.000, pmed3: 0.000, pmed4: 0.000, pmed5: 0.221, pmed7: 0.036, pmed8: 0.000,
+      pmed9: 0.219, pmed10: 0.080, pmed12: 0.000, pmed13: 0.069, pmed14: 0.067, pmed15: 0.231,
+      pmed17: 0.071, pmed18: 0.000, pmed19: 0.281, pmed20: 0.168, -: 0.112, 100: 0.942, 100: 0.989,
+      100: 0.826, 100: 0.511, •: 0.263, 150: 3.319, 150: 2.234, 150: 1.639, 150: 1.349, 150: 0.749,
+      sl700: 2.599, sl800: 2.073, sl900: 1.852}
+  - run: {instance: gr100, solver: mra}
+    gap_pct: {15: 0.231}
+  - run: {instance: gr150, solver: mra}
+    gap_pct: {15: 0.217}

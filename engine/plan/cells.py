@@ -21,6 +21,7 @@ class Cell:
     data: Data
     recipe: Recipe
     published: Published | None
+    initial: Any = None  # as the user gave it
     seeds: dict[int, None] = field(default_factory=dict)  # an ordered set
 
     def pose(self) -> Instance:

@@ -1,6 +1,6 @@
 """Expanding a request into runs, with every file read and every value checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -11,7 +11,7 @@ from locant.instances.published import published
 from locant.instances.source import Source
 from locant.plan.blocks import Block
 from locant.plan.cells import Cell, Plan, check_seed
-from locant.plan.methods import find_method
+from locant.plan.methods import chooses_p, find_method
 from locant.plan.recipe import Recipe, make_recipe
 from locant.plan.request import AXES, Request
 from locant.solvers.context import Budget
@@ -80,24 +80,31 @@ class _Expansion:
             raise InputError("no instance is given: add instance=<name or file>, or +experiment=")
         name, budget = str(question.instance), build(Budget, _under("budget.", values), "budget.")
         try:
-            instance = self._pose(name, question)
             settings = _under("solver.", values)
-            recipe = make_recipe(instance, values["solver"], target, settings, budget)
+            if question.p is None and chooses_p(target, settings):
+                data = self._source(name).data
+                question = replace(question, p=min(data.n, data.m))
+            instance, initial = self._pose(name, question), values["initial"]
+            recipe = make_recipe(instance, values["solver"], target, settings, budget, initial)
         except MismatchError as error:
             self._skipped.setdefault(str(error), {})[name] = None
             return
         if recipe not in self._cells:
             value = published(recipe.digest, recipe.problem, recipe.metric, recipe.p)
-            self._cells[recipe] = Cell(name, self._sources[name].data, recipe, value)
+            self._cells[recipe] = Cell(name, self._sources[name].data, recipe, value, initial)
         self._cells[recipe].seeds.update(seeds)
 
-    def _pose(self, name: str, question: _Question) -> Instance:
+    def _source(self, name: str) -> Source:
         if name not in self._sources:
             self._sources[name] = load_source(name)
             _ = self._sources[name].data.digest  # computed once, for all that is posed of it
+        return self._sources[name]
+
+    def _pose(self, name: str, question: _Question) -> Instance:
+        source = self._source(name)
         if question not in self._instances:
             try:
-                instance = self._sources[name].pose(question.problem, question.metric, question.p)
+                instance = source.pose(question.problem, question.metric, question.p)
             except MismatchError:
                 raise
             except InputError as error:

@@ -13,7 +13,12 @@ from hydra.errors import HydraException
 from locant.instances.errors import InputError
 
 MOST_VALUES = 10_000_000
-PATH_KEYS = ("instance", "out", "ray.address")  # may hold what the grammar has no place for
+PATH_KEYS = (
+    "instance",
+    "initial",
+    "out",
+    "ray.address",
+)  # may hold what the grammar has no place for
 
 Names = Callable[[str], Iterable[str]]  # a key's names, for `glob` to choose from
 

@@ -1,11 +1,14 @@
 """Finding a solver's code."""
 
+from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
 from importlib.resources import files
+from typing import Any
 
 from locant.instances.errors import InputError, unknown
 from locant.solvers.method import Method
+from locant.solvers.settings import build
 
 
 def builtin_target(name: str) -> str:
@@ -28,3 +31,9 @@ def find_method(target: str) -> Method:
     if not isinstance(method, Method):
         raise InputError(f"_target_: {target} is not a solver")
     return method
+
+
+def chooses_p(target: str, settings: Mapping[str, Any]) -> bool:
+    """Whether, with these settings, the solver takes p only as the most centers to open."""
+    method = find_method(target)
+    return method.chooses_p(build(method.settings, settings, "solver."))

@@ -6,8 +6,11 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from locant.instances.errors import MismatchError
-from locant.instances.model import Data, Instance
+from locant.instances.model import Array, Data, Instance
+from locant.plan.initial import initial_centers
 from locant.plan.methods import find_method
 from locant.solvers.context import Budget
 from locant.solvers.method import Method
@@ -26,6 +29,7 @@ class Recipe:
     target: str
     settings: str  # JSON
     budget: Budget
+    initial: bytes | None = None  # the centers to start from, as float64
 
     @property
     def method(self) -> Method:
@@ -38,6 +42,16 @@ class Recipe:
     def pose(self, data: Data) -> Instance:
         return data.pose(self.problem, self.metric, self.p)
 
+    @property
+    def initial_digest(self) -> str | None:
+        return None if self.initial is None else hashlib.sha256(self.initial).hexdigest()[:20]
+
+    def initial_centers(self, instance: Instance) -> Array | None:
+        if self.initial is None:
+            return None
+        values = np.frombuffer(self.initial)
+        return values.astype(np.int64) if instance.discrete else values.reshape(self.p, -1)
+
     def run_id(self, seed: int) -> str:
         return hashlib.sha256(f"{self._identity}{seed}".encode()).hexdigest()[:20]
 
@@ -46,20 +60,32 @@ class Recipe:
         # Unset values are left out, so that a release can add a setting and keep the stored ids.
         settings, budget = _set_only(json.loads(self.settings)), _set_only(asdict(self.budget))
         parts = [self.digest, self.problem, self.metric, self.p, self.solver, settings, budget]
+        if self.initial is not None:
+            parts.append(self.initial_digest)
         return json.dumps(parts, sort_keys=True)
 
 
 def make_recipe(
-    instance: Instance, solver: str, target: str, settings: dict[str, Any], budget: Budget
+    instance: Instance,
+    solver: str,
+    target: str,
+    settings: dict[str, Any],
+    budget: Budget,
+    initial: Any = None,
 ) -> Recipe:
     """Check the settings, and that the solver suits the instance."""
     method = find_method(target)
     built: Any = build(method.settings, settings, "solver.")
     if instance.problem not in method.problems:
         raise MismatchError(f"{solver} solves {', '.join(method.problems)}, not {instance.problem}")
+    asked = {"candidates": instance.candidates, "fixed": instance.fixed, "initial": initial}
+    for key, value in asked.items():
+        if value is not None and key not in method.honours:
+            raise MismatchError(f"{solver} does not take `{key}`")
+    start = None if initial is None else initial_centers(instance, initial).tobytes()
     text = json.dumps(asdict(built), sort_keys=True)
     question = (instance.digest, instance.problem, instance.metric, instance.p)
-    return Recipe(*question, solver, target, text, budget)
+    return Recipe(*question, solver, target, text, budget, start)
 
 
 def _set_only(values: dict[str, Any]) -> dict[str, Any]:

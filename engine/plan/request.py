@@ -19,13 +19,14 @@ AXES = (
     "p",
     "solver",
     "seed",
+    "initial",
     "budget.seconds",
     "budget.iterations",
     "budget.target",
 )
 OPTIONS = ("workers", "out", "ray.address", "ray.cpus")
 _FAMILIES = ("solver.",)  # prefixes whose keys are checked where they are used
-_OF_EXPERIMENTS = ("description", "grid")
+_OF_EXPERIMENTS = ("description", "grid", "paper")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Request:
     experiment: str | None
     blocks: list[Block]
     options: Options
+    paper: Any  # the published figures, if the experiment lists any
 
     @property
     def out(self) -> str:
@@ -77,7 +79,7 @@ def read_request(
         _check_key(key)
         if key in OPTIONS:
             raise InputError(f"{key} cannot be part of a grid: put it at the file's top level")
-    return Request(groups, experiment, overlay(blocks, given), _options(settings))
+    return Request(groups, experiment, overlay(blocks, given), _options(settings), config["paper"])
 
 
 def _flat(config: dict[str, Any]) -> dict[str, Any]:

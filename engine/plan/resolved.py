@@ -1,12 +1,12 @@
 """A request's resolved config as YAML, in the form of an experiment file that repeats it."""
 
-import json
 from dataclasses import asdict
 from typing import Any
 
 import yaml
 
 from locant.plan.cells import Cell, Plan
+from locant.plan.paper import cell_keys
 from locant.plan.request import Request
 
 
@@ -14,6 +14,8 @@ def resolved_config(request: Request, plan: Plan, out: str) -> str:
     options = asdict(request.options) | {"out": out}
     grid = _merged([_axes(cell) for cell in plan.cells])
     config = options | {"grid": [{k: _axis(v) for k, v in block.items()} for block in grid]}
+    if request.paper:
+        config["paper"] = request.paper
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
     text = yaml.dump(
         config, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True
@@ -22,16 +24,7 @@ def resolved_config(request: Request, plan: Plan, out: str) -> str:
 
 
 def _axes(cell: Cell) -> dict[str, list[Any]]:
-    recipe = cell.recipe
-    values = {
-        "instance": cell.name,
-        "problem": recipe.problem,
-        "metric": recipe.metric,
-        "p": recipe.p,
-        "solver": recipe.solver,
-        **{f"solver.{name}": value for name, value in json.loads(recipe.settings).items()},
-        **{f"budget.{name}": value for name, value in asdict(recipe.budget).items()},
-    }
+    values = cell_keys(cell)
     return {key: [value] for key, value in values.items() if value is not None} | {
         "seed": list(cell.seeds)
     }

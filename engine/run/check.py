@@ -7,8 +7,8 @@ import numpy as np
 
 from locant.instances.model import Array, Instance
 from locant.instances.problems import EARTH_RADIUS_KM
-from locant.run.distances import distances
-from locant.solvers.solution import Solution
+from locant.run.distances import distances, nearest_centers
+from locant.solvers.solution import Alternative, Solution
 
 TOLERANCE = 1e-7  # relative, between a solver's sum and this one
 LOAD_TOLERANCE = 1e-9
@@ -19,9 +19,12 @@ class InvalidSolutionError(Exception):
     pass
 
 
-def check(instance: Instance, solution: Any) -> Solution:
+def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
     """The solution with the recomputed objective, and with centers wherever it names sites."""
     _require(isinstance(solution, Solution), f"it is a {type(solution).__name__}, not a Solution")
+    curve = tuple(_check_alternative(instance, alternative) for alternative in solution.curve)
+    if any_p:
+        instance = _with_own_p(instance, solution)
     labels = _indices("labels", solution.labels, instance.n, instance.p)
     centers, index = (_sites if instance.discrete else _positions)(instance, solution)
     solution = replace(solution, labels=labels, centers=centers, center_index=index)
@@ -40,7 +43,7 @@ def check(instance: Instance, solution: Any) -> Solution:
     if bound is not None:
         _require(bound <= objective + slack, f"its lower bound {bound!r} is above its cost")
         bound = min(float(bound), objective)
-    return replace(solution, objective=objective, lower_bound=bound)
+    return replace(solution, objective=objective, lower_bound=bound, curve=curve)
 
 
 def point_costs(instance: Instance, solution: Solution, metric: str | None = None) -> Array:
@@ -56,6 +59,23 @@ def point_costs(instance: Instance, solution: Solution, metric: str | None = Non
     return np.concatenate([distances(metric, points[at], centers[labels[at]]) for at in chunks])
 
 
+def _with_own_p(instance: Instance, answer: Solution | Alternative) -> Instance:
+    own = answer.center_index if instance.discrete else answer.centers
+    _require(
+        own is not None and 1 <= len(own) <= instance.p, f"it has not 1 to {instance.p} centers"
+    )
+    assert own is not None
+    return instance.pose(instance.problem, instance.metric, len(own))
+
+
+def _check_alternative(instance: Instance, alternative: Alternative) -> Alternative:
+    instance = _with_own_p(instance, alternative)
+    centers, index = (_sites if instance.discrete else _positions)(instance, alternative)
+    solution = Solution(0.0, nearest_centers(instance, centers, index), centers, index)
+    weights = 1.0 if instance.weights is None else instance.weights
+    return Alternative(float(np.sum(weights * point_costs(instance, solution))), centers, index)
+
+
 def _require(holds: Any, fault: str) -> None:
     if not holds:
         raise InvalidSolutionError(f"the solver's answer is invalid: {fault}")
@@ -69,7 +89,7 @@ def _indices(name: str, values: Any, count: int, limit: int) -> Array:
     return array.astype(np.int64)
 
 
-def _sites(instance: Instance, solution: Solution) -> tuple[Array | None, Array]:
+def _sites(instance: Instance, solution: Solution | Alternative) -> tuple[Array | None, Array]:
     index = _indices("center_index", solution.center_index, instance.p, instance.m)
     chosen = set(index.tolist())
     _require(len(chosen) == instance.p, "a site is opened twice")
@@ -77,7 +97,7 @@ def _sites(instance: Instance, solution: Solution) -> tuple[Array | None, Array]
     return None if instance.sites is None else instance.sites[index], index
 
 
-def _positions(instance: Instance, solution: Solution) -> tuple[Array, None]:
+def _positions(instance: Instance, solution: Solution | Alternative) -> tuple[Array, None]:
     assert instance.points is not None
     centers, shape = np.array(solution.centers, np.float64), (instance.p, instance.points.shape[1])
     _require(centers.shape == shape, f"centers has shape {centers.shape}, not {shape}")

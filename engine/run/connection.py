@@ -71,7 +71,7 @@ def _start_private(cpus: int | None, stack: ExitStack) -> None:
         setattr(ray_constants, constant, False)
     # A token of its own keeps other users out, and leaves the user's token file alone.
     private = PRIVATE_ENVIRONMENT | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
-    tokens = ray._raylet.AuthenticationTokenLoader.instance()
+    tokens = ray._raylet.AuthenticationTokenLoader.instance()  # type: ignore[attr-defined]
     tokens.reset_cache()
     stack.callback(tokens.reset_cache)
     stack.callback(_shut_down)

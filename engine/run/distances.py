@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from locant.instances.model import Array
+from locant.instances.model import Array, Instance
 from locant.instances.problems import EARTH_RADIUS_KM
 
 
@@ -25,6 +25,37 @@ def distances(metric: str, a: Array, b: Array) -> Array:
     if metric == "sqeuclidean":
         return squares
     return np.floor(np.sqrt(squares)) if metric == "euclidean_floor" else np.sqrt(squares)
+
+
+def nearest_centers(instance: Instance, centers: Array | None, index: Array | None) -> Array:
+    """(n,) each point's nearest center."""
+    if instance.costs is not None:
+        return instance.costs[:, index].argmin(axis=1)
+    assert instance.points is not None
+    assert centers is not None
+    return nearest_rows(instance.metric, instance.points, centers)
+
+
+def nearest_rows(metric: str, a: Array, b: Array) -> Array:
+    """For each row of `a`, the nearest row of `b`."""
+    if metric in ("hamming", "jaccard"):
+        nearest, least = np.zeros(len(a), np.int64), np.full(len(a), np.inf)
+        for index, row in enumerate(b):
+            apart = distances(metric, a, row[None])
+            nearest[apart < least], least = index, np.minimum(apart, least)
+        return nearest
+    from scipy.spatial import KDTree
+
+    if metric == "haversine":
+        a, b = _on_globe(a), _on_globe(b)
+    elif metric == "angular":
+        a, b = _directions(a), _directions(b)
+    return KDTree(b).query(a, p=1 if metric == "manhattan" else 2)[1]
+
+
+def _on_globe(rows: Array) -> Array:
+    lat, lon = np.radians(rows.T)
+    return np.stack([np.sin(lat), np.cos(lat) * np.sin(lon), np.cos(lat) * np.cos(lon)], axis=1)
 
 
 def _great_circle(lat: Array, lon: Array, other_lat: Array, other_lon: Array) -> Array:

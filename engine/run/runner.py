@@ -19,12 +19,13 @@ def perform(instance: Instance, recipe: Recipe, seed: int, executor: Executor) -
     """Solve and check. Whatever the solver or the check raises goes to the caller."""
     method, settings = recipe.method, recipe.built_settings
     method.warm_up(instance)
+    initial = recipe.initial_centers(instance)
     cpu_before = time.process_time()
-    context = Context(np.random.SeedSequence(seed), recipe.budget, executor, instance)
+    context = Context(np.random.SeedSequence(seed), recipe.budget, executor, instance, initial)
     answer = method.solve(instance, settings, context)
     seconds, cpu_seconds = context.seconds, time.process_time() - cpu_before
     stop_reason = context.stop_reason()
-    solution = check(instance, answer)
+    solution = check(instance, answer, method.chooses_p(settings))
     return Outcome(
         seed,
         "ok",

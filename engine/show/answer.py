@@ -1,23 +1,36 @@
 """The result of `locant solve`."""
 
+import json
+import math
 from typing import Any
 
 from locant.plan.cells import Cell
-from locant.show.terminal import number, printable, say
+from locant.show.terminal import number, printable, say, show_table
 from locant.store.writer import Store
 
+MOST_CURVE_ROWS = 50
 _STATUS = {"optimal": "the optimum", "best_known": "the best known", "reference": "the reference"}
 
 
 def show_answer(cell: Cell, store: Store, run_id: str) -> int:
-    run = store.find("runs", run_id)
-    assert run is not None
+    (run,) = store.find("runs", run_id)
     if run["status"] != "ok":
         say(f"the run {run['status']}: {run['error']}")
         return 1
     for label, text in (_lines(cell, run) | {"results": store.folder.name}).items():
         print(f"{label:<10} {printable(text)}")
+    if curve := store.find("curves", run_id, ["p", "objective"]):
+        _show_curve(curve, json.loads(run["settings"]).get("opening_cost"))
     return 0
+
+
+def _show_curve(curve: list[dict[str, Any]], price: float | None) -> None:
+    shown = curve[:: math.ceil(len(curve) / MOST_CURVE_ROWS)]
+    rows = [[step["p"], number(step["objective"])] for step in shown]
+    for row, step in zip(rows, shown, strict=True) if price else ():
+        row.append(number(step["objective"] + price * step["p"]))
+    print()
+    show_table(["p", "objective", *(["with opening costs"] if price else [])], rows)
 
 
 def _lines(cell: Cell, run: dict[str, Any]) -> dict[str, str]:
@@ -26,7 +39,7 @@ def _lines(cell: Cell, run: dict[str, Any]) -> dict[str, str]:
         "solver": f"{run['solver']}, seed {run['seed']}, {run['seconds']:.3f} s",
         "objective": number(run["objective"]),
     }
-    if value := cell.published:
+    if (value := cell.published) and run["gap_pct"] is not None:
         lines["gap"] = (
             f"{run['gap_pct']:.3f}% to {_STATUS[value.status]}, {number(value.value)} "
             f"({value.source})"

@@ -1,10 +1,12 @@
 """The table at the end of a sweep."""
 
 import json
+from typing import Any
 
 import polars as pl
 
 from locant.plan.cells import Plan
+from locant.plan.paper import cell_keys, reported
 from locant.show.terminal import number, say, show_table
 from locant.store.results import load
 
@@ -14,9 +16,11 @@ _CASE = ["instance", "problem", "metric", "p"]
 _BUDGET = ["budget_seconds", "budget_iterations", "budget_target"]
 
 
-def show_summary(plan: Plan, out: str) -> int:
+def show_summary(plan: Plan, out: str, paper: Any = None) -> int:
     """Summarise the plan's runs, and return the exit status."""
-    ids = pl.LazyFrame({"run_id": list(plan.run_ids())})
+    gaps = [reported(paper, cell_keys(cell), "gap_pct") for cell in plan.cells]
+    gaps = [gap for gap, cell in zip(gaps, plan.cells, strict=True) for _ in cell.seeds]
+    ids = pl.LazyFrame({"run_id": list(plan.run_ids()), "paper": pl.Series(gaps, dtype=pl.Float64)})
     runs = ids.join(load(out).runs, "run_id", maintain_order="left").collect()
     runs = _with_gaps(runs).with_columns(method=_method_names(runs))
     varying = [key for key in _CASE if key in ("instance", "p") or runs[key].n_unique() > 1]
@@ -67,6 +71,7 @@ def _aggregate(runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
         best=pl.col("objective").min(),
         mean_gap=pl.col("gap").mean(),
         best_gap=pl.col("gap").min(),
+        paper=pl.col("paper").mean(),
         hits=(pl.col("gap") <= HIT_PCT).sum(),
         runs=pl.len(),
         failed=(pl.col("status") != "ok").sum(),
@@ -82,6 +87,8 @@ def _show(summary: pl.DataFrame, keys: list[str]) -> None:
     if "best" in summary.columns:
         columns["best"] = [number(value) for value in summary["best"]]
     columns["mean gap %"], columns["best gap %"] = fixed("mean_gap"), fixed("best_gap")
+    if summary["paper"].is_not_null().any():
+        columns["paper's gap %"] = fixed("paper")
     columns["hits"] = [f"{hits}/{runs}" for hits, runs in summary.select("hits", "runs").rows()]
     columns["mean s"] = fixed("seconds")
     if summary["failed"].sum():

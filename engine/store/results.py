@@ -37,6 +37,11 @@ class Results:
         """One row a run that has a solution."""
         return self._scan("solutions")
 
+    @property
+    def curves(self) -> pl.LazyFrame:
+        """Cost against p: one row for each other value of p that a run solved on its way."""
+        return self._scan("curves")
+
     def query(self, sql: str) -> pl.DataFrame:
         """Polars SQL over the tables."""
         try:

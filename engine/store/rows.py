@@ -1,4 +1,4 @@
-"""Finished runs as rows of the tables, and a stored row as a solution."""
+"""Finished runs as rows of the tables."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,8 +10,8 @@ import locant
 from locant.instances.model import Array
 from locant.plan.cells import Cell
 from locant.run.outcome import Outcome
-from locant.solvers.solution import Solution
-from locant.store.schema import RUNS, SOLUTIONS, TRACES
+from locant.solvers.solution import Alternative, Solution
+from locant.store.schema import CURVES, RUNS, SOLUTIONS, TRACES
 
 Finished = tuple[Cell, Outcome]
 
@@ -24,12 +24,14 @@ def to_tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
         "runs": pa.Table.from_pylist(rows, RUNS),
         "traces": _traces(ids, outcomes),
         "solutions": _solutions(ids, outcomes),
+        "curves": _curves(ids, outcomes),
     }
 
 
 def run_row(cell: Cell, outcome: Outcome) -> dict[str, Any]:
     recipe, solution = cell.recipe, outcome.solution
-    best_known = cell.published.value if cell.published else None
+    p = _count(solution) if solution else recipe.p
+    best_known = cell.published.value if cell.published and p == recipe.p else None
     gap = 100 * (solution.objective / best_known - 1) if solution and best_known else None
     return {
         "run_id": recipe.run_id(outcome.seed),
@@ -37,10 +39,11 @@ def run_row(cell: Cell, outcome: Outcome) -> dict[str, Any]:
         "problem": recipe.problem,
         "metric": recipe.metric,
         "n": cell.data.n,
-        "p": recipe.p,
+        "p": p,
         "solver": recipe.solver,
         "settings": recipe.settings,
         "seed": outcome.seed,
+        "initial": recipe.initial_digest,
         "status": outcome.status,
         "error": outcome.error,
         "stop_reason": outcome.stop_reason,
@@ -64,11 +67,10 @@ def run_row(cell: Cell, outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def stored_solution(run: dict[str, Any], solution: dict[str, Any]) -> Solution:
-    arrays = (solution[name] for name in ("centers", "center_index"))
-    centers, index = (None if array is None else np.array(array) for array in arrays)
-    labels = np.array(solution["labels"], np.int64)
-    return Solution(run["objective"], labels, centers, index, run["lower_bound"])
+def _count(answer: Solution | Alternative) -> int:
+    own = answer.center_index if answer.centers is None else answer.centers
+    assert own is not None
+    return len(own)
 
 
 def _traces(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
@@ -87,6 +89,19 @@ def _solutions(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
         [solution.center_index for solution in solutions],
     ]
     return pa.table(columns, schema=SOLUTIONS)
+
+
+def _curves(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
+    curves = [run.solution.curve if run.solution else () for run in outcomes]
+    steps = [step for curve in curves for step in curve]
+    columns = [
+        [run_id for run_id, curve in zip(ids, curves, strict=True) for _ in curve],
+        [_count(step) for step in steps],
+        [step.objective for step in steps],
+        _matrices([step.centers for step in steps]),
+        [step.center_index for step in steps],
+    ]
+    return pa.table(columns, schema=CURVES)
 
 
 def _matrices(matrices: list[Array | None]) -> pa.Array:

@@ -19,6 +19,7 @@ RUNS = pa.schema(
         "solver": _TEXT,
         "settings": _TEXT,
         "seed": _INTEGER,
+        "initial": _TEXT,
         "status": _TEXT,
         "error": _TEXT,
         "stop_reason": _TEXT,
@@ -50,6 +51,9 @@ SOLUTIONS = pa.schema(
         "center_index": pa.large_list(_INTEGER),
     }
 )
+CURVES = pa.schema(
+    [SOLUTIONS.field(0), ("p", _INTEGER), ("objective", _REAL), *list(SOLUTIONS)[2:]]
+)
 
 # In the order of writing: a run's row comes last, and commits the others.
-TABLES = {"traces": TRACES, "solutions": SOLUTIONS, "runs": RUNS}
+TABLES = {"traces": TRACES, "solutions": SOLUTIONS, "curves": CURVES, "runs": RUNS}

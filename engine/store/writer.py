@@ -42,11 +42,13 @@ class Store:
         versions = {version for (version,) in self._values("runs", "version")}
         return sorted(versions - {locant.__version__})
 
-    def find(self, table: str, run_id: str) -> dict[str, Any] | None:
+    def find(self, table: str, run_id: str, columns: list[str] | None = None) -> list[Any]:
+        """A run's rows in a table."""
         for name, ids in self._parts[table].scan(["run_id"]):
             if run_id in (listed := ids["run_id"].to_pylist()):
-                return self._parts[table].read(name).slice(listed.index(run_id), 1).to_pylist()[0]
-        return None
+                rows = self._parts[table].read(name, columns)
+                return rows.slice(listed.index(run_id), listed.count(run_id)).to_pylist()
+        return []
 
     @contextmanager
     def writing(self, config: str) -> Iterator[None]:

@@ -8,7 +8,7 @@ A matrix obeys no triangle inequality, so there every center is a rival at separ
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels import indexset
+from locant.solvers.kernels import indexset, journal
 from locant.solvers.kernels.centers import (
     Centers,
     centers_near,
@@ -48,6 +48,7 @@ def allocate(space: Space, centers: Centers, clusters: Clusters) -> None:
         if clusters.cluster[center].size:
             count = _find_rivals(space, centers, clusters, center)
             if count or indexset.has(clusters.moved, center):
+                journal.save(centers, clusters, center)
                 _contest(space, centers, clusters, center, count)
     for center in moved:
         clusters.cluster[center].drift = 0.0
@@ -66,15 +67,16 @@ def assign(space: Space, centers: Centers, clusters: Clusters, point: int) -> No
 @inner
 def measure(space: Space, centers: Centers, clusters: Clusters, center: int) -> None:
     """Recompute a cluster's separations and cost and, if its center has moved, its extent."""
-    cluster, cost, extent = clusters.cluster[center], 0.0, 0.0
+    cluster, cost, worst, extent = clusters.cluster[center], 0.0, 0.0, 0.0
     for point in members_of(clusters, center):
         key = key_to_center(space, centers, point, center)
         separation = separation_of(space.metric, key)
         clusters.point[point].separation = separation
         extent = max(extent, separation)
-        cost += space.weights[point] * cost_of(space.metric, key)
+        own = space.weights[point] * cost_of(space.metric, key)
+        cost, worst = cost + own, max(worst, own)
     clusters.totals[0].cost += cost - cluster.cost
-    cluster.cost = cost
+    cluster.cost, cluster.worst = cost, worst
     # Members' bounds rely on the extent, so it may shrink only when they are about to be renewed.
     if indexset.has(clusters.moved, center):
         set_extent(space, centers, clusters, center, extent)
@@ -185,6 +187,7 @@ def _join(
     separation: float,
     bound: float,
 ) -> None:
+    journal.save(centers, clusters, center)
     if separation > clusters.cluster[center].extent:
         set_extent(space, centers, clusters, center, separation)
     clusters.label[point] = center

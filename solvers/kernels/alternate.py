@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from locant.solvers.kernels import indexset
+from locant.solvers.kernels import indexset, journal
 from locant.solvers.kernels.allocate import allocate, assign, measure
 from locant.solvers.kernels.centers import Centers, index_all, key_to_center, set_site
 from locant.solvers.kernels.clusters import Clusters, members_of, repack
@@ -30,6 +30,7 @@ def assign_all(space: Space, centers: Centers, clusters: Clusters) -> None:
     repack(clusters)
     for center in range(len(centers.site)):
         indexset.add(clusters.stale, center)
+        measure(space, centers, clusters, center)
 
 
 @kernel
@@ -37,11 +38,18 @@ def alternate(space: Space, centers: Centers, clusters: Clusters, work: int) -> 
     """Locate and allocate in turn. Changes `centers` and `clusters`.
 
     Returns True when nothing changes any more; or False after about `work` distances, to be called
-    again. Either way each point is with its nearest center, and `totals.cost` is the cost.
+    again. With no `work` it only allocates, and with any it makes at least one round. Either way
+    each point is with its nearest center, and `totals.cost` is the cost.
     """
     totals = clusters.totals[0]
     limit = totals.work + work
-    while indexset.size(clusters.stale) and totals.work < limit:
+    rounds = 0
+    while True:
+        if indexset.size(clusters.moved):
+            allocate(space, centers, clusters)
+        if indexset.size(clusters.stale) == 0 or (totals.work >= limit and (rounds or work <= 0)):
+            break
+        rounds += 1
         for center in indexset.listed(clusters.stale):
             indexset.add(clusters.due, center)
         indexset.clear(clusters.stale)
@@ -55,7 +63,6 @@ def alternate(space: Space, centers: Centers, clusters: Clusters, work: int) -> 
         indexset.clear(clusters.due)
         if unused >= 0 and not _reuse(space, centers, clusters, unused):
             _forget_unused(clusters)
-        allocate(space, centers, clusters)
     for center in indexset.listed(clusters.stale):
         measure(space, centers, clusters, center)
     return indexset.size(clusters.stale) == 0
@@ -115,6 +122,7 @@ def _reuse(space: Space, centers: Centers, clusters: Clusters, center: int) -> b
     key = key_to(space, farthest, space.sites, site, site)
     if space.weights[farthest] * cost_of(space.metric, key) >= most:
         return False
+    journal.save(centers, clusters, center)
     set_site(space, centers, center, site)
     clusters.cluster[center].drift = np.inf
     indexset.add(clusters.moved, center)

@@ -24,10 +24,32 @@ CLUSTER = np.dtype(
         ("room", np.int64),
         ("extent", np.float64),  # no member is farther from the center than this separation
         ("cost", np.float64),  # as of the last time that the cluster was measured
+        ("worst", np.float64),  # the largest weighted cost of a member, likewise
         ("drift", np.float64),  # how far the center has moved since the last allocation
     ]
 )
-TOTALS = np.dtype([("cost", np.float64), ("pool_end", np.int64), ("work", np.int64)])
+TOTALS = np.dtype(
+    [
+        ("cost", np.float64),
+        ("pool_end", np.int64),
+        ("work", np.int64),
+        ("trying", np.int64),  # whether a trial is open
+        ("saved_points", np.int64),
+        ("cost_before", np.float64),
+    ]
+)
+
+
+class Journal(NamedTuple):
+    """The clusters as they were before the open trial changed them."""
+
+    saved: Array  # an index set of the clusters that are in it
+    cluster: Array  # (p,) of CLUSTER; `start` is in `member` and `point`
+    site: Array  # (p,)
+    position: Array  # (p, d)
+    radius: Array  # (p,)
+    member: Array  # (n,)
+    point: Array  # (n,) of POINT
 
 
 class Clusters(NamedTuple):
@@ -42,6 +64,7 @@ class Clusters(NamedTuple):
     due: Array  # an index set: the clusters that the current step visits
     indices: Array  # (2, max(n, p) + 1) scratch
     scratch: Array  # (4, max(n, m, d, p) + 1)
+    journal: Journal
 
 
 def new_clusters(space: Space, p: int, fixed: int) -> Clusters:
@@ -58,6 +81,15 @@ def new_clusters(space: Space, p: int, fixed: int) -> Clusters:
         indexset.new_set(p),
         np.empty((2, max(n, p) + 1), np.uint32),
         np.empty((4, max(n, len(space.sites), d, p) + 1)),
+        Journal(
+            indexset.new_set(p),
+            np.empty(p, CLUSTER),
+            np.empty(p, np.int64),
+            np.empty((p, d)),
+            np.empty(p),
+            np.empty(n, np.uint32),
+            np.empty(n, POINT),
+        ),
     )
 
 

@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from locant.solvers.kernels.linking import INNER_COMPILER, KERNEL_COMPILER
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Casts, which to a type checker leave an int. An unsigned index spares Numba's test for a negative
@@ -26,6 +28,7 @@ _OPTIONS = {
     "fastmath": {"contract", "nnan", "nsz", "reassoc"},
     "no_cfunc_wrapper": True,
 }
+_INNER = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": INNER_COMPILER}
 
 
 def _cache_folder() -> Path | None:
@@ -55,7 +58,9 @@ def kernel(function: Function) -> Function:
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(CACHE_FOLDER)  # read once, when a function is decorated
     try:
-        compile_it = numba.njit(cache=CACHE_FOLDER is not None, nogil=True, **_OPTIONS)
+        compile_it = numba.njit(
+            cache=CACHE_FOLDER is not None, nogil=True, pipeline_class=KERNEL_COMPILER, **_OPTIONS
+        )
         return cast(Function, compile_it(function))
     finally:
         numba.config.CACHE_DIR = users_folder
@@ -63,12 +68,12 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels may call: it has no entry for Python."""
-    return _widening(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _widening(numba.njit(**_INNER)(function))
 
 
 def inline(function: Function) -> Function:
     """As `inner`, for a small or hot function: a real call passes every array of its tuples."""
-    return _widening(numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _widening(numba.njit(forceinline=True, **_INNER)(function))
 
 
 def view(function: Function) -> Function:

@@ -87,12 +87,19 @@ def serve_all(space: Space, centers: Centers, swaps: Swaps) -> None:
 
 @kernel
 def descend(
-    space: Space, centers: Centers, swaps: Swaps, order: Array, min_gain: float, work: int
+    space: Space,
+    centers: Centers,
+    swaps: Swaps,
+    order: Array,
+    allowances: Array,
+    min_gain: float,
+    work: int,
 ) -> bool:
     """Go round the sites in `order`, and make each one's best swap if it gains enough.
 
     Enough is more than `min_gain` times the cost. Changes `centers` and `swaps`. Returns True at
     a local minimum; or False after about `work` points were looked at, to be called again.
+    With `allowances`, one for each turn, it goes round once, and a swap may lose up to that much.
     """
     progress = swaps.progress[0]
     overhead = 64 if space.tree.depth else len(space.weights) * (1 + space.points.shape[1]) // 16
@@ -100,6 +107,7 @@ def descend(
         if work <= 0:
             return False
         site = order[progress.cursor]
+        allowance = allowances[progress.cursor] if len(allowances) else 0.0
         progress.cursor = progress.cursor + 1 if progress.cursor + 1 < len(order) else 0
         progress.misses += 1
         if centers.taken[site]:
@@ -108,11 +116,13 @@ def descend(
         center, change, scale = price(space, swaps, count)
         work -= count + overhead
         enough = max(min_gain * progress.cost, ROUNDING * scale, 0.0)
+        if allowance > 0.0:
+            enough = -allowance
         if change < -enough:
             orphans, drift = orphan(space, centers, swaps, center)
             if change + drift < -enough:
                 exchange(space, centers, swaps, center, site, count, orphans)
-                progress.misses = 0
+                progress.misses = progress.misses if len(allowances) else 0
                 work -= orphans * (64 if centers.depth else len(centers.site))
     return True
 

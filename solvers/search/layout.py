@@ -85,19 +85,21 @@ def with_shortlist(layout: Layout) -> Layout:
     return layout._replace(space=layout.space._replace(shortlist=shortlist))
 
 
-def restrict(layout: Layout, points: Array, p: int, sites: Array | None = None) -> Layout:
+def restrict(
+    layout: Layout, points: Array, p: int, sites: Array | None = None, indexed: bool = True
+) -> Layout:
     """The subproblem of some points, with no fixed center. By default they are its sites too."""
     space, weights = layout.space, layout.space.weights[points]
     if space.metric == metrics.PRECOMPUTED:
-        if sites is None:
-            costs = space.costs[np.ix_(points, points)]
+        if sites is None or 4 * len(sites) < len(space.sites):
+            costs = space.costs[np.ix_(points if sites is None else sites, points)]
         else:
             costs = space.costs.take(points, axis=1)[sites]
         part = _from_matrix(costs, weights, p)
     else:
         places = None if sites is None else space.sites[sites]
         part = _from_coordinates(
-            space.metric, space.discrete, space.points[points], weights, places, p
+            space.metric, space.discrete, space.points[points], weights, places, p, indexed
         )
     site_ids = (points if sites is None else sites)[part.site_ids]
     return part._replace(point_ids=points[part.point_ids], site_ids=site_ids)
@@ -106,15 +108,22 @@ def restrict(layout: Layout, points: Array, p: int, sites: Array | None = None) 
 def to_solution(instance: Instance, layout: Layout, placement: Placement) -> Solution:
     labels = np.empty(instance.n, np.int64)
     labels[layout.point_ids] = placement.labels
-    if not instance.discrete:
-        centers = _unembed(instance.metric, placement.positions)
-        centers[: layout.fixed] = instance.fixed_positions
-        return Solution(placement.cost, labels, centers)
-    index = layout.site_ids[placement.sites]
-    if layout.space.sites_are_points:
-        labels[index] = np.arange(layout.p)  # among coincident centers, each serves its own point
-    sites = instance.sites
-    return Solution(placement.cost, labels, None if sites is None else sites[index], index)
+    centers, index = to_centers(instance, layout, placement.sites, placement.positions)
+    if index is not None and layout.space.sites_are_points:
+        labels[index] = np.arange(len(index))  # among coincident centers, each serves its own point
+    return Solution(placement.cost, labels, centers, index)
+
+
+def to_centers(
+    instance: Instance, layout: Layout, sites: Array, positions: Array
+) -> tuple[Array | None, Array | None]:
+    """A solution's `centers` and `center_index`."""
+    if instance.discrete:
+        index = layout.site_ids[sites]
+        return None if instance.sites is None else instance.sites[index], index
+    centers = _unembed(instance.metric, positions)
+    centers[: layout.fixed] = instance.fixed_positions
+    return centers, None
 
 
 def embed(metric: str, rows: Array | None) -> Array:
@@ -153,11 +162,22 @@ _NO_SITES = np.empty(0, np.int64)
 
 
 def _from_coordinates(
-    metric: int, discrete: bool, points: Array, weights: Array, sites: Array | None, p: int
+    metric: int,
+    discrete: bool,
+    points: Array,
+    weights: Array,
+    sites: Array | None,
+    p: int,
+    indexed: bool = True,
 ) -> Layout:
     n, d = points.shape
     columns, order, tree = np.array(points.T, order="C"), np.arange(n), _NO_TREE
-    if metric <= metrics.MANHATTAN and d <= MOST_INDEXED_DIMENSIONS and n >= LEAST_INDEXED:
+    if (
+        indexed
+        and metric <= metrics.MANHATTAN
+        and d <= MOST_INDEXED_DIMENSIONS
+        and n >= LEAST_INDEXED
+    ):
         depth = (n // LEAF_POINTS).bit_length() - 1
         leaves = 1 << depth
         tree = Tree(

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from locant.instances.model import Array
+from locant.instances.model import Array, Instance
 from locant.solvers.context import Context
 from locant.solvers.kernels import seeding
-from locant.solvers.search.layout import WORK, Layout
+from locant.solvers.search.layout import WORK, Layout, embed
 
 Rule = Literal["farthest", "weighted", "kmeans++"]
 
@@ -47,6 +47,19 @@ def seeded_start(layout: Layout, rule: Rule, context: Context) -> Array:
     while 0 <= done < p and not context.expired():
         done = seeding.grow(space, state, done, WORK)
     return sites if done == p else random_start(layout, rng, sites[: max(abs(done), len(chosen))])
+
+
+def first_centers(
+    instance: Instance, layout: Layout, rule: Rule, context: Context
+) -> tuple[Array, Array]:
+    """The sites and positions of the user's initial centers, or else of a seeded start."""
+    if context.initial is None:
+        sites = seeded_start(layout, rule, context)
+    elif instance.discrete:
+        sites = np.argsort(layout.site_ids)[context.initial]
+    else:
+        return np.zeros(layout.p, np.int64), embed(instance.metric, context.initial)
+    return sites, positions_of(layout, sites)
 
 
 def positions_of(layout: Layout, sites: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Swap descent, for discrete centers."""
+"""Swap search, for discrete centers."""
 
 from functools import cache
 
@@ -12,20 +12,52 @@ from locant.solvers.kernels.swap import descend, new_swaps, serve_all
 from locant.solvers.search.layout import WORK, Layout, Placement, toy_layout
 from locant.solvers.search.starts import random_start
 
+_COLD = np.empty(0)
+
+
+class Swapping:
+    """Centers on sites, with each point's two nearest, which searches change in place."""
+
+    def __init__(self, layout: Layout, sites: Array) -> None:
+        space = layout.space
+        self.centers = new_centers(space, sites, space.sites[sites])
+        self.swaps = new_swaps(space, len(sites), layout.fixed, _beyond_all(space, len(sites)))
+        self.state = (space, self.centers, self.swaps)  # the kernels' first arguments
+        serve_all(*self.state)
+
+    @property
+    def cost(self) -> float:
+        return float(self.swaps.service["nearest_cost"].sum())
+
+    def descend(
+        self, context: Context, order: Array | None = None, min_gain: float = 0.0
+    ) -> "Swapping":
+        """Swap until no site in `order` gains `min_gain` times the cost, or the time is up."""
+        if order is None:
+            order = context.rng.permutation(len(self.centers.taken))
+        return self._run(order, _COLD, min_gain, context)
+
+    def wander(self, order: Array, allowances: Array, context: Context) -> "Swapping":
+        """Give each site in `order` one turn, in which it may raise the cost by its allowance."""
+        return self._run(order, allowances, 0.0, context)
+
+    def placement(self) -> Placement:
+        centers, labels = self.centers, self.swaps.service["nearest"]
+        return Placement(self.cost, centers.site.copy(), centers.position.copy(), labels.copy())
+
+    def _run(
+        self, order: Array, allowances: Array, min_gain: float, context: Context
+    ) -> "Swapping":
+        self.swaps.progress[["cursor", "misses"]] = 0
+        while not descend(*self.state, order, allowances, min_gain, WORK) and not context.expired():
+            pass
+        return self
+
 
 def swap_descent(
     layout: Layout, sites: Array, context: Context, min_gain: float = 0.0
 ) -> Placement:
-    """Swap until none gains more than `min_gain` times the cost, or the time is up."""
-    space = layout.space
-    centers = new_centers(space, sites, space.sites[sites])
-    swaps = new_swaps(space, layout.p, layout.fixed, _beyond_all(layout))
-    serve_all(space, centers, swaps)
-    order = context.rng.permutation(len(space.sites))
-    while not descend(space, centers, swaps, order, min_gain, WORK) and not context.expired():
-        pass
-    cost = float(swaps.service["nearest_cost"].sum())
-    return Placement(cost, centers.site, centers.position, swaps.service["nearest"].copy())
+    return Swapping(layout, sites).descend(context, None, min_gain).placement()
 
 
 def random_descent(layout: Layout, min_gain: float, context: Context) -> Placement:
@@ -38,10 +70,9 @@ def warm_up() -> None:
     random_descent(toy_layout(), 0.0, Context(np.random.SeedSequence(0)))
 
 
-def _beyond_all(layout: Layout) -> float:
+def _beyond_all(space: metrics.Space, p: int) -> float:
     """A key above any between a point and a site; finite only where a lone center needs one."""
-    space = layout.space
-    if layout.p > 1:
+    if p > 1:
         return np.inf
     if space.metric == metrics.PRECOMPUTED:
         return 2 * float(space.costs.max()) + 1e-300

@@ -48,7 +48,14 @@ def test_a_repeated_sweep_runs_only_what_is_missing(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "keys", [("solver=lss",), ("solver=mra",), ("solver=alt", "problem=weber"), ("solver=auto",)]
+    "keys",
+    [
+        ("solver=lss",),
+        ("solver=mra",),
+        ("solver=alt", "problem=weber"),
+        ("solver=auto",),
+        ("solver=dec_lopt", "problem=kmeans"),
+    ],
 )
 def test_the_number_of_workers_does_not_change_the_answer(tmp_path, keys):
     grid = ("instance=uniform_1500", "p=60", "budget.iterations=6", *keys)

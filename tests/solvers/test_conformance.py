@@ -25,6 +25,7 @@ PAIRS = sorted({case[:2] for case in CASES})
 
 def run(solver, instance, seed=0, iterations=2):
     """A run whose answer has passed the engine's check."""
+    iterations = 1 if solver == "dec" else iterations
     recipe = make_recipe(
         instance, solver, builtin_target(solver), {}, Budget(iterations=iterations)
     )

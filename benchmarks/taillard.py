@@ -1,0 +1,52 @@
+"""Taillard's tables: mean gaps beside the paper's, over the same rows."""
+
+import tempfile
+from collections.abc import Iterator
+from statistics import mean
+
+import locant
+from benchmarks.measure import table
+from locant.plan.expand import expand
+from locant.plan.paper import cell_keys, reported
+from locant.plan.request import read_request
+
+# The experiments themselves have all of the paper's seeds and rows.
+TABLES = (
+    (4, "seed=range(5)"),
+    (6, "seed=range(3)"),
+    (3, "seed=range(5)"),
+    (7, "seed=range(2)"),
+    (5, "seed=0"),
+    (1, "seed=0"),
+    (8, "seed=0", "instance=brd14051", "p=100,500,1000,2000,5000"),
+    (8, "seed=0", "instance=pla85900", "p=3000,15000"),
+)
+
+
+def main() -> None:
+    header = ("Table", "Method", "Rows", "Seeds", "Gap %", "Paper's %", "Mean s", "Farthest row")
+    table(header, (row for number, *keys in TABLES for row in _rows(number, keys)))
+
+
+def _rows(number: int, keys: list[str]) -> Iterator[tuple[object, ...]]:
+    overrides = (f"+experiment=taillard_table{number}", *keys)
+    request = read_request(overrides)
+    with tempfile.TemporaryDirectory() as out:
+        runs = locant.sweep(*overrides, "workers=1", out=out).runs.collect()
+    runs, methods = runs.rows_by_key("run_id", named=True, unique=True), {}
+    for cell in expand(request).cells:
+        values, own = cell_keys(cell), [runs[cell.recipe.run_id(seed)] for seed in cell.seeds]
+        letters = (f"{k}={v}" for k in "qvrs" if (v := values.get(f"solver.{k}")))
+        methods.setdefault(" ".join([cell.recipe.solver, *letters]), []).append(
+            (
+                mean(run["gap_pct"] for run in own),
+                reported(request.paper, values, "gap_pct"),
+                mean(run["seconds"] for run in own),
+                f"{cell.name} p={cell.recipe.p}",
+            )
+        )
+    for method, rows in methods.items():
+        gap, paper, seconds = (f"{mean(row[k] for row in rows):.2f}" for k in range(3))
+        worst = max(rows, key=lambda row: row[0] - row[1])
+        farthest = f"{worst[3]}: {worst[0]:.2f} against {worst[1]:.2f}"
+        yield number, f"`{method}`", len(rows), len(cell.seeds), gap, paper, seconds, farthest

@@ -1,0 +1,51 @@
+"""CLS: candidate list search.
+
+Taillard, "Heuristic Methods for Large Centroid Clustering Problems", Algorithm 3. A center jumps to
+a point that is costly to serve, ALT settles the result, and it is kept if it is better.
+`exhaustive` is the greedy procedure of his Table 1: every center tries every point, until none
+gains. An iteration is a jump.
+"""
+
+from dataclasses import dataclass
+
+from locant.instances.model import Instance
+from locant.instances.problems import UNCAPACITATED
+from locant.solvers.context import UNLIMITED, Context
+from locant.solvers.kernels.jumps import CANDIDATE_LIST, EVERY_PAIR, new_jumps
+from locant.solvers.method import FROM_ANY_START, Method
+from locant.solvers.search import jumping
+from locant.solvers.search.alternation import first_clustering
+from locant.solvers.search.layout import to_solution
+from locant.solvers.settings import require
+from locant.solvers.solution import Solution
+
+
+@dataclass(frozen=True)
+class Settings:
+    q: int | None = None  # None: as many jumps as the budget allows; 1000 without one
+    exhaustive: bool = False
+
+    def __post_init__(self) -> None:
+        require(self.q is None or self.q >= 1, "q", "at least 1")
+
+
+def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    clustering = first_clustering(instance, context)
+    if settings.exhaustive:
+        rule, patience, default = EVERY_PAIR, instance.n * instance.p, UNLIMITED
+    else:
+        rule, patience, default = CANDIDATE_LIST, UNLIMITED, 1000
+    q = len(context.plan(settings.q, default))
+    jumps = new_jumps(clustering.clusters, context.rng, rule, q, patience)
+    context.iterations = jumping.jump_search(clustering, jumps, context)
+    return to_solution(instance, clustering.layout, clustering.placement())
+
+
+METHOD = Method(
+    solve,
+    Settings,
+    problems=UNCAPACITATED,
+    summary="candidate list search (Taillard)",
+    warm_up=lambda instance: jumping.warm_up(),
+    honours=FROM_ANY_START,
+)

@@ -1,0 +1,121 @@
+"""DEC: decomposition.
+
+Taillard, "Heuristic Methods for Large Centroid Clustering Problems", Algorithm 5. CLS(u) cuts the
+points into t parts, CLS(v) solves each for a few numbers of centers, and a dynamic program shares
+the p centers among them. At the end each point goes to its nearest center, in whichever part.
+
+With an `opening_cost` (section 3.2) it takes the number of centers, up to p, whose total is least.
+The paper does not say how to choose t then; here a few ALT runs estimate that number first.
+An iteration is one whole decomposition.
+"""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from locant.instances.model import Instance
+from locant.instances.problems import UNCAPACITATED
+from locant.solvers.context import Context
+from locant.solvers.method import Method
+from locant.solvers.search import jumping
+from locant.solvers.search.alternation import Clustering, seeded_clustering
+from locant.solvers.search.decomposition import Decomposition
+from locant.solvers.search.knapsack import Knapsack
+from locant.solvers.search.layout import Layout, lay_out, to_centers, to_solution
+from locant.solvers.search.starts import positions_of, random_start
+from locant.solvers.settings import require
+from locant.solvers.solution import Alternative, Solution
+
+CURVE_REACH = 20  # the curve holds this many values of p on each side of the chosen one
+
+
+@dataclass(frozen=True)
+class Settings:
+    u: int = 20
+    v: int = 50
+    t: int | None = None  # None: the square root of p; clipped to p
+    opening_cost: float | None = None
+
+    def __post_init__(self) -> None:
+        require(self.u >= 0, "u", "at least 0")
+        require(self.v >= 0, "v", "at least 0")
+        require(self.t is None or self.t >= 1, "t", "at least 1")
+        require(self.opening_cost is None or self.opening_cost >= 0, "opening_cost", "at least 0")
+
+
+def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    layout, price = lay_out(instance), settings.opening_cost or 0.0
+    best, least = None, math.inf
+    for _ in context.iterate(context.plan(None, default=1)):
+        clustering, curve = decompose(instance, layout, settings, context)
+        if (total := clustering.cost + price * clustering.layout.p) < least:
+            best, least = to_solution(instance, layout, clustering.placement()), total
+            best = replace(best, curve=curve)
+            if settings.opening_cost is None:
+                context.report(best.objective)
+    assert best is not None
+    return best
+
+
+def decompose(
+    instance: Instance, layout: Layout, settings: Settings, context: Context
+) -> tuple[Clustering, tuple[Alternative, ...]]:
+    price, rng = settings.opening_cost, context.rng
+    if context.timed and context.iterations <= 1:
+        _reserve_last_allocation(layout, context)
+    p = layout.p if price is None else _estimate_p(layout, price, context)
+    t = min(settings.t or math.isqrt(p), p)
+    inner = context.aside()
+    coarse = seeded_clustering(layout._replace(p=t), "farthest", inner)
+    jumping.candidate_list_search(coarse, settings.u if t > 1 else 0, inner)
+    parts = Decomposition(coarse, settings.v)
+    counts, knapsack = [p // t] * len(parts.parts), None
+    while (pairs := parts.unsolved_around(counts)) and parts.solve(pairs, context):
+        knapsack = parts.knapsack()
+        counts = knapsack.counts(_best_total(knapsack, layout.p, price))
+    p = layout.p if price is None else sum(counts)
+    curve = []
+    if price is not None and knapsack is not None:
+        least, most = max(p - CURVE_REACH, knapsack.least), min(p + CURVE_REACH, knapsack.most)
+        for total in range(least, min(most, layout.p) + 1):
+            found = to_centers(instance, layout, *parts.centers(knapsack.counts(total), total, rng))
+            curve.append(Alternative(float(knapsack.cost[total - knapsack.least]), *found))
+    return Clustering(layout._replace(p=p), *parts.centers(counts, p, rng)), tuple(curve)
+
+
+def _best_total(knapsack: Knapsack, p: int, price: float | None) -> int:
+    if price is None:
+        return min(p, knapsack.most)
+    costs = knapsack.cost[: p - knapsack.least + 1]
+    return knapsack.least + int(np.argmin(costs + price * np.arange(len(costs))))
+
+
+def _estimate_p(layout: Layout, price: float, context: Context) -> int:
+    """Grow p by half at a time, for as long as ALT's total cost falls."""
+    best, least, p = 1, math.inf, 1
+    while best < layout.p and not context.expired():
+        total = seeded_clustering(layout._replace(p=p), "kmeans++", context).cost + price * p
+        if total >= least:
+            break
+        best, least, p = p, total, min(p + (p + 1) // 2, layout.p)
+    return best
+
+
+def _reserve_last_allocation(layout: Layout, context: Context) -> None:
+    """Whenever the time ends, every point must still be allocated: time that on random centers."""
+    started, sites = time.perf_counter(), random_start(layout, np.random.default_rng(0))
+    Clustering(layout, sites, positions_of(layout, sites))
+    context.reserve(time.perf_counter() - started)
+
+
+METHOD = Method(
+    solve,
+    Settings,
+    problems=UNCAPACITATED,
+    summary="decomposition into t parts, joined by dynamic programming (Taillard)",
+    warm_up=lambda instance: jumping.warm_up(),
+    honours=("candidates",),
+    chooses_p=lambda settings: settings.opening_cost is not None,
+)

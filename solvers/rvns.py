@@ -1,0 +1,61 @@
+"""RVNS: reduced variable neighbourhood search, the baseline of Taillard's Tables 6 and 7.
+
+After Hansen and Mladenović, it is VNS without the local search. Continuous centers jump at random
+and are then located once. A discrete center opens at a random site, in place of the center that is
+best closed for it. An iteration is a trial.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from locant.instances.model import Instance
+from locant.solvers import vns
+from locant.solvers.context import UNLIMITED, Context
+from locant.solvers.kernels.chance import new_chance
+from locant.solvers.kernels.shaking import shake
+from locant.solvers.search import jumping
+from locant.solvers.search.layout import WORK, lay_out, to_solution
+from locant.solvers.search.starts import first_centers
+from locant.solvers.search.swapping import Swapping
+from locant.solvers.solution import Solution
+
+
+@dataclass(frozen=True)
+class Settings(vns.Settings):
+    k_max: int = 2
+
+
+def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    if not instance.discrete:
+        return vns.solve(instance, settings, context, settles=False)
+    layout = lay_out(instance, tabulated=True)
+    search = Swapping(layout, first_centers(instance, layout, "farthest", context)[0])
+    made, chance = np.empty((min(settings.k_max, layout.p), 2), np.int64), new_chance(context.rng)
+    limit = len(context.plan(None, UNLIMITED)) if layout.p > layout.fixed else 0
+    patience, failures = settings.patience or len(context.plan(None, default=1000)), 0
+    at_once = max(WORK // (instance.n * len(made) * (4 + layout.space.points.shape[1])), len(made))
+    while not context.expired():
+        if not (trials := min(at_once, limit - context.iterations, patience - failures)):
+            break
+        since_gain = shake(*search.state, made, chance, trials)
+        failures = since_gain if since_gain >= 0 else failures - since_gain
+        context.iterations += trials
+        context.report(float(search.swaps.progress["cost"][0]))
+    return to_solution(instance, layout, search.placement())
+
+
+@cache
+def _warm_up_shaking() -> None:
+    instance = Instance(points=np.arange(200), problem="pmedian", metric="euclidean", p=2)
+    solve(instance, Settings(patience=1), Context(np.random.SeedSequence(0)))
+
+
+METHOD = replace(
+    vns.METHOD,
+    solve=solve,
+    settings=Settings,
+    summary="reduced variable neighbourhood search (Hansen and Mladenović)",
+    warm_up=lambda instance: _warm_up_shaking() if instance.discrete else jumping.warm_up(),
+)

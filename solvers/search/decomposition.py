@@ -1,0 +1,82 @@
+"""A problem cut into parts, each solved for several numbers of centers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.context import Context
+from locant.solvers.search.alternation import Clustering, seeded_clustering
+from locant.solvers.search.jumping import candidate_list_search
+from locant.solvers.search.knapsack import Knapsack
+from locant.solvers.search.layout import Layout
+from locant.solvers.search.parts import Cutter, Part
+from locant.solvers.search.starts import random_start
+
+
+class _Solved(NamedTuple):
+    cost: float
+    sites: Array
+    positions: Array
+
+
+class Decomposition:
+    """The clusters of `coarse` are the parts. CLS(v) solves them."""
+
+    def __init__(self, coarse: Clustering, v: int) -> None:
+        self._layout, t = coarse.layout, coarse.layout.p
+        parts = Cutter(coarse.layout).cut(coarse, np.arange(t), t)
+        self.parts = [part for part in parts if len(part.points)]
+        self._solved: list[dict[int, _Solved]] = [{} for _ in self.parts]
+        self._shared = (coarse.layout, self.parts, v)
+
+    def unsolved_around(self, counts: list[int]) -> list[tuple[int, int]]:
+        """The pairs of a part and a count within 1 of its own that are still to be solved."""
+        pairs = (
+            (index, min(max(count + step, 1), len(part.places)))
+            for step in (0, 1, -1)
+            for index, (part, count) in enumerate(zip(self.parts, counts, strict=True))
+        )
+        return [pair for pair in dict.fromkeys(pairs) if pair[1] not in self._solved[pair[0]]]
+
+    def solve(self, pairs: list[tuple[int, int]], context: Context) -> bool:
+        """Returns whether all were solved in time."""
+        results = context.map(_solve_part, pairs, self._shared)
+        for (index, count), solved in zip(pairs, results, strict=True):
+            self._solved[index][count] = solved
+            if context.expired():
+                return False
+        return True
+
+    def knapsack(self) -> Knapsack:
+        return Knapsack([{j: one.cost for j, one in known.items()} for known in self._solved])
+
+    def centers(self, counts: list[int], p: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """The sites and positions of p centers.
+
+        Where the time ran out before a part was solved, its centers are at random places in it.
+        """
+        space, sites, positions = self._layout.space, [], []
+        for part, known, count in zip(self.parts, self._solved, counts, strict=True):
+            if count in known:
+                sites.append(known[count].sites)
+                positions.append(known[count].positions)
+            else:
+                sites.append(rng.choice(part.places, min(count, len(part.places)), replace=False))
+                positions.append(space.sites[sites[-1]])
+        chosen = np.concatenate(sites)
+        if len(chosen) == p:
+            return chosen, np.concatenate(positions)
+        others = random_start(self._layout._replace(p=p), rng, chosen)[len(chosen) :]
+        return np.concatenate([chosen, others]), np.concatenate([*positions, space.sites[others]])
+
+
+def _solve_part(
+    shared: tuple[Layout, list[Part], int], pair: tuple[int, int], context: Context
+) -> _Solved:
+    whole, parts, v = shared
+    layout = parts[pair[0]].lay_out(whole, pair[1])
+    clustering = seeded_clustering(layout, "farthest", context)
+    candidate_list_search(clustering, v if pair[1] > 1 else 0, context)
+    centers = clustering.centers
+    return _Solved(clustering.cost, layout.site_ids[centers.site], centers.position)
