@@ -4,7 +4,18 @@ import os
 import sys
 from importlib import import_module
 
-NAMES = ("descent", "lloyd", "pan_zhu", "overhead", "taillard", "decomposition")
+NAMES = (
+    "descent",
+    "lloyd",
+    "pan_zhu",
+    "overhead",
+    "taillard",
+    "decomposition",
+    "quality",
+    "rivals",
+    "proofs",
+    "scale",
+)
 
 # Every peer gets one core, and the best BLAS kernels for it.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):

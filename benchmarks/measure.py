@@ -6,9 +6,11 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
+import numpy as np
 import psutil
 
 from locant.instances.catalogue import load_source
@@ -41,6 +43,15 @@ def run(
 ) -> Outcome:
     recipe = make_recipe(instance, solver, builtin_target(solver), settings, Budget(seconds))
     return lead(perform, instance, recipe, seed, Options(workers))
+
+
+def shuffled(instance: Instance, seed: int) -> Instance:
+    """The same points in another order."""
+    order = np.random.default_rng(seed).permutation(instance.n)
+    costs = None if instance.costs is None else instance.costs[np.ix_(order, order)]
+    rows = {name: getattr(instance, name) for name in ("points", "weights", "demands")}
+    rows = {name: array[order] for name, array in rows.items() if array is not None}
+    return replace(instance, costs=costs, **rows)
 
 
 def gap(instance: Instance, objective: float) -> float:

@@ -1,7 +1,11 @@
 """The other tools, each set up as it runs fastest."""
 
+import time
+from collections.abc import Callable
+
 import kmedoids
 import numpy as np
+from bkmeans import BKMeans
 from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 
@@ -26,3 +30,17 @@ def fasterpam(matrix: Array, p: int, seed: int) -> float:
 
 def scikit_learn(points: Array, p: int, seed: int, **options: object) -> float:
     return float(KMeans(p, n_init=1, random_state=seed, **options).fit(points).inertia_)
+
+
+def breathing(points: Array, p: int, seed: int) -> float:
+    return float(BKMeans(p, n_init=1, random_state=seed).fit(points).inertia_)
+
+
+def restarts(
+    peer: Callable[[Array, int, int], float], data: Array, p: int, seconds: float
+) -> float:
+    """The best cost of all the runs that start in time."""
+    ends, costs = time.perf_counter() + seconds, []
+    while time.perf_counter() < ends:
+        costs.append(peer(data, p, len(costs)))
+    return min(costs)

@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
@@ -83,6 +84,7 @@ class Context:
         self.trace: list[tuple[float, float]] = []  # seconds, objective
         self._executor, self._shared = executor, shared
         self._maps = 0
+        self.workers: int = getattr(executor, "workers", 1)
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -100,7 +102,7 @@ class Context:
 
     def expired(self) -> bool:
         """Whether the time is up or the target is reached."""
-        return self._reached_target() or time.perf_counter() >= self.deadline
+        return self.reached_target() or time.perf_counter() >= self.deadline
 
     @property
     def timed(self) -> bool:
@@ -110,6 +112,16 @@ class Context:
     def reserve(self, seconds: float) -> None:
         """Expire this much earlier, to leave time for putting the answer together."""
         self.deadline -= seconds
+
+    @contextmanager
+    def leaving(self, share: float) -> Iterator[None]:
+        """Within the block, expire in time to leave a share of the budget's seconds."""
+        seconds = share * (self.budget.seconds or 0.0)
+        self.reserve(seconds)
+        try:
+            yield
+        finally:
+            self.reserve(-seconds)
 
     def aside(self) -> "Context":
         """A context for an auxiliary problem, whose costs belong in no trace and meet no target."""
@@ -148,13 +160,13 @@ class Context:
         return self._executor(job, self._shared if shared is None else shared, items, self.deadline)
 
     def stop_reason(self) -> str:
-        if self._reached_target():
+        if self.reached_target():
             return "target"
         if self.expired():
             return "seconds"
         limit = self.budget.iterations
         return "iterations" if limit is not None and self.iterations >= limit else "finished"
 
-    def _reached_target(self) -> bool:
+    def reached_target(self) -> bool:
         target = self.budget.target
         return target is not None and self.best <= target + 1e-12 * abs(target)

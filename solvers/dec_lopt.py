@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from locant.instances.model import Instance
 from locant.solvers import dec, lopt
 from locant.solvers.context import Context
-from locant.solvers.search import regions
 from locant.solvers.search.layout import lay_out, to_solution
 from locant.solvers.solution import Solution
 
@@ -37,5 +36,5 @@ METHOD = replace(
     solve=solve,
     settings=Settings,
     summary="dec, then lopt (Taillard)",
-    warm_up=lambda instance: regions.warm_up(),
+    warm_up=lopt.warm_up,
 )

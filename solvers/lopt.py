@@ -16,10 +16,9 @@ from locant.instances.model import Instance
 from locant.instances.problems import UNCAPACITATED
 from locant.solvers.context import UNLIMITED, Context
 from locant.solvers.method import FROM_ANY_START, Method
-from locant.solvers.search import regions
+from locant.solvers.search import jumping, regions
 from locant.solvers.search.alternation import Clustering, first_clustering
-from locant.solvers.search.jumping import candidate_list_search
-from locant.solvers.search.layout import to_solution
+from locant.solvers.search.layout import Placement, to_solution
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
 
@@ -41,14 +40,27 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 
 
 def optimise(clustering: Clustering, settings: Settings, context: Context) -> None:
-    subproblems = regions.Regions(clustering, candidate_list_search, settings.s)
+    subproblems = regions.Regions(clustering, _improve)
     listed = np.ones(clustering.layout.p, np.bool_)
     for _ in context.iterate(() if context.expired() else context.plan(None, UNLIMITED)):
-        subproblems.round(listed, settings.r, context)
+        solved, improved = subproblems.round(listed, settings.r, settings.s, context)
+        # Where one region holds every center, another seed would only pose it again.
+        listed[solved[:, 0] if settings.r < len(listed) else solved] = False
+        listed[improved] = True
         if not listed.any():
             if not context.timed:
                 return
             listed[:] = True
+
+
+def _improve(region: Clustering, s: int, context: Context) -> Placement:
+    jumping.candidate_list_search(region, s, context)
+    return region.placement()
+
+
+def warm_up(instance: Instance) -> None:
+    jumping.warm_up()
+    regions.warm_up()
 
 
 METHOD = Method(
@@ -56,6 +68,6 @@ METHOD = Method(
     Settings,
     problems=UNCAPACITATED,
     summary="local optimisation of regions of r centers (Taillard)",
-    warm_up=lambda instance: regions.warm_up(),
+    warm_up=warm_up,
     honours=FROM_ANY_START,
 )

@@ -21,4 +21,5 @@ class Method:
     summary: str
     warm_up: Callable[[Instance], None]  # compiles or loads the kernels, before the clock starts
     honours: tuple[str, ...] = ("candidates", "fixed")  # it refuses the others by name
+    refuse: Callable[[Instance, Any], None] = lambda instance, settings: None  # by raising
     chooses_p: Callable[[Any], bool] = lambda settings: False  # if so, p is only the most

@@ -23,10 +23,9 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout, spare = lay_out(instance), 0.1 * (context.budget.seconds or 0.0)
-    context.reserve(spare)
-    discrete = auto.solve(_on_points(instance), auto.Settings(), context)
-    context.reserve(-spare)
+    layout = lay_out(instance)
+    with context.leaving(0.1):
+        discrete = auto.solve(_on_points(instance), auto.Settings(), context)
     sites = np.argsort(layout.site_ids)[discrete.center_index]
     found = alternation.alternation(layout, sites, layout.space.sites[sites], context)
     return to_solution(instance, layout, found)

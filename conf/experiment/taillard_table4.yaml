@@ -9,7 +9,7 @@ grid:
     - {solver: cls, solver.q: 1000}
     - {solver: dec}
     - {solver: dec_lopt, solver.v: 50, solver.r: 10}
-    - {solver: vns, budget.iterations: 2000}
+    - {solver: vns, budget.iterations: 6000}
 # The paper's percentages above the best known values, by p.
 paper:
   - run: {solver: cls, solver.q: 1000}
@@ -21,6 +21,6 @@ paper:
   - run: {solver: dec_lopt, solver.v: 50, solver.r: 10}
     gap_pct: {10: 0.00, 20: 0.01, 30: 0.37, 40: 0.36, 50: 0.45, 60: 0.67, 70: 0.17, 80: 0.38,
       90: 0.49, 100: 0.44, 110: 0.49, 120: 0.58, 130: 0.69, 140: 0.57, 150: 0.52, 160: 0.48}
-  - run: {solver: vns, budget.iterations: 2000}
+  - run: {solver: vns, budget.iterations: 6000}
     gap_pct: {10: 0.14, 20: 0.76, 30: 1.08, 40: 1.25, 50: 1.97, 60: 1.55, 70: 1.63, 80: 1.65,
       90: 1.52, 100: 2.23, 110: 3.06, 120: 2.14, 130: 1.95, 140: 2.42, 150: 2.72, 160: 2.47}

@@ -6,12 +6,12 @@ grid:
   p: range(100,550,50)
   seed: range(10)
   methods:
-    - {solver: rvns, budget.iterations: 100000}
+    - {solver: rvns, budget.iterations: 300000}
     - {solver: dec}
     - {solver: dec_lopt, solver.v: 50, solver.r: 6, solver.s: 40}
 # The paper's percentages above the best known values, by p.
 paper:
-  - run: {solver: rvns, budget.iterations: 100000}
+  - run: {solver: rvns, budget.iterations: 300000}
     gap_pct: {100: 2.27, 150: 3.13, 200: 2.44, 250: 2.56, 300: 2.50, 350: 2.53, 400: 3.35,
       450: 3.47, 500: 2.85}
   - run: {solver: dec}

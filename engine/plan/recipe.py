@@ -82,6 +82,7 @@ def make_recipe(
     for key, value in asked.items():
         if value is not None and key not in method.honours:
             raise MismatchError(f"{solver} does not take `{key}`")
+    method.refuse(instance, built)
     start = None if initial is None else initial_centers(instance, initial).tobytes()
     text = json.dumps(asdict(built), sort_keys=True)
     question = (instance.digest, instance.problem, instance.metric, instance.p)

@@ -26,6 +26,7 @@ AXES = (
 )
 OPTIONS = ("workers", "out", "ray.address", "ray.cpus")
 _FAMILIES = ("solver.",)  # prefixes whose keys are checked where they are used
+_SHORT = {"bound": "solver.bound"}
 _OF_EXPERIMENTS = ("description", "grid", "paper")
 
 
@@ -61,7 +62,8 @@ def read_request(
 
     given: Block = {} if instance is None else {"instance": [instance]}
     for key, text in map(split_override, overrides):
-        _check_key(key, "experiment")
+        key = _SHORT.get(key, key)
+        _check_key(key, "experiment", *_SHORT)
         if key == "instance" and instance is not None:
             raise InputError(f"the input is given twice: {instance} and instance={text}")
         values = parse_values(key, text, names)

@@ -42,7 +42,7 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
     bound = solution.lower_bound
     if bound is not None:
         _require(bound <= objective + slack, f"its lower bound {bound!r} is above its cost")
-        bound = min(float(bound), objective)
+        bound = objective if bound == solution.objective else min(float(bound), objective)
     return replace(solution, objective=objective, lower_bound=bound, curve=curve)
 
 

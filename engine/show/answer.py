@@ -39,6 +39,11 @@ def _lines(cell: Cell, run: dict[str, Any]) -> dict[str, str]:
         "solver": f"{run['solver']}, seed {run['seed']}, {run['seconds']:.3f} s",
         "objective": number(run["objective"]),
     }
+    if (bound := run["lower_bound"]) == run["objective"]:
+        lines["bound"] = "optimal"
+    elif bound:
+        most = math.ceil(1e6 * (run["objective"] / bound - 1)) / 1e4
+        lines["bound"] = f"{number(bound)}: at most {most:g}% above optimal"
     if (value := cell.published) and run["gap_pct"] is not None:
         lines["gap"] = (
             f"{run['gap_pct']:.3f}% to {_STATUS[value.status]}, {number(value.value)} "

@@ -74,6 +74,7 @@ def measure(space: Space, centers: Centers, clusters: Clusters, center: int) -> 
         clusters.point[point].separation = separation
         extent = max(extent, separation)
         own = space.weights[point] * cost_of(space.metric, key)
+        clusters.point[point].cost = own
         cost, worst = cost + own, max(worst, own)
     clusters.totals[0].cost += cost - cluster.cost
     cluster.cost, cluster.worst = cost, worst

@@ -7,12 +7,10 @@ from locant.solvers.kernels.allocate import allocate, assign, measure
 from locant.solvers.kernels.centers import Centers, index_all, key_to_center, set_site
 from locant.solvers.kernels.clusters import Clusters, members_of, repack
 from locant.solvers.kernels.jit import inline, inner, int64, kernel
-from locant.solvers.kernels.locate import locate_mean, locate_median, locate_weber
+from locant.solvers.kernels.locate import WEISZFELD_STEPS, locate_free
 from locant.solvers.kernels.medoid import locate_medoid
 from locant.solvers.kernels.seeding import nearest_free_site
 from locant.solvers.kernels.space import (
-    MANHATTAN,
-    SQEUCLIDEAN,
     Space,
     cost_of,
     key_between,
@@ -85,11 +83,7 @@ def _locate(space: Space, centers: Centers, clusters: Clusters, center: int) -> 
         if space.discrete:
             best = locate_medoid(space, members, site, centers.taken, scratch)
             set_site(space, centers, center, best)
-        elif space.metric == SQEUCLIDEAN:
-            locate_mean(space, members, position, scratch)
-        elif space.metric == MANHATTAN:
-            locate_median(space, members, position, scratch)
-        elif not locate_weber(space, members, position, scratch):
+        elif not locate_free(space, members, position, scratch, WEISZFELD_STEPS):
             indexset.add(clusters.stale, center)
         key = key_between(space, centers.position, center, scratch, 3)
         if key > 0.0 or centers.site[center] != site:

@@ -14,6 +14,7 @@ SPARE = 4  # places beyond its members that even an empty cluster has
 POINT = np.dtype(
     [
         ("separation", np.float64),  # from its own center
+        ("cost", np.float64),  # weighted, as of the last time that its cluster was measured
         ("bound", np.float64),  # no other center is nearer than this (Hamerly)
     ]
 )

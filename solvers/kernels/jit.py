@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import re
 import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -29,16 +31,27 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
 }
 _INNER = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": INNER_COMPILER}
+_IMPORT = re.compile(r"^from locant\.solvers\.kernels(?:\.(\w+)| import (.+))", re.MULTILINE)
 
 
-def _cache_folder() -> Path | None:
-    """A folder of the user's own, named by a hash of all the kernels' sources.
+@cache
+def _sources(module: str) -> dict[str, bytes]:
+    """The source of a module of kernels, and of all those that it imports from."""
+    source = Path(__file__).with_name(f"{module}.py").read_bytes()
+    found = {module: source}
+    for dotted, listed in _IMPORT.findall(source.decode()):
+        for name in [dotted] if dotted else listed.split(","):
+            found |= _sources(name.strip())
+    return found
+
+
+@cache
+def _cache_folder(module: str) -> Path | None:
+    """A folder of the user's own, named by a hash of every source that goes into the module.
 
     Numba's own check looks at the caller's file only, and would miss an edit to a callee.
     """
-    sources = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.glob("*.py")):
-        sources.update(path.read_bytes())
+    sources = hashlib.sha256(b"".join(_sources(module).values()))
     default = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
     base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or default
     root = os.path.expanduser(os.environ.get("LOCANT_CACHE") or os.path.join(base, "locant"))
@@ -50,16 +63,14 @@ def _cache_folder() -> Path | None:
     return folder if os.access(folder, os.W_OK) else None
 
 
-CACHE_FOLDER = _cache_folder()
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
     users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(CACHE_FOLDER)  # read once, when a function is decorated
+    folder = _cache_folder(function.__module__.rpartition(".")[2])
+    numba.config.CACHE_DIR = str(folder)  # read once, when a function is decorated
     try:
         compile_it = numba.njit(
-            cache=CACHE_FOLDER is not None, nogil=True, pipeline_class=KERNEL_COMPILER, **_OPTIONS
+            cache=folder is not None, nogil=True, pipeline_class=KERNEL_COMPILER, **_OPTIONS
         )
         return cast(Function, compile_it(function))
     finally:

@@ -9,6 +9,8 @@ from locant.solvers.kernels.clusters import Clusters, enrol, members_of
 from locant.solvers.kernels.jit import inline, inner
 from locant.solvers.kernels.space import Space
 
+BETTER = 1e-9  # a smaller share of the changed clusters' cost is within Weiszfeld's tolerance
+
 
 @inline
 def begin(clusters: Clusters) -> None:

@@ -11,15 +11,14 @@ from locant.instances.model import Array
 from locant.solvers.kernels import indexset, journal
 from locant.solvers.kernels.allocate import assign
 from locant.solvers.kernels.alternate import alternate
-from locant.solvers.kernels.centers import Centers, key_to_center, reindex, set_site
+from locant.solvers.kernels.centers import Centers, reindex, set_site
 from locant.solvers.kernels.chance import below, new_chance, shuffle
 from locant.solvers.kernels.clusters import Clusters, enrol, members_of
 from locant.solvers.kernels.jit import inline, inner, kernel
 from locant.solvers.kernels.seeding import nearest_free_site
-from locant.solvers.kernels.space import Space, cost_of
+from locant.solvers.kernels.space import Space
 
 CANDIDATE_LIST, EVERY_PAIR, SHAKING = 0, 1, 2
-BETTER = 1e-9  # a smaller share of the changed clusters' cost is within Weiszfeld's tolerance
 
 PROGRESS = np.dtype(
     [
@@ -76,7 +75,7 @@ def search(space: Space, centers: Centers, clusters: Clusters, jumps: Jumps, wor
             return False
         gained, before = journal.gain(clusters)
         progress.trials += 1
-        if gained > BETTER * before:
+        if gained > journal.BETTER * before:
             journal.keep(clusters)
             progress.failures, progress.worst = 0, -1.0
         else:
@@ -126,7 +125,7 @@ def _perturb(space: Space, centers: Centers, clusters: Clusters, jumps: Jumps) -
         center = jumps.centers[progress.center]
         progress.center = (progress.center + 1) % free
         if jumps.rule == CANDIDATE_LIST:
-            point = _next_candidate(space, centers, clusters, jumps)
+            point = _next_candidate(clusters, jumps)
         elif jumps.rule == EVERY_PAIR:
             # Each pass over the points meets the centers one place further on.
             turn, place = divmod(progress.trials, n)
@@ -139,19 +138,18 @@ def _perturb(space: Space, centers: Centers, clusters: Clusters, jumps: Jumps) -
 
 
 @inline
-def _next_candidate(space: Space, centers: Centers, clusters: Clusters, jumps: Jumps) -> int:
+def _next_candidate(clusters: Clusters, jumps: Jumps) -> int:
     """Step 3c: the next point whose cost reaches a threshold, which falls towards the mean."""
     progress, n = jumps.progress[0], len(jumps.points)
     if progress.worst < 0:
-        for center in range(len(centers.site)):
+        for center in range(len(clusters.cluster)):
             progress.worst = max(progress.worst, clusters.cluster[center].worst)
     mean = clusters.totals[0].cost / n
     threshold = (1 - 1e-12) * (mean + (progress.worst - mean) / (progress.trials + 1))
     for _ in range(n):
         progress.point = progress.point + 1 if progress.point + 1 < n else 0
         point = jumps.points[progress.point]
-        key = key_to_center(space, centers, point, clusters.label[point])
-        clusters.totals[0].work += 4
-        if space.weights[point] * cost_of(space.metric, key) >= threshold:
+        clusters.totals[0].work += 1
+        if clusters.point[point].cost >= threshold:
             break
     return jumps.points[progress.point]

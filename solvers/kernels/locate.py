@@ -10,10 +10,22 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner
-from locant.solvers.kernels.space import EUCLIDEAN, Space, arc
+from locant.solvers.kernels.space import EUCLIDEAN, MANHATTAN, SQEUCLIDEAN, Space, arc
 
 WEISZFELD_STEPS = 30  # at one call, as in Taillard's ALT
 WEISZFELD_GAIN = 1e-11  # a step that gains less than this share of the cost is the last
+
+
+@inline
+def locate_free(space: Space, members: Array, position: Array, scratch: Array, steps: int) -> bool:
+    """The routine that suits the metric. Returns False if `steps` Weiszfeld steps were too few."""
+    if space.metric == SQEUCLIDEAN:
+        locate_mean(space, members, position, scratch)
+    elif space.metric == MANHATTAN:
+        locate_median(space, members, position, scratch)
+    else:
+        return locate_weber(space, members, position, scratch, steps)
+    return True
 
 
 @inner
@@ -89,7 +101,7 @@ def _weighted_select(values: Array, weights: Array, count: int, need: float) -> 
 
 
 @inner
-def locate_weber(space: Space, members: Array, position: Array, scratch: Array) -> bool:
+def locate_weber(space: Space, members: Array, position: Array, scratch: Array, steps: int) -> bool:
     """Weiszfeld steps towards the geometric median. Returns whether they converged.
 
     The nearest member, the anchor, enters each step exactly and not through its quadratic bound.
@@ -102,7 +114,7 @@ def locate_weber(space: Space, members: Array, position: Array, scratch: Array) 
     pull, to_anchor = scratch[0, :d], scratch[1, :d]
     freedom = d if flat else d - 1
     stride = 1.8 if freedom <= 2 else freedom / (freedom - 1)
-    for _ in range(WEISZFELD_STEPS):
+    for _ in range(steps):
         anchor = _nearest_member(space, members, position)
         if space.plane:
             cost, stiffness, held = _pull_in_plane(space, members, position, anchor, pull)

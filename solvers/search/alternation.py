@@ -35,8 +35,9 @@ class Clustering:
         return self
 
     def placement(self) -> Placement:
-        centers, labels = self.centers, self.clusters.label
-        return Placement(self.cost, centers.site.copy(), centers.position.copy(), labels.copy())
+        centers, clusters = self.centers, self.clusters
+        arrays = (centers.site, centers.position, clusters.label, clusters.point["cost"])
+        return Placement(self.cost, *(array.copy() for array in arrays))
 
 
 def alternation(layout: Layout, sites: Array, positions: Array, context: Context) -> Placement:
@@ -54,10 +55,12 @@ def seeded_alternation(layout: Layout, rule: Rule, context: Context) -> Placemen
     return seeded_clustering(layout, rule, context).placement()
 
 
-def first_clustering(instance: Instance, context: Context) -> Clustering:
+def first_clustering(
+    instance: Instance, context: Context, layout: Layout | None = None, rule: Rule = "farthest"
+) -> Clustering:
     """The local minimum that a search begins at: from the user's centers, or from Algorithm 2."""
-    layout = lay_out(instance)
-    clustering = Clustering(layout, *first_centers(instance, layout, "farthest", context))
+    layout = layout or lay_out(instance)
+    clustering = Clustering(layout, *first_centers(instance, layout, rule, context))
     context.report(clustering.cost)
     context.report(clustering.settle(context).cost)
     return clustering

@@ -27,6 +27,7 @@ class Placement(NamedTuple):
     sites: Array  # (p,)
     positions: Array  # (p, d)
     labels: Array  # (n,)
+    costs: Array  # (n,) weighted
 
 
 class Layout(NamedTuple):
@@ -36,14 +37,18 @@ class Layout(NamedTuple):
     fixed_positions: Array  # (f, d)
     point_ids: Array  # (n,) each point's index in what the layout was made from
     site_ids: Array  # (m,)
+    whole_costs: bool = False  # known to make every solution cost a whole number
 
     @property
     def fixed(self) -> int:
         return len(self.fixed_sites)
 
+    @property
+    def on_sphere(self) -> bool:
+        return self.space.metric in (metrics.HAVERSINE, metrics.ANGULAR)
+
 
 def lay_out(instance: Instance, tabulated: bool = False) -> Layout:
-    """`tabulated` trades coordinates for a matrix where that is small and no tree applies."""
     n, metric = instance.n, _CODES[instance.metric]
     weights = np.ones(n) if instance.weights is None else instance.weights
     fixed = instance.fixed_sites
@@ -53,15 +58,29 @@ def lay_out(instance: Instance, tabulated: bool = False) -> Layout:
     points = embed(instance.metric, instance.points)
     own_sites = instance.discrete and instance.candidates is not None
     sites = embed(instance.metric, instance.candidates) if own_sites else None
-    layout = _from_coordinates(metric, instance.discrete, points, weights, sites, instance.p)
+    layout = from_coordinates(metric, instance.discrete, points, weights, sites, instance.p)
     if instance.fixed is not None:
         positions = embed(instance.metric, instance.fixed_positions)
         fixed = np.argsort(layout.site_ids)[fixed if instance.discrete else range(len(positions))]
         layout = layout._replace(fixed_sites=fixed, fixed_positions=positions)
-    unindexed = metric > metrics.MANHATTAN or points.shape[1] > MOST_INDEXED_DIMENSIONS
-    if tabulated and unindexed and n * instance.m <= MOST_TABULATED:
-        return _tabulated(layout)
-    return layout
+    return as_matrix(layout) if tabulated else layout
+
+
+def as_matrix(layout: Layout) -> Layout:
+    """Trade a discrete problem's coordinates for a matrix, if it is small and no tree applies."""
+    space = layout.space
+    (n, d), m = space.points.shape, len(space.sites)
+    indexable = _indexable(space.metric, LEAST_INDEXED, d)
+    worth_it = space.discrete and d and not indexable and n * m <= MOST_TABULATED
+    return _tabulated(layout) if worth_it else layout
+
+
+def has_tree(metric: str, n: int, d: int) -> bool:
+    return _indexable(_CODES[metric], n, d + (metric == "haversine"))
+
+
+def _indexable(metric: int, n: int, d: int) -> bool:
+    return metric <= metrics.MANHATTAN and d <= MOST_INDEXED_DIMENSIONS and n >= LEAST_INDEXED
 
 
 def with_shortlist(layout: Layout) -> Layout:
@@ -98,7 +117,7 @@ def restrict(
         part = _from_matrix(costs, weights, p)
     else:
         places = None if sites is None else space.sites[sites]
-        part = _from_coordinates(
+        part = from_coordinates(
             space.metric, space.discrete, space.points[points], weights, places, p, indexed
         )
     site_ids = (points if sites is None else sites)[part.site_ids]
@@ -124,6 +143,15 @@ def to_centers(
     centers = _unembed(instance.metric, positions)
     centers[: layout.fixed] = instance.fixed_positions
     return centers, None
+
+
+def site_costs(space: Space, site: int) -> Array:
+    """(n,) the weighted cost of each point from a site."""
+    if space.metric == metrics.PRECOMPUTED:
+        return space.weights * space.costs[site]
+    costs = np.empty((1, len(space.weights)))
+    tabulate(space._replace(sites=space.sites[site : site + 1]), costs)
+    return space.weights * costs[0]
 
 
 def embed(metric: str, rows: Array | None) -> Array:
@@ -154,14 +182,14 @@ def _unembed(metric: str, positions: Array) -> Array:
 
 _NO_COSTS = frozen(np.empty((0, 0)))
 _NO_TREE = Tree(0, frozen(np.zeros(1, np.uint32)), frozen(np.zeros(1)), frozen(np.zeros((2, 0))))
-_NO_SHORTLIST = Shortlist(
+NO_SHORTLIST = Shortlist(
     frozen(np.empty((0, 0), np.uint32)),
     *(frozen(np.empty(0, kind)) for kind in (np.float64, np.int64, np.uint32, np.float64)),
 )
 _NO_SITES = np.empty(0, np.int64)
 
 
-def _from_coordinates(
+def from_coordinates(
     metric: int,
     discrete: bool,
     points: Array,
@@ -172,12 +200,7 @@ def _from_coordinates(
 ) -> Layout:
     n, d = points.shape
     columns, order, tree = np.array(points.T, order="C"), np.arange(n), _NO_TREE
-    if (
-        indexed
-        and metric <= metrics.MANHATTAN
-        and d <= MOST_INDEXED_DIMENSIONS
-        and n >= LEAST_INDEXED
-    ):
+    if indexed and _indexable(metric, n, d):
         depth = (n // LEAF_POINTS).bit_length() - 1
         leaves = 1 << depth
         tree = Tree(
@@ -197,7 +220,7 @@ def _from_coordinates(
         weights=frozen(weights),
         sites=points if sites is None else frozen(sites),
         costs=_NO_COSTS,
-        shortlist=_NO_SHORTLIST,
+        shortlist=NO_SHORTLIST,
         tree=tree,
     )
     site_ids = order if sites is None else np.arange(len(sites))
@@ -216,7 +239,7 @@ def _from_matrix(costs: Array, weights: Array, p: int) -> Layout:
         weights=frozen(weights),
         sites=frozen(np.empty((m, 0))),
         costs=frozen(costs),
-        shortlist=_NO_SHORTLIST,
+        shortlist=NO_SHORTLIST,
         tree=_NO_TREE,
     )
     return Layout(space, p, _NO_SITES, np.empty((0, 0)), np.arange(n), np.arange(m))

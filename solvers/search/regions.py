@@ -8,14 +8,13 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.context import Context
-from locant.solvers.kernels.jumps import BETTER
+from locant.solvers.kernels.journal import BETTER
 from locant.solvers.kernels.regions import choose_regions, relocate
-from locant.solvers.search import jumping
 from locant.solvers.search.alternation import Clustering, seeded_clustering
-from locant.solvers.search.layout import Layout, toy_layout
+from locant.solvers.search.layout import Layout, Placement, toy_layout
 from locant.solvers.search.parts import Cutter, Part
 
-Improve = Callable[[Clustering, Any, Context], object]  # changes a region's clustering in place
+Improve = Callable[[Clustering, Any, Context], Placement]
 Moves = tuple[Array, Array]  # sites and positions
 
 
@@ -30,24 +29,21 @@ class _Region(NamedTuple):
 class Regions:
     """`improve(clustering, option, context)` is what is done to each, in any process."""
 
-    def __init__(self, clustering: Clustering, improve: Improve, option: Any) -> None:
+    def __init__(self, clustering: Clustering, improve: Improve) -> None:
         self._clustering, self._cutter = clustering, Cutter(clustering.layout)
-        self._shared = (clustering.layout, improve, option)
+        self._shared = (clustering.layout, improve)
 
-    def round(self, waiting: Array, r: int, context: Context) -> None:
+    def round(self, waiting: Array, r: int, option: Any, context: Context) -> tuple[Array, Array]:
         """Solve as many disjoint regions as fit around the centers that are `waiting` (p,).
 
-        A region that improves has all its centers wait again; otherwise its seed stops waiting.
+        Returns the regions (k, r), each with its seed first, and the centers of those that gained.
         """
         clustering, p = self._clustering, len(waiting)
         regions, owner = np.empty((p // min(r, p), min(r, p)), np.int64), np.full(p, -1)
         seeds = context.rng.permutation(np.flatnonzero(waiting))
         regions = regions[: choose_regions(*clustering.state, seeds, regions, owner)]
-        # One region that holds every center needs no second seed.
-        waiting[regions[:, 0] if r < p else regions] = False
-        regions.sort(axis=1)
         parts = self._cutter.cut(clustering, owner, len(regions))
-        items = list(self._describe(regions, parts))
+        items = [(region, option) for region in self._describe(np.sort(regions, axis=1), parts)]
         improved, moves = [], []
         for index, found in enumerate(context.map(_solve_region, items, self._shared)):
             if found is not None:
@@ -55,11 +51,11 @@ class Regions:
                 moves.append(found)
             if context.expired():
                 break
+        moving = np.sort(regions[improved], axis=1).ravel()
         if improved:
-            moving = regions[improved].ravel()
-            waiting[moving] = True
             relocate(*clustering.state, moving, *map(np.concatenate, zip(*moves, strict=True)))
             context.report(clustering.settle(context).cost)
+        return regions, moving
 
     def _describe(self, regions: Array, parts: list[Part]) -> Iterator[_Region]:
         centers, clusters = self._clustering.centers, self._clustering.clusters
@@ -69,9 +65,9 @@ class Regions:
 
 
 def _solve_region(
-    shared: tuple[Layout, Improve, Any], region: _Region, context: Context
+    shared: tuple[Layout, Improve], item: tuple[_Region, Any], context: Context
 ) -> Moves | None:
-    whole, improve, option = shared
+    (whole, improve), (region, option) = shared, item
     if region.cost == 0 or region.fixed == len(region.sites) or context.expired():
         return None
     layout, sites = region.part.lay_out(whole, len(region.sites)), np.zeros_like(region.sites)
@@ -81,17 +77,15 @@ def _solve_region(
     if region.fixed:
         fixed = slice(region.fixed)
         layout = layout._replace(fixed_sites=sites[fixed], fixed_positions=region.positions[fixed])
-    clustering = Clustering(layout, sites, region.positions).settle(context)
-    improve(clustering, option, context)
-    if clustering.cost >= region.cost * (1 - BETTER):
+    found = improve(Clustering(layout, sites, region.positions).settle(context), option, context)
+    if found.cost >= region.cost * (1 - BETTER):
         return None
-    return layout.site_ids[clustering.centers.site], clustering.centers.position
+    return layout.site_ids[found.sites], found.positions
 
 
 @cache
 def warm_up() -> None:
-    jumping.warm_up()
-    context = Context(np.random.SeedSequence(0))
-    clustering = seeded_clustering(toy_layout(), "farthest", context)
-    Regions(clustering, jumping.candidate_list_search, 1).round(np.ones(3, np.bool_), 2, context)
-    relocate(*clustering.state, np.arange(3), clustering.centers.site, clustering.centers.position)
+    clustering = seeded_clustering(toy_layout(), "farthest", Context(np.random.SeedSequence(0)))
+    state, centers = clustering.state, clustering.centers
+    choose_regions(*state, np.arange(3), np.empty((1, 2), np.int64), np.full(3, -1))
+    relocate(*state, np.arange(3), centers.site, centers.position)

@@ -16,6 +16,7 @@ _RULES = {
     "farthest": seeding.FARTHEST,
     "weighted": seeding.WEIGHTED,
     "kmeans++": seeding.KMEANS_PLUS_PLUS,
+    "spread": seeding.KMEANS_PLUS_PLUS,
 }
 
 
@@ -28,12 +29,13 @@ def random_start(layout: Layout, rng: np.random.Generator, chosen: Array | None 
     return np.concatenate([chosen, others])
 
 
-def seeded_start(layout: Layout, rule: Rule, context: Context) -> Array:
+def seeded_start(layout: Layout, rule: Rule | Literal["spread"], context: Context) -> Array:
     """Sites at, or nearest to, points that are chosen one by one.
 
     weighted  at random, in proportion to weight
     farthest  the point of the largest weighted cost (Taillard's Algorithm 2)
     kmeans++  at random, in proportion to weighted cost; the best of 2 + ln p draws
+    spread    the same with one draw
     """
     space, p, rng = layout.space, layout.p, context.rng
     chosen, given = layout.fixed_sites, layout.fixed_positions

@@ -19,7 +19,7 @@ class Swapping:
     """Centers on sites, with each point's two nearest, which searches change in place."""
 
     def __init__(self, layout: Layout, sites: Array) -> None:
-        space = layout.space
+        self.layout, space = layout, layout.space
         self.centers = new_centers(space, sites, space.sites[sites])
         self.swaps = new_swaps(space, len(sites), layout.fixed, _beyond_all(space, len(sites)))
         self.state = (space, self.centers, self.swaps)  # the kernels' first arguments
@@ -42,14 +42,15 @@ class Swapping:
         return self._run(order, allowances, 0.0, context)
 
     def placement(self) -> Placement:
-        centers, labels = self.centers, self.swaps.service["nearest"]
-        return Placement(self.cost, centers.site.copy(), centers.position.copy(), labels.copy())
+        centers, service = self.centers, self.swaps.service
+        arrays = (centers.site, centers.position, service["nearest"], service["nearest_cost"])
+        return Placement(self.cost, *(array.copy() for array in arrays))
 
     def _run(
         self, order: Array, allowances: Array, min_gain: float, context: Context
     ) -> "Swapping":
         self.swaps.progress[["cursor", "misses"]] = 0
-        while not descend(*self.state, order, allowances, min_gain, WORK) and not context.expired():
+        while not context.expired() and not descend(*self.state, order, allowances, min_gain, WORK):
             pass
         return self
 

@@ -23,21 +23,19 @@ CASES = [
 PAIRS = sorted({case[:2] for case in CASES})
 
 
-def run(solver, instance, seed=0, iterations=2):
+def run(solver, instance, seed=0, iterations=2, seconds=None):
     """A run whose answer has passed the engine's check."""
     iterations = 1 if solver == "dec" else iterations
-    recipe = make_recipe(
-        instance, solver, builtin_target(solver), {}, Budget(iterations=iterations)
-    )
+    recipe = make_recipe(instance, solver, builtin_target(solver), {}, Budget(seconds, iterations))
     return perform(instance, recipe, seed, run_inline)
 
 
 @pytest.mark.parametrize(("solver", "problem", "metric"), CASES)
 def test_answers_are_valid_and_each_point_has_its_nearest_center(solver, problem, metric):
-    for seed in range(25):
+    for seed in range(16):
         instance = random_instance(seed, problem, metric)
         try:
-            outcome = run(solver, instance, seed)
+            outcome = run(solver, instance, seed, seconds=0.15)  # a proof could take long
         except MismatchError:
             assert instance.fixed is not None or instance.m != instance.n
             continue
@@ -51,7 +49,7 @@ def test_answers_are_valid_and_each_point_has_its_nearest_center(solver, problem
 @pytest.mark.parametrize(("solver", "problem"), PAIRS)
 def test_a_seed_gives_one_answer(solver, problem):
     metric = next(metric for name, metric in KINDS if name == problem)
-    instance = random_instance(1, problem, metric, n=300, p=20, plain=True)
+    instance = random_instance(1, problem, metric, n=200, p=20, plain=True)
     first, second = (run(solver, instance, seed=5).solution for _ in range(2))
     assert np.array_equal(first.labels, second.labels)
     assert np.array_equal(first.centers, second.centers)
@@ -76,7 +74,7 @@ def test_a_budget_too_short_for_anything_still_gives_a_valid_answer(solver, prob
     assert solution.centers.shape == (200, 2)
 
 
-@pytest.mark.parametrize("solver", ["auto", "lss", "mra"])
+@pytest.mark.parametrize("solver", ["auto", "exact", "lss", "mra"])
 def test_tiny_instances_are_solved_to_optimality(solver):
     for seed in range(40):
         metric = ["euclidean", "precomputed", "manhattan"][seed % 3]

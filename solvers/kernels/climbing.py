@@ -1,0 +1,48 @@
+"""Moving candidate sites uphill in their earnings, for problems whose centers may stand anywhere.
+
+A site moves to the best place for the points that pay it, which changes who pays. That is mean
+shift, and the pricing step of column generation, done locally.
+"""
+
+from locant.instances.model import Array
+from locant.solvers.kernels.jit import int64, kernel
+from locant.solvers.kernels.locate import locate_free
+from locant.solvers.kernels.reach import Hits, Reach, gather
+from locant.solvers.kernels.space import Space
+
+WEISZFELD_STEPS = 4
+
+
+@kernel
+def climb(
+    space: Space,
+    reach: Reach,
+    hits: Hits,
+    places: Array,
+    marks: Array,
+    scratch: Array,
+    steps: int,
+    done: int,
+    work: int,
+) -> int:
+    """Move each of `places` (k, d), from `done` on, up to `steps` times. `reach` is the prices'.
+
+    `marks` (k,) gets a hash of the last payers, so that places that have met can be told. Returns
+    how many are done after about `work` points.
+    """
+    d = places.shape[1]
+    overhead = 64 if space.tree.depth else len(space.weights) * (1 + d) // 16
+    while done < len(places) and work > 0:
+        marks[done] = 0
+        for _ in range(steps):
+            count, mark = gather(space, reach, places, done, hits), 0
+            work -= count * (2 + d) + overhead
+            for point in hits.point[:count]:
+                mixed = (int64(point) + 1) * 0x2545F4914F6CDD1D
+                mark += mixed ^ (mixed >> 29)
+            if count == 0 or mark == marks[done]:
+                break
+            marks[done] = mark
+            locate_free(space, hits.point[:count], places[done], scratch, WEISZFELD_STEPS)
+        done += 1
+    return done

@@ -1,0 +1,85 @@
+"""Moving single points between k-means clusters, with both means following at once (Hartigan).
+
+This sees gains that location-allocation cannot, most of all in small clusters and many dimensions.
+Above a temperature of zero it is simulated annealing.
+"""
+
+import math
+from typing import NamedTuple
+
+from locant.instances.model import Array
+from locant.solvers.kernels.chance import uniform
+from locant.solvers.kernels.jit import inline, kernel
+from locant.solvers.kernels.space import Space, key_between
+
+
+class Means(NamedTuple):
+    fixed: int  # this many, the first, never move
+    label: Array  # (n,)
+    position: Array  # (p, d) the mean of the members
+    mass: Array  # (p,) their weight
+    options: Array  # (n, k) the clusters that a point may join
+    chance: Array
+
+
+@kernel
+def list_options(
+    space: Space, means: Means, neighbours: Array, keys: Array, start: int, stop: int
+) -> None:
+    """Give each of some points the nearest of its center's `neighbours` (p, any) as its options.
+
+    `keys` (k,) is scratch.
+    """
+    for point in range(start, stop):
+        options = means.options[point]
+        for place in range(len(keys)):
+            keys[place] = math.inf
+        for center in neighbours[means.label[point]]:
+            key, place = (
+                key_between(space, space.points, point, means.position, center),
+                len(keys) - 1,
+            )
+            if key < keys[place]:
+                while place and keys[place - 1] > key:
+                    keys[place], options[place] = keys[place - 1], options[place - 1]
+                    place -= 1
+                keys[place], options[place] = key, center
+
+
+@kernel
+def transfer(space: Space, means: Means, temperature: float, start: int, stop: int) -> int:
+    """Give the points from `start` to `stop` a turn. Changes `means`; returns how many moved."""
+    moved = 0
+    for point in range(start, stop):
+        own, weight = means.label[point], space.weights[point]
+        rest = means.mass[own] - weight
+        if weight == 0.0 or (own >= means.fixed and rest <= 1e-9 * weight):
+            continue
+        saving = key_between(space, space.points, point, means.position, own)
+        saving *= means.mass[own] / rest if own >= means.fixed else 1.0
+        best, least = own, math.inf
+        for other in means.options[point]:
+            cost = key_between(space, space.points, point, means.position, other)
+            if other >= means.fixed:
+                cost *= means.mass[other] / (means.mass[other] + weight)
+            if cost < least and other != own:
+                best, least = other, cost
+        loss = weight * (least - saving * (1.0 - 1e-12))
+        if loss >= 10.0 * temperature:
+            continue
+        if temperature > 0.0 and uniform(means.chance) * (1.0 + math.exp(loss / temperature)) > 1.0:
+            continue
+        _weigh(space, means, point, own, -weight)
+        _weigh(space, means, point, best, weight)
+        means.label[point] = best
+        moved += 1
+    return moved
+
+
+@inline
+def _weigh(space: Space, means: Means, point: int, center: int, weight: float) -> None:
+    means.mass[center] += weight
+    if center >= means.fixed:
+        share, position = weight / means.mass[center], means.position[center]
+        for axis in range(len(position)):
+            position[axis] += share * (space.points[point, axis] - position[axis])

@@ -1,0 +1,44 @@
+"""Annealing a k-means solution by moving single points."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from locant.instances.model import Array
+from locant.solvers.context import Context
+from locant.solvers.kernels.chance import new_chance
+from locant.solvers.kernels.transfers import Means, list_options, transfer
+from locant.solvers.search.layout import WORK, Layout
+
+SWEEPS_A_LIST = 20
+
+
+def anneal(
+    layout: Layout, labels: Array, positions: Array, heats: Array, context: Context
+) -> Array:
+    """The centers after a sweep over the points at each heat, and then until no move gains.
+
+    A heat is a share of the mean weighted cost of a point.
+    """
+    space, p = layout.space, len(positions)
+    n, d = space.points.shape
+    mass, position = np.bincount(labels, space.weights, p), positions.copy()
+    for axis in range(d):
+        sums = np.bincount(labels, space.weights * space.columns[axis], p)[layout.fixed :]
+        own = mass[layout.fixed :]
+        np.divide(sums, own, out=position[layout.fixed :, axis], where=own > 0)
+    options = np.zeros((n, min(4 if d <= 3 else 6, p)), np.uint32)
+    means = Means(layout.fixed, labels.copy(), position, mass, options, new_chance(context.rng))
+    keys, chunk = np.empty(options.shape[1]), max(WORK // (8 * d + 32), 1)
+    for sweep, temperature in enumerate([*heats, *np.zeros(3 * SWEEPS_A_LIST)]):
+        if sweep % SWEEPS_A_LIST == 0:
+            neighbours = KDTree(position).query(position, range(1, min(4 * d + 4, 64, p) + 1))[1]
+        moved = 0
+        for start in range(0, n, chunk):
+            if context.expired():
+                return position
+            if sweep % SWEEPS_A_LIST == 0:
+                list_options(space, means, neighbours, keys, start, min(start + chunk, n))
+            moved += transfer(space, means, temperature, start, min(start + chunk, n))
+        if not moved and not temperature:
+            break
+    return position

@@ -1,0 +1,156 @@
+"""Lagrangian prices for a discrete problem: a lower bound, and a guide to where centers belong."""
+
+import copy
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.context import Context
+from locant.solvers.kernels.reach import new_hits, new_reach
+from locant.solvers.kernels.relaxation import Dual, Pairs, ascend, set_limits, survey
+from locant.solvers.search.layout import WORK, Layout
+from locant.solvers.search.swapping import Swapping
+
+STEPS = 40  # in a stage, between looks at all the sites
+BALANCE = 0.04  # at 0.2 the steps diverge where clusters are large
+MARGIN = 10  # strides by which a price may rise in a stage
+SITES_A_CENTER = 6  # in the working set
+
+_NO_PAIRS = Pairs(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32))
+
+
+class OutOfTimeError(Exception):
+    """Raised between a relaxation's steps. Its `bound` is still valid."""
+
+
+class WorkingSet(NamedTuple):
+    sites: Array  # (k,) the fixed first
+    pairs: Pairs
+    dual: Dual
+
+    def ascend(self, steps: int, stride: float, push: float, context: Context) -> None:
+        at_once = max(4 * WORK // (len(self.pairs.point) + len(self.dual.price)), 1)
+        for done in range(0, steps, at_once):
+            if context.expired():
+                raise OutOfTimeError
+            ascend(self.pairs, self.dual, done, min(done + at_once, steps), stride, BALANCE, push)
+
+    def dive(self, noise: float, context: Context) -> Array:
+        """p sites: disturb the earnings, then push the shares harder and harder towards 0 or 1."""
+        dual, fee = self.dual, abs(float(self.dual.fee[0]))
+        bias = dual.bias + noise * fee * context.rng.standard_normal(len(self.sites))
+        own = dual._replace(
+            price=dual.price.copy(), share=dual.share.copy(), fee=dual.fee.copy(), bias=bias
+        )
+        for push in np.geomspace(0.001, 0.3, 8):
+            self._replace(dual=own).ascend(20, 0.008, push * fee, context)
+        order = np.lexsort((-own.share, dual.bias == 0))
+        return self.sites[np.sort(order[: dual.p])]
+
+
+class Relaxation:
+    """`bound` was reached at `best_price` (n,), where the sites earned `best_earnings` (m,)."""
+
+    def __init__(self, layout: Layout, start: Swapping) -> None:
+        self.layout, self.bound = layout, 0.0
+        service, weights = start.swaps.service, layout.space.weights
+        near, second = service["nearest_cost"], service["second_cost"]
+        self.scale = np.where(second > 0, second, 0.1 * second.sum() / weights.sum() * weights)
+        self.price = self.steady_price = near + 0.3 * (second - near)
+        self.share = np.zeros(len(layout.site_ids))  # a fractional solution
+        self.share[start.centers.site] = 1.0
+        self.best_price, self.best_earnings = np.zeros_like(near), np.zeros_like(self.share)
+        self.earnings, self.fee = self.best_earnings, 0.0
+        self.reach, self.hits = new_reach(layout.space), new_hits(layout.space)
+
+    def branch(self, layout: Layout, share: Array) -> Self:
+        """The same prices for the same points, with other sites."""
+        other = copy.copy(self)
+        other.layout, other.share, other.bound = layout, share, 0.0
+        other.best_price, other.best_earnings = np.zeros_like(self.price), np.zeros_like(share)
+        other.reach = new_reach(layout.space)
+        return other
+
+    def tighten(self, strides: Array, enough: float, context: Context) -> None:
+        """Go through a stage for each stride, unless the bound comes to be `enough`."""
+        for stride in strides:
+            if self.evaluate(self.steady_price, context) >= enough:
+                return
+            self.stage(stride, context)
+        self.evaluate(self.steady_price, context)
+
+    def stage(self, stride: float, context: Context) -> None:
+        """Improve the prices and the shares, on the sites that earned most when last evaluated."""
+        working = self.working_set(max(MARGIN * stride, 0.01), context)
+        working.ascend(STEPS, stride, 0.0, context)
+        dual = working.dual
+        self.price, self.steady_price, self.fee = dual.price, dual.mean_price, float(dual.fee[0])
+        self.share[working.sites] = dual.share
+
+    def evaluate(self, price: Array, context: Context) -> float:
+        """Find every site's earnings at some prices, and return the best bound so far."""
+        fixed, p = self.layout.fixed_sites, self.layout.p
+        self.earnings = earnings = self.survey(price, np.arange(len(self.share)), context)[0]
+        best = np.sort(np.delete(earnings, fixed))[::-1][: p - len(fixed)]
+        paid = best.sum() + earnings[fixed].sum()
+        bound = price.sum() - paid - 1e-12 * (price.sum() + paid)  # less the sums' rounding
+        self.fee = self.fee or float(best[-1:].sum())
+        if bound > self.bound:
+            self.bound, self.best_price, self.best_earnings = float(bound), price, earnings
+        return self.bound
+
+    def core(self, size: int) -> Array:
+        """The free sites that are partly open, and others that earn most: about `size` in all."""
+        merit = np.where(self.share > 0, np.inf, self.earnings)
+        merit[self.layout.fixed_sites] = -np.inf
+        size = min(max(size, np.count_nonzero(self.share)), len(merit) - self.layout.fixed)
+        return np.sort(np.argpartition(-merit, size - 1)[:size])
+
+    def working_set(self, margin: float, context: Context) -> WorkingSet:
+        """The core and the fixed sites, with all pairs for prices up to `margin` scales higher."""
+        layout, ceiling = self.layout, self.price + margin * self.scale
+        sites = np.concatenate([layout.fixed_sites, self.core(SITES_A_CENTER * layout.p + 60)])
+        pairs = self.survey(ceiling, sites, context, listing=True)[1]
+        loads = np.diff(np.concatenate([[0.0], np.cumsum(self.scale[pairs.point])])[pairs.start])
+        bias = np.zeros(len(sites))
+        bias[: layout.fixed] = 10 * ceiling.sum()
+        dual = Dual(
+            p=layout.p,
+            price=self.price.copy(),
+            ceiling=ceiling,
+            scale=self.scale,
+            mean_price=self.price.copy(),
+            slack=np.empty_like(ceiling),
+            share=self.share[sites],
+            pace=1 / np.maximum(loads, 0.01 * self.scale.sum() / layout.p),
+            bias=bias,
+            goal=np.empty_like(bias),
+            fee=np.array([self.fee]),
+        )
+        return WorkingSet(sites, pairs, dual)
+
+    def survey(
+        self, limits: Array, sites: Array, context: Context, listing: bool = False
+    ) -> tuple[Array, Pairs]:
+        """The sites' earnings at the prices `limits` and, if `listing`, who would pay them."""
+        state, n = (self.layout.space, self.reach, limits, self.hits), len(limits)
+        set_limits(*state)
+        earnings, pairs, done = np.empty(len(sites)), _NO_PAIRS, 0
+        if listing:
+            pairs = pairs._replace(start=np.zeros(len(sites) + 1, np.int64))
+        while done < len(sites):
+            if context.expired():
+                raise OutOfTimeError
+            if listing and pairs.start[done] + n > len(pairs.point):
+                room = 2 * len(pairs.point) + 24 * n
+                pairs = Pairs(pairs.start, _grown(pairs.point, room), _grown(pairs.cost, room))
+            done = survey(*state, sites, earnings, pairs, done, WORK)
+        end = pairs.start[-1]
+        return earnings, Pairs(pairs.start, pairs.point[:end], pairs.cost[:end])
+
+
+def _grown(array: Array, length: int) -> Array:
+    grown = np.empty(length, array.dtype)
+    grown[: len(array)] = array
+    return grown

@@ -1,0 +1,146 @@
+"""One of `auto`'s tries at a better solution. docs/auto.md explains the choices."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.solvers.context import Context
+from locant.solvers.kernels.space import SQEUCLIDEAN
+from locant.solvers.search.alternation import Clustering, alternation, seeded_clustering
+from locant.solvers.search.annealing import anneal
+from locant.solvers.search.columns import relax_freely, swapped_among_points
+from locant.solvers.search.condensing import condense
+from locant.solvers.search.crossover import cross
+from locant.solvers.search.jumping import candidate_list_search
+from locant.solvers.search.layout import Layout, Placement, as_matrix
+from locant.solvers.search.proof import proving_bound
+from locant.solvers.search.relaxation import OutOfTimeError, Relaxation, WorkingSet
+from locant.solvers.search.sizes import Shape, shape_of
+from locant.solvers.search.swapping import Swapping, swap_descent
+
+MOST_EFFORT = 3
+_STAGES = (10, 20, 30, 45)  # by effort
+_DIVES = (2, 5, 10, 16)
+
+
+class Found(NamedTuple):
+    best: Placement
+    bound: float = 0.0  # valid for the layout that was given
+
+
+def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Found:
+    """A solution that is often better than `best`, and otherwise worth crossing with it."""
+    shape = shape_of(layout)
+    if shape.condensed_to:
+        return Found(_condensed(layout, shape, best, effort, context))
+    if layout.space.discrete:
+        return _by_prices(layout, best, effort, context)
+    search = _by_free_prices if shape.few_dimensions else _by_jumps
+    return Found(search(layout, best, effort, context))
+
+
+def merged(layout: Layout, one: Placement, other: Placement, context: Context) -> Placement:
+    """The better of two solutions, with the areas in which the other is better."""
+    if other.cost < one.cost:
+        one, other = other, one
+    child = None if context.expired() else cross(one, other, layout.space.discrete, layout.fixed)
+    if child is None:
+        return one
+    if layout.space.discrete and not shape_of(layout).condensed_to:
+        return swap_descent(layout, child[0], context)
+    return alternation(layout, *child, context)
+
+
+def _by_prices(layout: Layout, best: Placement, effort: int, context: Context) -> Found:
+    start = Swapping(layout, best.sites)
+    best = start.descend(context).placement()
+    if best.cost == 0 or (layout.p - layout.fixed <= 1 and not context.expired()):
+        return Found(best, best.cost)  # with one free center, the descent has tried every site
+    relaxation = Relaxation(layout, start)
+    with suppress(OutOfTimeError):
+        relaxation.tighten(_strides(effort, context), proving_bound(layout, best.cost), context)
+        working = relaxation.working_set(0.3, context)
+        for _ in range(_DIVES[effort]):
+            if relaxation.bound >= proving_bound(layout, best.cost):
+                break
+            best = merged(layout, _dive(layout, working, context).placement(), best, context)
+        # Prices that an optimal solution agrees with can close the last of the gap exactly.
+        service = Swapping(layout, best.sites).swaps.service
+        limits = service["nearest_cost"], service["second_cost"]
+        relaxation.evaluate(np.clip(relaxation.best_price, *limits), context)
+    return Found(best, relaxation.bound)
+
+
+def _by_free_prices(layout: Layout, best: Placement, effort: int, context: Context) -> Placement:
+    start = swapped_among_points(layout, best.positions, context)
+    found = None
+    with suppress(OutOfTimeError):
+        relaxation = relax_freely(start, _strides(effort, context), context)
+        working = relaxation.working_set(0.3, context)
+        for _ in range(_DIVES[effort]):
+            positions = _dive(relaxation.layout, working, context).centers.position
+            new = refined(layout, alternation(layout, best.sites, positions, context), 0, context)
+            found = new if found is None else merged(layout, found, new, context)
+    if found is None:
+        return best
+    return merged(layout, found, refined(layout, found, 60 << effort, context), context)
+
+
+def _by_jumps(layout: Layout, best: Placement, effort: int, context: Context) -> Placement:
+    """In many dimensions prices say little, and a center is best moved by trying it."""
+    if context.rng.random() < 0.25 and layout.p <= 20:
+        clustering = seeded_clustering(layout, "kmeans++", context)
+    else:
+        clustering = Clustering(layout, best.sites, best.positions).settle(context)
+    # A jump costs more the larger the clusters are, and annealing does the more for k-means.
+    jumps = min(layout.p + 20, 4_000_000 * layout.p // layout.space.points.size + 5) << effort
+    candidate_list_search(clustering, jumps, context)
+    return refined(layout, clustering.placement(), 100 << effort, context)
+
+
+def _condensed(
+    layout: Layout, shape: Shape, best: Placement, effort: int, context: Context
+) -> Placement:
+    small, start = condense(layout, best, shape.condensed_to, context)
+    if context.expired():
+        return best
+    found = trial(as_matrix(small), start, effort, context).best
+    if context.expired():
+        return best
+    sites = small.site_ids[found.sites] if layout.space.discrete else best.sites
+    positions = layout.space.sites[sites] if layout.space.discrete else found.positions
+    lifted = alternation(layout, sites, positions, context)
+    return refined(layout, lifted, 20 << effort, context)
+
+
+def refined(layout: Layout, found: Placement, sweeps: int, context: Context) -> Placement:
+    """For k-means, the solution after annealing single points; with no sweeps, after Hartigan's."""
+    if layout.space.discrete or layout.space.metric != SQEUCLIDEAN or context.expired():
+        return found
+    heat = context.rng.uniform(0.15, 0.7) * found.cost / len(found.labels)
+    if len(found.labels) > 200 * layout.p:
+        heat *= math.sqrt(200 * layout.p / len(found.labels))
+    positions = anneal(layout, found.labels, found.positions, np.linspace(heat, 0, sweeps), context)
+    return found if context.expired() else alternation(layout, found.sites, positions, context)
+
+
+def _dive(layout: Layout, working: WorkingSet, context: Context) -> Swapping:
+    """Round the fractional solution, then swap among the working set: at times with some heat."""
+    rng = context.rng
+    search = Swapping(layout, working.dive(_between(0.0005, 0.015, rng), context))
+    if rng.random() < 0.35:
+        order = np.concatenate([rng.permutation(working.sites) for _ in range(12)])
+        heats = _between(0.004, 0.05, rng) * working.dual.fee[0] * np.linspace(1, 0, len(order))
+        search.wander(order, heats * rng.exponential(size=len(order)), context)
+    return search.descend(context, rng.permutation(working.sites))
+
+
+def _strides(effort: int, context: Context) -> np.ndarray:
+    last = (2e-3, 6e-4, 3e-4, 1e-4)[effort]
+    return np.geomspace(_between(0.025, 0.05, context.rng), last, _STAGES[effort])
+
+
+def _between(low: float, high: float, rng: np.random.Generator) -> float:
+    return low * (high / low) ** rng.random()
