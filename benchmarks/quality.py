@@ -1,4 +1,4 @@
-"""`auto` against published values. Seed 0 has the file's order of points, and the rest shuffle it."""
+"""`auto` against published values. Seeds other than 0 shuffle the points."""
 
 from collections.abc import Iterator
 from statistics import mean

@@ -10,6 +10,9 @@ metric: null
 p: null
 seed: 0
 initial: null
+capacity: null
+min_load: null
+balanced: false
 budget:
   seconds: null
   iterations: null

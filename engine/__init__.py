@@ -4,10 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Results", "Solution", "load", "solve", "sweep"]
+__all__ = ["InfeasibleError", "InputError", "Results", "Solution", "load", "solve", "sweep"]
 
 # Each name is imported when it is first used, so that nobody waits for a library they do not need.
 _HOMES = {
+    "InfeasibleError": "locant.instances.errors",
     "InputError": "locant.instances.errors",
     "Results": "locant.store.results",
     "Solution": "locant.solvers.solution",
@@ -18,7 +19,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from locant.api import solve, sweep
-    from locant.instances.errors import InputError
+    from locant.instances.errors import InfeasibleError, InputError
     from locant.solvers.solution import Solution
     from locant.store.results import Results, load
 

@@ -29,6 +29,10 @@ def solve(
     problem: str | None = None,
     metric: str | None = None,
     weights: Any = None,
+    demands: Any = None,
+    capacity: Any = None,
+    min_load: float | None = None,
+    balanced: bool = False,
     initial: Any = None,
     solver: str = "auto",
     settings: Mapping[str, Any] | None = None,
@@ -45,7 +49,9 @@ def solve(
     `iterations` and `target` comes first, or by the solver's own rule.
     """
     source, code, settings = (
-        _source(points, metric, weights),
+        _source(points, metric, weights=weights, demands=demands).limited(
+            capacity, min_load, balanced
+        ),
         builtin_target(solver),
         settings or {},
     )
@@ -82,12 +88,9 @@ def sweep(
     return Results(out)
 
 
-def _source(points: Any, metric: str | None, weights: Any) -> Source:
+def _source(points: Any, metric: str | None, **arrays: Any) -> Source:
+    arrays = {name: array for name, array in arrays.items() if array is not None}
     if isinstance(points, str | os.PathLike):
         source = load_source(os.fspath(points))
-        if weights is None:
-            return source
-        return replace(source, data=replace(source.data, weights=weights))
-    if metric == "precomputed":
-        return Source(Data(costs=points, weights=weights))
-    return Source(Data(points=points, weights=weights))
+        return replace(source, data=replace(source.data, **arrays))
+    return Source(Data(**{"costs" if metric == "precomputed" else "points": points}, **arrays))

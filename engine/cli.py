@@ -22,6 +22,8 @@ _EXAMPLES = """examples:
 _KEYS = """keys:
   instance                  a catalogue name or a file
   problem, metric, p        default to the instance's own
+  capacity, min_load, balanced
+                            limits on each center's load
   solver, solver.SETTING    default auto; see `locant list solvers`
   seed                      default 0
   initial                   centers to start from: a results folder, a file or a list

@@ -12,6 +12,19 @@ class MismatchError(InputError):
     """Parts that are valid alone and make no sense together. A sweep skips such a pair."""
 
 
+class InfeasibleError(InputError):
+    """It is proved that no solution keeps within the limits. The message gives the numbers."""
+
+
+class NotFoundError(RuntimeError):
+    """A search found no solution within the limits, though there may be one."""
+
+    def __init__(self, message: str = "") -> None:
+        super().__init__(
+            message or "no feasible assignment was found; that does not prove that there is none"
+        )
+
+
 def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is."""
     names = list(known)

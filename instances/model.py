@@ -6,7 +6,7 @@ It carries no name and no published value, so no solver can see either.
 import hashlib
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,14 @@ Array = NDArray[Any]
 LARGEST_VALUE = 1e100  # a weight times a squared distance must stay finite
 
 
+class Terms(NamedTuple):
+    demands: Array  # (n,)
+    capacities: Array  # (m,)
+    min_load: float
+    least_size: int
+    most_size: int
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Data:
     """n points and m sites, as read-only float64 arrays.
@@ -28,6 +36,8 @@ class Data:
     weights     (n,) multiply distances; None means 1
     demands     (n,) use up capacity; None means 1
     capacities  (m,) one a site, or (1,) the same for all
+    min_load    (1,) the least load of a center
+    balanced    (1,) any value: clusters differ in size by at most one
     candidates  (m, d) the sites, where they are not the points themselves
     fixed       (f,) indices of sites, or (f, d) positions, that stay open; p counts them
     """
@@ -37,6 +47,8 @@ class Data:
     weights: Array | None = None
     demands: Array | None = None
     capacities: Array | None = None
+    min_load: Array | None = None
+    balanced: Array | None = None
     candidates: Array | None = None
     fixed: Array | None = None
 
@@ -46,7 +58,7 @@ class Data:
         for name in ("points", "candidates"):
             self._adopt(name, dimensions=2, signed=True)
         self._adopt("costs", dimensions=2, order="F")  # kernels read one site's costs at a time
-        for name in ("weights", "demands", "capacities"):
+        for name in ("weights", "demands", "capacities", "min_load", "balanced"):
             self._adopt(name, dimensions=1)
         self._adopt("fixed", dimensions=None, signed=True)
         self._check_shapes()
@@ -96,6 +108,7 @@ class Data:
         """The instance of this data, which shares its arrays."""
         instance = object.__new__(Instance)  # the arrays need no second check
         vars(instance).update(vars(self), problem=problem, metric=metric, p=p)
+        vars(instance).pop("terms", None)
         instance._check_question()
         return instance
 
@@ -182,13 +195,31 @@ class Instance(Data):
     def capacitated(self) -> bool:
         return find_problem(self.problem).capacitated
 
+    @cached_property
+    def terms(self) -> Terms:
+        """The limits on a cluster, spelled out."""
+        least, most = (
+            (self.n // self.p, -(-self.n // self.p)) if self.balanced is not None else (0, self.n)
+        )
+        by_size = self.capacities is None and self.min_load is None
+        demands = np.ones(self.n) if self.demands is None or by_size else self.demands
+        capacity = self.capacities
+        if capacity is None:
+            capacity = np.array([most if by_size else 2 * demands.sum()], np.float64)
+        floor = 0.0 if self.min_load is None else float(self.min_load[0])
+        sites = self.m if self.discrete or len(capacity) > 1 else self.n
+        return Terms(demands, np.broadcast_to(capacity, sites), floor, least, most)
+
     def _check_question(self) -> None:
         self._check_metric()
         self._check_p()
         if self.discrete and self.fixed is not None and self.fixed.ndim == 2:
             raise MismatchError(f"{self.problem} takes fixed sites as indices, not as positions")
-        if self.capacitated and self.capacities is None:
-            raise MismatchError(f"{self.problem} needs capacities, and the data has none")
+        limited = self.min_load is not None or self.balanced is not None
+        if self.capacitated and self.capacities is None and not limited:
+            raise MismatchError(f"{self.problem} needs capacity=, min_load= or balanced=true")
+        if self.capacitated and not self.discrete and np.unique(self.terms.capacities).size > 1:
+            raise MismatchError(f"{self.problem} has no sites, so it takes one capacity for all")
 
     def _check_metric(self) -> None:
         accepted = find_problem(self.problem).metrics

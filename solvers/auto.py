@@ -1,14 +1,15 @@
 """The default solver. It chooses its steps by size, dimension and metric; see docs/auto.md."""
 
+import math
 from dataclasses import dataclass, replace
+from importlib import import_module
+from types import ModuleType
 
 from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
-from locant.instances.problems import UNCAPACITATED
+from locant.instances.problems import PROBLEMS
 from locant.solvers.context import Context
 from locant.solvers.method import FROM_ANY_START, Method
-from locant.solvers.search import portfolio
-from locant.solvers.search.layout import to_solution
 from locant.solvers.search.proof import stated_bound
 from locant.solvers.solution import Solution
 
@@ -21,16 +22,23 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    portfolio = portfolio_for(instance)
     layout = portfolio.prepare(instance)
     apart = bool(settings.bound) and not portfolio.gives_bound(layout)
     with context.leaving(BOUND_SHARE if apart else 0.0):
         best, bound = portfolio.search(instance, layout, context)
-    if apart:
+    if apart and best.cost < math.inf:
         bound = max(bound, portfolio.relaxation_for(layout, best, context).bound)
-    solution = to_solution(instance, layout, best)
+    solution: Solution = portfolio.finish(instance, layout, best)
     if settings.bound is False or not (apart or portfolio.gives_bound(layout)):
         return solution
-    return replace(solution, lower_bound=stated_bound(layout, bound, best.cost))
+    return replace(solution, lower_bound=stated_bound(layout, bound, solution.objective))
+
+
+def portfolio_for(instance: Instance) -> ModuleType:
+    """Both modules have the same functions. Each is imported only when it is needed."""
+    family = "capacitated" if instance.capacitated else "search"
+    return import_module(f"locant.solvers.{family}.portfolio")
 
 
 def _refuse(instance: Instance, settings: Settings) -> None:
@@ -41,9 +49,9 @@ def _refuse(instance: Instance, settings: Settings) -> None:
 METHOD = Method(
     solve,
     Settings,
-    problems=UNCAPACITATED,
+    problems=tuple(PROBLEMS),
     summary="the default: Lagrangian prices, swaps, annealing and crossover, chosen by size",
-    warm_up=portfolio.warm_up,
+    warm_up=lambda instance: portfolio_for(instance).warm_up(instance),
     honours=FROM_ANY_START,
     refuse=_refuse,
 )

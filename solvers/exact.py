@@ -5,20 +5,26 @@ remainder is a proof too. At a time limit it returns the best solution and bound
 one of `auto`'s trials.
 """
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from importlib import import_module
 
 import numpy as np
 
-from locant.instances.model import Instance
+from locant.instances.errors import InfeasibleError
+from locant.instances.model import Array, Instance
+from locant.solvers import auto
+from locant.solvers.auto import portfolio_for
+from locant.solvers.capacitated.assignments import assignment_program
+from locant.solvers.capacitated.packing import Packing
 from locant.solvers.context import Context
 from locant.solvers.method import FROM_ANY_START, Method
-from locant.solvers.search import portfolio
-from locant.solvers.search.layout import Layout, Placement, to_solution
+from locant.solvers.search.highs import minimise
+from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.search.proof import proving_bound, stated_bound
-from locant.solvers.search.reduction import Reduction
-from locant.solvers.search.relaxation import OutOfTimeError
+from locant.solvers.search.radii import radius_program
+from locant.solvers.search.reduction import Reduction, Remainder
+from locant.solvers.search.relaxation import OutOfTimeError, Relaxation
 from locant.solvers.search.swapping import Swapping
 from locant.solvers.solution import Solution
 
@@ -31,22 +37,24 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    portfolio = portfolio_for(instance)
     layout = portfolio.prepare(instance)
     with context.leaving(0.5):
         best, bound = portfolio.search(instance, layout, context, TRIALS)
     if bound < proving_bound(layout, best.cost) and not context.expired():
-        best, closer = _prove(layout, best, context)
+        best, closer = prove(portfolio.relaxation_for(layout, best, context), best, context)
         bound = max(bound, closer)
-    solution = to_solution(instance, layout, best)
-    return replace(solution, lower_bound=stated_bound(layout, bound, best.cost))
+    if bound == math.inf:
+        raise InfeasibleError("proved infeasible: HiGHS shows that the demands cannot be packed")
+    solution: Solution = portfolio.finish(instance, layout, best)
+    return replace(solution, lower_bound=stated_bound(layout, bound, solution.objective))
 
 
-def _prove(layout: Layout, best: Placement, context: Context) -> tuple[Placement, float]:
-    from locant.solvers.search.highs import minimise
-    from locant.solvers.search.radii import radius_program
-
-    enough, left = proving_bound(layout, best.cost), None
-    reduction = Reduction(portfolio.relaxation_for(layout, best, context), enough)
+def prove(relaxation: Relaxation, best: Placement, context: Context) -> tuple[Placement, float]:
+    """The best solution, and a bound."""
+    layout, left = relaxation.layout, None
+    enough = proving_bound(layout, best.cost)
+    reduction = Reduction(relaxation, enough)
     with suppress(OutOfTimeError):
         if reduction.shrink(context):
             left = reduction.remainder(context)
@@ -54,25 +62,38 @@ def _prove(layout: Layout, best: Placement, context: Context) -> tuple[Placement
         return best, min(reduction.bound, enough)
     if len(np.unique(left.point)) < len(best.labels):
         return best, enough  # no site is left for some point
-    opened, bound = minimise(radius_program(left, layout.p), enough, context)
-    if opened is not None:
-        sites = left.sites[np.argsort(-opened[: len(left.sites)], kind="stable")[: layout.p]]
-        sites = np.concatenate([layout.fixed_sites, np.setdiff1d(sites, layout.fixed_sites)])
-        best = min(best, Swapping(layout, sites).placement(), key=lambda found: found.cost)
+    program = (
+        radius_program(left, layout.p)
+        if layout.limits is None
+        else assignment_program(left, layout)
+    )
+    values, bound = minimise(program, enough, context)
+    if values is not None:
+        found = _read(layout, left, values, context)
+        if found.cost == math.inf:
+            return best, reduction.bound  # it was within HiGHS's tolerance only
+        best = min(best, found, key=lambda placement: placement.cost)
         context.report(best.cost)
     return best, min(max(bound, reduction.bound), enough)
 
 
-def _warm_up(instance: Instance) -> None:
-    portfolio.warm_up(instance)
-    import_module("locant.solvers.search.radii")
+def _read(layout: Layout, left: Remainder, values: Array, context: Context) -> Placement:
+    opened, used = np.split(values > 0.5, [len(left.sites)])
+    sites = np.concatenate(
+        [layout.fixed_sites, np.setdiff1d(left.sites[opened], layout.fixed_sites)]
+    )
+    if layout.limits is None:
+        return Swapping(layout, sites).placement()
+    order = np.argsort(sites)
+    labels = order[np.searchsorted(sites, left.sites[left.site[used]], sorter=order)]
+    return Packing(layout, context).place(sites, layout.space.sites[sites], labels).present()
 
 
 METHOD = Method(
     solve,
     Settings,
-    problems=("pmedian",),
+    problems=("pmedian", "cpmp"),
     summary="auto, bound-based reduction and HiGHS: proves optimality",
-    warm_up=_warm_up,
+    warm_up=auto.METHOD.warm_up,
     honours=FROM_ANY_START,
 )

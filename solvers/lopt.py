@@ -8,17 +8,24 @@ can run at once, and ALT then settles the points between them. Under a time budg
 is filled again. An iteration is a round.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from locant.instances.model import Instance
-from locant.instances.problems import UNCAPACITATED
+from locant.instances.problems import PROBLEMS
+from locant.solvers.capacitated import jumping as packed_jumping
+from locant.solvers.capacitated import packing
+from locant.solvers.capacitated.packing import Packing
+from locant.solvers.capacitated.regions import PackedRegions
+from locant.solvers.capacitated.starts import first_packing
 from locant.solvers.context import UNLIMITED, Context
 from locant.solvers.method import FROM_ANY_START, Method
 from locant.solvers.search import jumping, regions
 from locant.solvers.search.alternation import Clustering, first_clustering
-from locant.solvers.search.layout import Placement, to_solution
+from locant.solvers.search.layout import Placement, lay_out, to_solution
+from locant.solvers.search.rounds import RegionSolver
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
 
@@ -34,14 +41,25 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    clustering = first_clustering(instance, context)
-    optimise(clustering, settings, context)
-    return to_solution(instance, clustering.layout, clustering.placement())
+    if not instance.capacitated:
+        clustering = first_clustering(instance, context)
+        optimise(clustering, settings, context)
+        return to_solution(instance, clustering.layout, clustering.placement())
+    layout = lay_out(instance)
+    best = first_packing(instance, layout, "farthest", context)[1]
+    if best.cost < math.inf:
+        subproblems = PackedRegions(layout, best, _improve_packed)
+        _work_through(subproblems, layout.p, settings, context)
+        best = subproblems.placement()
+    return packing.packed_solution(instance, layout, best)
 
 
 def optimise(clustering: Clustering, settings: Settings, context: Context) -> None:
-    subproblems = regions.Regions(clustering, _improve)
-    listed = np.ones(clustering.layout.p, np.bool_)
+    _work_through(regions.Regions(clustering, _improve), clustering.layout.p, settings, context)
+
+
+def _work_through(subproblems: RegionSolver, p: int, settings: Settings, context: Context) -> None:
+    listed = np.ones(p, np.bool_)
     for _ in context.iterate(() if context.expired() else context.plan(None, UNLIMITED)):
         solved, improved = subproblems.round(listed, settings.r, settings.s, context)
         # Where one region holds every center, another seed would only pose it again.
@@ -58,7 +76,14 @@ def _improve(region: Clustering, s: int, context: Context) -> Placement:
     return region.placement()
 
 
+def _improve_packed(region: Packing, start: Placement, s: int, context: Context) -> Placement:
+    return packed_jumping.candidate_list_search(region, start, range(s), context)[0]
+
+
 def warm_up(instance: Instance) -> None:
+    if instance.capacitated:
+        packing.warm_up()
+        return
     jumping.warm_up()
     regions.warm_up()
 
@@ -66,7 +91,7 @@ def warm_up(instance: Instance) -> None:
 METHOD = Method(
     solve,
     Settings,
-    problems=UNCAPACITATED,
+    problems=tuple(PROBLEMS),
     summary="local optimisation of regions of r centers (Taillard)",
     warm_up=warm_up,
     honours=FROM_ANY_START,

@@ -21,7 +21,7 @@ class Cell:
     data: Data
     recipe: Recipe
     published: Published | None
-    initial: Any = None  # as the user gave it
+    given: dict[str, Any] = field(default_factory=dict)  # keys that a recipe holds only by content
     seeds: dict[int, None] = field(default_factory=dict)  # an ordered set
 
     def pose(self) -> Instance:

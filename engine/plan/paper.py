@@ -16,7 +16,7 @@ def cell_keys(cell: Cell) -> dict[str, Any]:
         "problem": recipe.problem,
         "metric": recipe.metric,
         "p": recipe.p,
-        "initial": cell.initial,
+        **cell.given,
         "solver": recipe.solver,
         **{f"solver.{name}": value for name, value in json.loads(recipe.settings).items()},
         **{f"budget.{name}": value for name, value in asdict(recipe.budget).items()},

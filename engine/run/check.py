@@ -31,6 +31,8 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
     if instance.capacitated:
         _check_loads(instance, solution)
     weights = np.ones(instance.n) if instance.weights is None else instance.weights
+    if instance.problem == "cccp":
+        _check_centroids(instance, solution, weights)
     objective = float(np.sum(weights * point_costs(instance, solution)))
     slack = TOLERANCE * objective
     if not abs(solution.objective - objective) <= slack:
@@ -110,14 +112,30 @@ def _positions(instance: Instance, solution: Solution | Alternative) -> tuple[Ar
 
 
 def _check_loads(instance: Instance, solution: Solution) -> None:
-    assert instance.capacities is not None
-    loads = np.bincount(solution.labels, instance.demands, instance.p)
-    capacities = instance.capacities
-    if len(capacities) > 1:
-        index = solution.center_index
-        capacities = capacities.min(keepdims=True) if index is None else capacities[index]
-    over = np.flatnonzero(loads > capacities * (1 + LOAD_TOLERANCE))
-    _require(len(over) == 0, f"center {over[:1].sum()} is over its capacity")
+    terms, index = instance.terms, solution.center_index
+    loads = np.bincount(solution.labels, terms.demands, instance.p)
+    sizes = np.bincount(solution.labels, minlength=instance.p)
+    capacities = terms.capacities[0] if index is None else terms.capacities[index]
+    faults = {
+        "is over its capacity": loads > capacities * (1 + LOAD_TOLERANCE),
+        "is below min_load": loads < terms.min_load * (1 - LOAD_TOLERANCE),
+        "is not balanced": (sizes < terms.least_size) | (sizes > terms.most_size),
+    }
+    for fault, centers in faults.items():
+        _require(not centers.any(), f"center {centers.argmax()} {fault}")
+
+
+def _check_centroids(instance: Instance, solution: Solution, weights: Array) -> None:
+    points, centers, fixed = instance.points, solution.centers, instance.fixed_positions
+    assert points is not None
+    assert centers is not None
+    assert fixed is not None
+    pull = np.zeros_like(centers)
+    np.add.at(pull, solution.labels, weights[:, None] * (points - centers[solution.labels]))
+    masses = np.bincount(solution.labels, weights, instance.p)
+    off = np.abs(pull).max(axis=1) > 1e-9 * masses * np.abs(points).max()
+    for center in np.flatnonzero(off):
+        _require((fixed == centers[center]).all(axis=1).any(), f"center {center} is no centroid")
 
 
 def _rounding(instance: Instance, solution: Solution) -> Array | float:

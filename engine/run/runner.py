@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from locant.instances.errors import InputError
+from locant.instances.errors import InfeasibleError, InputError, NotFoundError
+from locant.instances.feasibility import check_feasibility
 from locant.instances.model import Instance
 from locant.plan.recipe import Recipe
 from locant.run.check import TOLERANCE, InvalidSolutionError, check
@@ -18,6 +19,7 @@ from locant.solvers.context import Context, Executor, run_inline
 def perform(instance: Instance, recipe: Recipe, seed: int, executor: Executor) -> Outcome:
     """Solve and check. Whatever the solver or the check raises goes to the caller."""
     method, settings = recipe.method, recipe.built_settings
+    check_feasibility(instance)
     method.warm_up(instance)
     initial = recipe.initial_centers(instance)
     cpu_before = time.process_time()
@@ -45,6 +47,8 @@ def attempt(
     """As `perform`, but a run that raises gives a failed outcome."""
     try:
         return perform(instance, recipe, seed, executor)
+    except InfeasibleError as error:
+        return Outcome(seed, "infeasible", str(error), node=platform.node())
     except (Exception, SystemExit) as error:
         return Outcome(seed, error=describe(error), node=platform.node())
 
@@ -52,7 +56,7 @@ def attempt(
 def describe(error: BaseException) -> str:
     """One line: what went wrong, and where."""
     error = getattr(error, "cause", None) or error  # Ray wraps what a task raises
-    if isinstance(error, InputError | InvalidSolutionError):
+    if isinstance(error, InputError | NotFoundError | InvalidSolutionError):
         return str(error)
     text = f"{type(error).__name__}: {error}".strip().splitlines()[0]
     frames = traceback.extract_tb(error.__traceback__)

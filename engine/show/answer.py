@@ -15,7 +15,7 @@ _STATUS = {"optimal": "the optimum", "best_known": "the best known", "reference"
 def show_answer(cell: Cell, store: Store, run_id: str) -> int:
     (run,) = store.find("runs", run_id)
     if run["status"] != "ok":
-        say(f"the run {run['status']}: {run['error']}")
+        say(run["error"] if run["status"] == "infeasible" else f"the run failed: {run['error']}")
         return 1
     for label, text in (_lines(cell, run) | {"results": store.folder.name}).items():
         print(f"{label:<10} {printable(text)}")

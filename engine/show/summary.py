@@ -24,7 +24,7 @@ def show_summary(plan: Plan, out: str, paper: Any = None) -> int:
     runs = ids.join(load(out).runs, "run_id", maintain_order="left").collect()
     runs = _with_gaps(runs).with_columns(method=_method_names(runs))
     varying = [key for key in _CASE if key in ("instance", "p") or runs[key].n_unique() > 1]
-    runs = runs.with_row_index().sort(pl.col("index").min().over(_CASE), "index")
+    runs = runs.with_row_index().sort(pl.col("index").min().over("digest", *_CASE), "index")
     by_case = _aggregate(runs, [*varying, "method"])
     if by_case.height <= MOST_ROWS:
         _show(by_case, [*varying, "method"])
@@ -50,9 +50,11 @@ def _with_gaps(runs: pl.DataFrame) -> pl.DataFrame:
 
 def _method_names(runs: pl.DataFrame) -> pl.Series:
     """Each run's solver, with those of its settings and limits that vary among its runs."""
-    variants = runs.select("solver", "settings", *_BUDGET).unique().rows()
+    variants = runs.select("solver", "settings", "inputs", *_BUDGET).unique().rows()
     values = {
-        row: json.loads(row[1]) | {k[7:]: v for k, v in zip(_BUDGET, row[2:], strict=True)}
+        row: json.loads(row[1])
+        | json.loads(row[2])
+        | {k[7:]: v for k, v in zip(_BUDGET, row[3:], strict=True)}
         for row in variants
     }
     seen: dict[tuple[str, str], set[str]] = {}
@@ -63,7 +65,9 @@ def _method_names(runs: pl.DataFrame) -> pl.Series:
         row: " ".join([row[0], *(f"{k}={v}" for k, v in own.items() if len(seen[row[0], k]) > 1)])
         for row, own in values.items()
     }
-    return pl.Series([names[row] for row in runs.select("solver", "settings", *_BUDGET).rows()])
+    return pl.Series(
+        [names[row] for row in runs.select("solver", "settings", "inputs", *_BUDGET).rows()]
+    )
 
 
 def _aggregate(runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 """Finished runs as rows of the tables."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,7 +44,7 @@ def run_row(cell: Cell, outcome: Outcome) -> dict[str, Any]:
         "solver": recipe.solver,
         "settings": recipe.settings,
         "seed": outcome.seed,
-        "initial": recipe.initial_digest,
+        "inputs": json.dumps(cell.given, sort_keys=True),
         "status": outcome.status,
         "error": outcome.error,
         "stop_reason": outcome.stop_reason,

@@ -19,7 +19,7 @@ RUNS = pa.schema(
         "solver": _TEXT,
         "settings": _TEXT,
         "seed": _INTEGER,
-        "initial": _TEXT,
+        "inputs": _TEXT,
         "status": _TEXT,
         "error": _TEXT,
         "stop_reason": _TEXT,

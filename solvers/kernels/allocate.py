@@ -7,7 +7,6 @@ A matrix obeys no triangle inequality, so there every center is a rival at separ
 
 import numpy as np
 
-from locant.instances.model import Array
 from locant.solvers.kernels import indexset, journal
 from locant.solvers.kernels.centers import (
     Centers,
@@ -18,6 +17,7 @@ from locant.solvers.kernels.centers import (
 )
 from locant.solvers.kernels.clusters import Clusters, enrol, members_of
 from locant.solvers.kernels.jit import inline, inner, int64, uint64
+from locant.solvers.kernels.sorting import sort_by_key
 from locant.solvers.kernels.space import (
     PRECOMPUTED,
     Space,
@@ -112,23 +112,6 @@ def _find_rivals(space: Space, centers: Centers, clusters: Clusters, center: int
         keys[index] = separation_of(space.metric, keys[index])
     sort_by_key(rivals, keys, count)
     return count
-
-
-@inner
-def sort_by_key(items: Array, keys: Array, count: int) -> None:
-    """Shell sort of the first `count` items and their keys; for a few it is an insertion sort."""
-    gap = 1
-    while 9 * gap < count:
-        gap = 3 * gap + 1
-    while gap:
-        for index in range(gap, count):
-            item, key, place = items[index], keys[index], index
-            while place >= gap and keys[uint64(place - gap)] > key:
-                items[uint64(place)] = items[uint64(place - gap)]
-                keys[uint64(place)] = keys[uint64(place - gap)]
-                place -= gap
-            items[uint64(place)], keys[uint64(place)] = item, key
-        gap //= 3
 
 
 @inline

@@ -14,6 +14,7 @@ from locant.solvers.kernels.space import Space, key_between, key_of_gap, key_to
 PER_CELL = 4  # at least this many centers in a cell, on average
 LEAST_INDEXED = 24  # a scan of fewer centers is faster than a search
 END = -1
+CLOSED = -1  # the site of a center that has been eliminated
 
 
 class Centers(NamedTuple):
@@ -61,16 +62,18 @@ def reindex(space: Space, centers: Centers, center: int) -> None:
         return
     old, new = centers.links[center, 0], _cell_of(space, centers, center)
     if new != old:
-        if centers.first[old] == center:
-            centers.first[old] = centers.links[center, 1]
-        else:
-            before = centers.first[old]
-            while centers.links[before, 1] != center:
-                before = centers.links[before, 1]
-            centers.links[before, 1] = centers.links[center, 1]
+        _unlink(centers, center)
         _link(centers, center, new)
-        _refit(centers, old)
     _refit(centers, new)
+
+
+@inner
+def close(centers: Centers, center: int) -> None:
+    """Take a center out for good. Only `two_nearest` knows to pass it over."""
+    centers.taken[centers.site[center]] = 0
+    centers.site[center] = CLOSED
+    if centers.depth:
+        _unlink(centers, center)
 
 
 @inline
@@ -103,7 +106,8 @@ def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float,
                         return one, space.costs[first, point], other, space.costs[site, point]
                     first = int64(site)
         for center in range(p):
-            found = _rank(found, center, key_to_center(space, centers, point, center))
+            if centers.site[center] != CLOSED:
+                found = _rank(found, center, key_to_center(space, centers, point, center))
         return found
     stack, top = centers.stack, 1
     stack[0, 0], stack[1, 0] = 1, 0.0
@@ -190,6 +194,19 @@ def _cell_of(space: Space, centers: Centers, center: int) -> int:
 def _link(centers: Centers, center: int, cell: int) -> None:
     centers.links[center, 0], centers.links[center, 1] = cell, centers.first[cell]
     centers.first[cell] = center
+
+
+@inline
+def _unlink(centers: Centers, center: int) -> None:
+    cell = centers.links[center, 0]
+    if centers.first[cell] == center:
+        centers.first[cell] = centers.links[center, 1]
+    else:
+        before = centers.first[cell]
+        while centers.links[before, 1] != center:
+            before = centers.links[before, 1]
+        centers.links[before, 1] = centers.links[center, 1]
+    _refit(centers, cell)
 
 
 @inline

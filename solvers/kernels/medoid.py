@@ -19,6 +19,7 @@ from locant.solvers.kernels.space import (
 
 LEAST_PRUNED = 24  # with fewer sites than this, trying each is faster
 MOST_PRUNED_DIMENSIONS = 12
+MOST_WORK = 100_000_000  # for one cluster; beyond it, only some sites are tried
 BETTER = 1.0 - 1e-13  # a site must beat another by more than rounding
 
 
@@ -37,7 +38,8 @@ def locate_medoid(space: Space, members: Array, site: int, taken: Array, scratch
     if convex and count >= LEAST_PRUNED:
         return _cut_down(space, members, site, count, scratch)
     least = _cost(space, members, site, np.inf)
-    for choice in choices[:count]:
+    stride = 1 + count * len(members) * (1 + space.points.shape[1]) // MOST_WORK
+    for choice in choices[site % stride : count : stride]:
         cost = _cost(space, members, int(choice), least)
         if cost < BETTER * least:
             site, least = int(choice), cost

@@ -1,7 +1,8 @@
 """The Lagrangian relaxation of the p-median problem, in which a point need not be served once.
 
 Each point offers a price, and a site earns the amount by which prices exceed its costs. The sum of
-the prices, less the earnings of the p best sites, is a lower bound whatever the prices are.
+the prices, less the earnings of the p best sites, is a lower bound whatever the prices are. A site
+with a capacity earns from the best set of points that fits.
 
 The prices are improved together with a fractional solution, by primal-dual steps (Chambolle and
 Pock 2011) on a working set of sites. A site lists only the points that could come to pay it, so
@@ -16,6 +17,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.instances.problems import EARTH_RADIUS_KM
 from locant.solvers.kernels.jit import inline, inner, kernel, uint64
+from locant.solvers.kernels.packing import Knapsack, pack
 from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, refit
 from locant.solvers.kernels.space import (
     ANGULAR,
@@ -47,6 +49,9 @@ class Dual(NamedTuple):
     bias: Array  # (k,) added to its earnings
     goal: Array  # (k,) scratch
     fee: Array  # (1,) the earnings at which a site breaks even
+    capacity: Array  # (k,); empty if there are none, as are the next two
+    served: Array  # scratch, by pair: how far the site would serve the point
+    sack: Knapsack
 
 
 @kernel
@@ -68,13 +73,15 @@ def survey(
     sites: Array,
     earnings: Array,
     pairs: Pairs,
+    capacity: Array,
+    sack: Knapsack,
     done: int,
     work: int,
 ) -> int:
     """Fill `earnings` (k,) at the prices `limits`, for `sites` (k,) from `done` on.
 
-    Fills `pairs` too, if it has any room. Returns how many sites are done after about `work`
-    points, or as soon as another might not fit.
+    `capacity` is (m,), or empty. Fills `pairs` too, if it has any room. Returns how many sites are
+    done after about `work` points, or as soon as another might not fit.
     """
     n, listing = len(limits), len(pairs.point) > 0
     overhead = 64 if space.tree.depth else n * (1 + space.points.shape[1]) // 16
@@ -82,19 +89,22 @@ def survey(
         end = pairs.start[done] if listing else 0
         if listing and end + n > len(pairs.point):
             break
-        count, earned = gather(space, reach, space.sites, sites[done], hits), 0.0
+        count, earned, items = gather(space, reach, space.sites, sites[done], hits), 0.0, 0
         for hit in range(count):
             point = hits.point[hit]
             cost = space.weights[point] * cost_of(space.metric, hits.key[hit])
             earned += max(limits[point] - cost, 0.0)
+            if len(capacity):
+                sack.gain[items], sack.size[items] = limits[point] - cost, sack.demand[point]
+                items += cost < limits[point]
             if listing:
                 pairs.point[uint64(end)], pairs.cost[uint64(end)] = point, cost
                 end += cost < limits[point]
-        earnings[done] = earned
+        earnings[done] = pack(sack, items, capacity[sites[done]]) if items else earned
         done += 1
         if listing:
             pairs.start[done] = end
-        work -= count + overhead
+        work -= count + 16 * items + overhead
     return done
 
 
@@ -112,8 +122,11 @@ def ascend(
     for step in range(first, last):
         for site in range(len(share)):
             earned = 0.0
-            for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
-                earned += max(price[pairs.point[pair]] - pairs.cost[pair], 0.0)
+            if len(dual.capacity):
+                earned = _earn_within_capacity(pairs, dual, site)
+            else:
+                for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
+                    earned += max(price[pairs.point[pair]] - pairs.cost[pair], 0.0)
             earned += dual.bias[site] + push * (share[site] - 0.5)
             dual.goal[site] = share[site] + rate * dual.pace[site] * earned
         fee = dual.fee[0] = _balancing_fee(dual, rate)
@@ -123,11 +136,32 @@ def ascend(
             before = share[site]
             share[site] = min(max(dual.goal[site] - rate * dual.pace[site] * fee, 0.0), 1.0)
             ahead = 2.0 * share[site] - before
-            if ahead != 0.0:
+            if ahead != 0.0 and len(dual.capacity):
+                for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
+                    slack[pairs.point[pair]] -= ahead * dual.served[pair]
+            elif ahead != 0.0:
                 for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
                     payer = pairs.point[pair]
                     slack[payer] -= ahead * (pairs.cost[pair] < price[payer])
         _move_prices(dual, stride, 2.0 / (step + 2))
+
+
+@inner
+def _earn_within_capacity(pairs: Pairs, dual: Dual, site: int) -> float:
+    sack, items, first, last = dual.sack, 0, pairs.start[site], pairs.start[site + 1]
+    for pair in range(first, last):
+        point = pairs.point[pair]
+        sack.gain[items], sack.size[items] = (
+            dual.price[point] - pairs.cost[pair],
+            sack.demand[point],
+        )
+        items += sack.gain[items] > 0.0
+    earned, items = pack(sack, items, dual.capacity[site]), 0
+    for pair in range(first, last):
+        pays = dual.price[pairs.point[pair]] - pairs.cost[pair] > 0.0
+        dual.served[pair] = sack.share[items] if pays else 0.0
+        items += pays
+    return earned
 
 
 @inline

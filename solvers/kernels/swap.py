@@ -11,6 +11,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.kernels import indexset
 from locant.solvers.kernels.centers import (
+    CLOSED,
     Centers,
     index_all,
     key_to_center,
@@ -179,6 +180,18 @@ def exchange(
     """Move a center to the site that was priced last, after `orphan` was called for it."""
     set_site(space, centers, center, site)
     reindex(space, centers, center)
+    serve_anew(space, centers, swaps, center, won, orphans)
+    replay(swaps)
+
+
+@inner
+def serve_anew(
+    space: Space, centers: Centers, swaps: Swaps, center: int, won: int, orphans: int
+) -> None:
+    """After a center has moved or closed: update the points in reach of its new and old place.
+
+    The centers whose loss has changed stay in `swaps.changed` until `replay`.
+    """
     for hit in range(won):
         point, key = swaps.won.point[hit], swaps.won.key[hit]
         service = swaps.service[point]
@@ -188,8 +201,9 @@ def exchange(
         service = swaps.service[point]
         if center != service.nearest and center != service.second:
             continue
-        one, key = int64(center), key_to_center(space, centers, point, center)
-        if key > service.second_key:
+        closed = centers.site[center] == CLOSED
+        one, key = int64(center), np.inf if closed else key_to_center(space, centers, point, center)
+        if closed or key > service.second_key:
             one, key, other, other_key = two_nearest(space, centers, point)
         elif center == service.nearest:
             other, other_key = int64(service.second), service.second_key
@@ -198,6 +212,11 @@ def exchange(
         _serve(space, swaps, point, one, key, other, min(other_key, swaps.far))
     refit(space, swaps.reach, swaps.won.point[:won])
     refit(space, swaps.reach, swaps.orphans.point[:orphans])
+
+
+@inner
+def replay(swaps: Swaps) -> None:
+    """Bring the tournament up to date."""
     for changed in indexset.listed(swaps.changed):
         node = (len(swaps.loss) + changed) >> 1
         while node:

@@ -25,7 +25,9 @@ class Decomposition:
 
     def __init__(self, coarse: Clustering, v: int) -> None:
         self._layout, t = coarse.layout, coarse.layout.p
-        parts = Cutter(coarse.layout).cut(coarse, np.arange(t), t)
+        parts = Cutter(coarse.layout).cut(
+            coarse.clusters.label, coarse.centers.site, np.arange(t), t
+        )
         self.parts = [part for part in parts if len(part.points)]
         self._solved: list[dict[int, _Solved]] = [{} for _ in self.parts]
         self._shared = (coarse.layout, self.parts, v)

@@ -26,10 +26,14 @@ class Program(NamedTuple):
     least: Array
 
 
-def minimise(program: Program, cutoff: float, context: Context) -> tuple[Array | None, float]:
+def minimise(
+    program: Program, cutoff: float, context: Context, nodes: int | None = None
+) -> tuple[Array | None, float]:
     """A solution below `cutoff`, if one is found, and a bound on all that are below it."""
     unit = 1.0 if 1 <= program.cost.max(initial=1) <= 1e6 else program.cost.max() / 1e3 or 1.0
     options = {"mip_rel_gap": 0.0, "objective_bound": (cutoff - program.offset) / unit}
+    if nodes:
+        options["node_limit"] = nodes
     if context.timed:
         options["time_limit"] = max(0.97 * (context.deadline - time.perf_counter()), 0.01)
     answers: list[Any] = []

@@ -7,6 +7,7 @@ import numpy as np
 from locant.instances.model import Array, Instance
 from locant.instances.problems import METRICS
 from locant.solvers.kernels import space as metrics
+from locant.solvers.kernels.bins import Limits
 from locant.solvers.kernels.space import Shortlist, Space, tabulate
 from locant.solvers.kernels.tree import Tree, build_tree
 from locant.solvers.solution import Solution
@@ -38,6 +39,7 @@ class Layout(NamedTuple):
     point_ids: Array  # (n,) each point's index in what the layout was made from
     site_ids: Array  # (m,)
     whole_costs: bool = False  # known to make every solution cost a whole number
+    limits: Limits | None = None  # where the problem is capacitated
 
     @property
     def fixed(self) -> int:
@@ -49,6 +51,23 @@ class Layout(NamedTuple):
 
 
 def lay_out(instance: Instance, tabulated: bool = False) -> Layout:
+    """`tabulated` allows a matrix in place of coordinates."""
+    layout = as_matrix(_lay_out_costs(instance)) if tabulated else _lay_out_costs(instance)
+    if not instance.capacitated:
+        return layout
+    terms = instance.terms
+    grain = float(terms.demands.mean()) or 1.0
+    sizes = (terms.least_size, terms.most_size)
+    limits = Limits(terms.demands, terms.capacities, terms.min_load, *sizes, grain)
+    return layout._replace(limits=some_limits(limits, layout.point_ids, layout.site_ids))
+
+
+def some_limits(limits: Limits, points: Array | slice, sites: Array) -> Limits:
+    demand, capacity = frozen(limits.demand[points]), frozen(limits.capacity[sites])
+    return limits._replace(demand=demand, capacity=capacity)
+
+
+def _lay_out_costs(instance: Instance) -> Layout:
     n, metric = instance.n, _CODES[instance.metric]
     weights = np.ones(n) if instance.weights is None else instance.weights
     fixed = instance.fixed_sites
@@ -63,7 +82,7 @@ def lay_out(instance: Instance, tabulated: bool = False) -> Layout:
         positions = embed(instance.metric, instance.fixed_positions)
         fixed = np.argsort(layout.site_ids)[fixed if instance.discrete else range(len(positions))]
         layout = layout._replace(fixed_sites=fixed, fixed_positions=positions)
-    return as_matrix(layout) if tabulated else layout
+    return layout
 
 
 def as_matrix(layout: Layout) -> Layout:
@@ -121,14 +140,16 @@ def restrict(
             space.metric, space.discrete, space.points[points], weights, places, p, indexed
         )
     site_ids = (points if sites is None else sites)[part.site_ids]
-    return part._replace(point_ids=points[part.point_ids], site_ids=site_ids)
+    point_ids = points[part.point_ids]
+    limits = layout.limits and some_limits(layout.limits, point_ids, site_ids)
+    return part._replace(point_ids=point_ids, site_ids=site_ids, limits=limits)
 
 
 def to_solution(instance: Instance, layout: Layout, placement: Placement) -> Solution:
     labels = np.empty(instance.n, np.int64)
     labels[layout.point_ids] = placement.labels
     centers, index = to_centers(instance, layout, placement.sites, placement.positions)
-    if index is not None and layout.space.sites_are_points:
+    if index is not None and layout.space.sites_are_points and layout.limits is None:
         labels[index] = np.arange(len(index))  # among coincident centers, each serves its own point
     return Solution(placement.cost, labels, centers, index)
 

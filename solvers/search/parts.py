@@ -6,7 +6,6 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.centers import LEAST_INDEXED
-from locant.solvers.search.alternation import Clustering
 from locant.solvers.search.layout import Layout, restrict
 
 
@@ -22,33 +21,47 @@ class Part(NamedTuple):
     def lay_out(self, layout: Layout, p: int) -> Layout:
         return restrict(layout, self.points, p, self.sites, indexed=p >= LEAST_INDEXED)
 
+    def with_centers(
+        self, whole: Layout, sites: Array, positions: Array, fixed: int
+    ) -> tuple[Layout, Array]:
+        """The part's layout for some centers, the first `fixed`, and their sites in it."""
+        layout, own = self.lay_out(whole, len(sites)), np.zeros_like(sites)
+        if whole.space.discrete:
+            order = np.argsort(layout.site_ids)
+            own = order[np.searchsorted(layout.site_ids, sites, sorter=order)]
+        return layout._replace(fixed_sites=own[:fixed], fixed_positions=positions[:fixed]), own
+
 
 class Cutter:
-    """A site that is no point goes with the point nearest to it."""
+    """A site goes with the point nearest to it, unless a center stands on it."""
 
     def __init__(self, layout: Layout) -> None:
         space, self._nearest_point = layout.space, None
+        self._discrete = space.discrete
         if space.costs.size and not space.sites_are_points:
             self._nearest_point = space.costs.argmin(axis=1)
         elif not space.sites_are_points:
             from scipy.spatial import KDTree
 
             self._nearest_point = KDTree(space.points).query(space.sites)[1]
+        elif space.discrete and layout.limits is not None:
+            # A center's own point may be served from elsewhere, and has to stay so.
+            self._nearest_point = np.arange(len(space.sites))
 
-    def cut(self, clustering: Clustering, owner: Array, count: int) -> list[Part]:
+    def cut(self, labels: Array, sites: Array, owner: Array, count: int) -> list[Part]:
         """`owner` (p,) gives each center's part, from 0 to `count` - 1, or -1 for none."""
-        labels, sites = clustering.clusters.label, clustering.centers.site
         of_points = owner[labels]
         if self._nearest_point is None:
-            if clustering.layout.space.discrete:
+            if self._discrete:
                 of_points[sites] = owner  # a center's own point may be with a coincident center
-            return [Part(points, None) for points in _groups(of_points, count)]
+            return [Part(points, None) for points in groups(of_points, count)]
         of_sites = of_points[self._nearest_point]
         of_sites[sites] = owner
-        return list(map(Part, _groups(of_points, count), _groups(of_sites, count)))
+        return list(map(Part, groups(of_points, count), groups(of_sites, count)))
 
 
-def _groups(owners: Array, count: int) -> list[Array]:
+def groups(owners: Array, count: int) -> list[Array]:
+    """For each owner from 0 on, the indices that it has, ascending."""
     owned = np.flatnonzero(owners >= 0)
     keys = owners[owned].astype(np.min_scalar_type(count))  # a short key sorts by radix
     ordered = owned[np.argsort(keys, kind="stable")]

@@ -7,7 +7,7 @@ import numpy as np
 
 from locant.instances.model import Instance
 from locant.instances.problems import PROBLEMS
-from locant.solvers.context import UNLIMITED, Context
+from locant.solvers.context import Context
 from locant.solvers.search import alternation, regions
 from locant.solvers.search.alternation import Clustering
 from locant.solvers.search.columns import swapped_among_points
@@ -17,15 +17,19 @@ from locant.solvers.search.layout import (
     Placement,
     has_tree,
     lay_out,
+    to_solution,
     toy_layout,
     with_shortlist,
 )
-from locant.solvers.search.proof import has_whole_costs, proving_bound
+from locant.solvers.search.proof import Found, has_whole_costs, proving_bound
 from locant.solvers.search.relaxation import OutOfTimeError, Relaxation
+from locant.solvers.search.rounds import passes, trial_rounds
 from locant.solvers.search.sizes import shape_for, shape_of
 from locant.solvers.search.starts import first_centers, random_start
 from locant.solvers.search.swapping import Swapping
-from locant.solvers.search.trials import MOST_EFFORT, Found, merged, refined, trial
+from locant.solvers.search.trials import merged, refined, trial
+
+finish = to_solution
 
 
 def prepare(instance: Instance) -> Layout:
@@ -51,18 +55,16 @@ def search(
     if context.expired() or (layout.p == 1 and not instance.discrete):
         return Found(best)
     if region := shape_of(layout).region:
-        return Found(_by_regions(layout, best, region, context.plan(trials, 4), context))
+        solver = regions.Regions(Clustering(layout, best.sites, best.positions), _improve_region)
+        return Found(passes(solver, layout.p, region, context.plan(trials, 4), context))
     default = 6 if instance.n <= 5000 else 3
-    return _by_trials(layout, best, len(context.plan(trials, default)), context)
+    return _by_trials(layout, best, context.plan(trials, default), context)
 
 
 def relaxation_for(layout: Layout, best: Placement, context: Context) -> Relaxation:
-    """A quick bound, and then a close one if there is time."""
     relaxation = Relaxation(layout, Swapping(layout, best.sites))
     with suppress(OutOfTimeError):
-        for stages in (8, 30):
-            enough = proving_bound(layout, best.cost)
-            relaxation.tighten(np.geomspace(0.24 / stages, 0.01 / stages, stages), enough, context)
+        relaxation.tighten_fully(proving_bound(layout, best.cost), context)
     return relaxation
 
 
@@ -88,12 +90,9 @@ def _first_solution(instance: Instance, layout: Layout, context: Context) -> Pla
     return best
 
 
-def _by_trials(layout: Layout, best: Placement, trials: int, context: Context) -> Found:
-    # Only under a time budget may the answer depend on the number of workers.
-    width, bound = 2 * context.workers if trials == UNLIMITED else 4, 0.0
-    while context.iterations < trials and not context.expired():
-        numbers = range(context.iterations, min(context.iterations + width, trials))
-        efforts = [min((number + 1).bit_length() - 1, MOST_EFFORT) for number in numbers]
+def _by_trials(layout: Layout, best: Placement, plan: range, context: Context) -> Found:
+    bound = 0.0
+    for efforts in trial_rounds(plan, context):
         for found in context.map(_trial, efforts, (layout, best)):
             if found is None:
                 break
@@ -107,20 +106,6 @@ def _by_trials(layout: Layout, best: Placement, trials: int, context: Context) -
 
 def _trial(shared: tuple[Layout, Placement], effort: int, context: Context) -> Found | None:
     return None if context.expired() else trial(*shared, effort, context)
-
-
-def _by_regions(
-    layout: Layout, best: Placement, r: int, plan: range, context: Context
-) -> Placement:
-    """A pass ends when nine centers in ten have been in a region."""
-    clustering = Clustering(layout, best.sites, best.positions)
-    solver = regions.Regions(clustering, _improve_region)
-    waiting, passes = np.ones(layout.p, np.bool_), 0
-    for _ in context.iterate(plan):
-        waiting[solver.round(waiting, r, min(passes, 2), context)[0]] = False
-        if waiting.mean() < 0.1:
-            waiting[:], passes = True, passes + 1
-    return clustering.placement()
 
 
 def _improve_region(region: Clustering, effort: int, context: Context) -> Placement:

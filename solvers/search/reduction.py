@@ -6,7 +6,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.context import Context
-from locant.solvers.search.layout import NO_SHORTLIST, frozen, site_costs
+from locant.solvers.search.layout import NO_SHORTLIST, frozen, site_costs, some_limits
 from locant.solvers.search.relaxation import OutOfTimeError, Relaxation
 
 PROBE = np.geomspace(0.03, 0.004, 4)  # strides
@@ -35,7 +35,7 @@ class Reduction:
 
     def shrink(self, context: Context) -> bool:
         """Returns whether any better solution may be left."""
-        while self.bound < self._enough:
+        while self.bound < self._enough < np.inf:
             before = len(self._sites)
             dropped = self._penalties() >= self._enough - self._relaxation.bound
             if len(self._relaxation.price) * (before - dropped.sum()) <= MOST_PROBED:
@@ -54,7 +54,8 @@ class Reduction:
         room, price = (self._enough - relaxation.bound) * (1 + 1e-9), relaxation.best_price
         opened, penalties = self._closing_penalties() >= room, self._penalties()
         limits, space = price + room, relaxation.layout.space
-        for site in np.flatnonzero(opened):  # nobody goes past a site that is sure to be open
+        # Without capacities, nobody goes past a site that is sure to be open.
+        for site in np.flatnonzero(opened) if relaxation.layout.limits is None else ():
             np.minimum(limits, site_costs(space, site), out=limits)
         found, total = [], 0
         for site, penalty in enumerate(penalties):
@@ -113,4 +114,6 @@ def _on_sites(relaxation: Relaxation, left: Array, opened: int | None = None) ->
     if space.costs.size:
         space = space._replace(costs=frozen(space.costs[left]), shortlist=NO_SHORTLIST)
     smaller = layout._replace(space=space, site_ids=left, fixed_sites=np.searchsorted(left, fixed))
+    if layout.limits is not None:
+        smaller = smaller._replace(limits=some_limits(layout.limits, slice(None), left))
     return relaxation.branch(smaller, relaxation.share[left])

@@ -33,16 +33,17 @@ class Regions:
         self._clustering, self._cutter = clustering, Cutter(clustering.layout)
         self._shared = (clustering.layout, improve)
 
-    def round(self, waiting: Array, r: int, option: Any, context: Context) -> tuple[Array, Array]:
-        """Solve as many disjoint regions as fit around the centers that are `waiting` (p,).
+    def placement(self) -> Placement:
+        return self._clustering.placement()
 
-        Returns the regions (k, r), each with its seed first, and the centers of those that gained.
-        """
+    def round(self, waiting: Array, r: int, option: Any, context: Context) -> tuple[Array, Array]:
         clustering, p = self._clustering, len(waiting)
         regions, owner = np.empty((p // min(r, p), min(r, p)), np.int64), np.full(p, -1)
         seeds = context.rng.permutation(np.flatnonzero(waiting))
         regions = regions[: choose_regions(*clustering.state, seeds, regions, owner)]
-        parts = self._cutter.cut(clustering, owner, len(regions))
+        parts = self._cutter.cut(
+            clustering.clusters.label, clustering.centers.site, owner, len(regions)
+        )
         items = [(region, option) for region in self._describe(np.sort(regions, axis=1), parts)]
         improved, moves = [], []
         for index, found in enumerate(context.map(_solve_region, items, self._shared)):
@@ -70,13 +71,7 @@ def _solve_region(
     (whole, improve), (region, option) = shared, item
     if region.cost == 0 or region.fixed == len(region.sites) or context.expired():
         return None
-    layout, sites = region.part.lay_out(whole, len(region.sites)), np.zeros_like(region.sites)
-    if whole.space.discrete:
-        order = np.argsort(layout.site_ids)
-        sites = order[np.searchsorted(layout.site_ids, region.sites, sorter=order)]
-    if region.fixed:
-        fixed = slice(region.fixed)
-        layout = layout._replace(fixed_sites=sites[fixed], fixed_positions=region.positions[fixed])
+    layout, sites = region.part.with_centers(whole, region.sites, region.positions, region.fixed)
     found = improve(Clustering(layout, sites, region.positions).settle(context), option, context)
     if found.cost >= region.cost * (1 - BETTER):
         return None

@@ -7,9 +7,10 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.context import Context
+from locant.solvers.kernels.packing import new_knapsack
 from locant.solvers.kernels.reach import new_hits, new_reach
 from locant.solvers.kernels.relaxation import Dual, Pairs, ascend, set_limits, survey
-from locant.solvers.search.layout import WORK, Layout
+from locant.solvers.search.layout import WORK, Layout, frozen
 from locant.solvers.search.swapping import Swapping
 
 STEPS = 40  # in a stage, between looks at all the sites
@@ -17,6 +18,7 @@ BALANCE = 0.04  # at 0.2 the steps diverge where clusters are large
 MARGIN = 10  # strides by which a price may rise in a stage
 SITES_A_CENTER = 6  # in the working set
 
+_NONE = frozen(np.empty(0))
 _NO_PAIRS = Pairs(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32))
 
 
@@ -30,7 +32,10 @@ class WorkingSet(NamedTuple):
     dual: Dual
 
     def ascend(self, steps: int, stride: float, push: float, context: Context) -> None:
-        at_once = max(4 * WORK // (len(self.pairs.point) + len(self.dual.price)), 1)
+        at_once = max(
+            4 * WORK // (len(self.pairs.point) + 9 * len(self.dual.served) + len(self.dual.price)),
+            1,
+        )
         for done in range(0, steps, at_once):
             if context.expired():
                 raise OutOfTimeError
@@ -62,6 +67,7 @@ class Relaxation:
         self.share[start.centers.site] = 1.0
         self.best_price, self.best_earnings = np.zeros_like(near), np.zeros_like(self.share)
         self.earnings, self.fee = self.best_earnings, 0.0
+        self._sack = new_knapsack(_NONE if layout.limits is None else layout.limits.demand)
         self.reach, self.hits = new_reach(layout.space), new_hits(layout.space)
 
     def branch(self, layout: Layout, share: Array) -> Self:
@@ -79,6 +85,11 @@ class Relaxation:
                 return
             self.stage(stride, context)
         self.evaluate(self.steady_price, context)
+
+    def tighten_fully(self, enough: float, context: Context) -> None:
+        """A quick bound first, in case the time ends."""
+        for effort in (0, 3):
+            self.tighten(strides(effort, context), enough, context)
 
     def stage(self, stride: float, context: Context) -> None:
         """Improve the prices and the shares, on the sites that earned most when last evaluated."""
@@ -127,6 +138,9 @@ class Relaxation:
             bias=bias,
             goal=np.empty_like(bias),
             fee=np.array([self.fee]),
+            capacity=np.empty(0) if layout.limits is None else layout.limits.capacity[sites],
+            served=np.empty(0 if layout.limits is None else len(pairs.point), np.float32),
+            sack=self._sack,
         )
         return WorkingSet(sites, pairs, dual)
 
@@ -136,6 +150,7 @@ class Relaxation:
         """The sites' earnings at the prices `limits` and, if `listing`, who would pay them."""
         state, n = (self.layout.space, self.reach, limits, self.hits), len(limits)
         set_limits(*state)
+        capacity = _NONE if listing or self.layout.limits is None else self.layout.limits.capacity
         earnings, pairs, done = np.empty(len(sites)), _NO_PAIRS, 0
         if listing:
             pairs = pairs._replace(start=np.zeros(len(sites) + 1, np.int64))
@@ -145,9 +160,15 @@ class Relaxation:
             if listing and pairs.start[done] + n > len(pairs.point):
                 room = 2 * len(pairs.point) + 24 * n
                 pairs = Pairs(pairs.start, _grown(pairs.point, room), _grown(pairs.cost, room))
-            done = survey(*state, sites, earnings, pairs, done, WORK)
+            done = survey(*state, sites, earnings, pairs, capacity, self._sack, done, WORK)
         end = pairs.start[-1]
         return earnings, Pairs(pairs.start, pairs.point[:end], pairs.cost[:end])
+
+
+def strides(effort: int, context: Context) -> Array:
+    """A falling stride for each stage. More effort, from 0 to 3, gives a closer bound."""
+    stages, last = ((10, 2e-3), (20, 6e-4), (30, 3e-4), (45, 1e-4))[effort]
+    return np.geomspace(context.rng.uniform(0.025, 0.05), last, stages)
 
 
 def _grown(array: Array, length: int) -> Array:

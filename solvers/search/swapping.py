@@ -18,10 +18,21 @@ _COLD = np.empty(0)
 class Swapping:
     """Centers on sites, with each point's two nearest, which searches change in place."""
 
-    def __init__(self, layout: Layout, sites: Array) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        sites: Array,
+        positions: Array | None = None,
+        fewest: int | None = None,
+    ) -> None:
+        """Elimination gives `positions` that are no sites, and how few centers will be left."""
         self.layout, space = layout, layout.space
-        self.centers = new_centers(space, sites, space.sites[sites])
-        self.swaps = new_swaps(space, len(sites), layout.fixed, _beyond_all(space, len(sites)))
+        self.centers = new_centers(
+            space, sites, space.sites[sites] if positions is None else positions
+        )
+        self.swaps = new_swaps(
+            space, len(sites), layout.fixed, _beyond_all(space, fewest or len(sites))
+        )
         self.state = (space, self.centers, self.swaps)  # the kernels' first arguments
         serve_all(*self.state)
 

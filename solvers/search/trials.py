@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,19 +14,12 @@ from locant.solvers.search.condensing import condense
 from locant.solvers.search.crossover import cross
 from locant.solvers.search.jumping import candidate_list_search
 from locant.solvers.search.layout import Layout, Placement, as_matrix
-from locant.solvers.search.proof import proving_bound
-from locant.solvers.search.relaxation import OutOfTimeError, Relaxation, WorkingSet
+from locant.solvers.search.proof import Found, proving_bound
+from locant.solvers.search.relaxation import OutOfTimeError, Relaxation, WorkingSet, strides
 from locant.solvers.search.sizes import Shape, shape_of
 from locant.solvers.search.swapping import Swapping, swap_descent
 
-MOST_EFFORT = 3
-_STAGES = (10, 20, 30, 45)  # by effort
-_DIVES = (2, 5, 10, 16)
-
-
-class Found(NamedTuple):
-    best: Placement
-    bound: float = 0.0  # valid for the layout that was given
+_DIVES = (2, 5, 10, 16)  # by effort
 
 
 def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Found:
@@ -60,7 +52,7 @@ def _by_prices(layout: Layout, best: Placement, effort: int, context: Context) -
         return Found(best, best.cost)  # with one free center, the descent has tried every site
     relaxation = Relaxation(layout, start)
     with suppress(OutOfTimeError):
-        relaxation.tighten(_strides(effort, context), proving_bound(layout, best.cost), context)
+        relaxation.tighten(strides(effort, context), proving_bound(layout, best.cost), context)
         working = relaxation.working_set(0.3, context)
         for _ in range(_DIVES[effort]):
             if relaxation.bound >= proving_bound(layout, best.cost):
@@ -77,7 +69,7 @@ def _by_free_prices(layout: Layout, best: Placement, effort: int, context: Conte
     start = swapped_among_points(layout, best.positions, context)
     found = None
     with suppress(OutOfTimeError):
-        relaxation = relax_freely(start, _strides(effort, context), context)
+        relaxation = relax_freely(start, strides(effort, context), context)
         working = relaxation.working_set(0.3, context)
         for _ in range(_DIVES[effort]):
             positions = _dive(relaxation.layout, working, context).centers.position
@@ -135,11 +127,6 @@ def _dive(layout: Layout, working: WorkingSet, context: Context) -> Swapping:
         heats = _between(0.004, 0.05, rng) * working.dual.fee[0] * np.linspace(1, 0, len(order))
         search.wander(order, heats * rng.exponential(size=len(order)), context)
     return search.descend(context, rng.permutation(working.sites))
-
-
-def _strides(effort: int, context: Context) -> np.ndarray:
-    last = (2e-3, 6e-4, 3e-4, 1e-4)[effort]
-    return np.geomspace(_between(0.025, 0.05, context.rng), last, _STAGES[effort])
 
 
 def _between(low: float, high: float, rng: np.random.Generator) -> float:

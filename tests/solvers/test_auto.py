@@ -52,7 +52,9 @@ def test_the_proof_finds_the_optimum_from_a_poor_solution(monkeypatch, probing, 
         )
         layout = portfolio.prepare(instance)
         poor = Swapping(layout, random_start(layout, rng)).placement()
-        best, bound = exact._prove(layout, poor, new_context())
+        best, bound = exact.prove(
+            portfolio.relaxation_for(layout, poor, new_context()), poor, new_context()
+        )
         assert best.cost == close_to(enumerated_optimum(instance)), seed
         assert best.cost - 1 < bound <= best.cost * (1 + 1e-9)
         solution = exact.solve(instance, exact.Settings(), new_context())

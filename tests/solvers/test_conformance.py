@@ -25,8 +25,11 @@ PAIRS = sorted({case[:2] for case in CASES})
 
 def run(solver, instance, seed=0, iterations=2, seconds=None):
     """A run whose answer has passed the engine's check."""
+    settings = {"population": 3} if solver.startswith(("ga_", "gkma")) else {}
     iterations = 1 if solver == "dec" else iterations
-    recipe = make_recipe(instance, solver, builtin_target(solver), {}, Budget(seconds, iterations))
+    recipe = make_recipe(
+        instance, solver, builtin_target(solver), settings, Budget(seconds, iterations)
+    )
     return perform(instance, recipe, seed, run_inline)
 
 

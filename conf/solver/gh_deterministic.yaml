@@ -1,0 +1,1 @@
+_target_: locant.solvers.gh_deterministic.METHOD

@@ -1,0 +1,1 @@
+"""The steps that methods share where clusters have capacities."""

@@ -1,0 +1,74 @@
+"""Exact allocation where all demands are equal, which makes it a transportation problem."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.context import Context
+from locant.solvers.kernels.bins import LEEWAY, recount
+from locant.solvers.kernels.transport import BLOCKED, SOLVED, UNFINISHED, Flow, push
+from locant.solvers.search.layout import WORK
+
+if TYPE_CHECKING:
+    from locant.solvers.capacitated.packing import Packing
+
+MOST_PAIRS = 30_000_000  # up to here, the result is checked against every center
+
+
+def allocate_exactly(packing: "Packing", context: Context) -> bool:
+    """Returns whether the allocation is now within the limits, and the best for these centers."""
+    bins, space, limits = packing.bins, packing.layout.space, packing.limits
+    n, p, unit = len(bins.label), len(bins.site), limits.demand[0]
+    high = np.minimum(bins.bin["capacity"] * (1 + LEEWAY) // unit, limits.most).astype(np.int64)
+    low = np.full(p, max(math.ceil(limits.floor * (1 - LEEWAY) / unit), limits.least))
+    if high.sum() < n or low.sum() > n or (low > high).any():
+        return False
+    before, status, offered = bins.label.copy(), BLOCKED, bins.options
+    _guess_prices(packing, low, high, context)
+    for _ in range(30):
+        # Prices bring other centers within a point's reach, so go on until none is preferred.
+        packing.list_options(everywhere=n * p <= MOST_PAIRS)
+        if status == SOLVED and (offered == bins.options[:, :1]).any(axis=1).all():
+            break
+        bins.label[:], offered = bins.options[:, 0], bins.options.copy()
+        recount(space, bins, False)
+        flow = _flow(bins.bin["price"], bins.bin["size"], low, high)
+        while (status := push(space, bins, flow, WORK)) == UNFINISHED and not context.expired():
+            pass
+        if status == BLOCKED and offered.shape[1] < min(p, MOST_PAIRS // n):
+            wider = np.zeros((n, min(2 * offered.shape[1], p)), np.uint32)
+            packing.bins = bins = bins._replace(options=wider)
+        elif status != SOLVED:
+            bins.label[:], bins.bin["price"] = before, 0.0
+            packing.list_options()
+            break
+    recount(space, bins, False)
+    return status == SOLVED
+
+
+def _guess_prices(packing: "Packing", low: Array, high: Array, context: Context) -> None:
+    """Move each price against its cluster's surplus, which leaves few shortest paths to find."""
+    bins, n, p = packing.bins, len(packing.bins.label), len(low)
+    price, last = bins.bin["price"], np.zeros(p)
+    gain = np.full(p, packing.cost / n * p / n)
+    for _ in range(25):
+        packing.list_options()
+        surplus = _flow(price, np.bincount(bins.options[:, 0], minlength=p), low, high).surplus[:p]
+        if np.abs(surplus).sum() <= 3 * p or context.expired():
+            return
+        gain *= np.where(surplus * last < 0, 0.5, 1.25)
+        moved, last = price + gain * surplus, surplus
+        price[:] = np.where(moved * price < 0, 0.0, moved)
+
+
+def _flow(price: Array, size: Array, low: Array, high: Array) -> Flow:
+    price[np.abs(price) < 1e-12 * np.abs(price).max()] = 0.0
+    flow, nodes = (
+        np.where(price > 0, high, np.where(price < 0, low, size.clip(low, high))),
+        len(low) + 1,
+    )
+    surplus = np.append(size - flow, flow.sum() - size.sum())
+    scratch = np.full(nodes, np.inf), np.zeros((nodes, 2), np.int64), np.zeros(nodes, np.int64)
+    return Flow(low, high, flow, surplus, *scratch)

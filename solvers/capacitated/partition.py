@@ -1,0 +1,56 @@
+"""The best solution that can be made of the clusters of several: set partitioning, by HiGHS."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.optimize import LinearConstraint
+from scipy.sparse import coo_array
+
+from locant.solvers.capacitated.packing import Packing
+from locant.solvers.context import Context
+from locant.solvers.search.highs import Program, minimise
+from locant.solvers.search.layout import Placement
+from locant.solvers.search.parts import groups
+
+MOST_NODES = 200
+
+
+def recombined(packing: Packing, solutions: Iterable[Placement], context: Context) -> Placement:
+    """At least as good as the best of them."""
+    ranked = sorted(solutions, key=lambda solution: solution.cost)
+    best, layout = ranked[0], packing.layout
+    n, p, fixed = len(best.labels), layout.p, layout.fixed
+    columns = {}
+    for solution in ranked:
+        if solution.cost < math.inf and not context.expired():
+            costs = packing.cluster_costs(solution)
+            for center, members in enumerate(groups(solution.labels.astype(np.int64), p)):
+                # Two columns must not share a site, and each fixed center needs one.
+                slot = solution.sites[center] if layout.space.discrete else min(center, fixed)
+                key = (slot, members.tobytes() or center)
+                columns.setdefault(key, (members, slot, costs[center], solution, center))
+    if len(columns) <= p or context.expired():
+        return best
+    members, slots, costs, owners, centers = zip(*columns.values(), strict=True)
+    k, sizes = len(costs), [len(one) for one in members]
+    used, slot = np.unique(slots, return_inverse=True)
+    rows = np.concatenate([*members, n + slot, np.full(k, n + len(used))])
+    each = np.concatenate([np.repeat(np.arange(k), sizes), np.arange(k), np.arange(k)])
+    matrix = coo_array((np.ones(len(rows)), (rows, each))).tocsr()
+    needed = np.isin(used, layout.fixed_sites) if layout.space.discrete else used < fixed
+    most = np.where(needed | layout.space.discrete, 1, p)
+    limits = (np.concatenate([np.ones(n), bound, [p]]) for bound in (needed, most))
+    program = Program(np.array(costs), 0.0, [LinearConstraint(matrix, *limits)], k, np.zeros(k))
+    taken = minimise(program, best.cost * (1 - 1e-9), context, MOST_NODES)[0]
+    if taken is None:
+        return best
+    chosen = sorted(np.flatnonzero(taken > 0.5), key=lambda column: min(centers[column], fixed))
+    labels = np.empty(n, np.uint32)
+    for center, column in enumerate(chosen):
+        labels[members[column]] = center
+    sites = np.array([owners[column].sites[centers[column]] for column in chosen])
+    positions = np.array([owners[column].positions[centers[column]] for column in chosen])
+    found = packing.place(sites, positions, labels)
+    found.bins.bin["fine"] *= 1e6
+    return min(best, found.anneal(np.empty(0), context), key=lambda solution: solution.cost)

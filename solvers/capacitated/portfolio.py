@@ -1,0 +1,117 @@
+"""`auto`'s search under capacities: rounds of trials whose clusters are recombined."""
+
+import math
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+
+from locant.instances.model import Instance
+from locant.solvers.capacitated import packing as packings
+from locant.solvers.capacitated.packing import Packing
+from locant.solvers.capacitated.partition import recombined
+from locant.solvers.capacitated.regions import PackedRegions
+from locant.solvers.capacitated.starts import first_packing
+from locant.solvers.capacitated.trials import Harvest, is_priced, priced, trial
+from locant.solvers.context import Context
+from locant.solvers.search.layout import Layout, Placement, lay_out, toy_layout
+from locant.solvers.search.proof import Found, has_whole_costs, proving_bound
+from locant.solvers.search.relaxation import OutOfTimeError, Relaxation
+from locant.solvers.search.rounds import passes, trial_rounds
+
+POOL = 40  # solutions whose clusters are recombined
+LEAST_SPLIT = 100  # centers
+
+finish = packings.packed_solution
+
+
+def prepare(instance: Instance) -> Layout:
+    whole = instance.discrete and has_whole_costs(instance)
+    return lay_out(instance, tabulated=True)._replace(whole_costs=whole)
+
+
+def gives_bound(layout: Layout) -> bool:
+    return layout.space.discrete and is_priced(layout)
+
+
+def search(
+    instance: Instance, layout: Layout, context: Context, trials: int | None = None
+) -> Found:
+    packing, best = first_packing(instance, layout, "kmeans++", context)
+    if best.cost == 0 or context.expired():
+        return Found(best)
+    if layout.p < LEAST_SPLIT or best.cost == math.inf:
+        return _by_trials(
+            packing, best, context.plan(trials, 6 if instance.n < 300 else 3), context
+        )
+    # Only a look at the whole can move centers far; after that, regions do better.
+    bound = 0.0
+    with context.leaving(0.6):
+        if is_priced(layout):
+            best, bound = _by_trials(packing, best, range(2), context)
+        else:
+            heat = 0.5 * best.cost / instance.n * (layout.p / instance.n) ** 0.5
+            best = (
+                packing.restore(best).anneal(np.linspace(heat, 0, 60), context)
+                if not packing.equal_demands
+                else best
+            )
+    context.iterations = 0
+    r = min(max(300 * layout.p // instance.n, 12), 50)
+    solver = PackedRegions(layout, best, _improve_region)
+    return Found(passes(solver, layout.p, r, context.plan(trials, 4), context), bound)
+
+
+def relaxation_for(layout: Layout, best: Placement, context: Context) -> Relaxation:
+    relaxation = priced(layout, best, context)
+    with suppress(OutOfTimeError):
+        relaxation.tighten_fully(proving_bound(layout, best.cost), context)
+    return relaxation
+
+
+def _by_trials(packing: Packing, best: Placement, plan: range, context: Context) -> Found:
+    layout, bound = packing.layout, 0.0
+    pool: list[Placement] = []
+    for efforts in trial_rounds(plan, context):
+        for harvest in context.map(_trial, efforts, (layout, best)):
+            if harvest is None:
+                break
+            context.iterations += 1
+            bound, pool = max(bound, harvest.bound), [*harvest.solutions, *pool][:POOL]
+            best = _best_of(packing, [best, *pool], context)
+            if best.cost < math.inf:
+                context.report(best.cost)
+            if bound >= proving_bound(layout, best.cost) or context.reached_target():
+                return Found(best, bound)
+    return Found(best, bound)
+
+
+def _best_of(packing: Packing, solutions: list[Placement], context: Context) -> Placement:
+    if is_priced(packing.layout):
+        return recombined(packing, solutions, context)
+    return min(solutions, key=lambda solution: solution.cost)  # large clusters seldom fit together
+
+
+def _trial(shared: tuple[Layout, Placement], effort: int, context: Context) -> Harvest | None:
+    if context.expired():
+        return None
+    context.report(shared[1].cost)
+    return trial(*shared, effort, context)
+
+
+def _improve_region(packing: Packing, start: Placement, effort: int, context: Context) -> Placement:
+    return _best_of(
+        packing, [start, *trial(packing.layout, start, effort, context).solutions], context
+    )
+
+
+def warm_up(instance: Instance) -> None:
+    _warm_up()
+
+
+@cache
+def _warm_up() -> None:
+    toy = packings.toy_instance()
+    search(toy, prepare(toy), Context(np.random.SeedSequence(0)), trials=1)
+    packings.warm_up()
+    toy_layout()

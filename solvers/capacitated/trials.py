@@ -1,0 +1,93 @@
+"""One of `auto`'s tries at a better capacitated solution."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.solvers.capacitated.jumping import jump_somewhere
+from locant.solvers.capacitated.packing import Packing
+from locant.solvers.capacitated.starts import seeded_packing, with_room
+from locant.solvers.context import Context
+from locant.solvers.search.layout import Layout, Placement
+from locant.solvers.search.proof import proving_bound
+from locant.solvers.search.relaxation import OutOfTimeError, Relaxation, strides
+from locant.solvers.search.swapping import Swapping
+
+MOST_PRICED_SIZE = 40  # points a cluster; above this, knapsacks are slow and prices say little
+_TRIES = (2, 5, 8, 12)  # by effort
+
+
+class Harvest(NamedTuple):
+    solutions: list[Placement]
+    bound: float = 0.0
+
+
+def is_priced(layout: Layout) -> bool:
+    n = len(layout.point_ids)
+    return n <= max(MOST_PRICED_SIZE * layout.p, 150) and n <= 20_000
+
+
+def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Harvest:
+    """Solutions from Lagrangian dives and from changes to `best`, each annealed."""
+    packing, rng, found = Packing(layout, context), context.rng, []
+    relaxation = working = None
+    with suppress(OutOfTimeError):
+        if is_priced(layout) and layout.p > layout.fixed:
+            relaxation, enough = priced(layout, best, context), proving_bound(layout, best.cost)
+            relaxation.tighten(
+                strides(min(effort, 2), context),
+                enough if layout.space.discrete else math.inf,
+                context,
+            )
+            working = relaxation.working_set(0.3, context)
+        for _ in range(_TRIES[effort]):
+            if context.expired():
+                break
+            choice = rng.random()
+            if working is not None and choice < 0.7:
+                sites = with_room(layout, working.dive(0.001 * 50 ** rng.random(), context))
+                positions = layout.space.sites[sites]
+                positions[: layout.fixed] = layout.fixed_positions
+                packing.place(sites, positions)
+            elif working is None and choice < 0.3 and layout.p <= 30:
+                seeded_packing(packing, "kmeans++", context)
+            else:
+                packing.restore(best)
+                for _ in range(rng.integers(working is None, 3)):
+                    jump_somewhere(packing, context)
+                packing.forget()
+            found.append(_annealed(packing, effort, context))
+            best = min(found[-1], best, key=lambda solution: solution.cost)
+    return Harvest(found, relaxation.bound if relaxation and layout.space.discrete else 0.0)
+
+
+def priced(layout: Layout, best: Placement, context: Context) -> Relaxation:
+    """The relaxation, starting from `best`. Centroids are stood in for by points."""
+    sites = best.sites
+    if not layout.space.discrete:
+        layout = layout._replace(space=layout.space._replace(discrete=True))
+        sites = _points_for(layout, best, context)
+        layout = layout._replace(fixed_sites=sites[: layout.fixed])
+    return Relaxation(layout, Swapping(layout, sites))
+
+
+def _points_for(layout: Layout, best: Placement, context: Context) -> np.ndarray:
+    from scipy.spatial import KDTree
+
+    sites = KDTree(layout.space.points).query(best.positions)[1]
+    repeats = np.setdiff1d(np.arange(layout.p), np.unique(sites, return_index=True)[1])
+    others = context.rng.permutation(np.setdiff1d(np.arange(len(layout.site_ids)), sites))
+    sites[repeats] = others[: len(repeats)]
+    return sites
+
+
+def _annealed(packing: Packing, effort: int, context: Context) -> Placement:
+    settled, n = packing.settle(context), len(packing.bins.label)
+    size = n / packing.layout.p
+    if size > MOST_PRICED_SIZE and packing.equal_demands and settled.cost < math.inf:
+        return settled
+    heat = context.rng.uniform(0.05, 0.4) * packing.cost / n * min(10 / size, 1) ** 0.5
+    sweeps = int((60 << effort) * min(MOST_PRICED_SIZE / size, 1)) + 10
+    return packing.anneal(np.linspace(heat, heat / 10, sweeps), context)

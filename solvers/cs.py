@@ -1,0 +1,135 @@
+"""CS: Clustering Search.
+
+Chaves, Correa and Lorena, "Clustering Search Heuristic for the Capacitated p-Median Problem",
+section 3. A generator's solutions are grouped; each is assimilated into its group's center by path
+relinking, and the center of a group that grows dense gets a local search.
+
+The paper gives no radius, so it is a setting. The generator hands on one solution a temperature,
+not one a move. In path relinking, a step tries only `samples` of the guide's medians, each in place
+of the nearest that the guide lacks. An iteration is one run of the generator; the groups last from
+one to the next.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib import import_module
+
+import numpy as np
+
+from locant.instances.errors import InputError
+from locant.instances.model import Instance
+from locant.solvers import sa
+from locant.solvers.capacitated.packing import Packing, packed_solution
+from locant.solvers.capacitated.relinking import location_allocation, relink
+from locant.solvers.context import Context
+from locant.solvers.method import Method
+from locant.solvers.search.layout import Placement, lay_out
+from locant.solvers.settings import require
+from locant.solvers.solution import Solution
+
+Generator = Callable[[Packing, "Settings", Context], Iterator[Placement]]
+
+
+@dataclass(frozen=True)
+class Settings(sa.Settings):
+    nc: int = 20  # groups
+    ns: int = 100  # solutions in an interval of analysis
+    pd: float = 2.0  # how many times the even share makes a group promising
+    radius: float = 0.9  # the share of points with other medians, beyond which a solution is new
+    samples: int = 2  # moves tried at each step of a path
+    generator: str = "sa"  # or "random", or the dotted name of a function like `sa.cooling`
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.nc >= 1, "nc", "at least 1")
+        require(self.ns >= 1, "ns", "at least 1")
+        require(self.samples >= 1, "samples", "at least 1")
+        require(self.pd > 0, "pd", "above 0")
+        require(0 <= self.radius <= 1, "radius", "from 0 to 1")
+        _find_generator(self.generator)
+
+
+@dataclass
+class _Group:
+    center: Placement
+    density: int = 0
+    searched: bool = False  # whether the center is a local minimum
+
+
+def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    layout = lay_out(instance, tabulated=True)
+    source, scratch = Packing(layout, context), Packing(layout, context)
+    groups = [_Group(sa.at_random(scratch, context).present())]
+    while len(groups) < settings.nc and not context.expired():
+        groups.append(_Group(sa.at_random(scratch, context).present()))
+    best, generate, seen = scratch.settle(context), _find_generator(settings.generator), 0
+    context.report(best.cost)
+    for _ in context.iterate(context.plan(None, default=1)):
+        for solution in generate(source, settings, context):
+            group = _assimilate(groups, solution, scratch, settings, context)
+            if group.density >= settings.pd * settings.ns / len(groups):
+                group.density = 0
+                if not group.searched:
+                    group.center = location_allocation(scratch, group.center, context)
+                    group.searched = True
+            if (seen := seen + 1) % settings.ns == 0:
+                for other in groups:
+                    other.density = 0
+            best = min(best, group.center, source.best(), key=lambda found: found.cost)
+            context.report(best.cost)
+    return packed_solution(instance, layout, best)
+
+
+def _assimilate(
+    groups: list[_Group],
+    solution: Placement,
+    scratch: Packing,
+    settings: Settings,
+    context: Context,
+) -> _Group:
+    """Iterative clustering. A new solution displaces the worst of the least dense groups."""
+    medians = solution.sites[solution.labels]
+    apart = [np.mean(group.center.sites[group.center.labels] != medians) for group in groups]
+    if min(apart) > settings.radius:
+        group = min(groups, key=lambda group: (group.density, -group.center.cost))
+        if solution.cost < group.center.cost:
+            group.center, group.density, group.searched = solution, 1, False
+            return group
+    group = groups[int(np.argmin(apart))]
+    group.density += 1
+    if (
+        found := relink(scratch, solution, group.center, settings.samples, context)
+    ).cost < group.center.cost:
+        group.center, group.searched = found, False
+    return group
+
+
+def _random_solutions(
+    packing: Packing, settings: Settings, context: Context
+) -> Iterator[Placement]:
+    """As many local minima from random medians as annealing has temperatures."""
+    for _ in range(math.ceil(math.log(settings.t_min / settings.t0, settings.alpha))):
+        if context.expired():
+            return
+        yield sa.at_random(packing, context).settle(context)
+
+
+def _find_generator(name: str) -> Generator:
+    builtin: dict[str, Generator] = {"sa": sa.cooling, "random": _random_solutions}
+    module, _, function = name.rpartition(".")
+    try:
+        return builtin.get(name) or getattr(import_module(module), function)
+    except (ImportError, AttributeError, ValueError):
+        raise InputError(
+            f"solver.generator must be sa, random or a function, not '{name}'"
+        ) from None
+
+
+METHOD = Method(
+    solve,
+    Settings,
+    problems=("cpmp",),
+    summary="Clustering Search (Chaves, Correa and Lorena)",
+    warm_up=lambda instance: sa.warm_up(),
+)

@@ -1,0 +1,141 @@
+"""From too many centers down to p.
+
+Kazakovtsev and Antamoshkin, "Greedy Heuristic Method for Location Problems", Algorithm 5 from its
+step 2. Its step 6 keeps two neighbouring centers from closing in one round; here neighbours are
+centers that are some point's nearest and second nearest, since just then do their losses interact.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.errors import MismatchError
+from locant.instances.model import Array, Instance
+from locant.solvers.context import Context
+from locant.solvers.kernels.centers import CLOSED
+from locant.solvers.kernels.elimination import eliminate, new_elimination
+from locant.solvers.search import alternation
+from locant.solvers.search.layout import (
+    WORK,
+    Layout,
+    Placement,
+    to_centers,
+    to_solution,
+    toy_layout,
+)
+from locant.solvers.search.starts import positions_of, random_start
+from locant.solvers.search.swapping import Swapping
+from locant.solvers.settings import require
+from locant.solvers.solution import Alternative, Solution
+
+CURVE_SHARE = 0.15  # of a time budget, for the smaller values of p
+MOST_CURVE_VALUES = 200_000_000
+
+
+class Genes(NamedTuple):
+    """Any number of centers, the fixed ones first."""
+
+    sites: Array
+    positions: Array
+
+
+@dataclass(frozen=True)
+class CurveSettings:
+    p_min: int | None = None  # also give a solution for each p down to this; clipped to p
+
+    def __post_init__(self) -> None:
+        require(self.p_min is None or self.p_min >= 1, "p_min", "at least 1")
+
+
+@dataclass(frozen=True)
+class GreedySettings(CurveSettings):
+    alpha: float = 0.25
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(0 < self.alpha <= 1, "alpha", "above 0 and at most 1")
+
+
+def reduced(
+    layout: Layout, genes: Genes, alpha: float, context: Context, relocates: bool = True
+) -> Genes:
+    """The layout's p centers. If the time ends, the least missed of the rest close at once."""
+    p = layout.p
+    while (k := len(genes.sites)) > p:
+        search = Swapping(layout, *genes, fewest=p)
+        state = new_elimination(layout.space, k, layout.fixed, alpha, relocates)
+        # An index that was made for many more centers is slow, so each half gets a new one.
+        while not context.expired() and not eliminate(
+            *search.state, state, p, max(k // 2, p), WORK
+        ):
+            pass
+        centers = search.centers
+        kept = np.flatnonzero(centers.site != CLOSED)
+        if context.expired():
+            kept = np.sort(kept[np.argsort(-search.swaps.loss[kept], kind="stable")[:p]])
+        genes = Genes(centers.site[kept], centers.position[kept])
+    return genes
+
+
+def greedy(
+    layout: Layout, genes: Genes, alpha: float, context: Context, relocates: bool = True
+) -> Placement:
+    """Elimination, and then location-allocation."""
+    return alternation.alternation(
+        layout, *reduced(layout, genes, alpha, context, relocates), context
+    )
+
+
+def genes_at(layout: Layout, sites: Array) -> Genes:
+    return Genes(sites, positions_of(layout, sites))
+
+
+def random_genes(layout: Layout, count: int, context: Context) -> Genes:
+    """At most a center on every site."""
+    count = min(count, len(layout.site_ids))
+    return genes_at(layout, random_start(layout._replace(p=count), context.rng))
+
+
+def all_genes(layout: Layout) -> Genes:
+    sites = np.arange(len(layout.site_ids))
+    others = np.setdiff1d(sites, layout.fixed_sites) if layout.space.discrete else sites
+    return genes_at(layout, np.concatenate([layout.fixed_sites, others]))
+
+
+def with_curve(
+    instance: Instance, layout: Layout, best: Placement, p_min: int | None, context: Context
+) -> Solution:
+    """The solution, and if `p_min` is set, one pass that goes on eliminating down to it."""
+    solution = to_solution(instance, layout, best)
+    if p_min is None:
+        return solution
+    curve, genes, cost = [], Genes(best.sites, best.positions), best.cost
+    for p in range(layout.p, max(min(p_min, layout.p), layout.fixed) - 1, -1):
+        if p < layout.p and context.expired():
+            genes = Genes(genes.sites[:p], genes.positions[:p])
+        elif p < layout.p:
+            found = greedy(layout._replace(p=p), genes, 1.0, context)
+            cost, genes = found.cost, Genes(found.sites, found.positions)
+        curve.append(Alternative(cost, *to_centers(instance, layout, *genes)))
+    return replace(solution, curve=tuple(curve[::-1]))
+
+
+def curve_share(settings: CurveSettings) -> float:
+    return 0.0 if settings.p_min is None else CURVE_SHARE
+
+
+def refuse_long_curve(instance: Instance, settings: CurveSettings) -> None:
+    p, width = instance.p, 1 + (0 if instance.points is None else instance.points.shape[1])
+    if (p * p - min(settings.p_min or p, p) ** 2) * width > 2 * MOST_CURVE_VALUES:
+        raise MismatchError(
+            f"solver.p_min={settings.p_min} would store over {MOST_CURVE_VALUES:,} values"
+        )
+
+
+@cache
+def warm_up() -> None:
+    layout = toy_layout()
+    alternation.warm_up()
+    greedy(layout, all_genes(layout), 0.25, Context(np.random.SeedSequence(0)))

@@ -1,0 +1,232 @@
+"""Clusters with limits on their loads and sizes, which a search may break at a price."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.kernels.jit import inline, inner, kernel
+from locant.solvers.kernels.space import SQEUCLIDEAN, Space, cost_of, key_to
+
+END = -1
+LEEWAY = 1e-10  # of a limit, for the rounding of sums
+
+BIN = np.dtype(
+    [
+        ("first", np.int64),  # member
+        ("size", np.int64),
+        ("load", np.float64),
+        ("capacity", np.float64),
+        ("mass", np.float64),  # the members' weight
+        ("cost", np.float64),
+        ("fine", np.float64),  # for a unit of excess
+        ("price", np.float64),  # added to the cost of each member when options are listed
+    ]
+)
+
+
+class Limits(NamedTuple):
+    demand: Array  # (n,)
+    capacity: Array  # (m,)
+    floor: float  # the least load
+    least: int  # members
+    most: int
+    grain: float  # a usual demand
+
+
+class Bins(NamedTuple):
+    fixed: int  # this many centers, the first, never move
+    limits: Limits
+    bin: Array  # (p,) of BIN
+    position: Array  # (p, d)
+    site: Array  # (p,)
+    taken: Array  # (m,)
+    label: Array  # (n,)
+    link: Array  # (n, 2) the next and the previous member
+    options: Array  # (n, k) the centers that a point may go to, best first
+
+
+@inline
+def cost_to(space: Space, bins: Bins, point: int, center: int) -> float:
+    key = key_to(space, point, bins.position, center, bins.site[center])
+    return space.weights[point] * cost_of(space.metric, key)
+
+
+@inline
+def excess(limits: Limits, load: float, size: int, capacity: float) -> float:
+    """How far a cluster is outside its limits, in units of demand. Any breach counts for some."""
+    over = max(load - capacity * (1 + LEEWAY), 0.0) + max(limits.floor * (1 - LEEWAY) - load, 0.0)
+    over += limits.grain * (max(size - limits.most, 0) + max(limits.least - size, 0))
+    return over + 0.1 * limits.grain if over > 1e-13 * limits.grain else 0.0
+
+
+@inline
+def excess_of(bins: Bins, center: int) -> float:
+    own = bins.bin[center]
+    return excess(bins.limits, own.load, own.size, own.capacity)
+
+
+@inline
+def fine_for(bins: Bins, center: int, load: float, size: int) -> float:
+    """The change in a cluster's fine if it gains some load and some members."""
+    own = bins.bin[center]
+    after = excess(bins.limits, own.load + load, own.size + size, own.capacity)
+    return own.fine * (after - excess_of(bins, center))
+
+
+@inline
+def enter(bins: Bins, point: int, center: int) -> None:
+    own = bins.bin[center]
+    bins.label[point], bins.link[point, 0], bins.link[point, 1] = center, own.first, END
+    if own.first != END:
+        bins.link[own.first, 1] = point
+    own.first = point
+    own.size += 1
+    own.load += bins.limits.demand[point]
+
+
+@inline
+def leave(bins: Bins, point: int) -> None:
+    own, after, before = bins.bin[bins.label[point]], bins.link[point, 0], bins.link[point, 1]
+    if after != END:
+        bins.link[after, 1] = before
+    if before != END:
+        bins.link[before, 0] = after
+    else:
+        own.first = after
+    own.size -= 1
+    own.load -= bins.limits.demand[point]
+
+
+@inner
+def move(space: Space, bins: Bins, point: int, center: int, follow: bool) -> float:
+    """Move a point, and return the change in cost. With `follow`, both centroids move too."""
+    origin = bins.label[point]
+    leave(bins, point)
+    enter(bins, point, center)
+    return _weigh(space, bins, point, origin, -1.0, follow) + _weigh(
+        space, bins, point, center, 1.0, follow
+    )
+
+
+@inner
+def cost_from(space: Space, bins: Bins, center: int, rows: Array, row: int, site: int) -> float:
+    """A cluster's cost from rows[row] or, for a matrix, from `site`."""
+    cost, point = 0.0, bins.bin[center].first
+    while point != END:
+        cost += space.weights[point] * cost_of(space.metric, key_to(space, point, rows, row, site))
+        point = bins.link[point, 0]
+    return cost
+
+
+@inline
+def open_at(space: Space, bins: Bins, center: int, site: int) -> None:
+    bins.taken[bins.site[center]], bins.taken[site] = False, True
+    bins.site[center], bins.bin[center].capacity = site, bins.limits.capacity[site]
+    for axis in range(space.sites.shape[1]):
+        bins.position[center, axis] = space.sites[site, axis]
+
+
+@kernel
+def recount(space: Space, bins: Bins, centroids: bool) -> None:
+    """Derive the clusters from `label` and `site`; with `centroids`, the positions too."""
+    p, d = bins.position.shape
+    bins.taken[:] = False
+    for center in range(p):
+        own = bins.bin[center]
+        own.first, own.size, own.load, own.mass = END, 0, 0.0, 0.0
+        own.capacity = bins.limits.capacity[bins.site[center]]
+        bins.taken[bins.site[center]] = True
+    for point in range(len(bins.label)):
+        center, weight = bins.label[point], space.weights[point]
+        enter(bins, point, center)
+        own = bins.bin[center]
+        if centroids and center >= bins.fixed and weight > 0.0:
+            for axis in range(d):
+                before = bins.position[center, axis] if own.mass else space.points[point, axis]
+                step = weight / (own.mass + weight) * (space.points[point, axis] - before)
+                bins.position[center, axis] = before + step
+        own.mass += weight
+    for center in range(p):
+        bins.bin[center].cost = cost_from(
+            space, bins, center, bins.position, center, bins.site[center]
+        )
+
+
+@kernel
+def list_options(space: Space, bins: Bins, near: Array, keys: Array, start: int, stop: int) -> None:
+    """Give some points the best centers of `near`, whose rows go by label unless there is one.
+
+    `keys` (k,) is scratch.
+    """
+    for point in range(start, stop):
+        options = bins.options[point]
+        for place in range(len(keys)):
+            keys[place] = np.inf
+        for center in near[bins.label[point] if len(near) > 1 else 0]:
+            key, place = cost_to(space, bins, point, center) + bins.bin[center].price, len(keys) - 1
+            if key < keys[place]:
+                while place and keys[place - 1] > key:
+                    keys[place], options[place] = keys[place - 1], options[place - 1]
+                    place -= 1
+                keys[place], options[place] = key, center
+
+
+@kernel
+def price_points(space: Space, bins: Bins, costs: Array) -> None:
+    """Fill `costs` (n,)."""
+    for point in range(len(costs)):
+        costs[point] = cost_to(space, bins, point, bins.label[point])
+
+
+@kernel
+def fill(space: Space, bins: Bins, points: Array) -> None:
+    """Take `points` out, and put each in turn with its nearest center that has room.
+
+    Where none has, it goes where it overflows least. `recount` comes next.
+    """
+    for point in points:
+        leave(bins, point)
+    for point in points:
+        best = END
+        for center in bins.options[point]:
+            if _overflow(bins, point, center) == 0.0:
+                best = center
+                break
+        if best == END:
+            least, cheapest = np.inf, np.inf
+            for other in range(len(bins.site)):
+                over = _overflow(bins, point, other)
+                if over <= least:
+                    cost = cost_to(space, bins, point, other)
+                    if over < least or cost < cheapest:
+                        best, least, cheapest = other, over, cost
+        enter(bins, point, best)
+
+
+@inline
+def _overflow(bins: Bins, point: int, center: int) -> float:
+    own, limits = bins.bin[center], bins.limits
+    over = max(own.load + limits.demand[point] - own.capacity * (1 + LEEWAY), 0.0)
+    return over + limits.grain * (own.size >= limits.most)
+
+
+@inline
+def _weigh(space: Space, bins: Bins, point: int, center: int, sign: float, follow: bool) -> float:
+    """Account for a member that has come or gone, and return the change in the cluster's cost."""
+    own, weight = bins.bin[center], sign * space.weights[point]
+    before, change = own.cost, sign * cost_to(space, bins, point, center)
+    mass, own.mass = own.mass, max(own.mass + weight, 0.0) if own.size else 0.0
+    if not follow or center < bins.fixed:
+        own.cost += change
+    elif own.mass <= 1e-9 * mass:
+        own.cost, own.mass = 0.0, 0.0
+    elif weight:
+        for axis in range(bins.position.shape[1]):
+            gap = space.points[point, axis] - bins.position[center, axis]
+            bins.position[center, axis] += weight / own.mass * gap
+        if space.metric == SQEUCLIDEAN:
+            own.cost += change * mass / own.mass
+        else:
+            own.cost = cost_from(space, bins, center, bins.position, center, 0)
+    return own.cost - before

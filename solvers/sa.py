@@ -1,0 +1,96 @@
+"""SA: simulated annealing for the capacitated p-median problem.
+
+Chaves, Correa and Lorena, "Clustering Search Heuristic for the Capacitated p-Median Problem",
+section 3.1. The paper does not say what becomes of a move that overloads a median. Here it pays a
+fine so high that it is refused, while a start that is overloaded can still be repaired. An
+iteration is one cooling, from random medians.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from locant.instances.model import Instance
+from locant.solvers.capacitated import packing as packings
+from locant.solvers.capacitated.packing import Packing, packed_solution
+from locant.solvers.capacitated.starts import with_room
+from locant.solvers.context import Context
+from locant.solvers.kernels.neighbourhoods import walk
+from locant.solvers.method import Method
+from locant.solvers.search.layout import WORK, Layout, Placement, lay_out
+from locant.solvers.search.multistart import multistart
+from locant.solvers.search.starts import positions_of, random_start
+from locant.solvers.settings import require
+from locant.solvers.solution import Solution
+
+
+@dataclass(frozen=True)
+class Settings:
+    t0: float = 1e6
+    t_min: float = 1e-4
+    alpha: float = 0.95
+    sa_max: int = 1000  # moves at each temperature
+
+    def __post_init__(self) -> None:
+        require(self.t_min > 0, "t_min", "above 0")
+        require(self.t0 > self.t_min, "t0", "above t_min")
+        require(0 < self.alpha < 1, "alpha", "between 0 and 1")
+        require(self.sa_max >= 1, "sa_max", "at least 1")
+
+
+def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    layout = lay_out(instance, tabulated=True)
+    best = multistart(_cool, settings, layout, context.plan(None, default=1), context)
+    return packed_solution(instance, layout, best)
+
+
+def cooling(packing: Packing, settings: Settings, context: Context) -> Iterator[Placement]:
+    """Anneal from random medians, and yield the solution after each temperature."""
+    space, n = packing.layout.space, len(packing.bins.label)
+    at_random(packing, context).bins.bin["fine"] = 1e3 * (
+        settings.t0 / packing.limits.grain + n * packing.search.usual_fine
+    )
+    heat, at_once = settings.t0, max(WORK // (n // packing.layout.p + packing.layout.p + 20), 1)
+    while heat > settings.t_min:
+        for done in range(0, settings.sa_max, at_once):
+            walk(space, packing.bins, packing.search, heat, min(at_once, settings.sa_max - done))
+            if context.expired():
+                return
+        yield packing.present()
+        heat *= settings.alpha
+
+
+def at_random(packing: Packing, context: Context) -> Packing:
+    """Random medians, with each point at the nearest that has room."""
+    sites = with_room(packing.layout, random_start(packing.layout, context.rng))
+    return packing.place(sites, positions_of(packing.layout, sites))
+
+
+def _cool(layout: Layout, settings: Settings, context: Context) -> Placement:
+    packing = Packing(layout, context)
+    for _ in cooling(packing, settings, context):
+        pass
+    best = packing.best()
+    return best if best.cost < math.inf else packing.restore(best).settle(context)
+
+
+@cache
+def warm_up() -> None:
+    packings.warm_up()
+    _cool(
+        lay_out(packings.toy_instance()),
+        Settings(t0=1e-3, sa_max=1),
+        Context(np.random.SeedSequence(0)),
+    )
+
+
+METHOD = Method(
+    solve,
+    Settings,
+    problems=("cpmp",),
+    summary="simulated annealing (Chaves, Correa and Lorena)",
+    warm_up=lambda instance: warm_up(),
+)
