@@ -19,6 +19,7 @@ budget:
   target: null
 
 workers: null
+fail_fast: false
 ray:
   address: null
   cpus: null

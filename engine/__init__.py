@@ -4,12 +4,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["InfeasibleError", "InputError", "Results", "Solution", "load", "solve", "sweep"]
+__all__ = [
+    "Context",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Results",
+    "Solution",
+    "load",
+    "solve",
+    "sweep",
+]
 
 # Each name is imported when it is first used, so that nobody waits for a library they do not need.
 _HOMES = {
     "InfeasibleError": "locant.instances.errors",
     "InputError": "locant.instances.errors",
+    "Context": "locant.solvers.context",
+    "Instance": "locant.instances.model",
     "Results": "locant.store.results",
     "Solution": "locant.solvers.solution",
     "load": "locant.store.results",
@@ -20,6 +32,8 @@ _HOMES = {
 if TYPE_CHECKING:
     from locant.api import solve, sweep
     from locant.instances.errors import InfeasibleError, InputError
+    from locant.instances.model import Instance
+    from locant.solvers.context import Context
     from locant.solvers.solution import Solution
     from locant.store.results import Results, load
 

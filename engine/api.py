@@ -76,15 +76,16 @@ def sweep(
     from locant.plan.request import read_request
     from locant.plan.resolved import resolved_config
     from locant.run.study import Observer, carry_out
-    from locant.store.folder import Folder
+    from locant.store.folder import folder_at
     from locant.store.results import Results
     from locant.store.writer import Store
 
     request = read_request(overrides, None if config_dir is None else os.fspath(config_dir))
     plan = expand(request)
     out = request.out if out is None else os.fspath(out)
-    config = resolved_config(request, plan, out)
-    carry_out(plan, request.options, Store(Folder(out)), config, Observer(), on_ray=True)
+    store = Store(folder_at(out))
+    config = resolved_config(request, plan, store.folder.name)
+    carry_out(plan, request.options, store, config, Observer(), on_ray=True)
     return Results(out)
 
 

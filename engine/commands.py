@@ -68,10 +68,12 @@ def _carry_out(options: Namespace, request: "Request", plan: "Plan", out: str) -
     from locant.plan.resolved import resolved_config
     from locant.run.study import carry_out, missing
     from locant.show.progress import Progress
-    from locant.store.folder import Folder
+    from locant.store.folder import folder_at
     from locant.store.writer import Store
 
-    config, store = resolved_config(request, plan, out), Store(Folder(out))
+    store = Store(folder_at(out))
+    out = store.folder.name  # without any keys in a URI
+    config = resolved_config(request, plan, out)
     sweeping = options.command == "sweep" or options.multirun
     with Progress(bar=sweeping) as progress:
         for note in plan.notes:

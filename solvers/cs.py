@@ -66,8 +66,10 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     best, generate, seen = scratch.settle(context), _find_generator(settings.generator), 0
     context.report(best.cost)
     for _ in context.iterate(context.plan(None, default=1)):
+        last = None
         for solution in generate(source, settings, context):
-            group = _assimilate(groups, solution, scratch, settings, context)
+            frozen, last = solution.cost == last, solution.cost
+            group = _assimilate(groups, solution, None if frozen else scratch, settings, context)
             if group.density >= settings.pd * settings.ns / len(groups):
                 group.density = 0
                 if not group.searched:
@@ -84,11 +86,14 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 def _assimilate(
     groups: list[_Group],
     solution: Placement,
-    scratch: Packing,
+    scratch: Packing | None,
     settings: Settings,
     context: Context,
 ) -> _Group:
-    """Iterative clustering. A new solution displaces the worst of the least dense groups."""
+    """Iterative clustering. A new solution displaces the worst of the least dense groups.
+
+    A solution that only repeats the last one comes without `scratch`, and is merely counted.
+    """
     medians = solution.sites[solution.labels]
     apart = [np.mean(group.center.sites[group.center.labels] != medians) for group in groups]
     if min(apart) > settings.radius:
@@ -98,6 +103,8 @@ def _assimilate(
             return group
     group = groups[int(np.argmin(apart))]
     group.density += 1
+    if scratch is None:
+        return group
     if (
         found := relink(scratch, solution, group.center, settings.samples, context)
     ).cost < group.center.cost:

@@ -1,7 +1,8 @@
 """GH: the greedy heuristic with multistart.
 
-Kazakovtsev and Antamoshkin, "Greedy Heuristic Method for Location Problems", Algorithm 7. Each start
-opens (1 + beta) p random centers, or one on every site if there are fewer. An iteration is a start.
+Kazakovtsev and Antamoshkin, "Greedy Heuristic Method for Location Problems", Algorithm 7. Each
+start opens (1 + beta) p random centers, or one on every site if there are fewer. An iteration is a
+start.
 """
 
 import math

@@ -1,7 +1,7 @@
 """The adaptive greedy heuristic: changing probabilities, and a beta that tunes itself.
 
-Kazakovtsev and Antamoshkin, "Greedy Heuristic Method for Location Problems", Algorithm 8. As printed,
-its step 3 can only shrink beta; here beta becomes the mean of the runs' own, weighted by rank.
+Kazakovtsev and Antamoshkin, "Greedy Heuristic Method for Location Problems", Algorithm 8. As
+printed, its step 3 can only shrink beta; here beta becomes the runs' mean, weighted by rank.
 With `rival_alpha`, which the paper leaves as future work, each run takes one of two values of
 alpha, and the one whose runs rank better is taken more often. An iteration is a population.
 """

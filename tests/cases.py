@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import sys
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from locant.instances.problems import PROBLEMS, UNCAPACITATED
 from locant.run.distances import distances
 from locant.solvers.context import Budget, Context
 
+PROGRAM = os.path.join(os.path.dirname(sys.executable), "locant")
 KINDS = [(name, metric) for name in UNCAPACITATED for metric in PROBLEMS[name].metrics]
 
 needs_data = pytest.mark.skipif(

@@ -1,13 +1,11 @@
 import os
+import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
+from cases import PROGRAM
 
 from locant.run.connection import connected
-
-PROGRAM = str(Path(sys.executable).with_name("locant"))
 
 
 @pytest.fixture
@@ -50,11 +48,9 @@ def main(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture(scope="module")
 def private_ray():
-    """One Ray for a module's tests. Its workers can import the solvers in `fakes`."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PYTHONPATH", str(Path(__file__).parent))
-        with connected(None, 2):
-            yield
+    """One Ray for a module's tests."""
+    with connected(None, 2):
+        yield
 
 
 @pytest.fixture
@@ -63,6 +59,7 @@ def fake_solvers(tmp_path):
     import fakes
 
     (tmp_path / "conf" / "solver").mkdir(parents=True)
+    shutil.copy(fakes.__file__, tmp_path / "conf")
     for name in fakes.NAMES:
         (tmp_path / "conf" / "solver" / f"{name}.yaml").write_text(f"_target_: fakes.{name}\n")
     return tmp_path / "conf"

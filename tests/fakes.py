@@ -1,40 +1,48 @@
-"""Solvers that misbehave, or tell of their surroundings."""
+"""Users' solvers that misbehave, or tell of their surroundings."""
 
 import os
-from dataclasses import dataclass, replace
+import time
+from pathlib import Path
 
-from locant.solvers import lss
-from locant.solvers.method import Method
+import numpy as np
 
-NAMES = ("raises_on_odd_seeds", "understates", "tells_proxy")
+import locant
 
-
-@dataclass(frozen=True)
-class NoSettings:
-    pass
+NAMES = ("plain", "raises_on_odd_seeds", "understates", "tells_proxy", "dies", "hangs")
 
 
-def method(solve):
-    return Method(solve, NoSettings, ("pmedian",), "for tests", lss.METHOD.warm_up)
+def plain(instance, context, pause=0.0):
+    time.sleep(pause)
+    sites = context.rng.choice(instance.n, instance.p, replace=False)
+    apart = np.linalg.norm(instance.points[:, None] - instance.points[sites], axis=2)
+    return locant.Solution(apart.min(axis=1).sum(), apart.argmin(axis=1), center_index=sites)
 
 
-def one_descent(instance, context):
-    return lss.solve(instance, lss.Settings(starts=1), context)
-
-
-@method
-def raises_on_odd_seeds(instance, settings, context):
+def raises_on_odd_seeds(instance, context):
     if context.seed.entropy % 2:
         raise RuntimeError("an odd seed")
-    return one_descent(instance, context)
+    return plain(instance, context)
 
 
-@method
-def understates(instance, settings, context):
-    solution = one_descent(instance, context)
-    return replace(solution, objective=0.99 * solution.objective)
+def understates(instance, context):
+    right = plain(instance, context)
+    return locant.Solution(0.99 * right.objective, right.labels, center_index=right.center_index)
 
 
-@method
-def tells_proxy(instance, settings, context):
+def tells_proxy(instance, context):
     raise RuntimeError(f"proxy {os.environ.get('http_proxy')} .")
+
+
+def dies(instance, context, folder=""):
+    """Seed 0 ends its process every time, and seed 1 the first time."""
+    mark = Path(folder, "died")
+    if context.seed.entropy == 0:
+        os._exit(1)
+    if context.seed.entropy == 1 and not mark.exists():
+        mark.touch()
+        os._exit(1)
+    return plain(instance, context)
+
+
+def hangs(instance, context):
+    time.sleep(1000)

@@ -15,6 +15,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from locant.instances.errors import InputError, unknown
+from locant.plan.methods import look_in
 
 
 class Groups:
@@ -29,6 +30,7 @@ class Groups:
         if config_dir is not None:
             if not os.path.isdir(config_dir):
                 raise InputError(f"--config-dir {config_dir}: no such folder")
+            look_in(config_dir)
             path.append("command-line", f"file://{os.path.abspath(config_dir)}")
         path.append("main", "pkg://locant.conf")
         path.append("schema", "structured://")

@@ -1,14 +1,24 @@
-"""Finding a solver's code."""
+"""Finding a solver's code: one of locant's own, or a function of the user's."""
 
-from collections.abc import Mapping
-from functools import cache
+import inspect
+import sys
+import sysconfig
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import field, make_dataclass
+from functools import cache, partial
 from importlib import import_module
 from importlib.resources import files
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from locant.instances.errors import InputError, unknown
+from locant.instances.problems import PROBLEMS
 from locant.solvers.method import Method
 from locant.solvers.settings import build
+
+_folders: list[Path] = []  # where users' code has been found
 
 
 def builtin_target(name: str) -> str:
@@ -20,20 +30,85 @@ def builtin_target(name: str) -> str:
     return f"locant.solvers.{name}.METHOD"
 
 
+def is_builtin(target: str) -> bool:
+    return target.startswith("locant.")
+
+
+def look_in(config_dir: str) -> None:
+    """A user's solver may be in the config folder, beside its YAML, or in the current folder."""
+    for folder in (Path(config_dir), Path(config_dir, "solver"), Path()):
+        if str(folder.absolute()) not in sys.path:
+            sys.path.append(str(folder.absolute()))
+
+
 @cache
 def find_method(target: str) -> Method:
     """The object that a solver's config names in `_target_`."""
-    module, _, name = target.rpartition(".")
+    module_name, _, name = target.rpartition(".")
     try:
-        method = getattr(import_module(module), name)
-    except (ImportError, AttributeError, ValueError) as error:
-        raise InputError(f"_target_: {target} cannot be imported: {error}") from None
-    if not isinstance(method, Method):
-        raise InputError(f"_target_: {target} is not a solver")
-    return method
+        module = import_module(module_name)
+        found = getattr(module, name)
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"_target_: {target} cannot be imported: {cause}") from None
+    if not is_builtin(target) and module.__file__:
+        _folders.append(Path(module.__file__).parents[module_name.count(".")])
+    if isinstance(found, Method):
+        return found
+    if not callable(found):
+        raise InputError(f"_target_: {target} is not a function")
+    return _from_function(found, target)
 
 
 def chooses_p(target: str, settings: Mapping[str, Any]) -> bool:
     """Whether, with these settings, the solver takes p only as the most centers to open."""
     method = find_method(target)
     return method.chooses_p(build(method.settings, settings, "solver."))
+
+
+def users_modules() -> list[ModuleType]:
+    """The imported modules that live with users' solvers, and so are not installed on nodes."""
+    installed = [sysconfig.get_path(name) for name in ("purelib", "platlib", "stdlib")]
+    found = []
+    for name, module in list(sys.modules.items()) if _folders else ():
+        path = (
+            Path(vars(module).get("__file__") or "") if isinstance(module, ModuleType) else Path()
+        )
+        own = path.suffix == ".py" and any(map(path.is_relative_to, _folders))
+        if (
+            own
+            and name.partition(".")[0] != "locant"
+            and not any(map(path.is_relative_to, installed))
+        ):
+            found.append(module)
+    return found
+
+
+def _from_function(function: Callable[..., Any], target: str) -> Method:
+    """`function(instance, context, setting=default, ...)`."""
+    parameters = list(inspect.signature(function).parameters.values())
+    if len(parameters) < 2:
+        raise InputError(f"_target_: {target} must take an instance and a context")
+    try:
+        hints = typing.get_type_hints(function)
+    except (NameError, TypeError):
+        hints = {}
+    settings = [
+        (one.name, hints.get(one.name, Any), field(default_factory=partial(_default, one, target)))
+        for one in parameters[2:]
+        if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
+    ]
+    return Method(
+        lambda instance, given, context: function(instance, context, **vars(given)),
+        make_dataclass("Settings", settings, frozen=True),
+        problems=tuple(getattr(function, "problems", PROBLEMS)),
+        summary=(inspect.getdoc(function) or target).splitlines()[0],
+        warm_up=getattr(function, "warm_up", lambda instance: None),
+        honours=("candidates", "fixed", "initial"),
+    )
+
+
+def _default(parameter: inspect.Parameter, target: str) -> Any:
+    if parameter.default is parameter.empty:
+        raise InputError(f"{target} needs a value for solver.{parameter.name}")
+    return parameter.default

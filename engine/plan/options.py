@@ -19,6 +19,7 @@ class RayOptions:
 @dataclass(frozen=True)
 class Options:
     workers: int | Literal["auto"] = 1
+    fail_fast: bool = False
     out: str | None = None
     ray: RayOptions = RayOptions()
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from locant.instances.errors import MismatchError
 from locant.instances.model import Array, Data, Instance
 from locant.plan.initial import initial_centers
-from locant.plan.methods import find_method
+from locant.plan.methods import find_method, is_builtin
 from locant.solvers.context import Budget
 from locant.solvers.method import Method
 from locant.solvers.settings import build
@@ -31,7 +31,14 @@ class Recipe:
     budget: Budget
     initial: bytes | None = None  # the centers to start from, as float64
 
-    @property
+    def __getstate__(self) -> dict[str, Any]:
+        """A user's solver travels with its recipe, since a node may not be able to import it."""
+        state = {field.name: getattr(self, field.name) for field in fields(self)}
+        if not is_builtin(self.target):
+            state |= {"method": self.method, "built_settings": self.built_settings}
+        return state
+
+    @cached_property
     def method(self) -> Method:
         return find_method(self.target)
 

@@ -27,7 +27,7 @@ AXES = (
     "budget.iterations",
     "budget.target",
 )
-OPTIONS = ("workers", "out", "ray.address", "ray.cpus")
+OPTIONS = ("workers", "fail_fast", "out", "ray.address", "ray.cpus")
 _FAMILIES = ("solver.",)  # prefixes whose keys are checked where they are used
 _SHORT = {"bound": "solver.bound"}
 _OF_EXPERIMENTS = ("description", "grid", "paper")

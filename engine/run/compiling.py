@@ -22,8 +22,17 @@ class _Announcer(event.Listener):
 
 
 def compile_for(cells: Iterable[Cell], announce: Callable[[str], None]) -> None:
-    kinds = {(c.recipe.target, c.recipe.problem, c.recipe.digest): c for c in cells}
     with event.install_listener("numba:compile", _Announcer(announce)):
-        for cell in kinds.values():
-            recipe = cell.recipe
-            recipe.method.warm_up(cell.pose())
+        for cell in kinds_of(cells):
+            cell.recipe.method.warm_up(cell.pose())
+
+
+def kinds_of(cells: Iterable[Cell]) -> list[Cell]:
+    """One cell for each solver, problem and order of size, which is what compiling depends on."""
+
+    def kind(cell: Cell) -> tuple[object, ...]:
+        points, recipe = cell.data.points, cell.recipe
+        size = (cell.data.n.bit_length(), recipe.p.bit_length()) if cell.data.n > 2000 else None
+        return recipe.target, recipe.problem, size, points is not None and points.shape[1]
+
+    return list({kind(cell): cell for cell in cells}.values())

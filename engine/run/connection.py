@@ -8,10 +8,13 @@ the user's back afterwards: in this process, and in each worker.
 import json
 import logging
 import os
+import re
 import secrets
 import shutil
+import socket
 import sys
 import tempfile
+import threading
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -35,6 +38,7 @@ PRIVATE_ENVIRONMENT = {
 }
 _USERS_ENVIRONMENT = "LOCANT_USERS_ENVIRONMENT"
 _QUIET: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
+JOIN_SECONDS = 20
 _LONGEST_TEMP = 40  # Ray adds about 65 bytes, and a socket's path may have 107
 
 
@@ -45,11 +49,14 @@ def connected(address: str | None, cpus: int | None) -> Iterator[None]:
         yield
         return
     with ExitStack() as stack:
-        with uninterrupted(), handlers(), warnings.catch_warnings(action="ignore"):
-            if address in (None, "local"):
-                _start_private(cpus, stack)
-            else:
-                _join(str(address), stack)
+        try:
+            with handlers(), warnings.catch_warnings(action="ignore"):
+                if address in (None, "local"):
+                    _start_private(cpus, stack)
+                else:
+                    _join(str(address), stack)
+        except SystemExit:  # Ray's own answer to SIGTERM, while it starts
+            raise KeyboardInterrupt from None
         yield
 
 
@@ -84,14 +91,32 @@ def _start_private(cpus: int | None, stack: ExitStack) -> None:
 
 
 def _join(address: str, stack: ExitStack) -> None:
+    """Ray retries a silent address for minutes, so it tries where it can be left behind."""
     import ray
 
+    errors: list[BaseException] = []
+
+    def join() -> None:
+        try:
+            if found := re.fullmatch(r"(?:ray://)?\[?([^\]]+)\]?:(\d+)", address):
+                socket.create_connection((found[1], int(found[2])), timeout=10).close()
+            elif address != "auto":
+                raise ValueError("it is neither auto nor host:port")
+            ray.init(address, **_QUIET)
+        except Exception as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=join, daemon=True)
+    thread.start()
+    thread.join(JOIN_SECONDS)
+    if thread.is_alive():
+        raise InputError(f"ray.address={address} cannot be joined: no Ray answers there")
     stack.callback(_shut_down)
-    try:
-        ray.init(address, **_QUIET)
-    except (ConnectionError, ValueError, ray.exceptions.RayError) as error:
-        cause = str(error).splitlines()[0]
-        raise InputError(f"ray.address={address} cannot be joined: {cause}") from None
+    if errors:
+        cause = str(errors[0]).strip().splitlines()[0]
+        if isinstance(errors[0], ray.exceptions.AuthenticationError):
+            cause = "the token is wrong or missing; set RAY_AUTH_TOKEN to the cluster's"
+        raise InputError(f"ray.address={address} cannot be joined: {cause}")
 
 
 def _shut_down() -> None:

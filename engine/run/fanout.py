@@ -6,13 +6,13 @@ import platform
 import time
 from collections import deque
 from collections.abc import Generator, Iterable, Sized
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
 import ray
 
-from locant.instances.model import Instance
+from locant.instances.model import Data, Instance
 from locant.plan.recipe import Recipe
 from locant.run.connection import restore_users_environment
 from locant.run.outcome import Outcome
@@ -34,7 +34,8 @@ class Fanout:
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
-        self._tasks, self._cpu_seconds, self._nodes = 0, 0.0, {node_name()}
+        self._tasks, self._cpu_seconds, self._nodes = 0, 0.0, set[str]()
+        self._work: Any = _work
         self._pace: dict[Any, float] = {}  # seconds an item, by function
         self._shared: tuple[Any, Any] = (object(), None)  # the last one, and its reference
 
@@ -43,6 +44,7 @@ class Fanout:
         warm: set[tuple[str, int]] = set()
         wanted = min(self.workers, cluster_cpus())
         shared = self._put(instance)
+        self._work = _work.options(memory=memory_for(instance))
         for round_ in range(5):
             pause = 0.005 * 4**round_
             warm.update(ray.get([_warm.remote(shared, recipe, pause) for _ in range(wanted)]))
@@ -51,7 +53,7 @@ class Fanout:
 
     def account(self, outcome: Outcome) -> Outcome:
         """Add this executor's work to the run's outcome."""
-        outcome.workers, outcome.nodes = self.workers, len(self._nodes)
+        outcome.workers, outcome.helpers = self.workers, sorted(self._nodes)
         outcome.tasks += self._tasks
         if outcome.cpu_seconds is not None:
             outcome.cpu_seconds += self._cpu_seconds
@@ -73,7 +75,7 @@ class Fanout:
                     if not (batch := list(islice(stream, self._batch_size(job, total - drawn)))):
                         break
                     left = deadline - time.perf_counter()
-                    running.append(_work.remote(job, reference, drawn, batch, left))
+                    running.append(self._work.remote(job, reference, drawn, batch, left))
                     ordered.append(running[-1])
                     drawn += len(batch)
                     self._tasks += 1
@@ -107,7 +109,27 @@ class Fanout:
 
 
 def cluster_cpus() -> int:
-    return max(int(ray.cluster_resources().get("CPU", 0)), 1)
+    return _capacity(int(time.monotonic()), ray.get_runtime_context().get_node_id())[0]
+
+
+def memory_for(data: Data) -> int:
+    """Bytes for a task on some data: a power of two, and never too much for the largest node."""
+    width = 0 if data.points is None else data.points.shape[1]
+    need = (
+        64_000_000 + (600 + 32 * width) * (data.n + data.m) + 8 * min(data.n * data.m, 25_000_000)
+    )
+    most = _capacity(int(time.monotonic()), ray.get_runtime_context().get_node_id())[1]
+    return min(1 << need.bit_length(), most)
+
+
+@lru_cache(maxsize=1)
+def _capacity(second: int, node: str) -> tuple[int, int]:
+    """The cluster's cores, and its largest node's memory. Nodes come and go."""
+    nodes = [
+        node["Resources"] for node in ray.nodes() if node["Alive"] and "CPU" in node["Resources"]
+    ]
+    memory = max((node.get("memory", 0) for node in nodes), default=0)
+    return max(int(sum(node["CPU"] for node in nodes)), 1), int(0.9 * memory)
 
 
 def node_name() -> str:

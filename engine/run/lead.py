@@ -18,7 +18,9 @@ def lead(run: Runner, instance: Instance, recipe: Recipe, seed: int, options: Op
     recipe.method.warm_up(instance)  # compiled once here, and not by every worker
     with connected(options.ray.address, options.ray.cpus):
         from locant.run.fanout import Fanout, cluster_cpus
+        from locant.run.nodes import ready
 
-        fanout = Fanout(cluster_cpus() if options.workers == "auto" else options.workers)
-        fanout.warm_up(instance, recipe)
-        return fanout.account(run(instance, recipe, seed, fanout))
+        with ready([(instance, recipe)]):
+            fanout = Fanout(cluster_cpus() if options.workers == "auto" else options.workers)
+            fanout.warm_up(instance, recipe)
+            return fanout.account(run(instance, recipe, seed, fanout))

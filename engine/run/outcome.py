@@ -19,4 +19,4 @@ class Outcome:
     workers: int = 1
     tasks: int = 0
     node: str | None = None
-    nodes: int = 1
+    helpers: list[str] = field(default_factory=list)  # the nodes that ran its `map` tasks

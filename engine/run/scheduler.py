@@ -4,29 +4,28 @@ import math
 import time
 from collections import Counter, deque
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import ray
 
-from locant.instances.model import Data
+import locant
 from locant.plan.cells import Cell
-from locant.plan.recipe import Recipe
-from locant.run.fanout import Fanout, cluster_cpus, enter_worker
+from locant.run.batches import patience, run_batch
+from locant.run.fanout import cluster_cpus, memory_for
 from locant.run.outcome import Outcome
-from locant.run.runner import attempt, describe
+from locant.run.runner import describe
 
 BATCH_SECONDS = 0.15
-HAND_BACK_SECONDS = 0.4  # a batch that takes this long returns what it has, to be stored
 MOST_IN_BATCH = 500
 POLL_SECONDS = 0.1
+ATTEMPTS = 3  # of a run whose worker or node dies
 
 Run = tuple[Cell, int]  # and its seed
 
 
-@dataclass
-class _Task:
+class _Task(NamedTuple):
     runs: list[Run]
+    submitted: float
 
 
 class Scheduler:
@@ -34,6 +33,8 @@ class Scheduler:
         self._workers = workers
         longest_first = sorted(pending, key=_expected_length, reverse=True)
         self._queue = deque((cell, deque(pending[cell])) for cell in longest_first)
+        self._again: deque[Run] = deque()  # these go alone, so that a crash shows whose it is
+        self._deaths: Counter[Run] = Counter()
         self._left: Counter[str] = Counter()  # runs, by instance
         for cell, seeds in pending.items():
             self._left[cell.recipe.digest] += len(seeds)
@@ -44,30 +45,37 @@ class Scheduler:
     def __iter__(self) -> Iterator[list[tuple[Cell, Outcome]]]:
         """Yield the runs as they finish; an empty list now and then, while none does."""
         try:
-            while self._queue or self._flying:
+            while self._left:
                 self._fill()
                 ready = ray.wait(list(self._flying), timeout=POLL_SECONDS)[0]
+                if ready:
+                    ready = ray.wait(list(self._flying), num_returns=len(self._flying), timeout=0)[
+                        0
+                    ]
                 yield [run for reference in ready for run in self._collect(reference)]
         finally:
             for reference in self._flying:
                 ray.cancel(reference, force=True)
 
     def _fill(self) -> None:
-        cpus = cluster_cpus()
         # A run that fans out holds no core itself. Admitting only as many as their tasks can keep
         # busy bounds the processes, and leaves a core for every task that one of them waits on.
-        limit = 2 * cpus if self._workers == 1 else max(cpus // self._workers, 1)
-        while self._queue and len(self._flying) < limit:
-            runs = self._take(most=math.ceil(self._left.total() / limit))
+        cpus, alone = cluster_cpus(), self._workers == 1
+        limit = 2 * cpus if alone else max(cpus // self._workers, 1)
+        while (self._again or self._queue) and len(self._flying) < limit:
+            runs = (
+                [self._again.popleft()] if self._again else self._take(self._left.total() / limit)
+            )
             cell = runs[0][0]
-            digest = cell.recipe.digest
-            if digest not in self._shared:
-                self._shared[digest] = ray.put(cell.data)
-            task = _run_batch if self._workers == 1 else _run_fanned_out
+            if cell.recipe.digest not in self._shared:
+                self._shared[cell.recipe.digest] = ray.put(cell.data)
+            # A leader declares no memory either: its own tasks might then never fit beside it.
+            task = run_batch.options(num_cpus=int(alone), memory=alone * memory_for(cell.data))
             work = [(cell.recipe, seed) for cell, seed in runs]
-            self._flying[task.remote(self._shared[digest], work, self._workers)] = _Task(runs)
+            arguments = (self._shared[cell.recipe.digest], work, self._workers, locant.__version__)
+            self._flying[task.remote(*arguments)] = _Task(runs, time.monotonic())
 
-    def _take(self, most: int) -> list[Run]:
+    def _take(self, most: float) -> list[Run]:
         """The next runs of one instance, as many as should take BATCH_SECONDS."""
         runs: list[Run] = []
         seconds, digest = 0.0, self._queue[0][0].recipe.digest
@@ -82,51 +90,43 @@ class Scheduler:
         return runs
 
     def _collect(self, reference: Any) -> list[tuple[Cell, Outcome]]:
-        runs = self._flying.pop(reference).runs
+        task = self._flying.pop(reference)
+        runs, digest = task.runs, task.runs[0][0].recipe.digest
         try:
-            outcomes, seconds = ray.get(reference)
+            outcomes, lengths = ray.get(reference)
         except ray.exceptions.RayError as error:
-            outcomes, seconds = [Outcome(seed, error=describe(error)) for _, seed in runs], None
-        for cell, seed in reversed(runs[len(outcomes) :]):
-            self._queue.appendleft((cell, deque([seed])))
-        digest = runs[0][0].recipe.digest
-        finished = [(cell, outcome) for (cell, _), outcome in zip(runs, outcomes, strict=False)]
-        for (cell, _), length in zip(finished, seconds or (), strict=False):
-            self._pace[digest, cell.recipe.solver] = length
-        self._left[digest] -= len(finished)
+            outcomes = self._after_loss(task, error)
+        else:
+            for (cell, _), length in zip(runs, lengths, strict=False):
+                self._pace[digest, cell.recipe.solver] = length
+            self._queue.extendleft(
+                (cell, deque([seed])) for cell, seed in runs[len(outcomes) :][::-1]
+            )
+        self._left[digest] -= len(outcomes)
         if not self._left[digest]:
             del self._shared[digest], self._left[digest]
-        return finished
+        return [(cell, outcome) for (cell, _), outcome in zip(runs, outcomes, strict=False)]
+
+    def _after_loss(self, task: _Task, error: Exception) -> list[Outcome]:
+        """Queue a lost task's runs again, or give up on its one run."""
+        run = task.runs[0]
+        if len(task.runs) == 1:
+            self._deaths[run] += 1
+            limit, waited = patience(run[0].recipe), time.monotonic() - task.submitted
+            crashed = isinstance(error, ray.exceptions.WorkerCrashedError)
+            # A worker ends itself when its run hangs. A task may also have waited that long for a
+            # core and then died by chance, so only a second such end is believed.
+            if crashed and limit and waited >= limit and self._deaths[run] > 1:
+                return [Outcome(run[1], error=f"it hung, and was cancelled after {limit:g} s")]
+            if isinstance(error, ray.exceptions.RayTaskError):
+                return [Outcome(run[1], error=describe(error))]
+            if self._deaths[run] >= ATTEMPTS:
+                cause = f"its worker died {ATTEMPTS} times ({type(error).__name__})"
+                return [Outcome(run[1], error=cause)]
+        self._again.extend(task.runs)
+        return []
 
 
 def _expected_length(cell: Cell) -> tuple[float, int, str]:
     """By budget and then size, with an instance's runs kept together."""
     return cell.recipe.budget.seconds or math.inf, cell.data.n, cell.recipe.digest
-
-
-def _run(
-    data: Data, work: list[tuple[Recipe, int]], workers: int
-) -> tuple[list[Outcome], list[float]]:
-    """The outcomes of the first runs of `work`, at least one, and how long each took in all."""
-    node, outcomes, lengths = enter_worker(), [], []
-    posed, ends = None, time.perf_counter() + HAND_BACK_SECONDS
-    for recipe, seed in work:
-        if recipe is not posed:
-            instance, posed = recipe.pose(data), recipe
-        started = time.perf_counter()
-        if workers == 1:
-            outcome = attempt(instance, recipe, seed)
-        else:
-            fanout = Fanout(workers)
-            fanout.warm_up(instance, recipe)
-            outcome = fanout.account(attempt(instance, recipe, seed, fanout))
-        outcome.node, outcome.tasks = node, outcome.tasks + 1
-        outcomes.append(outcome)
-        lengths.append(time.perf_counter() - started)
-        if time.perf_counter() > ends:
-            break
-    return outcomes, lengths
-
-
-_run_batch = ray.remote(num_cpus=1)(_run)
-_run_fanned_out = ray.remote(num_cpus=0)(_run)

@@ -5,7 +5,7 @@ from contextlib import closing
 
 from locant.plan.cells import Cell, Plan
 from locant.plan.options import Options
-from locant.run.compiling import compile_for
+from locant.run.compiling import compile_for, kinds_of
 from locant.run.connection import connected
 from locant.run.lead import lead
 from locant.run.outcome import Outcome
@@ -49,6 +49,9 @@ def carry_out(
                     store.add(cell, outcome)
                     observer.advance(outcome)
                 store.flush_if_due()
+                if options.fail_fast and any(run.status == "failed" for _, run in finished):
+                    observer.note("stopped at the first failure, as fail_fast asks")
+                    return
 
 
 def missing(plan: Plan, store: Store) -> Pending:
@@ -60,12 +63,14 @@ def missing(plan: Plan, store: Store) -> Pending:
 def _on_ray(pending: Pending, options: Options, runs: int, store: Store) -> Stream:
     with connected(options.ray.address, options.ray.cpus):
         from locant.run.fanout import cluster_cpus
+        from locant.run.nodes import ready
         from locant.run.scheduler import Scheduler
 
         # By the whole grid and not by what is left, so that a resumed run gets the same workers.
         workers = max(cluster_cpus() // runs, 1) if options.workers == "auto" else options.workers
         try:
-            yield from Scheduler(pending, workers)
+            with ready((cell.pose(), cell.recipe) for cell in kinds_of(pending)):
+                yield from Scheduler(pending, workers)
         finally:
             store.flush()  # Ray takes a while to stop
 

@@ -8,6 +8,7 @@ from locant.instances.generators import PATTERNS
 from locant.plan.groups import Groups
 from locant.plan.methods import find_method
 from locant.show.terminal import show_table
+from locant.solvers.settings import build
 
 
 def show_listing(what: str | None, config_dir: str | None) -> None:
@@ -24,7 +25,7 @@ def _solvers(groups: Groups) -> None:
     for name in groups.options("solver"):
         config = groups.compose(solver=name)["solver"]
         method = find_method(str(config.get("_target_")))
-        defaults = asdict(method.settings()) | {k: v for k, v in config.items() if k[0] != "_"}
+        defaults = asdict(build(method.settings, {k: v for k, v in config.items() if k[0] != "_"}))
         settings = " ".join(f"{k}={json.dumps(v)}".replace('"', "") for k, v in defaults.items())
         rows.append((name, method.summary, " ".join(method.problems), settings))
     header = ("solver", "method", "problems", "settings")

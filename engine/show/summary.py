@@ -8,6 +8,7 @@ import polars as pl
 from locant.plan.cells import Plan
 from locant.plan.paper import cell_keys, reported
 from locant.show.terminal import number, say, show_table
+from locant.store.folder import folder_at
 from locant.store.results import load
 
 HIT_PCT = 1e-5  # published values are rounded
@@ -33,7 +34,7 @@ def show_summary(plan: Plan, out: str, paper: Any = None) -> int:
         _show(_aggregate(runs, ["method"]).drop("best").head(MOST_ROWS), ["method"])
     if runs["best_known"].has_nulls():
         print("\nWhere no value is published, gaps are to the best of these runs.")
-    print(f"\n{runs.height} runs in {out}")
+    print(f"\n{runs.height} runs in {folder_at(out).name}")
     failed = runs.filter(pl.col("status") != "ok")
     causes = failed.group_by("status", "solver", "error", maintain_order=True).len()
     for status, solver, error, count in causes.head(10).iter_rows():

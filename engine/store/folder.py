@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from locant.instances.errors import InputError
 from locant.store.schema import CONFIG_FILE, FORMAT, FORMAT_FILE, TABLES
@@ -14,12 +15,21 @@ _UNFINISHED = ".unfinished"  # outside the tables' folders, where no reader's pa
 
 
 class Folder:
+    filesystem: Any = None  # pyarrow's, if the folder is not local
+
     def __init__(self, out: str | os.PathLike[str]) -> None:
         self.name = os.fspath(out)
         self.root = Path(out).expanduser().absolute()
 
     def path(self, name: str) -> str:
         return str(self.root / name)
+
+    def exists(self, name: str) -> bool:
+        return os.path.exists(self.root / name)
+
+    def open(self, name: str) -> Any:
+        """What pyarrow reads a part from."""
+        return self.path(name)
 
     def parts(self, table: str) -> list[str]:
         """The names of a table's parts, oldest first."""
@@ -44,9 +54,9 @@ class Folder:
 
     def holds_results(self) -> bool:
         """Whether this is a store. One that this release cannot read is refused."""
-        if not os.path.exists(self.root / FORMAT_FILE):
+        if not self.exists(FORMAT_FILE):
             for name in (CONFIG_FILE, *TABLES):
-                if os.path.exists(self.root / name):
+                if self.exists(name):
                     raise InputError(
                         f"{self.name} holds '{name}' and no {FORMAT_FILE}, so it is not a folder "
                         "of locant's results"
@@ -89,6 +99,16 @@ class Folder:
             place = os.path.join(self.name, name).rstrip("/")
             cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
             raise InputError(f"cannot write to {place}: {cause}") from None
+
+
+def folder_at(out: str | os.PathLike[str]) -> Folder:
+    """A path, or a URI such as `s3://bucket/study`."""
+    name = os.fspath(out).removeprefix("file://")
+    if "://" not in name:
+        return Folder(name)
+    from locant.store.remote import RemoteFolder
+
+    return RemoteFolder(name)
 
 
 def _lock(descriptor: int) -> None:

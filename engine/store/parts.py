@@ -34,7 +34,7 @@ class Parts:
 
     def read(self, name: str, columns: list[str] | None = None) -> pa.Table:
         try:
-            with pq.ParquetFile(self._folder.path(name), page_checksum_verification=True) as file:
+            with pq.ParquetFile(self._folder.open(name), page_checksum_verification=True) as file:
                 if file.schema_arrow.names != self._schema.names:
                     raise pa.ArrowInvalid("it has other columns")
                 return file.read(columns, use_threads=False)

@@ -5,7 +5,7 @@ import os
 import polars as pl
 
 from locant.instances.errors import InputError
-from locant.store.folder import Folder
+from locant.store.folder import folder_at
 from locant.store.parts import Parts
 from locant.store.schema import TABLES
 
@@ -14,9 +14,9 @@ class Results:
     """The tables of a results folder. Each is scanned anew whenever it is asked for."""
 
     def __init__(self, out: str | os.PathLike[str]) -> None:
-        self._folder = Folder(out)
+        self._folder = folder_at(out)
         if not self._folder.holds_results():
-            cause = "holds no results" if self._folder.root.is_dir() else "is not a folder"
+            cause = "holds no results" if self._folder.exists("") else "is not a folder"
             raise InputError(f"{self._folder.name} {cause}")
 
     def __repr__(self) -> str:
@@ -56,6 +56,11 @@ class Results:
         paths = [self._folder.path(name) for name in self._folder.parts(table)]
         if not paths:
             return pl.DataFrame(TABLES[table].empty_table()).lazy()
+        if self._folder.filesystem is not None:
+            from pyarrow import dataset
+
+            parts = dataset.dataset(paths, TABLES[table], filesystem=self._folder.filesystem)
+            return pl.scan_pyarrow_dataset(parts)
         return pl.scan_parquet(paths, glob=False, hive_partitioning=False)
 
     def _name_damage(self) -> None:

@@ -62,7 +62,7 @@ def run_row(cell: Cell, outcome: Outcome) -> dict[str, Any]:
         "workers": outcome.workers,
         "tasks": outcome.tasks,
         "node": outcome.node,
-        "nodes": outcome.nodes,
+        "task_nodes": outcome.helpers,
         "digest": recipe.digest,
         "version": locant.__version__,
     }

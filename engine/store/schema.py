@@ -37,7 +37,7 @@ RUNS = pa.schema(
         "workers": _INTEGER,
         "tasks": _INTEGER,
         "node": _TEXT,
-        "nodes": _INTEGER,
+        "task_nodes": pa.large_list(_TEXT),
         "digest": _TEXT,
         "version": _TEXT,
     }

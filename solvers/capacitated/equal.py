@@ -7,7 +7,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.context import Context
-from locant.solvers.kernels.bins import LEEWAY, recount
+from locant.solvers.kernels.bins import LEEWAY, count_choices, recount
 from locant.solvers.kernels.transport import BLOCKED, SOLVED, UNFINISHED, Flow, push
 from locant.solvers.search.layout import WORK
 
@@ -54,9 +54,10 @@ def _guess_prices(packing: "Packing", low: Array, high: Array, context: Context)
     price, last = bins.bin["price"], np.zeros(p)
     gain = np.full(p, packing.cost / n * p / n)
     for _ in range(25):
-        packing.list_options()
-        surplus = _flow(price, np.bincount(bins.options[:, 0], minlength=p), low, high).surplus[:p]
-        if np.abs(surplus).sum() <= 3 * p or context.expired():
+        sizes = np.zeros(p, np.int64)
+        count_choices(packing.layout.space, bins, sizes)
+        surplus = _flow(price, sizes, low, high).surplus[:p]
+        if np.abs(surplus).sum() <= p or context.expired():
             return
         gain *= np.where(surplus * last < 0, 0.5, 1.25)
         moved, last = price + gain * surplus, surplus

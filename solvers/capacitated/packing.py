@@ -12,6 +12,7 @@ from locant.solvers.capacitated.nearness import near_centers, near_sites
 from locant.solvers.context import Context
 from locant.solvers.kernels.bins import (
     BIN,
+    END,
     LEEWAY,
     Bins,
     fill,
@@ -55,6 +56,7 @@ class Packing:
         best = np.zeros(n, np.uint32), np.zeros(p, np.int64), np.zeros((p, d))
         record, chance = np.zeros(1, RECORD), new_chance(context.rng)
         self.search = Search(near_sites(space), 1.0, chance, record, *best)
+        self._restored: tuple[Placement | None, Array] = (None, self.bins.options)
         self._everyone = np.arange(p, dtype=np.uint32)[None]
 
     @property
@@ -75,7 +77,16 @@ class Packing:
         return self
 
     def restore(self, placement: Placement) -> "Packing":
-        return self.place(placement.sites, placement.positions, placement.labels)
+        """Searches return to one solution many times, so its options are kept."""
+        last, options = self._restored
+        if last is placement and options.shape == self.bins.options.shape:
+            self.bins.options[:], self.bins.bin["price"] = options, 0.0
+            self.cluster_costs(placement)
+            self.forget()
+        else:
+            self.place(placement.sites, placement.positions, placement.labels)
+            self._restored = (placement, self.bins.options.copy())
+        return self
 
     def forget(self) -> None:
         """Drop the best solution, and the fines."""
@@ -88,7 +99,7 @@ class Packing:
         bins, space = self.bins, self.layout.space
         bins.site[center], bins.position[center] = site, space.sites[site]
         bins.bin["capacity"][center], bins.bin["price"][center] = self.limits.capacity[site], 0.0
-        self.list_options()
+        self.list_options(moved=center)
         self.refill(np.flatnonzero(bins.label == center))
 
     def refill(self, points: Array) -> None:
@@ -96,11 +107,11 @@ class Packing:
         fill(self.layout.space, self.bins, order)
         recount(self.layout.space, self.bins, False)
 
-    def list_options(self, everywhere: bool = False) -> None:
+    def list_options(self, everywhere: bool = False, moved: int = END) -> None:
         bins, space, near = self.bins, self.layout.space, self._everyone
         if len(bins.site) > 3 * NEAR_CENTERS and not space.costs.size and not everywhere:
             near = near_centers(space, bins.site, bins.position, bins.label, NEAR_CENTERS)
-        list_options(space, bins, near, np.empty(bins.options.shape[1]), 0, len(bins.label))
+        list_options(space, bins, near, np.empty(bins.options.shape[1]), int(moved))
 
     def allocate(self, context: Context) -> None:
         """The "allocate" step: exact for equal demands, and otherwise a local search."""

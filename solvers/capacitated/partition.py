@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from scipy.optimize import LinearConstraint
@@ -21,15 +22,15 @@ def recombined(packing: Packing, solutions: Iterable[Placement], context: Contex
     ranked = sorted(solutions, key=lambda solution: solution.cost)
     best, layout = ranked[0], packing.layout
     n, p, fixed = len(best.labels), layout.p, layout.fixed
-    columns = {}
+    columns: dict[object, tuple[Any, ...]] = {}
     for solution in ranked:
         if solution.cost < math.inf and not context.expired():
             costs = packing.cluster_costs(solution)
-            for center, members in enumerate(groups(solution.labels.astype(np.int64), p)):
+            for center, own in enumerate(groups(solution.labels.astype(np.int64), p)):
                 # Two columns must not share a site, and each fixed center needs one.
                 slot = solution.sites[center] if layout.space.discrete else min(center, fixed)
-                key = (slot, members.tobytes() or center)
-                columns.setdefault(key, (members, slot, costs[center], solution, center))
+                key = (slot, own.tobytes() or center)
+                columns.setdefault(key, (own, slot, costs[center], solution, center))
     if len(columns) <= p or context.expired():
         return best
     members, slots, costs, owners, centers = zip(*columns.values(), strict=True)

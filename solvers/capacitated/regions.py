@@ -1,5 +1,6 @@
 """Improving a capacitated solution region by region, in rounds of regions that share no center."""
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +22,7 @@ class PackedRegions:
 
     def __init__(self, layout: Layout, best: Placement, improve: Improve) -> None:
         self._layout, self._cutter, self._shared = layout, Cutter(layout), (layout, improve)
-        self._best = best._make(np.copy(part) if np.ndim(part) else part for part in best)
+        self._best = copy.deepcopy(best)
 
     def placement(self) -> Placement:
         return self._best
@@ -29,7 +30,8 @@ class PackedRegions:
     def round(self, waiting: Array, r: int, option: Any, context: Context) -> tuple[Array, Array]:
         best, p, fixed = self._best, len(waiting), self._layout.fixed
         near = near_centers(self._layout.space, best.sites, best.positions, best.labels, min(r, p))
-        owner, seeds = np.full(p, -1), []
+        owner = np.full(p, -1)
+        seeds: list[int] = []
         for seed in context.rng.permutation(np.flatnonzero(waiting)):
             if (owner[near[seed]] < 0).all():
                 owner[near[seed]] = len(seeds)

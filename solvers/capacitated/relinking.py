@@ -24,7 +24,8 @@ def relink(
             if context.expired():
                 break
         here = min(steps, key=lambda step: step.cost)
-        best = min(best, here, key=lambda step: step.cost)
+        centered = packing.restore(here).settle(context)
+        best = min(best, centered, key=lambda step: step.cost)
     return best
 
 
@@ -37,7 +38,9 @@ def location_allocation(packing: Packing, best: Placement, context: Context) -> 
             if context.expired():
                 return best
             if best.labels[point] >= fixed and site not in best.sites:
-                found = _moved(packing, best, best.labels[point], site, context)
+                packing.restore(best).jump(best.labels[point], site)
+                packing.allocate(context)
+                found = packing.settle(context)
                 if found.cost < best.cost * (1 - 1e-9):
                     best, gained = found, True
     return best
@@ -46,6 +49,7 @@ def location_allocation(packing: Packing, best: Placement, context: Context) -> 
 def _moved(
     packing: Packing, start: Placement, center: int, site: int, context: Context
 ) -> Placement:
+    """Reallocate with the other medians held still."""
     packing.restore(start).jump(center, site)
     packing.allocate(context)
     return packing.present()

@@ -55,10 +55,10 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Har
                 seeded_packing(packing, "kmeans++", context)
             else:
                 packing.restore(best)
-                for _ in range(rng.integers(working is None, 3)):
+                for _ in range(rng.integers(3)):
                     jump_somewhere(packing, context)
                 packing.forget()
-            found.append(_annealed(packing, effort, context))
+            found.append(_annealed(packing, best, effort, context))
             best = min(found[-1], best, key=lambda solution: solution.cost)
     return Harvest(found, relaxation.bound if relaxation and layout.space.discrete else 0.0)
 
@@ -83,11 +83,11 @@ def _points_for(layout: Layout, best: Placement, context: Context) -> np.ndarray
     return sites
 
 
-def _annealed(packing: Packing, effort: int, context: Context) -> Placement:
+def _annealed(packing: Packing, best: Placement, effort: int, context: Context) -> Placement:
     settled, n = packing.settle(context), len(packing.bins.label)
     size = n / packing.layout.p
-    if size > MOST_PRICED_SIZE and packing.equal_demands and settled.cost < math.inf:
-        return settled
+    if size > MOST_PRICED_SIZE and 1.002 * best.cost < settled.cost < math.inf:
+        return settled  # large clusters gain too little from annealing to catch up
     heat = context.rng.uniform(0.05, 0.4) * packing.cost / n * min(10 / size, 1) ** 0.5
     sweeps = int((60 << effort) * min(MOST_PRICED_SIZE / size, 1)) + 10
     return packing.anneal(np.linspace(heat, heat / 10, sweeps), context)

@@ -154,13 +154,21 @@ def recount(space: Space, bins: Bins, centroids: bool) -> None:
 
 
 @kernel
-def list_options(space: Space, bins: Bins, near: Array, keys: Array, start: int, stop: int) -> None:
-    """Give some points the best centers of `near`, whose rows go by label unless there is one.
+def list_options(space: Space, bins: Bins, near: Array, keys: Array, moved: int) -> None:
+    """Give the points the best centers of `near`, whose rows go by label unless there is one.
 
-    `keys` (k,) is scratch.
+    If `moved` is a center, only the points that it concerns get new options. `keys` is scratch.
     """
-    for point in range(start, stop):
+    for point in range(len(bins.label)):
         options = bins.options[point]
+        if moved != END:
+            concerned = cost_to(space, bins, point, moved) < cost_to(
+                space, bins, point, options[-1]
+            )
+            for center in options:
+                concerned |= center == moved
+            if not concerned:
+                continue
         for place in range(len(keys)):
             keys[place] = np.inf
         for center in near[bins.label[point] if len(near) > 1 else 0]:
@@ -170,6 +178,17 @@ def list_options(space: Space, bins: Bins, near: Array, keys: Array, start: int,
                     keys[place], options[place] = keys[place - 1], options[place - 1]
                     place -= 1
                 keys[place], options[place] = key, center
+
+
+@kernel
+def count_choices(space: Space, bins: Bins, sizes: Array) -> None:
+    """Add to `sizes` (p,) how many points find each center their best option, with prices."""
+    for point in range(len(bins.label)):
+        best, least = bins.options[point, 0], np.inf
+        for center in bins.options[point]:
+            cost = cost_to(space, bins, point, center) + bins.bin[center].price
+            best, least = center if cost < least else best, min(cost, least)
+        sizes[best] += 1
 
 
 @kernel

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -72,9 +73,28 @@ def kernel(function: Function) -> Function:
         compile_it = numba.njit(
             cache=folder is not None, nogil=True, pipeline_class=KERNEL_COMPILER, **_OPTIONS
         )
-        return cast(Function, compile_it(function))
+        dispatcher = compile_it(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    if folder is not None and sys.platform != "win32":
+        _take_turns(dispatcher, folder / f"{function.__name__}.lock")
+    return cast(Function, dispatcher)
+
+
+def _take_turns(dispatcher: Any, lock: Path) -> None:
+    """Of the processes that need a kernel at once, one compiles it and the rest then load it."""
+    import fcntl
+
+    compile_or_load = dispatcher.compile
+
+    def in_turn(signature: Any) -> Any:
+        dispatcher.targetctx.refresh()  # slow the first time, and in no need of the lock
+        with ExitStack() as stack:
+            with suppress(OSError):
+                fcntl.flock(stack.enter_context(open(lock, "w")), fcntl.LOCK_EX)
+            return compile_or_load(signature)
+
+    dispatcher.compile = in_turn
 
 
 def inner(function: Function) -> Function:

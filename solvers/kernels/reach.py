@@ -13,13 +13,13 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from locant.instances.model import Array
 from locant.solvers.kernels import indexset
 from locant.solvers.kernels.jit import inline, inner, uint64
+from locant.solvers.kernels.masks import BLOCK, at_most
 from locant.solvers.kernels.space import PRECOMPUTED, Space, key_of_gap, keys_to_range
 from locant.solvers.kernels.tree import leaf_of, leaf_start, skip
 
 # Two routines may round one key differently. A reach is this much wider, so that it still
 # includes the center that set it.
 SLACK = 1.0 + 1e-12
-BLOCK = 32  # keys compared at once
 CHUNK = 512  # keys computed at once
 
 
@@ -156,10 +156,7 @@ def _keep_within(keys: Array, limits: Array, start: int, hits: Hits, count: int)
     """Append the points start + i with keys[i] <= limits[i], comparing a block into a bit mask."""
     whole = len(keys) - len(keys) % BLOCK
     for first in range(0, whole, BLOCK):
-        mask = 0
-        for bit in range(BLOCK):
-            at = uint64(first + bit)
-            mask |= (keys[at] <= limits[at]) << bit
+        mask = at_most(keys, limits, first)
         while mask:
             i = first + trailing_zeros(mask)
             hits.point[uint64(count)] = start + i

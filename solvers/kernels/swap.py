@@ -19,9 +19,9 @@ from locant.solvers.kernels.centers import (
     set_site,
     two_nearest,
 )
-from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint64
+from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint32, uint64
 from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, new_hits, new_reach, refit
-from locant.solvers.kernels.space import Space, cost_of
+from locant.solvers.kernels.space import PRECOMPUTED, Space, cost_of
 
 ROUNDING = 1e-12  # a gain below this share of its own terms is noise
 
@@ -76,8 +76,15 @@ def serve_all(space: Space, centers: Centers, swaps: Swaps) -> None:
     """Fill a new `swaps`, and index the centers."""
     index_all(space, centers)
     n = len(space.weights)
+    by_rows = space.metric == PRECOMPUTED and len(space.shortlist.horizon) == 0
+    if by_rows:
+        _rank_by_rows(space, centers, swaps)
     for point in range(n):
-        nearest, nearest_key, second, second_key = two_nearest(space, centers, point)
+        if by_rows:
+            nearest, nearest_key = int64(swaps.won.point[point]), swaps.won.key[point]
+            second, second_key = int64(swaps.orphans.point[point]), swaps.orphans.key[point]
+        else:
+            nearest, nearest_key, second, second_key = two_nearest(space, centers, point)
         _serve(space, swaps, point, nearest, nearest_key, second, min(second_key, swaps.far))
         swaps.won.point[point] = point
     refit(space, swaps.reach, swaps.won.point[:n])
@@ -223,6 +230,23 @@ def replay(swaps: Swaps) -> None:
             _play(swaps, node)
             node >>= 1
     indexset.clear(swaps.changed)
+
+
+@inline
+def _rank_by_rows(space: Space, centers: Centers, swaps: Swaps) -> None:
+    """Put each point's nearest center in `won` and its second in `orphans`, reading along rows."""
+    first, second, n = swaps.won, swaps.orphans, len(space.weights)
+    for point in range(n):
+        first.point[point] = second.point[point] = len(centers.site)
+        first.key[point] = second.key[point] = np.inf
+    for center in range(len(centers.site)):
+        row = space.costs[centers.site[center]]
+        for point in range(n):
+            key, least, runner_up = row[point], first.key[point], second.key[point]
+            loser = first.point[point] if key < least else uint32(center)
+            second.point[point] = loser if key < runner_up else second.point[point]
+            first.point[point] = uint32(center) if key < least else first.point[point]
+            first.key[point], second.key[point] = min(key, least), min(max(key, least), runner_up)
 
 
 @inline

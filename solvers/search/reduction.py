@@ -55,7 +55,7 @@ class Reduction:
         opened, penalties = self._closing_penalties() >= room, self._penalties()
         limits, space = price + room, relaxation.layout.space
         # Without capacities, nobody goes past a site that is sure to be open.
-        for site in np.flatnonzero(opened) if relaxation.layout.limits is None else ():
+        for site in np.flatnonzero(opened).tolist() if relaxation.layout.limits is None else ():
             np.minimum(limits, site_costs(space, site), out=limits)
         found, total = [], 0
         for site, penalty in enumerate(penalties):

@@ -115,7 +115,7 @@ class Relaxation:
         """The free sites that are partly open, and others that earn most: about `size` in all."""
         merit = np.where(self.share > 0, np.inf, self.earnings)
         merit[self.layout.fixed_sites] = -np.inf
-        size = min(max(size, np.count_nonzero(self.share)), len(merit) - self.layout.fixed)
+        size = min(max(size, int(np.count_nonzero(self.share))), len(merit) - self.layout.fixed)
         return np.sort(np.argpartition(-merit, size - 1)[:size])
 
     def working_set(self, margin: float, context: Context) -> WorkingSet:

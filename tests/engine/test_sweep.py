@@ -2,6 +2,7 @@
 
 import json
 import os
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -113,3 +114,76 @@ def test_no_result_is_below_a_proved_optimum(tmp_path):
     runs = locant.sweep(*keys, out=tmp_path).runs.collect()
     assert np.all(runs["gap_pct"].to_numpy() >= 0)
     assert runs.filter(solver="mra")["gap_pct"].mean() < 0.2
+
+
+def test_a_run_whose_worker_dies_is_retried_and_then_recorded(fake_solvers, tmp_path):
+    grid = (
+        "instance=uniform_50",
+        "p=3",
+        "solver=dies",
+        f"solver.folder='{tmp_path}'",
+        "seed=range(6)",
+    )
+    runs = (
+        locant.sweep(*grid, out=tmp_path / "a", config_dir=fake_solvers).runs.sort("seed").collect()
+    )
+    assert runs["status"].to_list() == ["failed"] + ["ok"] * 5
+    assert "its worker died 3 times" in runs["error"][0]
+
+
+def test_a_run_that_hangs_is_cancelled_and_recorded(fake_solvers, tmp_path):
+    grid = ("instance=uniform_50", "p=3", "solver=hangs,plain", "budget.seconds=0.01")
+    runs = (
+        locant.sweep(*grid, out=tmp_path / "a", config_dir=fake_solvers)
+        .runs.sort("solver")
+        .collect()
+    )
+    assert runs["error"].to_list() == ["it hung, and was cancelled after 10.02 s", None]
+
+
+def test_fail_fast_stops_at_the_first_failure(main, fake_solvers):
+    grid = (
+        "instance=uniform_50",
+        "p=3",
+        "solver=understates",
+        "seed=range(5000)",
+        "fail_fast=true",
+    )
+    assert "fail_fast" in main("sweep", *grid, "-cd", fake_solvers, "out=a", status=1).err
+    assert locant.load("a").runs.collect().height < 10
+
+
+def test_among_feasible_runs_an_infeasible_one_gets_a_row(tmp_path):
+    results = locant.sweep(
+        "instance=uniform_30", "p=2,3", "capacity=10", "solver=lopt", out=tmp_path
+    )
+    runs = results.runs.sort("p").collect()
+    assert runs["status"].to_list() == ["infeasible", "ok"]
+    assert "p must be at least 3" in runs["error"][0]
+
+
+def test_a_changed_file_gives_new_runs_and_a_changed_version_is_reported(
+    main, tmp_path, monkeypatch
+):
+    for text in ("0 0\n1 1\n", "0 0\n2 2\n"):
+        (tmp_path / "a.txt").write_text(text)
+        main("sweep", "instance=a.txt", "p=1", "solver=lss", "out=a")
+    assert locant.load("a").runs.collect().height == 2
+    released = locant.__version__
+    monkeypatch.setattr(locant, "__version__", "99")
+    assert (
+        f"runs of locant {released}"
+        in main("sweep", "instance=a.txt", "p=1", "solver=lss", "out=a").err
+    )
+
+
+def test_the_example_of_a_users_solver_fans_out(tmp_path):
+    folder = Path(__file__).parents[2] / "examples" / "own_solver"
+    grid = ("instance=uniform_100", "p=4", "solver=sampling", "solver.draws=20")
+    one, two = (
+        locant.sweep(*grid, f"workers={w}", out=tmp_path / str(w), config_dir=folder).runs.collect()
+        for w in (1, 2)
+    )
+    assert one["error"].item() is None
+    assert one["objective"].item() == two["objective"].item()
+    assert two["tasks"].item() > 2

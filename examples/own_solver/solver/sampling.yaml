@@ -1,0 +1,2 @@
+_target_: sampling.solve
+draws: 100

@@ -1,0 +1,122 @@
+"""A real Ray of several nodes on loopback, which the installed command joins."""
+
+import os
+import secrets
+import socket
+import subprocess
+import sys
+import time
+
+import polars as pl
+import pytest
+from cases import PROGRAM
+
+import locant
+from locant.run.connection import PRIVATE_ENVIRONMENT
+
+# The cluster lives in a process of its own, so that it has the private environment from the start.
+KEEPER = """
+import sys
+from ray.cluster_utils import Cluster
+cluster = Cluster(initialize_head=True, head_node_args={"num_cpus": 1, "include_dashboard": False})
+nodes = [cluster.add_node(num_cpus=1)]
+print(cluster.address, flush=True)
+for line in sys.stdin:
+    if line == "add\\n":
+        nodes.append(cluster.add_node(num_cpus=1))
+    else:
+        cluster.remove_node(nodes.pop(0), allow_graceful=False)
+    print("done", flush=True)
+cluster.shutdown()
+"""
+ENVIRONMENT = PRIVATE_ENVIRONMENT | {
+    "RAY_AUTH_MODE": "token",
+    "RAY_AUTH_TOKEN": secrets.token_hex(32),
+}
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    quick = {"RAY_health_check_period_ms": "1000", "RAY_health_check_initial_delay_ms": "0"}
+    options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, "-c", KEEPER], env=os.environ | ENVIRONMENT | quick, **options
+    ) as keeper:
+
+        def answer(ending):
+            return next(line.strip() for line in keeper.stdout if ending(line))
+
+        def tell(order):
+            print(order, file=keeper.stdin, flush=True)
+            answer(lambda line: line == "done\n")
+
+        tell.address = answer(lambda line: line.startswith("127.0.0.1:"))
+        yield tell
+
+
+def test_each_kind_of_fan_out_works_on_every_node(cluster, command, tmp_path):
+    keys = ("instance=uniform_3000", "p=100", "solver=lss,mra,ga_ghfp,dec", "workers=2", "out=a")
+    sizes = (
+        "solver.starts=24",
+        "solver.t=12",
+        "solver.islands=4",
+        "solver.generations=6",
+        "solver.population=3",
+    )
+    command("sweep", *keys, *sizes[:1], *sizes[1:], f"ray.address={cluster.address}", **ENVIRONMENT)
+    runs = locant.load(tmp_path / "a").runs.collect()
+    assert runs["task_nodes"].list.len().to_list() == [2] * 4
+
+
+def test_nodes_that_come_and_go_change_no_result(cluster, command, tmp_path, fake_solvers):
+    keys = ("sweep", "instance=uniform_30", "p=3", "solver=plain", "seed=range(400)", "-cd", "conf")
+    keys += ("solver.pause=0.1", f"ray.address={cluster.address}")
+    process = subprocess.Popen(
+        [PROGRAM, *keys, "out=a"], cwd=tmp_path, env=os.environ | ENVIRONMENT
+    )
+
+    def wait_for_nodes(count):
+        while process.poll() is None:
+            time.sleep(0.1)
+            parts = list((tmp_path / "a" / "runs").glob("*.parquet"))
+            if parts and pl.read_parquet(parts)["node"].n_unique() >= count:
+                return
+        pytest.fail(f"the sweep ended before {count} nodes had work")
+
+    wait_for_nodes(2)
+    cluster("add")
+    wait_for_nodes(3)
+    cluster("kill")
+    assert process.wait(200) == 0
+    command(*keys[:-2], "out=b", f"ray.address={cluster.address}", **ENVIRONMENT)
+    disturbed, calm = (locant.load(tmp_path / out).runs.sort("seed").collect() for out in "ab")
+    assert disturbed.select("seed", "status", "objective").equals(
+        calm.select("seed", "status", "objective")
+    )
+
+
+def test_a_wrong_token_or_address_gets_a_plain_message(cluster, command):
+    keys = ("sweep", "instance=uniform_30", "p=3", "solver=lss")
+    wrong = ENVIRONMENT | {"RAY_AUTH_TOKEN": "0" * 64}
+    assert (
+        "token is wrong"
+        in command(*keys, f"ray.address={cluster.address}", status=2, **wrong).stderr
+    )
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"ray.address=127.0.0.1:{closed.getsockname()[1]}"
+        assert "Connection refused" in command(*keys, address, status=2, **ENVIRONMENT).stderr
+
+
+def test_a_node_with_another_version_is_named(cluster, tmp_path):
+    program = "import sys, locant; locant.__version__ = '99'; from locant.cli import main; sys.exit(main())"
+    keys = ("sweep", "instance=uniform_30", "p=3", "solver=lss", f"ray.address={cluster.address}")
+    done = subprocess.run(
+        [sys.executable, "-c", program, *keys],
+        cwd=tmp_path,
+        env=os.environ | ENVIRONMENT,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 2
+    assert "install the same version on every node" in done.stderr

@@ -1,0 +1,133 @@
+"""Sweeps that are killed, interrupted or starved, as separate processes."""
+
+import random
+import resource
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import psutil
+import pytest
+from cases import PROGRAM
+
+import locant
+
+GRID = ("instance=uniform_30", "p=3", "solver=plain", "--config-dir", "conf")
+pytestmark = pytest.mark.usefixtures("fake_solvers")
+
+
+def start(tmp_path, *keys, **options):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([PROGRAM, "sweep", *GRID, *keys], cwd=tmp_path, **pipes, **options)
+
+
+def rows(out):
+    try:
+        return locant.load(out).runs.collect().height
+    except locant.InputError:
+        return 0
+
+
+def wait_for_rows(out, count, process):
+    ends = time.monotonic() + 90
+    while rows(out) < count:
+        assert process.poll() is None, process.communicate()
+        assert time.monotonic() < ends
+        time.sleep(0.05)
+
+
+def tables(out):
+    results = locant.load(out)
+    return [
+        table.select("run_id", column).sort("run_id").collect().rows()
+        for table, column in (
+            (results.runs, "objective"),
+            (results.traces, "objective"),
+            (results.solutions, "labels"),
+        )
+    ]
+
+
+def test_a_sweep_killed_ten_times_equals_an_undisturbed_one(tmp_path, command):
+    keys, chance = ("seed=range(2500)", "solver.pause=0.012"), random.Random(0)
+    for kill in range(10):
+        process = start(tmp_path, *keys, "out=killed")
+        if kill % 2:
+            wait_for_rows(tmp_path / "killed", rows(tmp_path / "killed") + 1, process)
+        time.sleep(chance.uniform(0, 1 if kill % 2 else 5))
+        family = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+        process.wait()
+        ends = time.monotonic() + 15
+        while left := [member for member in family if is_alive(member)]:
+            assert time.monotonic() < ends, [member.cmdline() for member in left]
+            time.sleep(0.1)
+    assert 0 < rows(tmp_path / "killed") < 2500
+    command("sweep", *GRID, *keys, "out=killed")
+    command("sweep", *GRID, *keys, "out=whole", "ray.cpus=4")
+    assert tables(tmp_path / "killed") == tables(tmp_path / "whole")
+    assert rows(tmp_path / "killed") == 2500
+    assert len(list((tmp_path / "killed" / "runs").iterdir())) == 2
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_sweep_keeps_its_runs_and_says_how_to_resume(tmp_path, stop):
+    process = start(tmp_path, "seed=range(9999)", "solver.pause=0.05", "out=a")
+    wait_for_rows(tmp_path / "a", 1, process)
+    before = rows(tmp_path / "a")
+    process.send_signal(stop)
+    errors = process.communicate(timeout=30)[1]
+    assert process.returncode == 130
+    assert (
+        errors
+        == "locant: interrupted. The finished runs are in a. Repeat the command to do the rest.\n"
+    )
+    assert rows(tmp_path / "a") >= before
+
+
+def test_a_local_sweep_listens_on_loopback_only_and_connects_nowhere_else(tmp_path):
+    process, seen, heads = start(tmp_path, "seed=range(40)", "solver.pause=0.05"), set(), []
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            for member in (
+                psutil.Process(process.pid),
+                *psutil.Process(process.pid).children(True),
+            ):
+                if "dashboard.py" in " ".join(member.cmdline()):
+                    heads.append(member.environ())
+                for link in member.net_connections("inet"):
+                    seen.update(end.ip for end in (link.laddr, link.raddr) if end)
+        time.sleep(0.02)
+    assert process.returncode == 0
+    assert seen
+    assert seen <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
+    # A probe is too brief to be sure of catching, so see that it could only go to a closed port.
+    assert {head["http_proxy"] for head in heads} == {"http://127.0.0.1:9"}
+
+
+def test_a_disk_that_fills_harms_nothing_stored(tmp_path, command):
+    keys = ("solve", "uniform_3000", "p=900", "solver=plain", "--config-dir", "conf", "out=a")
+    command(*keys)
+    before = tables(tmp_path / "a")
+
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (12_000, 12_000))
+
+    done = subprocess.run(
+        [PROGRAM, *keys, "seed=1"],
+        cwd=tmp_path,
+        preexec_fn=limit_files,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr[:25]) == (2, "locant: cannot write to a")
+    assert tables(tmp_path / "a")[::2] == before[::2]
+    command(*keys, "seed=1")
+    assert [len(table) for table in tables(tmp_path / "a")] == [2, 2, 2]
