@@ -13,6 +13,12 @@ initial: null
 capacity: null
 min_load: null
 balanced: false
+candidates: null
+fixed: null
+columns: {}
+scale: null
+sheet: null
+encoding: null
 budget:
   seconds: null
   iterations: null

@@ -1,6 +1,7 @@
 """Facility location and centroid clustering: fast solvers and an experiment engine."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
@@ -9,6 +10,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Instance",
+    "LocationClustering",
     "Results",
     "Solution",
     "load",
@@ -22,6 +24,7 @@ _HOMES = {
     "InputError": "locant.instances.errors",
     "Context": "locant.solvers.context",
     "Instance": "locant.instances.model",
+    "LocationClustering": "locant.estimator",
     "Results": "locant.store.results",
     "Solution": "locant.solvers.solution",
     "load": "locant.store.results",
@@ -31,6 +34,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from locant.api import solve, sweep
+    from locant.estimator import LocationClustering
     from locant.instances.errors import InfeasibleError, InputError
     from locant.instances.model import Instance
     from locant.solvers.context import Context
@@ -41,7 +45,13 @@ if TYPE_CHECKING:
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'locant' has no attribute '{name}'")
+    if name == "LocationClustering" and find_spec("sklearn") is None:
+        return _needs_scikit_learn  # so that `from locant import *` works without it
     return getattr(import_module(_HOMES[name]), name)
+
+
+def _needs_scikit_learn(*arguments: Any, **keywords: Any) -> None:
+    raise ImportError("LocationClustering needs scikit-learn: install locant[sklearn]")
 
 
 def __dir__() -> list[str]:

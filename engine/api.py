@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
-from locant.instances.catalogue import load_source
-from locant.instances.model import Data
-from locant.instances.source import Source
+from locant.export.answer import Answer
+from locant.instances.arguments import source_of
+from locant.instances.feasibility import check_feasibility
 from locant.plan.cells import check_seed
 from locant.plan.methods import builtin_target, chooses_p
 from locant.plan.options import Options
@@ -33,37 +33,48 @@ def solve(
     capacity: Any = None,
     min_load: float | None = None,
     balanced: bool = False,
+    candidates: Any = None,
+    fixed: Any = None,
+    columns: Mapping[str, Any] | None = None,
+    scale: str | None = None,
     initial: Any = None,
     solver: str = "auto",
     settings: Mapping[str, Any] | None = None,
+    bound: bool | None = None,
     seconds: float | None = None,
     iterations: int | None = None,
     target: float | None = None,
     seed: int = 0,
     workers: int | Literal["auto"] = 1,
+    verbose: bool = False,
 ) -> Solution:
     """Choose p centers, and return the checked solution. Bad input raises `InputError`.
 
-    `points` is an (n, d) array; an (n, m) cost matrix, with `metric="precomputed"`; or a catalogue
-    name or a path. `settings` are the solver's. The run ends at whichever of `seconds`,
-    `iterations` and `target` comes first, or by the solver's own rule.
+    `points` is an (n, d) array; an (n, m) cost matrix, with `metric="precomputed"`; a Polars or
+    pandas frame; or a catalogue name or a path. docs/python.md explains the other arguments.
     """
-    source, code, settings = (
-        _source(points, metric, weights=weights, demands=demands).limited(
-            capacity, min_load, balanced
-        ),
-        builtin_target(solver),
-        settings or {},
-    )
+    source = source_of(points, metric, weights, demands, capacity, candidates, fixed, columns)
+    source = source.scaled(scale).limited(None, min_load, balanced)
+    code = builtin_target(solver)
+    settings = dict(settings or {}) | ({} if bound is None else {"bound": bound})
     if p is None and chooses_p(code, settings):
         p = min(source.data.n, source.data.m)
     instance = source.pose(problem, metric, p)
+    check_feasibility(instance, source.labels.points.name_of)
     budget = build(Budget, {"seconds": seconds, "iterations": iterations, "target": target})
-    recipe = make_recipe(instance, solver, code, dict(settings), budget, initial)
+    recipe = make_recipe(instance, solver, code, settings, budget, initial)
     options = build(Options, {"workers": workers})
     solution = lead(perform, instance, recipe, check_seed(seed), options).solution
     assert solution is not None
-    return solution
+    answer = Answer(instance, solution, source.labels)
+    if verbose:
+        from locant.show.answer import show_centers
+
+        print(*source.notes, f"objective {solution.objective:,.9g}", sep="\n")
+        show_centers(answer)
+    return (
+        solution if scale is None else replace(solution, centers=answer.unscaled(solution.centers))
+    )
 
 
 def sweep(
@@ -87,11 +98,3 @@ def sweep(
     config = resolved_config(request, plan, store.folder.name)
     carry_out(plan, request.options, store, config, Observer(), on_ray=True)
     return Results(out)
-
-
-def _source(points: Any, metric: str | None, **arrays: Any) -> Source:
-    arrays = {name: array for name, array in arrays.items() if array is not None}
-    if isinstance(points, str | os.PathLike):
-        source = load_source(os.fspath(points))
-        return replace(source, data=replace(source.data, **arrays))
-    return Source(Data(**{"costs" if metric == "precomputed" else "points": points}, **arrays))

@@ -24,6 +24,9 @@ _KEYS = """keys:
   problem, metric, p        default to the instance's own
   capacity, min_load, balanced
                             limits on each center's load
+  candidates, fixed         a file of sites; the ids of sites that stay open, or their column
+  columns.ROLE              the column of id, name, x, y, lat, lon, weight, demand, capacity, ...
+  scale, sheet, encoding    how to read a table
   solver, solver.SETTING    default auto; see `locant list solvers`
   seed                      default 0
   initial                   centers to start from: a results folder, a file or a list
@@ -106,6 +109,10 @@ def _build_parser() -> argparse.ArgumentParser:
     query.add_argument("--format", choices=["table", "csv", "json"], default="table")
     listing = command("list", "show the solvers, the instances or the experiments")
     listing.add_argument("what", nargs="?", choices=["solvers", "instances", "experiments"])
+    fetch = command("fetch", "download benchmark files into the user's cache")
+    fetch.add_argument(
+        "names", metavar="NAME", nargs="*", help="such as pmed1 or 'pmed*'; default all"
+    )
     for configured in (solve, sweep, listing):
         configured.add_argument(
             "-cd", "--config-dir", metavar="DIR", help="a folder with more config groups"

@@ -63,6 +63,12 @@ def run_list(options: Namespace) -> int:
     return 0
 
 
+def run_fetch(options: Namespace) -> int:
+    from locant.show.fetching import fetch
+
+    return fetch(options.names)
+
+
 def _carry_out(options: Namespace, request: "Request", plan: "Plan", out: str) -> "Store | None":
     """Returns None if the flags ask only to look."""
     from locant.plan.resolved import resolved_config

@@ -8,9 +8,11 @@ from functools import cache
 from pathlib import Path
 from typing import NoReturn
 
+from locant.instances.cache import cache_root
 from locant.instances.errors import InputError, unknown
 from locant.instances.generators import generate
-from locant.instances.readers import read
+from locant.instances.readers import read, with_sites
+from locant.instances.reading import Reading
 from locant.instances.source import Source
 
 _SHIPPED = Path(__file__).parent / "data"
@@ -27,6 +29,8 @@ class Entry:
     metric: str | None = None
     p: int | None = None
     part: int | None = None  # which problem, in a file of several
+    url: str | None = None  # with {file} for the file's name
+    page: str | None = None  # where to look, if there is no direct address
 
 
 @cache
@@ -39,24 +43,27 @@ def entries() -> dict[str, Entry]:
     return found
 
 
-def load_source(name: str) -> Source:
+def load_source(name: str, reading: Reading | None = None) -> Source:
     """Read a catalogue name, a generator's name, a path, or `path:N` for a file's Nth problem."""
+    reading = reading or Reading()
     if name in entries():
-        return _load_entry(name)
+        return _load_entry(name, reading)
     if generated := generate(name):
-        return generated
+        return with_sites(generated, reading)
     path, part = Path(name).expanduser(), None
     if not os.path.exists(path) and (match := re.fullmatch(r"(.+):(\d+)", str(path))):
         path, part = Path(match[1]), int(match[2])
     if not os.path.exists(path) and not path.suffix and path.name == name:
         raise unknown("instance", name, entries(), "`locant list instances` shows the catalogue.")
-    return _load_path(path, part)
+    return _load_path(path, part, reading)
 
 
 def available_files() -> dict[str, Path]:
-    """The shipped files and those under LOCANT_DATA, by lower-case file name."""
+    """The shipped files, those under LOCANT_DATA and the downloads, by lower-case file name."""
     files: dict[str, Path] = {}
-    for root in filter(None, (str(_SHIPPED), os.environ.get("LOCANT_DATA"))):
+    for root in filter(
+        None, (str(_SHIPPED), os.environ.get("LOCANT_DATA"), str(cache_root() / "data"))
+    ):
         for folder, subfolders, names in os.walk(os.path.expanduser(root), followlinks=True):
             subfolders.sort()
             for name in names:
@@ -64,7 +71,7 @@ def available_files() -> dict[str, Path]:
     return files
 
 
-def _load_entry(name: str) -> Source:
+def _load_entry(name: str, reading: Reading) -> Source:
     entry = entries()[name]
     path = _SHIPPED / entry.file
     if not path.exists():
@@ -74,20 +81,27 @@ def _load_entry(name: str) -> Source:
         raise InputError(
             f"{path}: {name} has {entry.n} points and this file {source.data.n}; is it cut off?"
         )
+    notes: tuple[str, ...] = ()
     if source.data.digest != entry.digest:
-        warning = f"{path} differs from the catalogue's {name}, so no published value applies"
-        source = replace(source, warning=warning)
-    return _with_defaults(source, entry)
+        notes = (f"{path} differs from the catalogue's file, so no published value applies",)
+    if reading.changes_data:
+        source = read(path, entry.format, entry.part, reading)
+    return _with_defaults(replace(source, notes=notes), entry)
 
 
 def _report_missing(name: str, entry: Entry) -> NoReturn:
     folder = os.environ.get("LOCANT_DATA")
     if not folder:
-        raise InputError(f"{name} needs the file {entry.file}: set LOCANT_DATA to its folder")
-    raise InputError(f"{name} needs the file {entry.file}, which is not in LOCANT_DATA ({folder})")
+        raise InputError(
+            f"{name} needs the file {entry.file}: run `locant fetch {name}`, or set LOCANT_DATA"
+        )
+    raise InputError(
+        f"{name} needs the file {entry.file}, which is not in LOCANT_DATA ({folder}): "
+        f"try `locant fetch {name}`"
+    )
 
 
-def _load_path(path: Path, part: int | None) -> Source:
+def _load_path(path: Path, part: int | None, reading: Reading) -> Source:
     """A copy of a catalogue file is read as the catalogue reads it; any other by its content."""
     for entry in entries().values():
         if entry.file.lower() == path.name.lower() and entry.part == part:
@@ -96,11 +110,12 @@ def _load_path(path: Path, part: int | None) -> Source:
             except InputError:
                 break
             if source.data.digest == entry.digest:
-                return _with_defaults(source, entry)
+                return _with_defaults(read(path, entry.format, part, reading), entry)
             break
-    return read(path, None, part)
+    return read(path, None, part, reading)
 
 
 def _with_defaults(source: Source, entry: Entry) -> Source:
     metric, p = entry.metric or source.metric, entry.p or source.p
-    return replace(source, problem=entry.problem, metric=metric, p=p)
+    problem = entry.problem if source.problem == "pmedian" else source.problem
+    return replace(source, problem=problem, metric=metric, p=p)

@@ -1,7 +1,8 @@
 """The one exception for bad input, and the wording that its messages share."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -25,12 +26,22 @@ class NotFoundError(RuntimeError):
         )
 
 
+@contextmanager
+def about(place: object) -> Iterator[None]:
+    """Put a file's or a key's name, if there is one, before any message from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise error if place is None else type(error)(f"{place}: {error}") from None
+
+
 def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is."""
     names = list(known)
     message = f"unknown {kind} '{name}'."
-    if nearest := difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.55):
-        message += f" Did you mean '{nearest[0]}'?"
+    folded = {known.lower(): known for known in names}
+    if nearest := difflib.get_close_matches(str(name).lower(), folded, n=1, cutoff=0.55):
+        message += f" Did you mean '{folded[nearest[0]]}'?"
     elif not hint:
         hint = f"Choose from: {', '.join(names)}."
     return InputError(f"{message} {hint}".strip())

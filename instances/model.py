@@ -4,6 +4,7 @@ It carries no name and no published value, so no solver can see either.
 """
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -17,6 +18,7 @@ from locant.instances.problems import METRICS, find_problem
 Array = NDArray[Any]
 
 LARGEST_VALUE = 1e100  # a weight times a squared distance must stay finite
+MOST_COSTS = 500_000_000  # 4 GB
 
 
 class Terms(NamedTuple):
@@ -38,6 +40,7 @@ class Data:
     capacities  (m,) one a site, or (1,) the same for all
     min_load    (1,) the least load of a center
     balanced    (1,) any value: clusters differ in size by at most one
+    unreachable (1,) a cost this high stands for a pair that cannot be used
     candidates  (m, d) the sites, where they are not the points themselves
     fixed       (f,) indices of sites, or (f, d) positions, that stay open; p counts them
     """
@@ -49,6 +52,7 @@ class Data:
     capacities: Array | None = None
     min_load: Array | None = None
     balanced: Array | None = None
+    unreachable: Array | None = None
     candidates: Array | None = None
     fixed: Array | None = None
 
@@ -58,7 +62,7 @@ class Data:
         for name in ("points", "candidates"):
             self._adopt(name, dimensions=2, signed=True)
         self._adopt("costs", dimensions=2, order="F")  # kernels read one site's costs at a time
-        for name in ("weights", "demands", "capacities", "min_load", "balanced"):
+        for name in ("weights", "demands", "capacities", "min_load", "balanced", "unreachable"):
             self._adopt(name, dimensions=1)
         self._adopt("fixed", dimensions=None, signed=True)
         self._check_shapes()
@@ -215,6 +219,8 @@ class Instance(Data):
         self._check_p()
         if self.discrete and self.fixed is not None and self.fixed.ndim == 2:
             raise MismatchError(f"{self.problem} takes fixed sites as indices, not as positions")
+        if not self.discrete and self.candidates is not None and self.fixed is None:
+            raise MismatchError(f"{self.problem} puts centers anywhere, so it takes no candidates")
         limited = self.min_load is not None or self.balanced is not None
         if self.capacitated and self.capacities is None and not limited:
             raise MismatchError(f"{self.problem} needs capacity=, min_load= or balanced=true")
@@ -248,6 +254,21 @@ class Instance(Data):
             raise InputError(f"p={self.p} must be from 1 to {most}, the number of {what}")
         if self.fixed is not None and len(self.fixed) > self.p:
             raise InputError(f"p={self.p} is less than the {len(self.fixed)} fixed sites")
+
+
+def with_unreachable(
+    costs: Array, weights: Array | None, name_of: Callable[[int], str] = str
+) -> dict[str, Array]:
+    """Fields of `Data` in which an infinite cost is a finite one that no good solution can bear."""
+    missing = np.isposinf(costs)
+    if costs.ndim != 2 or not missing.any():
+        return {"costs": costs}
+    if len(stranded := np.flatnonzero(missing.all(axis=1))):
+        raise InputError(f"no site reaches the point {name_of(stranded[0])}")
+    share = np.ones(len(costs)) if weights is None else np.asarray(weights, np.float64)
+    ratio = share.sum() / share[share > 0].min(initial=np.inf)
+    penalty = np.ceil(2 * np.nanmax(costs[~missing]) * min(max(ratio, 1), 1e9)) + 1
+    return {"costs": np.where(missing, penalty, costs), "unreachable": np.array([penalty])}
 
 
 def _check_values(name: str, array: Array, least: float) -> None:

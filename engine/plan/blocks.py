@@ -56,7 +56,8 @@ def _read_entry(key: str, value: Any, names: Names, prefix: str) -> list[Block]:
         return read_grid(value, names, f"{key}.")
     if isinstance(value, str) and value:
         return [{key: parse_values(key, value, names)}]
-    if not isinstance(value, list):
+    listing = key in ("fixed", "columns.features") and isinstance(value, list)
+    if not isinstance(value, list) or (listing and not any(isinstance(v, list) for v in value)):
         return [{key: [value]}]
     if not value:
         raise InputError(f"the grid's {key} is an empty list")

@@ -8,6 +8,7 @@ from typing import Any
 from locant.instances.errors import InputError
 from locant.instances.model import Data, Instance
 from locant.instances.published import Published
+from locant.instances.source import Labels
 from locant.plan.recipe import Recipe
 
 LARGEST_SEED = 2**63 - 1
@@ -21,6 +22,7 @@ class Cell:
     data: Data
     recipe: Recipe
     published: Published | None
+    labels: Labels
     given: dict[str, Any] = field(default_factory=dict)  # keys that a recipe holds only by content
     seeds: dict[int, None] = field(default_factory=dict)  # an ordered set
 

@@ -1,15 +1,15 @@
 """Expanding a request into runs, with every file read and every value checked."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 from locant.instances.catalogue import load_source
-from locant.instances.errors import InfeasibleError, InputError, MismatchError, unknown
+from locant.instances.errors import InfeasibleError, InputError, MismatchError, about, unknown
 from locant.instances.feasibility import check_feasibility
-from locant.instances.model import Instance
 from locant.instances.published import published
+from locant.instances.reading import Reading
 from locant.instances.source import Source
 from locant.plan.blocks import Block
 from locant.plan.cells import Cell, Plan, check_seed
@@ -19,7 +19,8 @@ from locant.plan.request import AXES, Request
 from locant.solvers.context import Budget
 from locant.solvers.settings import build, require, setting_types
 
-_GIVEN = ("initial", "capacity", "min_load", "balanced")
+_READING = ("candidates", "fixed", "sheet", "encoding", "scale")
+_GIVEN = ("initial", "capacity", "min_load", "balanced", *_READING)
 
 
 @dataclass(frozen=True)
@@ -31,15 +32,13 @@ class _Question:
     capacity: float | None = None
     min_load: float | None = None
     balanced: bool = False
+    candidates: str | None = None
+    encoding: str | None = None
+    scale: str | None = None
 
     def __post_init__(self) -> None:
         require(self.capacity is None or self.capacity > 0, "capacity", "above 0")
         require(self.min_load is None or self.min_load >= 0, "min_load", "at least 0")
-
-    @property
-    def reading(self) -> "_Question":
-        """The part that decides the data."""
-        return replace(self, problem=None, metric=None, p=None)
 
 
 def expand(request: Request) -> Plan:
@@ -55,8 +54,8 @@ class _Expansion:
         self._request = request
         self._cells: dict[Recipe, Cell] = {}
         self._files: dict[str, Source] = {}
-        self._sources: dict[_Question, Source] = {}
-        self._instances: dict[_Question, Instance] = {}
+        self._sources: dict[str, Source] = {}
+        self._notes: dict[str, None] = {}
         self._skipped: dict[str, dict[str, None]] = {}  # a reason, and the instances
         self._settings: set[str] = set()  # the keys that some solver has
 
@@ -72,7 +71,7 @@ class _Expansion:
             raise unknown("key", strays[0], own, f"It is in the config of solver={solver}.")
         axes = {
             key: block.get(key, [defaults.get(key)])
-            for key in (*AXES, *own)
+            for key in (*AXES, *own, *(k for k in (*defaults, *block) if k.startswith("columns.")))
             if key in block or key in defaults
         }
         axes |= {"problem": [defaults["problem"]], "solver": [solver]}
@@ -89,51 +88,58 @@ class _Expansion:
         if not self._cells:
             raise InputError(skips[0] if skips else "the overrides match no row of the experiment")
         _refuse_if_all_infeasible(self._cells.values())
-        warnings = [source.warning for source in self._files.values() if source.warning]
-        return Plan(list(self._cells.values()), [*warnings, *(f"skipped: {s}" for s in skips)])
+        return Plan(list(self._cells.values()), [*self._notes, *(f"skipped: {s}" for s in skips)])
 
     def _add_cell(self, values: dict[str, Any], target: str, seeds: dict[int, None]) -> None:
         question = build(_Question, {key: values[key] for key in setting_types(_Question)})
         if question.instance is None:
             raise InputError("no instance is given: add instance=<name or file>, or +experiment=")
         name, budget = str(question.instance), build(Budget, _under("budget.", values), "budget.")
+        source, settings, p = self._source(question, values), _under("solver.", values), question.p
+        if p is None and chooses_p(target, settings):
+            p = min(source.data.n, source.data.m)
         try:
-            settings = _under("solver.", values)
-            if question.p is None and chooses_p(target, settings):
-                data = self._source(question).data
-                question = replace(question, p=min(data.n, data.m))
-            instance, initial = self._pose(name, question), values["initial"]
-            recipe = make_recipe(instance, values["solver"], target, settings, budget, initial)
+            with about(name):
+                instance = source.pose(question.problem, question.metric, p)
+            recipe = make_recipe(
+                instance, values["solver"], target, settings, budget, values["initial"]
+            )
         except MismatchError as error:
-            self._skipped.setdefault(str(error), {})[name] = None
+            self._skipped.setdefault(str(error).removeprefix(f"{name}: "), {})[name] = None
             return
+        if instance.weights is not source.data.weights:
+            self._notes[f"{name}: the demand serves as the weight in {instance.problem}"] = None
         if recipe not in self._cells:
-            given = {key: values[key] for key in _GIVEN if values[key] not in (None, False)}
+            keys = (key for key in values if key in _GIVEN or key.startswith("columns."))
+            given = {key: values[key] for key in keys if values[key] is not None}
+            if not question.balanced:
+                del given["balanced"]
             value = published(recipe.digest, recipe.problem, recipe.metric, recipe.p)
-            self._cells[recipe] = Cell(name, self._source(question).data, recipe, value, given)
+            self._cells[recipe] = Cell(name, instance, recipe, value, source.labels, given)
         self._cells[recipe].seeds.update(seeds)
 
-    def _source(self, question: _Question) -> Source:
-        name, reading = str(question.instance), question.reading
-        if name not in self._files:
-            self._files[name] = load_source(name)
-        if reading not in self._sources:
-            source = self._files[name].limited(reading.capacity, reading.min_load, reading.balanced)
-            _ = source.data.digest  # computed once, for all that is posed of it
-            self._sources[reading] = source
-        return self._sources[reading]
-
-    def _pose(self, name: str, question: _Question) -> Instance:
-        source = self._source(question)
-        if question not in self._instances:
-            try:
-                instance = source.pose(question.problem, question.metric, question.p)
-            except MismatchError:
-                raise
-            except InputError as error:
-                raise InputError(f"{name}: {error}") from None
-            self._instances[question] = instance
-        return self._instances[question]
+    def _source(self, question: _Question, values: dict[str, Any]) -> Source:
+        """Each file is read once for each way of reading it."""
+        name, fixed, sheet = str(question.instance), values["fixed"], values["sheet"]
+        reading = Reading(
+            {role: own for role, own in _under("columns.", values).items() if own is not None},
+            question.candidates,
+            fixed if fixed is None or isinstance(fixed, list) else [fixed],
+            question.metric if question.metric in ("precomputed", "hamming", "jaccard") else None,
+            question.encoding,
+            None if sheet is None else str(sheet),
+        )
+        file, limits = (
+            repr((name, reading)),
+            (question.capacity, question.min_load, question.balanced),
+        )
+        if file not in self._files:
+            self._files[file] = load_source(name, reading)
+            self._notes.update(dict.fromkeys(f"{name}: {note}" for note in self._files[file].notes))
+        if (key := repr((file, limits, question.scale))) not in self._sources:
+            with about(name):
+                self._sources[key] = self._files[file].scaled(question.scale).limited(*limits)
+        return self._sources[key]
 
 
 def _refuse_if_all_infeasible(cells: Iterable[Cell]) -> None:
@@ -141,7 +147,7 @@ def _refuse_if_all_infeasible(cells: Iterable[Cell]) -> None:
     reasons = []
     for cell in cells:
         try:
-            check_feasibility(cell.pose())
+            check_feasibility(cell.pose(), cell.labels.points.name_of)
         except InfeasibleError as error:
             reasons.append(f"{cell.name}: {error}")
         else:

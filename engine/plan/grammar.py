@@ -1,6 +1,7 @@
 """Hydra's override and sweep grammar, turned into plain lists of values."""
 
 import os
+import re
 from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import islice
@@ -13,12 +14,8 @@ from hydra.errors import HydraException
 from locant.instances.errors import InputError
 
 MOST_VALUES = 10_000_000
-PATH_KEYS = (
-    "instance",
-    "initial",
-    "out",
-    "ray.address",
-)  # may hold what the grammar has no place for
+# These may hold what the grammar has no place for.
+PATH_KEYS = ("instance", "candidates", "initial", "out", "ray.address")
 
 Names = Callable[[str], Iterable[str]]  # a key's names, for `glob` to choose from
 
@@ -39,6 +36,10 @@ def parse_values(key: str, text: str, names: Names) -> list[Any]:
     """The values that a text such as `a,b`, `range(5)` or `glob(pmed*)` stands for."""
     if key == "out" and text != "null" and text[0] not in "'\"":
         return [text]
+    if key in ("fixed", "columns.features") and text != "null":
+        return [_names(text)]
+    if (key == "sheet" or key.startswith("columns.")) and text not in ("null", "false"):
+        return [text.strip("'\"")]
     if key in PATH_KEYS and os.path.exists(text):
         return [text]
     try:
@@ -62,6 +63,12 @@ def parse_values(key: str, text: str, names: Names) -> list[Any]:
     if len(values) > MOST_VALUES:
         raise InputError(f"{key}={text} has more than {MOST_VALUES:,} values")
     return values
+
+
+def _names(text: str) -> list[str]:
+    """One list, and no sweep. Hydra would turn the id 007 into 7."""
+    items = re.findall(r"""\s*('[^']*'|"[^"]*"|[^,]+)""", text.removeprefix("[").removesuffix("]"))
+    return [item[1:-1] if item[0] in "'\"" else item.strip() for item in items if item.strip()]
 
 
 @cache

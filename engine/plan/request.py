@@ -23,12 +23,17 @@ AXES = (
     "capacity",
     "min_load",
     "balanced",
+    "candidates",
+    "fixed",
+    "scale",
+    "sheet",
+    "encoding",
     "budget.seconds",
     "budget.iterations",
     "budget.target",
 )
 OPTIONS = ("workers", "fail_fast", "out", "ray.address", "ray.cpus")
-_FAMILIES = ("solver.",)  # prefixes whose keys are checked where they are used
+_FAMILIES = ("solver.", "columns.")  # prefixes whose keys are checked where they are used
 _SHORT = {"bound": "solver.bound"}
 _OF_EXPERIMENTS = ("description", "grid", "paper")
 

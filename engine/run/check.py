@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from locant.instances.errors import NotFoundError
 from locant.instances.model import Array, Instance
 from locant.instances.problems import EARTH_RADIUS_KM
 from locant.run.distances import distances, nearest_centers
@@ -33,7 +34,13 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
     weights = np.ones(instance.n) if instance.weights is None else instance.weights
     if instance.problem == "cccp":
         _check_centroids(instance, solution, weights)
-    objective = float(np.sum(weights * point_costs(instance, solution)))
+    costs = point_costs(instance, solution)
+    if instance.unreachable is not None and costs.max() >= instance.unreachable[0]:
+        raise NotFoundError(
+            f"no {instance.p} sites were found that reach every point; the best leave out "
+            f"{(costs == costs.max()).sum()}, the first at index {costs.argmax()}"
+        )
+    objective = float(np.sum(weights * costs))
     slack = TOLERANCE * objective
     if not abs(solution.objective - objective) <= slack:
         slack += float(np.sum(weights * _rounding(instance, solution)))

@@ -4,24 +4,54 @@ import json
 import math
 from typing import Any
 
+from locant.export.answer import Answer
+from locant.export.files import export
 from locant.plan.cells import Cell
 from locant.show.terminal import number, printable, say, show_table
+from locant.store.rows import stored_solution
 from locant.store.writer import Store
 
+MOST_CENTER_ROWS = 30
 MOST_CURVE_ROWS = 50
 _STATUS = {"optimal": "the optimum", "best_known": "the best known", "reference": "the reference"}
 
 
 def show_answer(cell: Cell, store: Store, run_id: str) -> int:
+    """Also writes the user's files."""
     (run,) = store.find("runs", run_id)
     if run["status"] != "ok":
         say(run["error"] if run["status"] == "infeasible" else f"the run failed: {run['error']}")
         return 1
-    for label, text in (_lines(cell, run) | {"results": store.folder.name}).items():
-        print(f"{label:<10} {printable(text)}")
+    answer = Answer(
+        cell.pose(), stored_solution(run, *store.find("solutions", run_id)), cell.labels
+    )
+    show_centers(answer)
+    for label, text in _lines(cell, run).items():
+        print(f"{label:<10} {printable(text)}", flush=True)
+    files = ", ".join(export(answer, store.folder, run_id))
+    print(printable(f"{'results':<10} {store.folder.name}: {files}"))
     if curve := store.find("curves", run_id, ["p", "objective"]):
         _show_curve(curve, json.loads(run["settings"]).get("opening_cost"))
     return 0
+
+
+def show_centers(answer: Answer) -> None:
+    columns = {name: cells for name, cells in answer.centers.items() if any(cells) or name == "id"}
+    if len(columns["id"]) > MOST_CENTER_ROWS:
+        return
+    for name in ("center", "capacity", *(answer.axes if len(answer.axes) > 2 else ())):
+        columns.pop(name, None)
+    if not answer.is_fixed.any():
+        del columns["status"]
+    if "utilisation" in columns:
+        columns["utilisation"] = [f"{share:.0%}" for share in columns["utilisation"]]
+    texts = (
+        [number(c, 5) if isinstance(c, float) else str(c)[:24] for c in cells]
+        for cells in columns.values()
+    )
+    header = [name.replace("_distance", " dist.") for name in columns]
+    show_table(header, zip(*texts, strict=True), ("id", "name", "status"))
+    print()
 
 
 def _show_curve(curve: list[dict[str, Any]], price: float | None) -> None:

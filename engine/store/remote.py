@@ -21,7 +21,7 @@ class RemoteFolder(Folder):
     """An object appears whole when its upload ends, so it needs no renaming."""
 
     def __init__(self, uri: str) -> None:
-        head, at, tail = uri.partition("://")[2].rpartition("@")
+        head, at, _ = uri.partition("://")[2].rpartition("@")
         self.name = uri.replace(f"{head}@", "") if at and ":" in head else uri  # without any keys
         self.name = self.name.partition("?")[0]
         with self._reaching():

@@ -68,6 +68,12 @@ def run_row(cell: Cell, outcome: Outcome) -> dict[str, Any]:
     }
 
 
+def stored_solution(run: dict[str, Any], row: dict[str, Any]) -> Solution:
+    arrays = (row[name] for name in ("centers", "center_index"))
+    centers, index = (None if array is None else np.array(array) for array in arrays)
+    return Solution(run["objective"], np.array(row["labels"]), centers, index, run["lower_bound"])
+
+
 def _count(answer: Solution | Alternative) -> int:
     own = answer.center_index if answer.centers is None else answer.centers
     assert own is not None

@@ -1,17 +1,20 @@
 """Readers of instance files, one module a family of formats."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
-from locant.instances.errors import InputError
-from locant.instances.readers import capacitated, graph, points, table, tsplib
-from locant.instances.readers.text import Numbers, is_number, read_text
+import numpy as np
+
+from locant.instances.errors import InputError, about
+from locant.instances.readers import capacitated, graph, points, tsplib
+from locant.instances.readers.text import Numbers, decode, is_number
+from locant.instances.reading import Reading
 from locant.instances.source import Source
 
 READERS: dict[str, Callable[[str], Source]] = {
     "breast_cancer": points.read_breast_cancer,
     "capacitated": capacitated.read_lorena,
-    "csv": table.read_csv,
     "galvao": capacitated.read_galvao,
     "ionosphere": points.read_ionosphere,
     "orlib_graph": graph.read_graph,
@@ -21,18 +24,61 @@ READERS: dict[str, Callable[[str], Source]] = {
 }
 
 
-def read(path: Path, file_format: str | None = None, part: int | None = None) -> Source:
+_TABLE_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".parquet",
+    ".npy",
+    ".geojson",
+    ".json",
+)
+
+
+def read(
+    path: Path,
+    file_format: str | None = None,
+    part: int | None = None,
+    reading: Reading | None = None,
+) -> Source:
     """Read a file in the given format, or in the one that its content shows."""
-    try:
-        text = read_text(path)
-        file_format = file_format or ("csv" if path.suffix.lower() == ".csv" else _detect(text))
+    reading = reading or Reading()
+    with about(path):
+        text = ""
+        if file_format != "table" and (file_format or path.suffix.lower() not in _TABLE_SUFFIXES):
+            text = decode(path, reading.encoding)[0]
+        if file_format is None:
+            file_format = _detect(text) if text else "table"
+            matrix = reading.metric == "precomputed"
+            file_format = (
+                "table" if file_format == "points" and (matrix or reading.columns) else file_format
+            )
         if file_format == "orlib_capacitated":
-            return capacitated.read_orlib(text, part)
+            return with_sites(capacitated.read_orlib(text, part), reading)
         if part is not None:
             raise InputError(f"the file holds one problem, so ':{part}' does not apply")
-        return READERS[file_format](text)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        if file_format != "table":
+            return with_sites(READERS[file_format](text), reading)
+        from locant.instances.tables.sources import table_source
+
+        return table_source(path, reading)
+
+
+def with_sites(source: Source, reading: Reading) -> Source:
+    """Give data that is no table the user's candidates and fixed sites, which go by index."""
+    data = source.data
+    if reading.columns:
+        raise InputError("it is not a table, so it has no columns to name")
+    if reading.candidates is None:
+        fixed = reading.fixed and np.array(source.labels.sites.find(reading.fixed, data.m))
+        return source if fixed is None else replace(source, data=replace(data, fixed=fixed))
+    if data.points is None:
+        raise InputError("its costs are a matrix without labels, so it takes no candidates")
+    from locant.instances.tables.sources import sites_for
+
+    return sites_for(source, reading)
 
 
 def _detect(text: str) -> str:
@@ -41,7 +87,7 @@ def _detect(text: str) -> str:
         return "tsplib"
     rows = [line.split() for line in lines]
     if not all(map(is_number, rows[0])):
-        return "csv"
+        return "table"
     widths = [len(row) for row in rows if row]
     if widths == [1, 2, 3]:
         return "orlib_capacitated"

@@ -1,6 +1,7 @@
 """Decoding a file, and reading it as a stream of numbers that knows its line numbers."""
 
 import codecs
+import os
 from pathlib import Path
 
 import numpy as np
@@ -8,26 +9,55 @@ import numpy as np
 from locant.instances.errors import InputError
 from locant.instances.model import Array
 
+LARGEST_FILE = 2_000_000_000  # bytes
 
-def read_text(path: Path) -> str:
-    """The file's text, with every kind of line end as a newline."""
+
+def check_size(path: Path) -> None:
+    """Reading takes up to 12 times a file's size."""
     try:
-        content = path.read_bytes()
+        size = path.stat().st_size
+        with path.open("rb"):
+            pass
     except FileNotFoundError:
         raise InputError("no such file") from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if os.name == "posix" else 8e9
+    if size > (most := min(LARGEST_FILE, memory / 12)):
+        raise InputError(f"it has {size / 1e6:,.0f} MB, and the limit here is {most / 1e6:,.0f} MB")
+
+
+def decode(path: Path, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, with every kind of line end as a newline, and a note if its encoding is a guess."""
+    check_size(path)
+    content, note = path.read_bytes(), None
     try:
-        text = content.decode("utf-16" if utf16 else "utf-8-sig")
+        text = content.decode(encoding or _marked_encoding(content))
+    except LookupError:
+        raise InputError(f"unknown encoding '{encoding}'") from None
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not UTF-8 text") from None
+        if error.encoding != "utf-8" or encoding:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(f"line {line} is not {error.encoding} text") from None
+        text = content.decode("cp1252", "replace")
+        note = "it is not UTF-8, and is read as Windows-1252; encoding= names another code page"
     if "\0" in text:
         raise InputError("this is not a text file")
     if not text.strip():
         raise InputError("the file is empty")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), note
+
+
+def _marked_encoding(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = (content[start:400:2].count(0) for start in (0, 1))
+    if max(even, odd) > len(content[:400]) / 4:  # UTF-16 without its mark
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
 
 
 def is_number(token: str) -> bool:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from locant.instances.cache import cache_root
 from locant.solvers.kernels.linking import INNER_COMPILER, KERNEL_COMPILER
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -53,10 +54,7 @@ def _cache_folder(module: str) -> Path | None:
     Numba's own check looks at the caller's file only, and would miss an edit to a callee.
     """
     sources = hashlib.sha256(b"".join(_sources(module).values()))
-    default = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
-    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or default
-    root = os.path.expanduser(os.environ.get("LOCANT_CACHE") or os.path.join(base, "locant"))
-    folder = Path(root, "kernels", sources.hexdigest()[:16])
+    folder = cache_root() / "kernels" / sources.hexdigest()[:16]
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:

@@ -109,7 +109,7 @@ def test_a_wrong_token_or_address_gets_a_plain_message(cluster, command):
 
 
 def test_a_node_with_another_version_is_named(cluster, tmp_path):
-    program = "import sys, locant; locant.__version__ = '99'; from locant.cli import main; sys.exit(main())"
+    program = "import locant; locant.__version__ = '99'; import locant.__main__"
     keys = ("sweep", "instance=uniform_30", "p=3", "solver=lss", f"ray.address={cluster.address}")
     done = subprocess.run(
         [sys.executable, "-c", program, *keys],

@@ -13,7 +13,7 @@ def test_the_shipped_data_sets_need_no_files(monkeypatch):
     monkeypatch.delenv("LOCANT_DATA", raising=False)
     for name in ("swiss_towns", "us_cities"):
         source = load_source(name)
-        assert (source.metric, source.warning) == ("haversine", None)
+        assert (source.metric, source.notes) == ("haversine", ())
         assert source.data.weights.max() > 300_000
 
 
@@ -25,7 +25,7 @@ def test_a_generators_name_fixes_its_points():
 
 @needs_data
 def test_every_entry_reads_as_the_catalogue_describes_it():
-    assert [name for name in entries() if load_source(name).warning] == []
+    assert [name for name in entries() if load_source(name).notes] == []
 
 
 @needs_data

@@ -80,8 +80,8 @@ def test_bare_numbers_are_points(read):
         (TSP[:-8], "a.tsp", "cut off after 2 of 3"),
         ("1 2\n3 nan\n", "a.txt", "line 2: 'nan' is not a finite number"),
         ("1 2\n3 4\n5\n", "a.txt", "line 3"),
-        ("x,y,weight\n0,0,1\n1,1,-2\n", "a.csv", "line 3, column 'weight'"),
-        ("lat,lon\n91,0\n", "a.csv", "line 2, column 'lat'"),
+        ("x,y,weight\n0,0,1\n1,1,-2\n", "a.csv", "row 3, column 'weight'"),
+        ("lat,lon\n91,0\n", "a.csv", "row 2, column 'lat'"),
     ],
 )
 def test_a_bad_file_is_named_with_the_place(read, text, name, message):

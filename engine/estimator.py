@@ -1,0 +1,101 @@
+"""A scikit-learn estimator."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
+
+from locant.api import solve
+from locant.instances.model import Array
+from locant.instances.problems import find_problem
+from locant.run.distances import distances
+
+
+class LocationClustering(
+    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
+):
+    """Clustering by `locant.solve`, whose arguments these are. The default is k-medoids.
+
+    After `fit` it has `labels_`, `cluster_centers_`, `center_indices_`, `inertia_` and
+    `lower_bound_`. `predict` gives the nearest center, whatever its capacity. `transform` gives the
+    distance to each center; for a squared metric, the plain one. With `metric="precomputed"`, a
+    row holds a point's costs to the training points.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        problem: str | None = None,
+        metric: str | None = None,
+        capacity: float | None = None,
+        min_load: float | None = None,
+        balanced: bool = False,
+        solver: str = "auto",
+        settings: dict[str, Any] | None = None,
+        seconds: float | None = None,
+        iterations: int | None = None,
+        workers: int = 1,
+        random_state: Any = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.problem = problem
+        self.metric = metric
+        self.capacity = capacity
+        self.min_load = min_load
+        self.balanced = balanced
+        self.solver = solver
+        self.settings = settings
+        self.seconds = seconds
+        self.iterations = iterations
+        self.workers = workers
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "LocationClustering":
+        points = validate_data(self, X, dtype=np.float64)
+        if len(points) < self.n_clusters:
+            raise ValueError(f"n_samples={len(points)} should be >= n_clusters={self.n_clusters}")
+        if sample_weight is not None:
+            sample_weight = _check_sample_weight(sample_weight, points)
+        options = self.get_params()
+        p, state = options.pop("n_clusters"), options.pop("random_state")
+        seed = state if isinstance(state, int) else int(check_random_state(state).randint(2**31))
+        solution = solve(points, p, weights=sample_weight, seed=seed, **options)
+        self.labels_, self.inertia_ = solution.labels, solution.objective
+        self.cluster_centers_, self.center_indices_ = solution.centers, solution.center_index
+        self.lower_bound_, self._n_features_out = solution.lower_bound, p
+        return self
+
+    def transform(self, X: Any) -> Array:
+        return self._costs(X, "euclidean" if self._metric == "sqeuclidean" else self._metric)
+
+    def predict(self, X: Any) -> Array:
+        return self._costs(X, self._metric).argmin(axis=1)
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Minus the cost of serving each point from its nearest center."""
+        costs = self._costs(X, self._metric).min(axis=1)
+        return -float(costs @ _check_sample_weight(sample_weight, costs))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
+        return tags
+
+    @property
+    def _metric(self) -> str:
+        return self.metric or find_problem(self.problem or "pmedian").metrics[0]
+
+    def _costs(self, X: Any, metric: str) -> Array:
+        check_is_fitted(self)
+        points: Array = validate_data(self, X, dtype=np.float64, reset=False)
+        if self.cluster_centers_ is None:
+            return points[:, self.center_indices_]
+        return np.column_stack([distances(metric, points, c[None]) for c in self.cluster_centers_])

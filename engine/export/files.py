@@ -1,0 +1,93 @@
+"""Writing an answer's files beside its stored run."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable
+from typing import Any
+
+from locant.export.answer import Answer
+from locant.instances.model import Array
+from locant.store.folder import Folder
+
+_OWNER = ".answer"  # names the run whose files are at the top of the folder
+_FORMULA = re.compile(r"\s*[=+\-@\t\r]")
+_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
+
+
+def export(answer: Answer, folder: Folder, run_id: str) -> list[str]:
+    """Returns the files' names. None that exists is replaced: another run's go in a subfolder."""
+    makers: dict[str, Callable[[], bytes]] = {
+        "centers.csv": lambda: _csv(answer.centers),
+        "assignments.csv": lambda: _csv(answer.assignments),
+    }
+    if answer.geographic:
+        centers, points = answer.solution.centers, answer.instance.points
+        makers["centers.geojson"] = lambda: _geojson(answer.centers, centers)
+        makers["assignments.geojson"] = lambda: _geojson(answer.assignments, points)
+    if answer.axes:
+        makers["map.png"] = lambda: _map(answer)
+    with folder.locked():
+        if not any(map(folder.exists, (_OWNER, *makers))):
+            folder.write(_OWNER, run_id.encode())
+        own = folder.exists(_OWNER) and folder.read(_OWNER) == run_id.encode()
+        names = {
+            ("" if own else f"run-{run_id[:8]}/") + name: make for name, make in makers.items()
+        }
+        for name, make in names.items():
+            if not folder.exists(name):
+                folder.write(name, make())
+    return list(names)
+
+
+def as_text(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula, unless it has this apostrophe."""
+    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    return f"'{cell}" if risky else cell
+
+
+def _csv(columns: dict[str, list[Any]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(as_text, columns))
+    safe = (
+        map(as_text, cells) if isinstance(cells[0], str) else cells for cells in columns.values()
+    )
+    writer.writerows(zip(*safe, strict=True))
+    content = text.getvalue()
+    return content.encode("ascii" if content.isascii() else "utf-8-sig")  # the mark is for Excel
+
+
+def _geojson(columns: dict[str, list[Any]], positions: Array | None) -> bytes:
+    assert positions is not None
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [lon - 360 * round(lon / 360), lat]},
+            "properties": dict(zip(columns, row, strict=True)),
+        }
+        for (lat, lon), *row in zip(positions.tolist(), *columns.values(), strict=True)
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+
+
+def _map(answer: Answer) -> bytes:
+    from locant.export.maps import draw_map
+
+    content, instance = io.BytesIO(), answer.instance
+    names = [
+        name or str(own)
+        for name, own in zip(answer.centers["name"], answer.centers["id"], strict=True)
+    ]
+    figure = draw_map(
+        answer.unscaled(instance.points),
+        answer.unscaled(answer.solution.centers),
+        answer.solution.labels,
+        axes=answer.axes,
+        weights=instance.demands if instance.weights is None else instance.weights,
+        names=names,
+        fixed=answer.is_fixed,
+    )
+    figure.savefig(content, format="png", dpi=130)
+    return content.getvalue()

@@ -1,0 +1,105 @@
+"""A picture of a solution."""
+
+import math
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from scipy.spatial import KDTree
+
+from locant.instances.model import Array
+
+MOST_DRAWN = 100_000  # points; of more, an even sample is drawn
+MOST_LINKED = 5_000
+MOST_NAMED = 30
+
+# Names may have letters that the font lacks, which is no reason for a warning on the terminal.
+warnings.filterwarnings("ignore", message="Glyph .* missing from")
+warnings.filterwarnings("ignore", message="Matplotlib currently does not support")
+
+
+def draw_map(
+    points: Array,
+    centers: Array,
+    labels: Array,
+    *,
+    axes: Sequence[str],
+    weights: Array | None = None,
+    names: Sequence[str] = (),
+    fixed: Array | None = None,
+) -> Figure:
+    """Points take their center's colour, and their area follows their weight."""
+    shown = slice(None, None, math.ceil(len(points) / MOST_DRAWN))
+    title, labels = f"{len(centers):,} centers for {len(points):,} points", labels[shown]
+    points, centers, titles, aspect = _flat(points[shown], centers, axes)
+    wide = np.ptp(points, axis=0) * (1, aspect or 0) + 1e-300
+    height = min(max(9 * wide[1] / wide[0], 3.5), 9) if aspect else 4
+    figure = Figure((10, height + 1), layout="constrained")
+    plot, colours = figure.subplots(), _colours(centers)[labels]
+    if len(points) <= MOST_LINKED:
+        links = np.stack([points, centers[labels]], axis=1)
+        plot.add_collection(LineCollection(list(links), colors=colours, linewidths=0.4, alpha=0.3))
+    area = np.full(len(points), min(max(20_000 / len(points), 0.6), 30.0))
+    if weights is not None and weights.any():
+        area *= np.clip(np.sqrt(weights[shown] / weights.mean()), 0.3, 12)
+    plot.scatter(*points.T, s=area, c=colours, linewidths=0, rasterized=len(points) > MOST_LINKED)
+    fixed = np.zeros(len(centers), np.bool_) if fixed is None else fixed
+    size = min(max(3000 / len(centers), 2), 70)
+    for chosen, marker, label in ((~fixed, "o", "new"), (fixed, "s", "fixed")):
+        style = {"marker": marker, "edgecolors": "white", "linewidths": size / 70, "label": label}
+        plot.scatter(*centers[chosen].T, s=size, c="black", zorder=3, **style)  # type: ignore[arg-type]
+    if fixed.any():
+        plot.legend(loc="upper right")
+    box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1}
+    for name, center in zip(names if len(names) <= MOST_NAMED else (), centers, strict=False):
+        place = {"xytext": (6, 5), "textcoords": "offset points"}
+        plot.annotate(plain(name), center, fontsize=8, bbox=box, **place)  # type: ignore[arg-type]
+    plot.set(title=title, xlabel=plain(titles[0]), ylabel=plain(titles[1]))
+    plot.spines[["top", "right"]].set_visible(False)
+    if aspect:
+        plot.set_aspect(aspect, "datalim")
+    return figure
+
+
+def plain(text: str, most: int = 30) -> str:
+    """Short, on one line, and never read as mathematics."""
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return (text if len(text) <= most else f"{text[: most - 1]}…").replace("$", r"\$")
+
+
+def _flat(
+    points: Array, centers: Array, axes: Sequence[str]
+) -> tuple[Array, Array, Sequence[str], float | None]:
+    """Two coordinates, their names, and the ratio of their units."""
+    both, n = np.vstack([points, centers]), len(points)
+    if tuple(axes) == ("lat", "lon"):
+        # Cut the globe at the widest empty band of longitudes, which may not be the date line.
+        lons = np.sort(both[:, 1] % 360)
+        west = lons[(np.diff(lons, append=lons[0] + 360).argmax() + 1) % len(lons)]
+        lon = (both[:, 1] % 360 - west) % 360 + west - 360 * (west > 180)
+        middle = min(abs(both[:, 0].min() + both[:, 0].max()) / 2, 75)
+        both, axes = np.column_stack([lon, both[:, 0]]), ("longitude", "latitude")
+        return both[:n], both[n:], axes, 1 / math.cos(math.radians(middle))
+    if len(axes) == 1:
+        both = np.column_stack([both, np.zeros(len(both))])
+        return both[:n], both[n:], (axes[0], ""), None
+    if len(axes) > 2:
+        both = both - points.mean(axis=0)
+        directions = np.linalg.svd(both[:: math.ceil(len(both) / 2000)], full_matrices=False)[2]
+        both, axes = both @ directions[:2].T, ("first principal axis", "second principal axis")
+    spans = np.ptp(both, axis=0)
+    return both[:n], both[n:], axes, 1.0 if spans.max() < 20 * spans.min() else None
+
+
+def _colours(centers: Array) -> Array:
+    """Each center takes the colour that its nearest neighbours have used least."""
+    palette = np.delete(colormaps["tab10"](range(10)), 7, axis=0)  # without the grey
+    near = KDTree(centers).query(centers, range(1, min(9, len(centers)) + 1))[1].tolist()
+    chosen = [-1] * len(centers)
+    for center, others in enumerate(near):
+        used = [chosen[other] for other in others]
+        chosen[center] = min(((center + k) % 9 for k in range(9)), key=used.count)
+    return palette[chosen]

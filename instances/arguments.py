@@ -1,0 +1,66 @@
+"""The arguments of `locant.solve` as a source."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from locant.instances.catalogue import load_source
+from locant.instances.errors import InputError
+from locant.instances.model import Data, with_unreachable
+from locant.instances.readers import with_sites
+from locant.instances.reading import Reading
+from locant.instances.source import Source
+
+
+def source_of(
+    points: Any,
+    metric: str | None,
+    weights: Any,
+    demands: Any,
+    capacity: Any,
+    candidates: Any,
+    fixed: Any,
+    columns: Mapping[str, Any] | None,
+) -> Source:
+    """A quantity is an array or a column's name. Fixed sites are indices, ids or positions."""
+    quantities = {"weight": weights, "demand": demands, "capacity": capacity}
+    named = {role: name for role, name in quantities.items() if isinstance(name, str)}
+    weights, demands, capacities = (None if r in named else v for r, v in quantities.items())
+    places = None if fixed is None else np.atleast_1d(fixed)
+    by_id = places is not None and places.dtype.kind in "UO" and places.ndim == 1
+    candidates = os.fspath(candidates) if isinstance(candidates, os.PathLike) else candidates
+    tabled = isinstance(candidates, str) or _is_frame(candidates)
+    ids = places.tolist() if places is not None and by_id else None
+    reading = Reading({**(columns or {}), **named}, candidates if tabled else None, ids, metric)
+    source = _read(points, reading, weights)
+    arrays = {"weights": weights, "demands": demands, "candidates": None if tabled else candidates}
+    if places is not None and not by_id and places.size:
+        arrays["fixed"] = np.flatnonzero(places) if places.dtype.kind == "b" else places
+    if arrays := {name: array for name, array in arrays.items() if array is not None}:
+        source = replace(source, data=replace(source.data, **arrays))
+    return source.limited(capacities)
+
+
+def _read(points: Any, reading: Reading, weights: Any) -> Source:
+    if isinstance(points, str | os.PathLike):
+        return load_source(os.fspath(points), reading)
+    if _is_frame(points):
+        from locant.instances.tables.sources import table_source
+
+        return table_source(points, reading)
+    if hasattr(points, "toarray"):
+        raise InputError("points must be dense: call .toarray() on a sparse matrix")
+    if reading.metric != "precomputed":
+        return with_sites(Source(Data(points=points), metric=reading.metric), reading)
+    try:
+        costs = np.asarray(points, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"costs must be an array of numbers: {error}") from None
+    return with_sites(Source(Data(**with_unreachable(costs, weights))), reading)
+
+
+def _is_frame(value: Any) -> bool:
+    return any(kind.__name__ in ("DataFrame", "LazyFrame") for kind in type(value).__mro__)

@@ -1,0 +1,1 @@
+"""Users' own tables: from a file or a frame to cells, and from cells to a source."""
