@@ -28,7 +28,7 @@ lint: setup
 	MYPYPATH=build/typed $(BIN)/mypy --package locant
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 bench: setup
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -45,12 +45,19 @@ def draw_map(
     area = np.full(len(points), min(max(20_000 / len(points), 0.6), 30.0))
     if weights is not None and weights.any():
         area *= np.clip(np.sqrt(weights[shown] / weights.mean()), 0.3, 12)
-    plot.scatter(*points.T, s=area, c=colours, linewidths=0, rasterized=len(points) > MOST_LINKED)
+    plot.scatter(
+        points[:, 0],
+        points[:, 1],
+        s=area,
+        c=colours,
+        linewidths=0,
+        rasterized=len(points) > MOST_LINKED,
+    )
     fixed = np.zeros(len(centers), np.bool_) if fixed is None else fixed
     size = min(max(3000 / len(centers), 2), 70)
     for chosen, marker, label in ((~fixed, "o", "new"), (fixed, "s", "fixed")):
         style = {"marker": marker, "edgecolors": "white", "linewidths": size / 70, "label": label}
-        plot.scatter(*centers[chosen].T, s=size, c="black", zorder=3, **style)  # type: ignore[arg-type]
+        plot.scatter(centers[chosen, 0], centers[chosen, 1], s=size, c="black", zorder=3, **style)  # type: ignore[arg-type]
     if fixed.any():
         plot.legend(loc="upper right")
     box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1}

@@ -12,6 +12,7 @@ import re
 import secrets
 import shutil
 import socket
+import subprocess
 import sys
 import tempfile
 import threading
@@ -68,6 +69,15 @@ def restore_users_environment() -> None:
 def _start_private(cpus: int | None, stack: ExitStack) -> None:
     base = tempfile.gettempdir()
     folder = tempfile.mkdtemp(prefix="ray", dir=base if len(base) + 12 <= _LONGEST_TEMP else "/tmp")
+    janitor = subprocess.Popen(
+        [sys.executable, "-I", "-S", os.path.join(os.path.dirname(__file__), "janitor.py"), folder],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+    started: list[bool] = []
+    stack.callback(lambda: janitor.communicate(b"tidy" * len(started)))
     stack.callback(shutil.rmtree, folder, ignore_errors=True)
     import ray
     from ray._private import ray_constants
@@ -86,6 +96,7 @@ def _start_private(cpus: int | None, stack: ExitStack) -> None:
     _set_environment(private | {_USERS_ENVIRONMENT: json.dumps(users)})
     try:
         ray.init("local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder, **_QUIET)
+        started.append(True)
     finally:
         restore_users_environment()
 

@@ -60,7 +60,7 @@ def _check_versions(nodes: list[dict[str, Any]]) -> None:
 
 def _on(node: dict[str, Any], function: Any) -> Any:
     strategy = NodeAffinitySchedulingStrategy(node["NodeID"], soft=False)
-    return ray.remote(num_cpus=0, max_retries=0, scheduling_strategy=strategy)(function)
+    return ray.remote(function).options(num_cpus=0, max_retries=0, scheduling_strategy=strategy)
 
 
 def _compile(instance: Instance, recipe: Recipe) -> None:

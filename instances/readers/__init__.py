@@ -72,7 +72,7 @@ def with_sites(source: Source, reading: Reading) -> Source:
     if reading.columns:
         raise InputError("it is not a table, so it has no columns to name")
     if reading.candidates is None:
-        fixed = reading.fixed and np.array(source.labels.sites.find(reading.fixed, data.m))
+        fixed = np.array(source.labels.sites.find(reading.fixed, data.m)) if reading.fixed else None
         return source if fixed is None else replace(source, data=replace(data, fixed=fixed))
     if data.points is None:
         raise InputError("its costs are a matrix without labels, so it takes no candidates")

@@ -25,7 +25,8 @@ def find_roles(table: Table, chosen: Mapping[str, Any], wanted: tuple[str, ...])
     claims: dict[str, list[tuple[int, int]]] = {}
     for column, name in enumerate(table.header if table.named else ()):
         role, rank = ranked_role(name) if name or column else ("id", 60)
-        if role in wanted and role not in given and column not in taken:
+        also_weight = role == "weight" and column == roles.get("demand")
+        if role in wanted and role not in given and (column not in taken or also_weight):
             claims.setdefault(role, []).append((rank, column))
     for role, (best, *rest) in ((role, sorted(found)) for role, found in claims.items()):
         if rest and rest[0][0] == best[0] and role not in ("id", "name"):

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.capacitated.prices import steer
 from locant.solvers.context import Context
-from locant.solvers.kernels.bins import LEEWAY, count_choices, recount
+from locant.solvers.kernels.bins import LEEWAY, recount
 from locant.solvers.kernels.transport import BLOCKED, SOLVED, UNFINISHED, Flow, push
 from locant.solvers.search.layout import WORK
 
@@ -26,7 +27,7 @@ def allocate_exactly(packing: "Packing", context: Context) -> bool:
     if high.sum() < n or low.sum() > n or (low > high).any():
         return False
     before, status, offered = bins.label.copy(), BLOCKED, bins.options
-    _guess_prices(packing, low, high, context)
+    steer(packing, low, high, context)  # which leaves few shortest paths to find
     for _ in range(30):
         # Prices bring other centers within a point's reach, so go on until none is preferred.
         packing.list_options(everywhere=n * p <= MOST_PAIRS)
@@ -46,22 +47,6 @@ def allocate_exactly(packing: "Packing", context: Context) -> bool:
             break
     recount(space, bins, False)
     return status == SOLVED
-
-
-def _guess_prices(packing: "Packing", low: Array, high: Array, context: Context) -> None:
-    """Move each price against its cluster's surplus, which leaves few shortest paths to find."""
-    bins, n, p = packing.bins, len(packing.bins.label), len(low)
-    price, last = bins.bin["price"], np.zeros(p)
-    gain = np.full(p, packing.cost / n * p / n)
-    for _ in range(25):
-        sizes = np.zeros(p, np.int64)
-        count_choices(packing.layout.space, bins, sizes)
-        surplus = _flow(price, sizes, low, high).surplus[:p]
-        if np.abs(surplus).sum() <= p or context.expired():
-            return
-        gain *= np.where(surplus * last < 0, 0.5, 1.25)
-        moved, last = price + gain * surplus, surplus
-        price[:] = np.where(moved * price < 0, 0.0, moved)
 
 
 def _flow(price: Array, size: Array, low: Array, high: Array) -> Flow:

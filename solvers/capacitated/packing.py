@@ -9,6 +9,7 @@ from locant.instances.errors import NotFoundError
 from locant.instances.model import Array, Instance
 from locant.solvers.capacitated.equal import allocate_exactly
 from locant.solvers.capacitated.nearness import near_centers, near_sites
+from locant.solvers.capacitated.prices import allocate_roughly
 from locant.solvers.context import Context
 from locant.solvers.kernels.bins import (
     BIN,
@@ -29,6 +30,7 @@ from locant.solvers.solution import Solution
 OPTIONS = 6
 NEAR_CENTERS = 32  # among which a point's options are sought, when there are many more
 SWEEPS_A_LIST = 12
+PRICED_STEPS = 8
 MOST_COLD_SWEEPS = 120
 _NO_COSTS = np.empty(0)
 
@@ -136,6 +138,13 @@ class Packing:
                 if self.layout.space.discrete:
                     self.sweep(np.zeros(1), True, context)
                 self.locate()
+        elif large and self.limits.most >= len(self.bins.label):
+            for _ in range(PRICED_STEPS):
+                allocate_roughly(self, context)
+                before = self.cost
+                self.sweep(np.zeros(1), True, context)
+                if context.expired() or abs(self.cost - before) < 1e-4 * before:
+                    break
         elif not self.layout.space.discrete:
             self.sweep(np.zeros(2), False, context)  # or a center that has jumped would jump back
             self.search.record["cost"] = np.inf

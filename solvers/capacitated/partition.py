@@ -25,12 +25,12 @@ def recombined(packing: Packing, solutions: Iterable[Placement], context: Contex
     columns: dict[object, tuple[Any, ...]] = {}
     for solution in ranked:
         if solution.cost < math.inf and not context.expired():
-            costs = packing.cluster_costs(solution)
+            paid = packing.cluster_costs(solution)
             for center, own in enumerate(groups(solution.labels.astype(np.int64), p)):
                 # Two columns must not share a site, and each fixed center needs one.
                 slot = solution.sites[center] if layout.space.discrete else min(center, fixed)
                 key = (slot, own.tobytes() or center)
-                columns.setdefault(key, (own, slot, costs[center], solution, center))
+                columns.setdefault(key, (own, slot, paid[center], solution, center))
     if len(columns) <= p or context.expired():
         return best
     members, slots, costs, owners, centers = zip(*columns.values(), strict=True)

@@ -12,7 +12,7 @@ from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.partition import recombined
 from locant.solvers.capacitated.regions import PackedRegions
 from locant.solvers.capacitated.starts import first_packing
-from locant.solvers.capacitated.trials import Harvest, is_priced, priced, trial
+from locant.solvers.capacitated.trials import Harvest, has_small_clusters, is_priced, priced, trial
 from locant.solvers.context import Context
 from locant.solvers.search.layout import Layout, Placement, lay_out, toy_layout
 from locant.solvers.search.proof import Found, has_whole_costs, proving_bound
@@ -42,7 +42,7 @@ def search(
         return Found(best)
     if layout.p < LEAST_SPLIT or best.cost == math.inf:
         return _by_trials(
-            packing, best, context.plan(trials, 6 if instance.n < 300 else 3), context
+            packing, best, context.plan(trials, 6 if instance.n < 300 else 4), context
         )
     # Only a look at the whole can move centers far; after that, regions do better.
     bound = 0.0
@@ -87,7 +87,7 @@ def _by_trials(packing: Packing, best: Placement, plan: range, context: Context)
 
 
 def _best_of(packing: Packing, solutions: list[Placement], context: Context) -> Placement:
-    if is_priced(packing.layout):
+    if has_small_clusters(packing.layout):
         return recombined(packing, solutions, context)
     return min(solutions, key=lambda solution: solution.cost)  # large clusters seldom fit together
 

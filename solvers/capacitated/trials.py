@@ -15,7 +15,7 @@ from locant.solvers.search.proof import proving_bound
 from locant.solvers.search.relaxation import OutOfTimeError, Relaxation, strides
 from locant.solvers.search.swapping import Swapping
 
-MOST_PRICED_SIZE = 40  # points a cluster; above this, knapsacks are slow and prices say little
+SMALL_CLUSTER = 40  # points
 _TRIES = (2, 5, 8, 12)  # by effort
 
 
@@ -24,9 +24,14 @@ class Harvest(NamedTuple):
     bound: float = 0.0
 
 
+def has_small_clusters(layout: Layout) -> bool:
+    return len(layout.point_ids) <= max(SMALL_CLUSTER * layout.p, 150)
+
+
 def is_priced(layout: Layout) -> bool:
+    """Knapsacks are slow for large clusters, and points then stand in badly for centroids."""
     n = len(layout.point_ids)
-    return n <= max(MOST_PRICED_SIZE * layout.p, 150) and n <= 20_000
+    return n <= 20_000 if has_small_clusters(layout) else layout.space.discrete and n <= 6000
 
 
 def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Harvest:
@@ -34,7 +39,9 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Har
     packing, rng, found = Packing(layout, context), context.rng, []
     relaxation = working = None
     with suppress(OutOfTimeError):
-        if is_priced(layout) and layout.p > layout.fixed:
+        # For large clusters, prices are slow and need a good solution to start from.
+        worth_it = is_priced(layout) and (effort >= 2 or has_small_clusters(layout))
+        if worth_it and layout.p > layout.fixed:
             relaxation, enough = priced(layout, best, context), proving_bound(layout, best.cost)
             relaxation.tighten(
                 strides(min(effort, 2), context),
@@ -86,8 +93,8 @@ def _points_for(layout: Layout, best: Placement, context: Context) -> np.ndarray
 def _annealed(packing: Packing, best: Placement, effort: int, context: Context) -> Placement:
     settled, n = packing.settle(context), len(packing.bins.label)
     size = n / packing.layout.p
-    if size > MOST_PRICED_SIZE and 1.002 * best.cost < settled.cost < math.inf:
+    if size > SMALL_CLUSTER and 1.002 * best.cost < settled.cost < math.inf:
         return settled  # large clusters gain too little from annealing to catch up
     heat = context.rng.uniform(0.05, 0.4) * packing.cost / n * min(10 / size, 1) ** 0.5
-    sweeps = int((60 << effort) * min(MOST_PRICED_SIZE / size, 1)) + 10
+    sweeps = int((60 << effort) * min(SMALL_CLUSTER / size, 1)) + 10
     return packing.anneal(np.linspace(heat, heat / 10, sweeps), context)

@@ -20,7 +20,7 @@ BIN = np.dtype(
         ("mass", np.float64),  # the members' weight
         ("cost", np.float64),
         ("fine", np.float64),  # for a unit of excess
-        ("price", np.float64),  # added to the cost of each member when options are listed
+        ("price", np.float64),  # of a usual demand, added to costs when options are listed
     ]
 )
 
@@ -172,7 +172,7 @@ def list_options(space: Space, bins: Bins, near: Array, keys: Array, moved: int)
         for place in range(len(keys)):
             keys[place] = np.inf
         for center in near[bins.label[point] if len(near) > 1 else 0]:
-            key, place = cost_to(space, bins, point, center) + bins.bin[center].price, len(keys) - 1
+            key, place = _priced(space, bins, point, center), len(keys) - 1
             if key < keys[place]:
                 while place and keys[place - 1] > key:
                     keys[place], options[place] = keys[place - 1], options[place - 1]
@@ -181,14 +181,14 @@ def list_options(space: Space, bins: Bins, near: Array, keys: Array, moved: int)
 
 
 @kernel
-def count_choices(space: Space, bins: Bins, sizes: Array) -> None:
-    """Add to `sizes` (p,) how many points find each center their best option, with prices."""
+def count_choices(space: Space, bins: Bins, loads: Array) -> None:
+    """Add to `loads` (p,), in usual demands, the points that find each center their best option."""
     for point in range(len(bins.label)):
         best, least = bins.options[point, 0], np.inf
         for center in bins.options[point]:
-            cost = cost_to(space, bins, point, center) + bins.bin[center].price
+            cost = _priced(space, bins, point, center)
             best, least = center if cost < least else best, min(cost, least)
-        sizes[best] += 1
+        loads[best] += bins.limits.demand[point] / bins.limits.grain
 
 
 @kernel
@@ -221,6 +221,12 @@ def fill(space: Space, bins: Bins, points: Array) -> None:
                     if over < least or cost < cheapest:
                         best, least, cheapest = other, over, cost
         enter(bins, point, best)
+
+
+@inline
+def _priced(space: Space, bins: Bins, point: int, center: int) -> float:
+    share = bins.limits.demand[point] / bins.limits.grain
+    return cost_to(space, bins, point, center) + share * bins.bin[center].price
 
 
 @inline

@@ -19,7 +19,10 @@ def test_the_depots(command, tmp_path):
     with (tmp_path / "outputs/depots/centers.csv").open(encoding="utf-8-sig") as file:
         depots = list(csv.DictReader(file))
     assert len(depots) == 12
-    assert {depot["name"] for depot in depots if depot["status"] == "fixed"} == {"Chicago", "Denver"}
+    assert {depot["name"] for depot in depots if depot["status"] == "fixed"} == {
+        "Chicago",
+        "Denver",
+    }
     assert max(float(depot["load"]) for depot in depots) <= 22e6
 
 

@@ -119,6 +119,11 @@ def test_demand_is_the_weight_only_without_capacities(read):
     assert source.limited(2000).pose(p=1).weights is None
 
 
+def test_a_population_that_is_named_as_the_demand_is_still_the_weight(read):
+    data = read("x,y,population\n0,0,5\n", columns={"demand": "population"}).data
+    assert (data.weights.tolist(), data.demands.tolist()) == ([5], [5])
+
+
 def test_text_columns_work_with_hamming_and_jaccard(read):
     table = "colour,shape\nred,round\nred,flat\nblue,flat\n"
     assert read(table, metric="hamming").data.points.tolist() == [[1, 1], [1, 0], [0, 0]]
