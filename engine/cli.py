@@ -3,6 +3,7 @@
 import argparse
 import atexit
 import gc
+import io
 import os
 import signal
 import sys
@@ -48,6 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The libraries make a million lasting objects: collecting among them slows a short command.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a name's letters
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         options = _parse(sys.argv[1:] if arguments is None else arguments)

@@ -39,7 +39,9 @@ def decode(path: Path, encoding: str | None = None) -> tuple[str, str | None]:
         if error.encoding != "utf-8" or encoding:
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(f"line {line} is not {error.encoding} text") from None
-        text = content.decode("cp1252", "replace")
+        # What is valid UTF-8 stays so: a file can be that but for one pasted byte.
+        stray = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+        text = content.decode("utf-8", "surrogateescape").translate(stray)
         note = "it is not UTF-8, and is read as Windows-1252; encoding= names another code page"
     if "\0" in text:
         raise InputError("this is not a text file")

@@ -10,10 +10,14 @@ from locant.instances.source import Roster
 from locant.instances.tables.columns import marked_rows
 from locant.instances.tables.table import Table
 
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "average")
 QUANTITIES = ("weight", "demand", "capacity")
 
 
 def roster_of(table: Table, roles: Mapping[str, int]) -> Roster:
+    for column in (roles[role] for role in ("id", "name") if role in roles):
+        if (last := str(table.columns[column][-1]).strip()).casefold().rstrip(":") in _TOTALS:
+            raise table.fault(len(table) - 1, column, f"'{last}' looks like a sum: remove the row")
     return Roster(*(table.texts(roles[role]) if role in roles else None for role in ("id", "name")))
 
 

@@ -153,6 +153,7 @@ def test_wide_and_long_costs_agree_and_a_missing_pair_is_unreachable(read):
         ("x,X,y\n1,2,3\n", "could both be the x"),
         ("lat,size\n1,2\n", "none for lon"),
         ("kind,size\nshop,2\n", "column 'kind': 'shop' is text"),
+        ("name,x,y\na,1,2\nTotal,1,2\n", "row 3, column 'name': 'Total' looks like a sum"),
         ("x,y\n", "a header and no rows"),
         ("origin,destination,cost\na,S,1\nb,S,\n", "no site reaches the point 'b'"),
         ("origin,destination,cost\na,S,1\na,S,2\n", "row 2, column 'cost': a later row"),
