@@ -18,6 +18,7 @@ setup: .venv/.developer
 
 demo: .venv/.user
 	$(BIN)/locant sweep +experiment=demo
+	$(BIN)/locant report outputs/demo | tail -n 1
 
 # mypy cannot follow the package-dir mapping, so it reads a copy laid out as a wheel is.
 lint: setup

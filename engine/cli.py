@@ -110,6 +110,11 @@ def _build_parser() -> argparse.ArgumentParser:
     query.add_argument("out", metavar="OUT", help="a results folder")
     query.add_argument("sql", metavar="SQL")
     query.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    report = command("report", "write OUT/report.html, and print the summary")
+    report.add_argument("outs", metavar="OUT", nargs="+", help="results folders, read as one study")
+    report.add_argument(
+        "--export", action="store_true", help="also write OUT/report/: tables and plots"
+    )
     listing = command("list", "show the solvers, the instances or the experiments")
     listing.add_argument("what", nargs="?", choices=["solvers", "instances", "experiments"])
     fetch = command("fetch", "download benchmark files into the user's cache")

@@ -43,9 +43,9 @@ def run_sweep(options: Namespace) -> int:
     plan = expand(request)
     if _carry_out(options, request, plan, request.out) is None:
         return 0
-    from locant.show.summary import show_summary
+    from locant.show.summary import show_sweep
 
-    return show_summary(plan, request.out, request.paper)
+    return show_sweep(plan, request)
 
 
 def run_query(options: Namespace) -> int:
@@ -53,6 +53,17 @@ def run_query(options: Namespace) -> int:
     from locant.store.results import load
 
     show_frame(load(options.out).query(options.sql), options.format)
+    return 0
+
+
+def run_report(options: Namespace) -> int:
+    from locant.show.summary import show_summary
+    from locant.store.results import load
+
+    results = load(*options.outs)
+    page = results.report(options.export)
+    show_summary(results._labelled)
+    print(f"\nreport: {page}")
     return 0
 
 

@@ -115,8 +115,8 @@ class Context:
 
     @contextmanager
     def leaving(self, share: float) -> Iterator[None]:
-        """Within the block, expire in time to leave a share of the budget's seconds."""
-        seconds = share * (self.budget.seconds or 0.0)
+        """Within the block, expire in time to leave a share of the seconds that remain."""
+        seconds = share * max(self.deadline - time.perf_counter(), 0.0) if self.timed else 0.0
         self.reserve(seconds)
         try:
             yield

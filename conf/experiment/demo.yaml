@@ -5,4 +5,4 @@ grid:
   p: 10,50,200
   solver: auto,alt,lss,mra
   seed: range(5)
-  budget.seconds: 0.25
+  budget.seconds: 0.5

@@ -73,21 +73,8 @@ def _geojson(columns: dict[str, list[Any]], positions: Array | None) -> bytes:
 
 
 def _map(answer: Answer) -> bytes:
-    from locant.export.maps import draw_map
+    from locant.export.maps import map_of
 
-    content, instance = io.BytesIO(), answer.instance
-    names = [
-        name or str(own)
-        for name, own in zip(answer.centers["name"], answer.centers["id"], strict=True)
-    ]
-    figure = draw_map(
-        answer.unscaled(instance.points),
-        answer.unscaled(answer.solution.centers),
-        answer.solution.labels,
-        axes=answer.axes,
-        weights=instance.demands if instance.weights is None else instance.weights,
-        names=names,
-        fixed=answer.is_fixed,
-    )
-    figure.savefig(content, format="png", dpi=130)
+    content = io.BytesIO()
+    map_of(answer).savefig(content, format="png", dpi=130)
     return content.getvalue()

@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
+from locant.export.answer import Answer
 from locant.instances.model import Array
 
 MOST_DRAWN = 100_000  # points; of more, an even sample is drawn
@@ -21,19 +22,18 @@ warnings.filterwarnings("ignore", message="Glyph .* missing from")
 warnings.filterwarnings("ignore", message="Matplotlib currently does not support")
 
 
-def draw_map(
-    points: Array,
-    centers: Array,
-    labels: Array,
-    *,
-    axes: Sequence[str],
-    weights: Array | None = None,
-    names: Sequence[str] = (),
-    fixed: Array | None = None,
-) -> Figure:
+def map_of(answer: Answer, title: str | None = None) -> Figure:
     """Points take their center's colour, and their area follows their weight."""
+    instance, axes, fixed = answer.instance, answer.axes, answer.is_fixed
+    points, centers = answer.unscaled(instance.points), answer.unscaled(answer.solution.centers)
+    weights = instance.demands if instance.weights is None else instance.weights
+    names = [
+        name or str(own)
+        for name, own in zip(answer.centers["name"], answer.centers["id"], strict=True)
+    ]
     shown = slice(None, None, math.ceil(len(points) / MOST_DRAWN))
-    title, labels = f"{len(centers):,} centers for {len(points):,} points", labels[shown]
+    title = plain(title or f"{len(centers):,} centers for {len(points):,} points", 80)
+    labels = answer.solution.labels[shown]
     points, centers, titles, aspect = _flat(points[shown], centers, axes)
     wide = np.ptp(points, axis=0) * (1, aspect or 0) + 1e-300
     height = min(max(9 * wide[1] / wide[0], 3.5), 9) if aspect else 4
@@ -53,7 +53,6 @@ def draw_map(
         linewidths=0,
         rasterized=len(points) > MOST_LINKED,
     )
-    fixed = np.zeros(len(centers), np.bool_) if fixed is None else fixed
     size = min(max(3000 / len(centers), 2), 70)
     for chosen, marker, label in ((~fixed, "o", "new"), (fixed, "s", "fixed")):
         style = {"marker": marker, "edgecolors": "white", "linewidths": size / 70, "label": label}

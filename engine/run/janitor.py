@@ -1,7 +1,7 @@
 """Clearing up after a private Ray, even if its owner was killed. It runs as a script.
 
-Ray's processes end with their parent, but for agents that are still starting. All of them write
-their output into Ray's folder, which on Linux tells them apart from any other process.
+Ray's processes end with their parent, but for agents that are still starting. On Linux, Ray's
+folder tells them apart from any other process.
 """
 
 import os
@@ -14,16 +14,26 @@ from glob import glob
 
 
 def clear(folder: str) -> None:
-    for _ in range(3):
-        for link in glob("/proc/[0-9]*/fd/[12]"):
+    for _ in range(4):
+        for process in glob("/proc/[0-9]*"):
             with suppress(OSError):
-                if os.readlink(link).startswith(folder + os.sep):
-                    os.kill(int(link.split("/")[2]), signal.SIGKILL)
+                if _belongs(process, folder):
+                    os.kill(int(os.path.basename(process)), signal.SIGKILL)
         time.sleep(0.3)
     shutil.rmtree(folder, ignore_errors=True)
+
+
+def _belongs(process: str, folder: str) -> bool:
+    """Ray's processes name the folder in their arguments, until they retitle themselves."""
+    with open(f"{process}/cmdline", errors="replace") as file:
+        command = file.read()
+    if not command.startswith("ray::"):
+        return f"dir={folder}" in command
+    inside = os.path.realpath(folder) + os.sep
+    return any(os.path.realpath(link).startswith(inside) for link in glob(f"{process}/fd/*"))
 
 
 if __name__ == "__main__":
     # The pipe closes when the owner ends, however it ends. A word first says that all is tidy.
     if not sys.stdin.read():
-        clear(os.path.realpath(sys.argv[1]))
+        clear(sys.argv[1])

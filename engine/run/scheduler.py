@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import ray
@@ -42,7 +42,7 @@ class Scheduler:
         self._pace: dict[tuple[str, str], float] = {}  # seconds a run, by instance and solver
         self._flying: dict[Any, _Task] = {}
 
-    def __iter__(self) -> Iterator[list[tuple[Cell, Outcome]]]:
+    def finished(self) -> Generator[list[tuple[Cell, Outcome]], None, None]:
         """Yield the runs as they finish; an empty list now and then, while none does."""
         try:
             while self._left:

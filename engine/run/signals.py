@@ -26,10 +26,10 @@ def handlers(replacement: Callable[[int, Any], Any] | None = None) -> Iterator[N
 
 
 @contextmanager
-def uninterrupted() -> Iterator[None]:
-    """Hold both signals back until the block ends."""
+def uninterrupted() -> Iterator[list[int]]:
+    """Hold both signals back until the block ends. It is given a list of those that came."""
     caught: list[int] = []
     with handlers(lambda stop, frame: caught.append(stop)):
-        yield
+        yield caught
     if caught:
         signal.raise_signal(caught[0])

@@ -10,6 +10,7 @@ from locant.run.connection import connected
 from locant.run.lead import lead
 from locant.run.outcome import Outcome
 from locant.run.runner import attempt
+from locant.run.signals import uninterrupted
 from locant.store.writer import Store
 
 Pending = dict[Cell, list[int]]  # the seeds still to run
@@ -42,6 +43,8 @@ def carry_out(
         observer.begin(len(plan), len(plan) - sum(map(len, pending.values())))
         if not pending:
             return
+        if on_ray:
+            store.announce(pending)
         stream = _on_ray(pending, options, len(plan), store) if on_ray else _here(pending, options)
         with closing(stream):
             for finished in stream:
@@ -69,8 +72,12 @@ def _on_ray(pending: Pending, options: Options, runs: int, store: Store) -> Stre
         # By the whole grid and not by what is left, so that a resumed run gets the same workers.
         workers = max(cluster_cpus() // runs, 1) if options.workers == "auto" else options.workers
         try:
-            with ready((cell.pose(), cell.recipe) for cell in kinds_of(pending)):
-                yield from Scheduler(pending, workers)
+            # Ray is not safe against an exception at just any moment, so a signal waits its turn.
+            kinds, finished = kinds_of(pending), Scheduler(pending, workers).finished()
+            prepared = ready((cell.pose(), cell.recipe) for cell in kinds)
+            with prepared, uninterrupted() as stops, closing(finished):
+                while not stops and (runs := next(finished, None)) is not None:
+                    yield runs
         finally:
             store.flush()  # Ray takes a while to stop
 

@@ -39,7 +39,9 @@ class Folder:
         return (self.root / name).read_bytes()
 
     def write(self, name: str, content: bytes | memoryview) -> None:
-        unfinished = self.root / _UNFINISHED
+        unfinished = self.root / (
+            _UNFINISHED + "-report" * name.startswith("report")
+        )  # it takes no lock
         with self._writing(name):
             try:
                 (self.root / name).parent.mkdir(exist_ok=True)

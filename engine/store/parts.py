@@ -68,9 +68,13 @@ class Parts:
         return f"{self._table}/part-{number:06}.parquet"
 
     def _write(self, name: str, rows: pa.Table) -> None:
-        sink = pa.BufferOutputStream()
-        pq.write_table(rows, sink, compression="zstd", write_page_checksum=True)
-        self._folder.write(name, memoryview(sink.getvalue()))
+        self._folder.write(name, as_parquet(rows))
+
+
+def as_parquet(rows: pa.Table) -> memoryview:
+    sink = pa.BufferOutputStream()
+    pq.write_table(rows, sink, compression="zstd", write_page_checksum=True)
+    return memoryview(sink.getvalue())
 
 
 def damaged(folder: Folder, name: str, error: Exception) -> InputError:

@@ -12,7 +12,7 @@ from locant.instances.model import Array
 from locant.plan.cells import Cell
 from locant.run.outcome import Outcome
 from locant.solvers.solution import Alternative, Solution
-from locant.store.schema import CURVES, RUNS, SOLUTIONS, TRACES
+from locant.store.schema import CURVES, PLANNED, RUNS, SOLUTIONS, TRACES
 
 Finished = tuple[Cell, Outcome]
 
@@ -66,6 +66,19 @@ def run_row(cell: Cell, outcome: Outcome) -> dict[str, Any]:
         "digest": recipe.digest,
         "version": locant.__version__,
     }
+
+
+def planned_table(pending: dict[Cell, list[int]]) -> pa.Table:
+    """What says which runs are missing, if a sweep does not end."""
+    cells = pa.Table.from_pylist([run_row(cell, Outcome(0)) for cell in pending], PLANNED)
+    rows = cells.take(
+        np.repeat(np.arange(len(pending)), [len(seeds) for seeds in pending.values()])
+    )
+    own = {
+        "run_id": [cell.recipe.run_id(seed) for cell, seeds in pending.items() for seed in seeds],
+        "seed": [seed for seeds in pending.values() for seed in seeds],
+    }
+    return pa.table([own.get(name) or rows[name] for name in PLANNED.names], schema=PLANNED)
 
 
 def stored_solution(run: dict[str, Any], row: dict[str, Any]) -> Solution:

@@ -5,6 +5,8 @@ import pyarrow as pa
 FORMAT = 1
 FORMAT_FILE = "format.json"
 CONFIG_FILE = "config.yaml"
+MACHINE_FILE = "machine.json"
+PLANNED_FILE = "planned.parquet"
 
 _TEXT, _INTEGER, _REAL = pa.string(), pa.int64(), pa.float64()
 
@@ -41,6 +43,25 @@ RUNS = pa.schema(
         "digest": _TEXT,
         "version": _TEXT,
     }
+)
+PLANNED = pa.schema(
+    field
+    for field in RUNS
+    if field.name
+    in (
+        "run_id",
+        "instance",
+        "problem",
+        "metric",
+        "p",
+        "solver",
+        "settings",
+        "seed",
+        "inputs",
+        "best_known",
+        "digest",
+    )
+    or field.name.startswith("budget_")
 )
 TRACES = pa.schema({"run_id": _TEXT, "seconds": _REAL, "objective": _REAL})
 SOLUTIONS = pa.schema(

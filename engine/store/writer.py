@@ -1,20 +1,27 @@
 """Writing a study: what is done already, and committing what finishes."""
 
 import json
+import os
+import platform
+import sys
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 import locant
 from locant.plan.cells import Cell
 from locant.run.outcome import Outcome
 from locant.run.signals import uninterrupted
 from locant.store.folder import Folder
-from locant.store.parts import Parts
-from locant.store.rows import Finished, to_tables
-from locant.store.schema import CONFIG_FILE, FORMAT, FORMAT_FILE, TABLES
+from locant.store.parts import Parts, as_parquet
+from locant.store.rows import Finished, planned_table, to_tables
+from locant.store.schema import CONFIG_FILE, FORMAT, FORMAT_FILE, MACHINE_FILE, PLANNED_FILE, TABLES
 
+_LIBRARIES = ("locant", "numpy", "numba", "pyarrow", "hydra")
 FLUSH_SECONDS = 0.75
 
 
@@ -60,6 +67,7 @@ class Store:
             for parts in self._parts.values():
                 parts.create()
             self.folder.write(CONFIG_FILE, config.encode())
+            self.folder.write(MACHINE_FILE, json.dumps(_machine(), indent=1).encode())
             try:
                 yield
             finally:
@@ -74,6 +82,19 @@ class Store:
                 ids = set(rows["run_id"].to_pylist())
                 if unwanted := (ids & again) | (ids - recorded):
                     self._parts[table].drop(name, unwanted)
+
+    def announce(self, pending: dict[Cell, list[int]]) -> None:
+        """Record the runs that are to be done, with any that earlier sweeps left undone."""
+        planned = planned_table(pending)
+        if self.folder.exists(PLANNED_FILE):
+            with suppress(pa.ArrowException):  # it only serves to count the missing runs
+                earlier = pq.ParquetFile(self.folder.open(PLANNED_FILE)).read()
+                known = self._ids("runs").union(planned["run_id"].to_pylist())
+                left = pa.array(
+                    [run not in known for run in earlier["run_id"].to_pylist()], pa.bool_()
+                )
+                planned = pa.concat_tables([earlier.filter(left), planned])
+        self.folder.write(PLANNED_FILE, as_parquet(planned))
 
     def add(self, cell: Cell, outcome: Outcome) -> None:
         self._waiting.append((cell, outcome))
@@ -99,3 +120,15 @@ class Store:
     def _values(self, table: str, *columns: str) -> Iterator[tuple[Any, ...]]:
         for _, rows in self._parts[table].scan(list(columns)):
             yield from zip(*(rows[column].to_pylist() for column in columns), strict=True)
+
+
+def _machine() -> dict[str, Any]:
+    """Where the last command was given."""
+    libraries = {name: getattr(sys.modules.get(name), "__version__", None) for name in _LIBRARIES}
+    return {
+        "host": platform.node(),
+        "system": f"{platform.system()} {platform.release()} {platform.machine()}",
+        "cores": os.cpu_count(),
+        "python": platform.python_version(),
+        **{name: version for name, version in libraries.items() if version},
+    }

@@ -3,6 +3,8 @@
 The sites that are found are not all there are, so the relaxation's bound proves nothing here.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from locant.instances.model import Array
@@ -31,22 +33,28 @@ def relax_freely(start: Swapping, strides: Array, context: Context) -> Relaxatio
     """After each stage, the best sites and some new ones climb to where they earn more."""
     relaxation, climbs = Relaxation(start.layout, start), int(context.rng.integers(1, 4))
     relaxation.evaluate(relaxation.price, context)
-    for stride in strides:
-        relaxation.stage(stride, context)
-        layout, share = relaxation.layout, relaxation.share
-        sites, p = layout.space.sites, layout.p
-        fresh = _between_neighbours(layout, 2 * p + 50, context)
-        places = _climbed(
-            relaxation, np.vstack([sites[relaxation.core(4 * p + 50)], fresh]), climbs, context
-        )
-        kept = np.flatnonzero((share > 0) | (np.arange(len(share)) < layout.fixed))
-        places = np.vstack([sites[kept], places[~np.isin(_marks(places), _marks(sites[kept]))]])
-        if len(places) <= p:
-            places = np.vstack([places, fresh])
-        share = np.concatenate([share[kept], np.zeros(len(places) - len(kept))])
-        relaxation = relaxation.branch(with_sites(layout, places), share)
-        relaxation.evaluate(relaxation.steady_price, context)
+    with suppress(OutOfTimeError):
+        for stride in strides:
+            relaxation.stage(stride, context)
+            relaxation = _renewed(relaxation, climbs, context)
     return relaxation
+
+
+def _renewed(relaxation: Relaxation, climbs: int, context: Context) -> Relaxation:
+    layout, share = relaxation.layout, relaxation.share
+    sites, p = layout.space.sites, layout.p
+    fresh = _between_neighbours(layout, 2 * p + 50, context)
+    places = _climbed(
+        relaxation, np.vstack([sites[relaxation.core(4 * p + 50)], fresh]), climbs, context
+    )
+    kept = np.flatnonzero((share > 0) | (np.arange(len(share)) < layout.fixed))
+    places = np.vstack([sites[kept], places[~np.isin(_marks(places), _marks(sites[kept]))]])
+    if len(places) <= p:
+        places = np.vstack([places, fresh])
+    share = np.concatenate([share[kept], np.zeros(len(places) - len(kept))])
+    renewed = relaxation.branch(with_sites(layout, places), share)
+    renewed.evaluate(renewed.steady_price, context)
+    return renewed
 
 
 def _climbed(relaxation: Relaxation, places: Array, steps: int, context: Context) -> Array:

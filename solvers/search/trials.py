@@ -19,6 +19,7 @@ from locant.solvers.search.relaxation import OutOfTimeError, Relaxation, Working
 from locant.solvers.search.sizes import Shape, shape_of
 from locant.solvers.search.swapping import Swapping, swap_descent
 
+DIVING_SHARE = 0.4  # of the time that remains: rough prices are of use, and unused ones are not
 _DIVES = (2, 5, 10, 16)  # by effort
 
 
@@ -51,8 +52,9 @@ def _by_prices(layout: Layout, best: Placement, effort: int, context: Context) -
     if best.cost == 0 or (layout.p - layout.fixed <= 1 and not context.expired()):
         return Found(best, best.cost)  # with one free center, the descent has tried every site
     relaxation = Relaxation(layout, start)
-    with suppress(OutOfTimeError):
+    with suppress(OutOfTimeError), context.leaving(DIVING_SHARE):
         relaxation.tighten(strides(effort, context), proving_bound(layout, best.cost), context)
+    with suppress(OutOfTimeError):
         working = relaxation.working_set(0.3, context)
         for _ in range(_DIVES[effort]):
             if relaxation.bound >= proving_bound(layout, best.cost):
@@ -69,7 +71,8 @@ def _by_free_prices(layout: Layout, best: Placement, effort: int, context: Conte
     start = swapped_among_points(layout, best.positions, context)
     found = None
     with suppress(OutOfTimeError):
-        relaxation = relax_freely(start, strides(effort, context), context)
+        with context.leaving(DIVING_SHARE):
+            relaxation = relax_freely(start, strides(effort, context), context)
         working = relaxation.working_set(0.3, context)
         for _ in range(_DIVES[effort]):
             positions = _dive(relaxation.layout, working, context).centers.position

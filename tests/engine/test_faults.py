@@ -84,7 +84,7 @@ def test_an_interrupted_sweep_keeps_its_runs_and_says_how_to_resume(tmp_path, st
     before = rows(tmp_path / "a")
     process.send_signal(stop)
     errors = process.communicate(timeout=30)[1]
-    assert process.returncode == 130
+    assert process.returncode == 130, errors
     assert (
         errors
         == "locant: interrupted. The finished runs are in a. Repeat the command to do the rest.\n"

@@ -1,0 +1,1 @@
+"""From stored runs to findings: tables, statistics, plots and the report."""

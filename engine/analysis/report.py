@@ -1,0 +1,169 @@
+"""One self-contained HTML page about a study, and its tables and plots as files."""
+
+import base64
+import io
+from collections.abc import Iterator
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import TYPE_CHECKING
+
+import polars as pl
+from matplotlib.figure import Figure
+
+from locant.analysis import tables
+from locant.store.folder import Folder
+
+if TYPE_CHECKING:
+    from locant.store.results import Results
+
+MOST_ROWS = 2000  # of a table on the page
+MOST_SITE_CASES = 10
+PLOTS = {
+    "convergence": "The median gap over time, and the middle half of the runs.",
+    "time_to_target": "How soon the runs come close to the reference.",
+    "profile": "A higher curve is within a given distance of the best method in more cases.",
+    "gaps": "The quartiles and the range of each method's gaps.",
+    "cost_against_p": "What each further center saves.",
+    "landscape": "What random local minima have in common.",
+    "map": "The best solution of one case.",
+}
+
+
+def write_report(results: "Results", folders: list[Folder], export: bool) -> str:
+    """Into the first folder. Returns the page's name."""
+    figures = {kind: figure for kind in PLOTS if (figure := results.plot(kind)) is not None}
+    template = Template(files("locant.analysis").joinpath("report.html").read_text("utf-8"))
+    title = escape(f"locant: {', '.join(folder.name for folder in folders)}")
+    page = template.substitute(title=title, body="\n".join(_sections(results, folders, figures)))
+    folders[0].write("report.html", page.encode())
+    if export:
+        _export(results, folders[0], figures)
+    return f"{folders[0].name.rstrip('/')}/report.html"
+
+
+def _sections(
+    results: "Results", folders: list[Folder], figures: dict[str, Figure]
+) -> Iterator[str]:
+    runs = results._labelled
+    counts = runs.group_by("status", maintain_order=True).len().sort("len", descending=True).rows()
+    yield _text(
+        f"{runs.height:,} runs: "
+        + ", ".join(f"{count:,} {status}" for status, count in counts)
+        + "."
+    )
+    yield "<h2>Methods</h2>"
+    yield _text(
+        "Gaps are to the published value where there is one, and otherwise to the best found. "
+        "A hit is a run that reaches it. Click a title to sort."
+    )
+    yield _table(results.summary(by="method"))
+    yield from _statistics(results)
+    for kind, figure in figures.items():
+        yield f"<h2>{kind.replace('_', ' ').capitalize()}</h2>{_text(PLOTS[kind])}"
+        picture = base64.b64encode(_picture(figure, "png")).decode()
+        yield f'<img alt="{escape(PLOTS[kind])}" src="data:image/png;base64,{picture}">'
+        if kind == "landscape":
+            yield _text(
+                "The distance is the share of a minimum's centers that are not in the "
+                "nearest known optimum."
+            )
+            yield _table(results.landscape().cases)
+    yield "<h2>Cases</h2>" + _table(results.summary())
+    yield from _sites(results)
+    failures = runs.filter(pl.col("error").is_not_null()).group_by(
+        "case", "method", "status", "error", maintain_order=True
+    )
+    if (failed := failures.len("runs")).height:
+        yield "<h2>Runs without a solution</h2>" + _table(
+            failed.with_columns(pl.col("error").str.head(300))
+        )
+    yield "<h2>Set-up</h2>"
+    yield _table(
+        runs.drop_nulls("node")
+        .group_by("node", "version", "workers", maintain_order=True)
+        .len("runs")
+    )
+    for folder in folders:
+        for name in ("machine.json", "config.yaml"):
+            if folder.exists(name):
+                content = folder.read(name).decode("utf-8", "replace")[:50_000]
+                yield f"{_text(f'{folder.name}/{name}')}<pre>{escape(content)}</pre>"
+
+
+def _statistics(results: "Results") -> Iterator[str]:
+    comparison = results.compare()
+    yield "<h2>Statistics</h2>"
+    yield from (f'<p class="caution">{escape(caution)}</p>' for caution in comparison.cautions)
+    if comparison.pairs.height:
+        friedman = (
+            "" if comparison.friedman is None else f" Friedman's p is {comparison.friedman:.3g}."
+        )
+        yield _text(
+            f"Mean ranks, and mean gaps with 95% bootstrap intervals over the cases.{friedman}"
+        )
+        yield _table(comparison.ranks)
+        yield _text(
+            "Wilcoxon's paired test over the cases, with Holm's correction. The lead "
+            "is in points of gap."
+        )
+        yield _table(comparison.pairs)
+
+
+def _sites(results: "Results") -> Iterator[str]:
+    if results._labelled["case"].n_unique() > MOST_SITE_CASES:
+        return
+    distinct = results.alternatives()
+    if distinct.height > distinct["case"].n_unique():
+        yield "<h2>Sites</h2>" + _text(
+            "The best distinct solutions, and how many of their sites the first lacks."
+        )
+        yield _table(distinct.drop("sites"))
+        yield _text(
+            "The share of the solutions that open each of the commonest sites, counted from 0."
+        )
+        yield _table(results.sites().group_by("case", maintain_order=True).head(30))
+
+
+def _text(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
+
+
+def _table(frame: pl.DataFrame) -> str:
+    titles, rows = tables.shown(frame.head(MOST_ROWS))
+    texts = {name.replace("_", " ") for name, kind in frame.schema.items() if not kind.is_numeric()}
+    styles = [' class="text"' * (title in texts) for title in titles]
+
+    def line(tag: str, cells: list[str]) -> str:
+        pairs = zip(styles, cells, strict=True)
+        return (
+            f"<tr>{''.join(f'<{tag}{style}>{escape(cell)}</{tag}>' for style, cell in pairs)}</tr>"
+        )
+
+    body = "\n".join(line("td", row) for row in rows)
+    more = f"These are the first {MOST_ROWS:,} of {frame.height:,} rows." * (
+        frame.height > MOST_ROWS
+    )
+    table = f"<table><thead>{line('th', titles)}</thead><tbody>{body}</tbody></table>"
+    return f'<div class="scroll">{table}</div>{_text(more) if more else ""}'
+
+
+def _picture(figure: Figure, form: str) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=form, dpi=110)
+    return content.getvalue()
+
+
+def _export(results: "Results", folder: Folder, figures: dict[str, Figure]) -> None:
+    comparison = results.compare()
+    frames = {"cases": results.summary(), "methods": results.summary(by="method")}
+    for name, frame in (frames | {"ranks": comparison.ranks, "pairs": comparison.pairs}).items():
+        for suffix, write in (
+            ("csv", tables.as_csv),
+            ("md", tables.as_markdown),
+            ("tex", tables.as_latex),
+        ):
+            folder.write(f"report/{name}.{suffix}", write(frame).encode())
+    for kind, figure in figures.items():
+        for form in ("png", "svg", "pdf"):
+            folder.write(f"report/{kind}.{form}", _picture(figure, form))

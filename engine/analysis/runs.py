@@ -1,0 +1,105 @@
+"""Runs with what every analysis needs: a name for the case and the method, and a gap."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+
+from locant.plan.paper import reported
+
+HIT_PCT = 1e-5  # published values are rounded
+CASE = ("digest", "problem", "metric", "p")
+_BUDGET = ("seconds", "iterations", "target")
+_METHOD = ("solver", "settings", *(f"budget_{name}" for name in _BUDGET))
+
+
+def labelled(runs: pl.DataFrame, paper: Any = None) -> pl.DataFrame:
+    """Adds `case`, `method`, `gap`, `gap_to`, and an experiment's `paper_gap` and `paper_cost`.
+
+    The rows come in order of case, and within one in order of method.
+    """
+    objective, published = pl.col("objective"), pl.col("best_known")
+    reference = published.fill_null(objective.min().over(CASE))
+    gap = pl.when(objective == reference).then(0.0).otherwise(100 * (objective / reference - 1))
+    gap_to = pl.when(published.is_null()).then(pl.lit("best found")).otherwise(pl.lit("published"))
+    kinds = runs.select("instance", "inputs", *CASE, *_METHOD).unique(maintain_order=True)
+    keys = [_keys(row) for row in kinds.iter_rows(named=True)]
+    kinds = kinds.with_columns(
+        case=pl.Series(_case_names(kinds, keys), dtype=pl.String),
+        method=pl.Series(_method_names(kinds, keys), dtype=pl.String),
+        paper_gap=pl.Series([reported(paper, own, "gap_pct") for own in keys], dtype=pl.Float64),
+        paper_cost=pl.Series([reported(paper, own, "objective") for own in keys], dtype=pl.Float64),
+    )
+    joined = runs.join(kinds, ["instance", "inputs", *CASE, *_METHOD], nulls_equal=True)
+    natural = (
+        pl.col("instance")
+        .str.replace_all(r"(\d+)", "000000000$1")
+        .str.replace_all(r"0*(\d{9})", "$1")
+    )
+    return joined.with_columns(gap=gap, gap_to=gap_to).sort(
+        natural, "problem", "p", "case", "method", "seed"
+    )
+
+
+def _keys(row: dict[str, Any]) -> dict[str, Any]:
+    return {
+        **{key: row[key] for key in ("instance", "problem", "metric", "p", "solver")},
+        **json.loads(row["inputs"]),
+        **{f"solver.{name}": value for name, value in json.loads(row["settings"]).items()},
+        **{f"budget.{name}": row[f"budget_{name}"] for name in _BUDGET},
+    }
+
+
+def _case_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
+    """The instance and p, with whatever else tells its cases apart."""
+    cases = kinds.select(CASE).rows()
+    first: dict[Any, dict[str, Any]] = {}
+    for case, own in zip(cases, keys, strict=True):
+        first.setdefault(case, {k: v for k, v in own.items() if not _is_of_method(k)})
+    groups = [(own["instance"], own["p"]) for own in first.values()]
+    texts = [
+        f"{name} p={p}{more}"
+        for (name, p), more in zip(groups, _differences(groups, list(first.values())), strict=True)
+    ]
+    twice = pl.Series(texts, dtype=pl.String).is_duplicated()  # a file that has changed
+    names = {c: f"{t} #{c[0][:6]}" if d else t for c, t, d in zip(first, texts, twice, strict=True)}
+    return [names[case] for case in cases]
+
+
+def _method_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
+    """The solver, with settings that vary among its runs, and limits that vary within a case."""
+    solvers, cases = kinds["solver"].to_list(), kinds.select("solver", *CASE).rows()
+    settings = [
+        {k: v for k, v in own.items() if k.startswith("solver.") or k == "initial"} for own in keys
+    ]
+    budgets = [{k: v for k, v in own.items() if k.startswith("budget.")} for own in keys]
+    parts = zip(solvers, _differences(solvers, settings), _differences(cases, budgets), strict=True)
+    return ["".join(part) for part in parts]
+
+
+def _is_of_method(key: str) -> bool:
+    return key.startswith(("solver", "budget.", "initial"))
+
+
+def _differences(groups: Sequence[Any], values: Sequence[dict[str, Any]]) -> list[str]:
+    """For each item, ` key=value` for the keys that are not the same throughout its group."""
+    members: dict[Any, list[dict[str, Any]]] = {}
+    for group, own in zip(groups, values, strict=True):
+        members.setdefault(group, []).append(own)
+    varying = {
+        group: [
+            key
+            for key in dict.fromkeys(key for own in owns for key in own)
+            if len({repr(own.get(key)) for own in owns}) > 1
+        ]
+        for group, owns in members.items()
+    }
+    return [
+        "".join(
+            f" {key.rpartition('.')[2]}={own[key]}"
+            for key in varying[group]
+            if own.get(key) is not None
+        )
+        for group, own in zip(groups, values, strict=True)
+    ]

@@ -1,0 +1,160 @@
+"""Which method wins, by how much, and whether that is chance. A case is one observation."""
+
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from scipy import stats
+
+from locant.instances.model import Array
+
+LEVEL = 0.05
+MOST_COMPARED = 20  # methods; the best by mean gap
+
+
+class Comparison(NamedTuple):
+    """
+    ranks     for each method: its mean rank and mean gap, with a 95% bootstrap interval
+    pairs     for each two: the difference in mean gap, and Wilcoxon's p with Holm's correction
+    friedman  the p of Friedman's test, or None with fewer than three methods or two cases
+    cautions  what limits the conclusions
+    """
+
+    ranks: pl.DataFrame
+    pairs: pl.DataFrame
+    friedman: float | None
+    cautions: list[str]
+
+
+def compare(runs: pl.DataFrame) -> Comparison:
+    cautions = _unequal_terms(runs)
+    solved = runs.filter(pl.col("gap").is_finite())
+    means = solved.group_by("case", "method", maintain_order=True).agg(pl.col("gap").mean())
+    order = (
+        means.group_by("method", maintain_order=True)
+        .agg(pl.col("gap").mean())
+        .sort("gap", "method")
+    )
+    methods, cases = (
+        order["method"].head(MOST_COMPARED).to_list(),
+        means["case"].unique(maintain_order=True),
+    )
+    if order.height > MOST_COMPARED:
+        cautions.append(f"Only the best {MOST_COMPARED} of {order.height} methods are compared.")
+    gaps = np.full((len(cases), len(methods)), np.nan)
+    row_of = {case: row for row, case in enumerate(cases)}
+    for case, method, gap in means.filter(pl.col("method").is_in(methods)).iter_rows():
+        gaps[row_of[case], methods.index(method)] = round(gap, 9)  # so that equal costs tie
+    whole = gaps[~np.isnan(gaps).any(axis=1)]
+    if len(whole) < len(gaps):
+        cautions.append(
+            f"Ranks use the {len(whole)} of {len(gaps)} cases that every method solved."
+        )
+    pairs = _pairs(methods, gaps)
+    if len(methods) < 2:
+        cautions.append("There are no two methods to compare.")
+    elif (pairs["verdict"] == "too few cases").any():
+        needed = int(np.ceil(np.log2(2 * pairs.height / LEVEL)))
+        cautions.append(
+            f"Too few cases to tell some pairs apart: that takes {needed} in which they differ."
+        )
+    varied = len(methods) > 2 and len(whole) > 1 and np.ptp(whole, axis=1).any()
+    friedman = float(stats.friedmanchisquare(*whole.T).pvalue) if varied else None
+    return Comparison(_ranks(methods, whole), pairs, friedman, cautions)
+
+
+def holm(p_values: Array) -> Array:
+    order = np.argsort(p_values, kind="stable")
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1.0)
+
+
+def profile(ratios: Array, factors: Array) -> Array:
+    """Dolan and Moré's: the share of cases within each factor of the best. NaN is never within."""
+    return np.searchsorted(np.sort(ratios), factors, "right") / len(ratios)
+
+
+def _ranks(methods: list[str], gaps: Array) -> pl.DataFrame:
+    ranks = stats.rankdata(gaps, axis=1).mean(axis=0) if gaps.size else []
+    rows = [
+        (method, rank, own.mean(), *_interval(own))
+        for method, rank, own in zip(methods, ranks, gaps.T, strict=False)
+    ]
+    schema = {"method": pl.String} | dict.fromkeys(
+        ("mean_rank", "mean_gap", "low", "high"), pl.Float64
+    )
+    return pl.DataFrame(rows, schema, orient="row").sort("mean_rank", maintain_order=True)
+
+
+def _pairs(methods: list[str], gaps: Array) -> pl.DataFrame:
+    found = []
+    for first, second in combinations(range(len(methods)), 2):
+        differences = np.round(gaps[:, second] - gaps[:, first], 9)
+        differences = differences[~np.isnan(differences)]
+        p_value = stats.wilcoxon(differences[differences != 0]).pvalue if differences.any() else 1.0
+        found.append((methods[first], methods[second], differences, p_value))
+    rows = []
+    for (one, other, differences, _), p_value in zip(
+        found, holm(np.array([f[3] for f in found])), strict=True
+    ):
+        wins, losses = int((differences > 0).sum()), int((differences < 0).sum())
+        if p_value < LEVEL:
+            signed = np.sign(differences) @ stats.rankdata(np.abs(differences))
+            verdict = f"{one if signed > 0 else other} is better"
+        elif len(differences) and not differences.any():
+            verdict = "equal"
+        else:  # even if one had won every time, the test could not have said so
+            verdict = (
+                "too few cases" if len(found) * 2.0 ** (1 - wins - losses) >= LEVEL else "unclear"
+            )
+        lead = float(differences.mean()) if len(differences) else None
+        rows.append(
+            (
+                one,
+                other,
+                len(differences),
+                wins,
+                losses,
+                lead,
+                *_interval(differences),
+                p_value,
+                verdict,
+            )
+        )
+    schema: dict[str, Any] = dict.fromkeys(("method", "against"), pl.String)
+    schema |= dict.fromkeys(("cases", "wins", "losses"), pl.Int64)
+    schema |= dict.fromkeys(("lead", "low", "high", "p_value"), pl.Float64) | {"verdict": pl.String}
+    return pl.DataFrame(rows, schema, orient="row")
+
+
+def _interval(values: Array) -> tuple[float | None, float | None]:
+    """Of the mean, by the percentile bootstrap."""
+    if len(values) < 3:
+        return None, None
+    resamples = min(max(2_000_000 // len(values), 200), 2000)
+    options = {"n_resamples": resamples, "method": "percentile", "rng": np.random.default_rng(0)}
+    low, high = stats.bootstrap((values,), np.mean, **options).confidence_interval
+    return float(low), float(high)
+
+
+def _unequal_terms(runs: pl.DataFrame) -> list[str]:
+    cautions, done = [], runs.filter(pl.col("status") != "missing")
+    terms = {
+        "Budgets": ("budget_seconds", "budget_iterations", "budget_target"),
+        "Worker counts": ("workers",),
+        "Versions of locant": ("version",),
+    }
+    for name, columns in terms.items():
+        if count := (
+            done.group_by("case").agg(pl.struct(columns).n_unique().alias("kinds"))["kinds"] > 1
+        ).sum():
+            cautions.append(f"{name} differ between the runs of {count} cases.")
+    times = done.group_by("case", "method").agg(pl.col("seconds").mean()).group_by("case")
+    ratios = times.agg(pl.col("seconds").max() / pl.col("seconds").min())["seconds"]
+    if count := (ratios > 2).sum():
+        cautions.append(f"In {count} cases, one method took over twice as long as another.")
+    if count := (runs["status"] != "ok").sum():
+        cautions.append(f"{count} runs have no solution, and are in no mean.")
+    return cautions
