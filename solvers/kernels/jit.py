@@ -14,7 +14,7 @@ import numba
 import numpy as np
 
 from locant.instances.cache import cache_root
-from locant.solvers.kernels.linking import INNER_COMPILER, KERNEL_COMPILER
+from locant.solvers.kernels.linking import INNER_COMPILER, KERNEL_COMPILER, load_directly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -74,6 +74,8 @@ def kernel(function: Function) -> Function:
         dispatcher = compile_it(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    if folder is not None:
+        load_directly(dispatcher)
     if folder is not None and sys.platform != "win32":
         _take_turns(dispatcher, folder / f"{function.__name__}.lock")
     return cast(Function, dispatcher)
@@ -86,7 +88,6 @@ def _take_turns(dispatcher: Any, lock: Path) -> None:
     compile_or_load = dispatcher.compile
 
     def in_turn(signature: Any) -> Any:
-        dispatcher.targetctx.refresh()  # slow the first time, and in no need of the lock
         with ExitStack() as stack:
             with suppress(OSError):
                 fcntl.flock(stack.enter_context(open(lock, "w")), fcntl.LOCK_EX)

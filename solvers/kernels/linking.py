@@ -41,6 +41,18 @@ class _KernelLibrary(JITCodeLibrary):
         super()._optimize_final_module()
 
 
+def load_directly(dispatcher: Any) -> None:
+    """Numba sets up its whole compiler before it loads cached code, which needs none of it."""
+    cache = dispatcher._cache
+
+    def load(signature: Any, context: Any) -> Any:
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    if _TESTED:
+        cache.load_overload = load
+
+
 def _compiler(library: type) -> Any:
     class Linking(Compiler):
         def define_pipelines(self) -> Any:
