@@ -76,8 +76,8 @@ def _on_ray(pending: Pending, options: Options, runs: int, store: Store) -> Stre
             kinds, finished = kinds_of(pending), Scheduler(pending, workers).finished()
             prepared = ready((cell.pose(), cell.recipe) for cell in kinds)
             with prepared, uninterrupted() as stops, closing(finished):
-                while not stops and (runs := next(finished, None)) is not None:
-                    yield runs
+                while not stops and (batch := next(finished, None)) is not None:
+                    yield batch
         finally:
             store.flush()  # Ray takes a while to stop
 
