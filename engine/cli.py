@@ -12,6 +12,7 @@ from typing import NoReturn
 
 import locant
 from locant.instances.errors import InputError
+from locant.show.remarks import say
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -60,11 +61,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except InputError as error:
-        printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(error))
-        print(f"locant: {printable}", file=sys.stderr)
+        say(error)
         return BAD_INPUT
     except KeyboardInterrupt as interruption:
-        print(f"locant: interrupted. {interruption}".strip(), file=sys.stderr)
+        say(f"interrupted. {interruption}".strip())
         return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -4,6 +4,10 @@ Taillard, "Heuristic Methods for Large Centroid Clustering Problems", Algorithm 
 points into t parts, CLS(v) solves each for a few numbers of centers, and a dynamic program shares
 the p centers among them. At the end each point goes to its nearest center, in whichever part.
 
+Over 20,000 points it departs from the paper twice. CLS(u), which workers cannot share, runs on a
+sample. And a part starts from its likely number of centers, not from p / t: with many centers in a
+part, one more gains less than CLS varies, and the widening loop stalls far from the best counts.
+
 With an `opening_cost` (section 3.2) it takes the number of centers, up to p, whose total is least.
 The paper does not say how to choose t then; here a few ALT runs estimate that number first.
 An iteration is one whole decomposition.
@@ -21,13 +25,14 @@ from locant.solvers.context import Context
 from locant.solvers.method import Method
 from locant.solvers.search import jumping
 from locant.solvers.search.alternation import Clustering, seeded_clustering
-from locant.solvers.search.decomposition import Decomposition
+from locant.solvers.search.decomposition import Decomposition, coarse_clustering
 from locant.solvers.search.knapsack import Knapsack
 from locant.solvers.search.layout import Layout, lay_out, to_centers, to_solution
 from locant.solvers.search.starts import positions_of, random_start
 from locant.solvers.settings import require
 from locant.solvers.solution import Alternative, Solution
 
+LARGE = 20_000  # points
 CURVE_REACH = 20  # the curve holds this many values of p on each side of the chosen one
 
 
@@ -67,11 +72,10 @@ def decompose(
         _reserve_last_allocation(layout, context)
     p = layout.p if price is None else _estimate_p(layout, price, context)
     t = min(settings.t or math.isqrt(p), p)
-    inner = context.aside()
-    coarse = seeded_clustering(layout._replace(p=t), "farthest", inner)
-    jumping.candidate_list_search(coarse, settings.u if t > 1 else 0, inner)
-    parts = Decomposition(coarse, settings.v)
-    counts, knapsack = [p // t] * len(parts.parts), None
+    large = len(layout.point_ids) > LARGE
+    coarse = coarse_clustering(layout._replace(p=t), settings.u, large, context.aside())
+    parts, knapsack = Decomposition(coarse, settings.v), None
+    counts = parts.likely_counts(p, context) if large else [p // t] * len(parts.parts)
     while (pairs := parts.unsolved_around(counts)) and parts.solve(pairs, context):
         knapsack = parts.knapsack()
         counts = knapsack.counts(_best_total(knapsack, layout.p, price))

@@ -16,13 +16,13 @@ import numpy as np
 from locant.instances.model import Instance
 from locant.solvers.capacitated import packing as packings
 from locant.solvers.capacitated.packing import Packing, packed_solution
-from locant.solvers.capacitated.starts import with_room
+from locant.solvers.capacitated.starts import packing_at
 from locant.solvers.context import Context
 from locant.solvers.kernels.neighbourhoods import walk
 from locant.solvers.method import Method
 from locant.solvers.search.layout import WORK, Layout, Placement, lay_out
 from locant.solvers.search.multistart import multistart
-from locant.solvers.search.starts import positions_of, random_start
+from locant.solvers.search.starts import random_start
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
 
@@ -64,9 +64,7 @@ def cooling(packing: Packing, settings: Settings, context: Context) -> Iterator[
 
 
 def at_random(packing: Packing, context: Context) -> Packing:
-    """Random medians, with each point at the nearest that has room."""
-    sites = with_room(packing.layout, random_start(packing.layout, context.rng))
-    return packing.place(sites, positions_of(packing.layout, sites))
+    return packing_at(packing, random_start(packing.layout, context.rng))
 
 
 def _cool(layout: Layout, settings: Settings, context: Context) -> Placement:

@@ -5,12 +5,13 @@ import os
 import platform
 import time
 from collections import deque
-from collections.abc import Generator, Iterable, Sized
+from collections.abc import Generator, Iterable, Sequence, Sized
 from functools import cache, lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
 import ray
+from ray import cloudpickle
 
 from locant.instances.model import Data, Instance
 from locant.plan.recipe import Recipe
@@ -18,12 +19,22 @@ from locant.run.connection import restore_users_environment
 from locant.run.outcome import Outcome
 from locant.solvers.context import Job
 
-TASK_SECONDS = 0.06  # a task costs about a millisecond
+TASK_SECONDS = 0.3  # a worker waits some milliseconds between two tasks
+LEAST_TASK_SECONDS = 0.08
+MOST_PIECES = 4  # a shared tuple this short is sent member by member, as only some may change
 MOST_AHEAD = 4  # finished tasks, for each worker, that may wait behind a slow one
 
 
+class _Order(NamedTuple):
+    job: Job
+    first: int  # the index of the first item
+    items: bytes
+    seconds_left: float
+    in_pieces: bool
+
+
 class _Batch(NamedTuple):
-    results: list[Any]
+    results: bytes
     seconds: float
     cpu_seconds: float
     node: str
@@ -37,13 +48,13 @@ class Fanout:
         self._tasks, self._cpu_seconds, self._nodes = 0, 0.0, set[str]()
         self._work: Any = _work
         self._pace: dict[Any, float] = {}  # seconds an item, by function
-        self._shared: tuple[Any, Any] = (object(), None)  # the last one, and its reference
+        self._stored: dict[int, tuple[Any, Any]] = {}  # by id: what was last shared, and where
 
     def warm_up(self, instance: Instance, recipe: Recipe) -> None:
         """Have Ray start the workers and load the kernels, before the run's clock starts."""
         warm: set[tuple[str, int]] = set()
         wanted = min(self.workers, cluster_cpus())
-        shared = self._put(instance)
+        [shared] = self._put([instance])
         self._work = _work.options(memory=memory_for(instance))
         for round_ in range(5):
             pause = 0.005 * 4**round_
@@ -62,7 +73,8 @@ class Fanout:
     def __call__(
         self, job: Job, shared: Any, items: Iterable[Any], deadline: float
     ) -> Generator[Any, None, None]:
-        reference, stream = self._put(shared), iter(items)
+        in_pieces = type(shared) is tuple and len(shared) <= MOST_PIECES
+        references, stream = self._put(shared if in_pieces else [shared]), iter(items)
         total = len(items) if isinstance(items, Sized) else math.inf
         ordered: deque[Any] = deque()
         running: list[Any] = []
@@ -72,10 +84,12 @@ class Fanout:
                 if running:
                     running = ray.wait(running, num_returns=len(running), timeout=0)[1]
                 while len(running) < self.workers and len(ordered) < MOST_AHEAD * self.workers:
-                    if not (batch := list(islice(stream, self._batch_size(job, total - drawn)))):
+                    if not (batch := list(islice(stream, self._batch_size(job, total, drawn)))):
                         break
-                    left = deadline - time.perf_counter()
-                    running.append(self._work.remote(job, reference, drawn, batch, left))
+                    order = _Order(
+                        job, drawn, _pack(batch), deadline - time.perf_counter(), in_pieces
+                    )
+                    running.append(self._work.remote(order, *references))
                     ordered.append(running[-1])
                     drawn += len(batch)
                     self._tasks += 1
@@ -89,23 +103,31 @@ class Fanout:
             for task in running:
                 ray.cancel(task)
 
-    def _batch_size(self, job: Job, left: float) -> int:
-        """Enough items to outweigh a task's cost, and no more than a fair share of those left."""
-        size = TASK_SECONDS / self._pace.get(job.function, TASK_SECONDS)
-        return max(math.ceil(min(size, left / self.workers)), 1)
+    def _batch_size(self, job: Job, total: float, drawn: int) -> int:
+        """Enough items to outweigh a task's cost; fewer towards the end, so that none waits."""
+        pace = self._pace.get(job.function, TASK_SECONDS)
+        share = max((total - drawn) / (1.5 * self.workers), LEAST_TASK_SECONDS / pace)
+        return math.ceil(min(TASK_SECONDS / pace, share, max(total / self.workers, 1)))
 
     def _collect(self, job: Job, task: Any) -> list[Any]:
         batch: _Batch = ray.get(task)
-        pace = max(batch.seconds / len(batch.results), 1e-6)
+        results: list[Any] = cloudpickle.loads(batch.results)
+        pace = max(batch.seconds / len(results), 1e-6)
         self._pace[job.function] = (pace + self._pace.get(job.function, pace)) / 2
         self._cpu_seconds += batch.cpu_seconds
         self._nodes.add(batch.node)
-        return batch.results
+        return results
 
-    def _put(self, shared: Any) -> Any:
-        if self._shared[0] is not shared:
-            self._shared = (shared, ray.put(shared))
-        return self._shared[1]
+    def _put(self, values: Sequence[Any]) -> list[Any]:
+        """A reference to each value. Those that the last call had too are not sent again."""
+        known = self._stored
+        self._stored = {id(v): known.get(id(v)) or (v, ray.put(v)) for v in values}
+        return [self._stored[id(value)][1] for value in values]
+
+
+def _pack(values: list[Any]) -> bytes:
+    """Ray would give each array a buffer of its own, which is slow for many small ones."""
+    return cloudpickle.dumps(values, protocol=4)
 
 
 def cluster_cpus() -> int:
@@ -145,10 +167,11 @@ def enter_worker() -> str:
 
 
 @ray.remote(num_cpus=1)
-def _work(job: Job, shared: Any, first: int, items: list[Any], seconds_left: float) -> _Batch:
+def _work(order: _Order, *pieces: Any) -> _Batch:
     node, started, cpu_before = enter_worker(), time.perf_counter(), time.process_time()
-    deadline = started + seconds_left
-    results = [job.run(shared, first + k, item, deadline) for k, item in enumerate(items)]
+    shared, deadline = pieces if order.in_pieces else pieces[0], started + order.seconds_left
+    numbered = enumerate(cloudpickle.loads(order.items), order.first)
+    results = _pack([order.job.run(shared, index, item, deadline) for index, item in numbered])
     return _Batch(results, time.perf_counter() - started, time.process_time() - cpu_before, node)
 
 

@@ -47,11 +47,9 @@ class Scheduler:
         try:
             while self._left:
                 self._fill()
-                ready = ray.wait(list(self._flying), timeout=POLL_SECONDS)[0]
-                if ready:
-                    ready = ray.wait(list(self._flying), num_returns=len(self._flying), timeout=0)[
-                        0
-                    ]
+                flying = list(self._flying)
+                if ready := ray.wait(flying, timeout=POLL_SECONDS)[0]:
+                    ready = ray.wait(flying, num_returns=len(flying), timeout=0)[0]
                 yield [run for reference in ready for run in self._collect(reference)]
         finally:
             for reference in self._flying:

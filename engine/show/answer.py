@@ -7,7 +7,8 @@ from typing import Any
 from locant.export.answer import Answer
 from locant.export.files import export
 from locant.plan.cells import Cell
-from locant.show.terminal import number, printable, say, show_table
+from locant.show.remarks import printable, say
+from locant.show.terminal import number, show_table
 from locant.store.rows import stored_solution
 from locant.store.writer import Store
 

@@ -9,7 +9,7 @@ from rich.progress import Progress
 from locant.instances.catalogue import available_files, entries
 from locant.instances.downloads import download
 from locant.instances.errors import InputError, unknown
-from locant.show.terminal import say
+from locant.show.remarks import say
 
 
 class _Bar:

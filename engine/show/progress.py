@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 from locant.run.outcome import Outcome
 from locant.run.study import Observer
-from locant.show.terminal import say
+from locant.show.remarks import say
 
 if TYPE_CHECKING:
     from rich import progress

@@ -6,7 +6,8 @@ from locant.analysis import tables
 from locant.analysis.runs import labelled
 from locant.plan.cells import Plan
 from locant.plan.request import Request
-from locant.show.terminal import say, show_table
+from locant.show.remarks import say
+from locant.show.terminal import show_table
 from locant.store.folder import folder_at
 from locant.store.results import load
 

@@ -8,14 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-
-def printable(text: object) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
-
-
-def say(message: str) -> None:
-    """A remark beside the results, so on standard error."""
-    print(f"locant: {printable(message)}", file=sys.stderr, flush=True)
+from locant.show.remarks import printable
 
 
 def number(value: float | None, digits: int = 9) -> str:

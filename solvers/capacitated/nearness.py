@@ -4,6 +4,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.space import Space
+from locant.solvers.search.nearest import least, nearest
 
 NEAR_SITES = 6
 
@@ -14,10 +15,10 @@ def near_sites(space: Space) -> Array:
     if not space.discrete:
         return np.zeros((n, 1), np.uint32)
     if space.costs.size:
-        return _least(space.costs.T, k)
+        return least(space.costs.T, k)
     if space.sites_are_points and space.points.shape[1] > 6:
         return np.arange(n, dtype=np.uint32)[:, None]
-    return _nearest(space.sites, space.points, k)
+    return nearest(space.sites, space.points, k)
 
 
 def near_centers(space: Space, sites: Array, positions: Array, labels: Array, k: int) -> Array:
@@ -27,21 +28,9 @@ def near_centers(space: Space, sites: Array, positions: Array, labels: Array, k:
         # Sites need not be points, so nearness is what it would cost to serve a center's members.
         apart = np.array([np.bincount(labels, space.costs[site], p) for site in sites]).T
         np.fill_diagonal(apart, -1.0)
-        return _least(apart, k)
-    near = _nearest(positions, positions, k)
+        return least(apart, k)
+    near = nearest(positions, positions, k)
     own = np.arange(p)
     near[own, (near == own[:, None]).argmax(axis=1)] = near[:, 0]  # coincident centers tie
     near[:, 0] = own
     return near
-
-
-def _nearest(places: Array, queries: Array, k: int) -> Array:
-    from scipy.spatial import KDTree
-
-    return KDTree(places).query(queries, range(1, k + 1))[1].astype(np.uint32)
-
-
-def _least(rows: Array, k: int) -> Array:
-    best = np.argpartition(rows, k - 1, axis=1)[:, :k]
-    order = np.take_along_axis(rows, best, 1).argsort(kind="stable")
-    return np.ascontiguousarray(np.take_along_axis(best, order, 1), np.uint32)

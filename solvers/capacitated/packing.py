@@ -24,6 +24,7 @@ from locant.solvers.kernels.bins import (
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.shifts import RECORD, Search, sweep
 from locant.solvers.search.layout import WORK, Layout, Placement, lay_out, site_costs, to_solution
+from locant.solvers.search.nearest import nearest
 from locant.solvers.search.starts import seeded_start
 from locant.solvers.solution import Solution
 
@@ -209,9 +210,7 @@ class Packing:
         space = self.layout.space
         if len(self.bins.site) <= 3 * NEAR_CENTERS or space.costs.size:
             return 0
-        from scipy.spatial import KDTree
-
-        return KDTree(self.bins.position).query(space.points)[1]
+        return nearest(self.bins.position, space.points)[:, 0]
 
 
 def packed_solution(instance: Instance, layout: Layout, best: Placement) -> Solution:

@@ -12,7 +12,7 @@ from locant.solvers.capacitated.packing import Packing
 from locant.solvers.context import Context
 from locant.solvers.search.highs import Program, minimise
 from locant.solvers.search.layout import Placement
-from locant.solvers.search.parts import groups
+from locant.solvers.search.parts import Groups
 
 MOST_NODES = 200
 
@@ -26,7 +26,9 @@ def recombined(packing: Packing, solutions: Iterable[Placement], context: Contex
     for solution in ranked:
         if solution.cost < math.inf and not context.expired():
             paid = packing.cluster_costs(solution)
-            for center, own in enumerate(groups(solution.labels.astype(np.int64), p)):
+            clusters = Groups(solution.labels, p)
+            for center in range(p):
+                own = clusters[center]
                 # Two columns must not share a site, and each fixed center needs one.
                 slot = solution.sites[center] if layout.space.discrete else min(center, fixed)
                 key = (slot, own.tobytes() or center)

@@ -39,8 +39,8 @@ class PackedRegions:
         regions = np.sort(near[seeds], axis=1)
         parts = self._cutter.cut(best.labels, best.sites, owner, len(seeds))
         items = [
-            (part, _within(best, centers, part), int((centers < fixed).sum()), option)
-            for centers, part in zip(regions, parts, strict=True)
+            (parts[k], _within(best, centers, parts[k]), int((centers < fixed).sum()), option)
+            for k, centers in enumerate(regions)
         ]
         improved = np.zeros(len(seeds), np.bool_)
         for index, found in enumerate(context.map(_solve_region, items, self._shared)):

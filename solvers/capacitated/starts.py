@@ -8,7 +8,7 @@ from locant.instances.model import Array, Instance
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.context import Context
 from locant.solvers.search.layout import Layout, Placement
-from locant.solvers.search.starts import Rule, first_centers, positions_of, seeded_start
+from locant.solvers.search.starts import Rule, first_centers, positions_of, without_repeats
 
 ATTEMPTS = 12  # at getting within the limits, before a search goes on without
 
@@ -36,8 +36,9 @@ def first_packing(
     return packing, best
 
 
-def seeded_packing(packing: Packing, rule: Rule, context: Context) -> Packing:
-    sites = with_room(packing.layout, seeded_start(packing.layout, rule, context))
+def packing_at(packing: Packing, sites: Array) -> Packing:
+    """Centers at these sites, or at larger ones, with each point at the nearest that has room."""
+    sites = with_room(packing.layout, sites)
     return packing.place(sites, positions_of(packing.layout, sites))
 
 
@@ -83,9 +84,7 @@ def equal_loads(packing: Packing, context: Context) -> Packing:
         cut = min(max(cut, half), len(points) - count + half)
         pieces += [(points[:cut], first, half), (points[cut:], first + half, count - half)]
     if space.discrete:
-        repeats = np.setdiff1d(np.arange(p), np.unique(sites, return_index=True)[1])
-        sites[repeats] = np.setdiff1d(np.arange(len(space.sites)), sites)[: len(repeats)]
-        sites = with_room(packing.layout, sites)
+        sites = with_room(packing.layout, without_repeats(packing.layout, sites, context.rng))
     return packing.place(sites, space.sites[sites], labels)
 
 

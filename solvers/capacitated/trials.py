@@ -8,11 +8,13 @@ import numpy as np
 
 from locant.solvers.capacitated.jumping import jump_somewhere
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.capacitated.starts import seeded_packing, with_room
+from locant.solvers.capacitated.starts import packing_at
 from locant.solvers.context import Context
 from locant.solvers.search.layout import Layout, Placement
+from locant.solvers.search.nearest import nearest
 from locant.solvers.search.proof import proving_bound
 from locant.solvers.search.relaxation import OutOfTimeError, Relaxation, strides
+from locant.solvers.search.starts import seeded_start, without_repeats
 from locant.solvers.search.swapping import Swapping
 
 SMALL_CLUSTER = 40  # points
@@ -54,12 +56,9 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Har
                 break
             choice = rng.random()
             if working is not None and choice < 0.7:
-                sites = with_room(layout, working.dive(0.001 * 50 ** rng.random(), context))
-                positions = layout.space.sites[sites]
-                positions[: layout.fixed] = layout.fixed_positions
-                packing.place(sites, positions)
+                packing_at(packing, working.dive(0.001 * 50 ** rng.random(), context))
             elif working is None and choice < 0.3 and layout.p <= 30:
-                seeded_packing(packing, "kmeans++", context)
+                packing_at(packing, seeded_start(layout, "kmeans++", context))
             else:
                 packing.restore(best)
                 for _ in range(rng.integers(3)):
@@ -75,19 +74,10 @@ def priced(layout: Layout, best: Placement, context: Context) -> Relaxation:
     sites = best.sites
     if not layout.space.discrete:
         layout = layout._replace(space=layout.space._replace(discrete=True))
-        sites = _points_for(layout, best, context)
+        sites = nearest(layout.space.points, best.positions)[:, 0].astype(np.int64)
+        sites = without_repeats(layout, sites, context.rng)
         layout = layout._replace(fixed_sites=sites[: layout.fixed])
     return Relaxation(layout, Swapping(layout, sites))
-
-
-def _points_for(layout: Layout, best: Placement, context: Context) -> np.ndarray:
-    from scipy.spatial import KDTree
-
-    sites = KDTree(layout.space.points).query(best.positions)[1]
-    repeats = np.setdiff1d(np.arange(layout.p), np.unique(sites, return_index=True)[1])
-    others = context.rng.permutation(np.setdiff1d(np.arange(len(layout.site_ids)), sites))
-    sites[repeats] = others[: len(repeats)]
-    return sites
 
 
 def _annealed(packing: Packing, best: Placement, effort: int, context: Context) -> Placement:

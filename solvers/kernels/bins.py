@@ -6,6 +6,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner, kernel
+from locant.solvers.kernels.sorting import keep_least
 from locant.solvers.kernels.space import SQEUCLIDEAN, Space, cost_of, key_to
 
 END = -1
@@ -172,12 +173,7 @@ def list_options(space: Space, bins: Bins, near: Array, keys: Array, moved: int)
         for place in range(len(keys)):
             keys[place] = np.inf
         for center in near[bins.label[point] if len(near) > 1 else 0]:
-            key, place = _priced(space, bins, point, center), len(keys) - 1
-            if key < keys[place]:
-                while place and keys[place - 1] > key:
-                    keys[place], options[place] = keys[place - 1], options[place - 1]
-                    place -= 1
-                keys[place], options[place] = key, center
+            keep_least(options, keys, center, _priced(space, bins, point, center))
 
 
 @kernel

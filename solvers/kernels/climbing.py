@@ -7,7 +7,7 @@ shift, and the pricing step of column generation, done locally.
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import int64, kernel
 from locant.solvers.kernels.locate import locate_free
-from locant.solvers.kernels.reach import Hits, Reach, gather
+from locant.solvers.kernels.reach import Hits, Reach, gather, gather_overhead
 from locant.solvers.kernels.space import Space
 
 WEISZFELD_STEPS = 4
@@ -31,7 +31,7 @@ def climb(
     how many are done after about `work` points.
     """
     d = places.shape[1]
-    overhead = 64 if space.tree.depth else len(space.weights) * (1 + d) // 16
+    overhead = gather_overhead(space)
     while done < len(places) and work > 0:
         marks[done] = 0
         for _ in range(steps):

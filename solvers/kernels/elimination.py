@@ -14,7 +14,7 @@ from locant.solvers.kernels.centers import CLOSED, Centers, close, reindex, set_
 from locant.solvers.kernels.jit import inline, inner, kernel
 from locant.solvers.kernels.locate import WEISZFELD_STEPS, locate_free
 from locant.solvers.kernels.medoid import locate_medoid
-from locant.solvers.kernels.reach import Hits, gather
+from locant.solvers.kernels.reach import Hits, gather, gather_overhead
 from locant.solvers.kernels.space import PRECOMPUTED, Space
 from locant.solvers.kernels.swap import Swaps, replay, serve_anew
 
@@ -52,7 +52,7 @@ def eliminate(
     Returns False after about `work` points, to be called again.
     """
     progress = state.progress[0]
-    overhead = 64 if space.tree.depth else len(space.weights) * (1 + space.points.shape[1]) // 16
+    overhead = gather_overhead(space)
     search = 64 if centers.depth else len(centers.site) * (4 + space.points.shape[1]) // 8
     while work > 0:
         if progress.next < progress.chosen:

@@ -74,6 +74,12 @@ def gather(space: Space, reach: Reach, positions: Array, row: int, hits: Hits) -
             return count
 
 
+@inline
+def gather_overhead(space: Space) -> int:
+    """The work of one `gather` besides its hits, in the units that kernels count."""
+    return 64 if space.tree.depth else len(space.weights) * (1 + space.points.shape[1]) // 16
+
+
 @inner
 def refit(space: Space, reach: Reach, points: Array) -> None:
     """Update the nodes above `points`, which ascend, after their reach has changed."""

@@ -18,7 +18,7 @@ from locant.instances.model import Array
 from locant.instances.problems import EARTH_RADIUS_KM
 from locant.solvers.kernels.jit import inline, inner, kernel, uint64
 from locant.solvers.kernels.packing import Knapsack, pack
-from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, refit
+from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, gather_overhead, refit
 from locant.solvers.kernels.space import (
     ANGULAR,
     EUCLIDEAN,
@@ -84,7 +84,7 @@ def survey(
     done after about `work` points, or as soon as another might not fit.
     """
     n, listing = len(limits), len(pairs.point) > 0
-    overhead = 64 if space.tree.depth else n * (1 + space.points.shape[1]) // 16
+    overhead = gather_overhead(space)
     while done < len(sites) and work > 0:
         end = pairs.start[done] if listing else 0
         if listing and end + n > len(pairs.point):

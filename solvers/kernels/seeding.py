@@ -6,7 +6,15 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner, kernel
-from locant.solvers.kernels.reach import Hits, Reach, gather, new_hits, new_reach, refit
+from locant.solvers.kernels.reach import (
+    Hits,
+    Reach,
+    gather,
+    gather_overhead,
+    new_hits,
+    new_reach,
+    refit,
+)
 from locant.solvers.kernels.space import Space, cost_of, key_to
 from locant.solvers.kernels.tree import leaf_of, leaf_start
 
@@ -43,8 +51,7 @@ def grow(space: Space, seeding: Seeding, center: int, work: int) -> int:
 
     Changes `seeding`. Returns the next center, negated once no point has a claim.
     """
-    n = len(space.weights)
-    overhead = 64 if space.tree.depth else n * (1 + space.points.shape[1]) // 16
+    overhead = gather_overhead(space)
     while center < len(seeding.site) and work > 0:
         if center < len(seeding.given) and space.points.shape[1]:
             count = gather(space, seeding.reach, seeding.given, center, seeding.hits)

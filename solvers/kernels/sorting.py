@@ -1,7 +1,7 @@
 """Sorting without allocating."""
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import inner, uint64
+from locant.solvers.kernels.jit import inline, inner, uint64
 
 
 @inner
@@ -19,3 +19,14 @@ def sort_by_key(items: Array, keys: Array, count: int) -> None:
                 place -= gap
             items[uint64(place)], keys[uint64(place)] = item, key
         gap //= 3
+
+
+@inline
+def keep_least(items: Array, keys: Array, item: int, key: float) -> None:
+    """Put an item in its place among `keys`, which ascend, if it is below the last."""
+    place = len(keys) - 1
+    if key < keys[place]:
+        while place and keys[place - 1] > key:
+            keys[place], items[place] = keys[place - 1], items[place - 1]
+            place -= 1
+        keys[place], items[place] = key, item

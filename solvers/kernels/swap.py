@@ -20,7 +20,16 @@ from locant.solvers.kernels.centers import (
     two_nearest,
 )
 from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint32, uint64
-from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, new_hits, new_reach, refit
+from locant.solvers.kernels.reach import (
+    SLACK,
+    Hits,
+    Reach,
+    gather,
+    gather_overhead,
+    new_hits,
+    new_reach,
+    refit,
+)
 from locant.solvers.kernels.space import PRECOMPUTED, Space, cost_of
 
 ROUNDING = 1e-12  # a gain below this share of its own terms is noise
@@ -110,7 +119,7 @@ def descend(
     With `allowances`, one for each turn, it goes round once, and a swap may lose up to that much.
     """
     progress = swaps.progress[0]
-    overhead = 64 if space.tree.depth else len(space.weights) * (1 + space.points.shape[1]) // 16
+    overhead = gather_overhead(space)
     while progress.misses < len(order):
         if work <= 0:
             return False

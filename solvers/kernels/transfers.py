@@ -10,6 +10,7 @@ from typing import NamedTuple
 from locant.instances.model import Array
 from locant.solvers.kernels.chance import uniform
 from locant.solvers.kernels.jit import inline, kernel
+from locant.solvers.kernels.sorting import keep_least
 from locant.solvers.kernels.space import Space, key_between
 
 
@@ -35,15 +36,8 @@ def list_options(
         for place in range(len(keys)):
             keys[place] = math.inf
         for center in neighbours[means.label[point]]:
-            key, place = (
-                key_between(space, space.points, point, means.position, center),
-                len(keys) - 1,
-            )
-            if key < keys[place]:
-                while place and keys[place - 1] > key:
-                    keys[place], options[place] = keys[place - 1], options[place - 1]
-                    place -= 1
-                keys[place], options[place] = key, center
+            key = key_between(space, space.points, point, means.position, center)
+            keep_least(options, keys, center, key)
 
 
 @kernel

@@ -1,13 +1,13 @@
 """Annealing a k-means solution by moving single points."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.transfers import Means, list_options, transfer
 from locant.solvers.search.layout import WORK, Layout
+from locant.solvers.search.nearest import nearest
 
 SWEEPS_A_LIST = 20
 
@@ -17,7 +17,7 @@ def anneal(
 ) -> Array:
     """The centers after a sweep over the points at each heat, and then until no move gains.
 
-    A heat is a share of the mean weighted cost of a point.
+    A heat is a temperature, in the units of the cost.
     """
     space, p = layout.space, len(positions)
     n, d = space.points.shape
@@ -31,7 +31,7 @@ def anneal(
     keys, chunk = np.empty(options.shape[1]), max(WORK // (8 * d + 32), 1)
     for sweep, temperature in enumerate([*heats, *np.zeros(3 * SWEEPS_A_LIST)]):
         if sweep % SWEEPS_A_LIST == 0:
-            neighbours = KDTree(position).query(position, range(1, min(4 * d + 4, 64, p) + 1))[1]
+            neighbours = nearest(position, position, min(4 * d + 4, 64, p))
         moved = 0
         for start in range(0, n, chunk):
             if context.expired():

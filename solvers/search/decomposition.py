@@ -9,15 +9,31 @@ from locant.solvers.context import Context
 from locant.solvers.search.alternation import Clustering, seeded_clustering
 from locant.solvers.search.jumping import candidate_list_search
 from locant.solvers.search.knapsack import Knapsack
-from locant.solvers.search.layout import Layout
+from locant.solvers.search.layout import Layout, restrict
 from locant.solvers.search.parts import Cutter, Part
-from locant.solvers.search.starts import random_start
+from locant.solvers.search.starts import random_start, seeded_start
+
+SAMPLED_A_PART, LEAST_SAMPLED = 100, 10_000  # points
 
 
 class _Solved(NamedTuple):
     cost: float
     sites: Array
     positions: Array
+
+
+def coarse_clustering(layout: Layout, u: int, sampled: bool, context: Context) -> Clustering:
+    """CLS(u), with a center for each part."""
+    n, sample = len(layout.point_ids), layout
+    if sampled and (count := max(SAMPLED_A_PART * layout.p, LEAST_SAMPLED)) < n:
+        points = np.sort(context.rng.choice(n, count, replace=False))
+        sites = None if layout.space.sites_are_points else np.arange(len(layout.site_ids))
+        sample = restrict(layout, points, layout.p, sites)
+    found = seeded_clustering(sample, "farthest", context)
+    candidate_list_search(found, u if layout.p > 1 else 0, context)
+    if sample is layout:
+        return found
+    return Clustering(layout, sample.site_ids[found.centers.site], found.centers.position)
 
 
 class Decomposition:
@@ -28,9 +44,17 @@ class Decomposition:
         parts = Cutter(coarse.layout).cut(
             coarse.clusters.label, coarse.centers.site, np.arange(t), t
         )
-        self.parts = [part for part in parts if len(part.points)]
+        self.parts = [parts[index] for index in range(t) if len(parts[index].points)]
         self._solved: list[dict[int, _Solved]] = [{} for _ in self.parts]
         self._shared = (coarse.layout, self.parts, v)
+
+    def likely_counts(self, p: int, context: Context) -> list[int]:
+        """One center for each part, and the rest as a seeded start of the whole spreads them."""
+        seeded = np.zeros(len(self._layout.site_ids), np.bool_)
+        seeded[seeded_start(self._layout._replace(p=p), "spread", context)] = True
+        running = np.cumsum([0, *(seeded[part.places].sum() for part in self.parts)])
+        shares = np.diff(running * (p - len(self.parts)) // max(running[-1], 1))
+        return np.minimum(1 + shares, [len(part.places) for part in self.parts]).tolist()
 
     def unsolved_around(self, counts: list[int]) -> list[tuple[int, int]]:
         """The pairs of a part and a count within 1 of its own that are still to be solved."""

@@ -10,6 +10,7 @@ from locant.solvers.kernels import space as metrics
 from locant.solvers.kernels.bins import Limits
 from locant.solvers.kernels.space import Shortlist, Space, tabulate
 from locant.solvers.kernels.tree import Tree, build_tree
+from locant.solvers.search.nearest import least
 from locant.solvers.solution import Solution
 
 LEAF_POINTS = 12  # a leaf holds from this many points to twice as many
@@ -111,9 +112,7 @@ def with_shortlist(layout: Layout) -> Layout:
     lists = []
     for start in range(0, costs.shape[1], 256):
         rows = np.ascontiguousarray(costs[:, start : start + 256].T)
-        nearest = np.argpartition(rows, length, axis=1)[:, : length + 1]
-        order = np.take_along_axis(rows, nearest, 1).argsort(kind="stable")
-        lists.append(np.take_along_axis(nearest, order, 1).astype(np.uint32))
+        lists.append(least(rows, length + 1))
     sites = np.vstack(lists)
     horizon, sites = costs[sites[:, -1], np.arange(len(sites))], sites[:, :-1]
     pairs = np.argsort(sites, axis=None, kind="stable")

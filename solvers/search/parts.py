@@ -1,5 +1,6 @@
 """Cutting a clustering into parts that share no point and no site."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.kernels.centers import LEAST_INDEXED
 from locant.solvers.search.layout import Layout, restrict
+from locant.solvers.search.nearest import nearest
 
 
 class Part(NamedTuple):
@@ -32,6 +34,31 @@ class Part(NamedTuple):
         return layout._replace(fixed_sites=own[:fixed], fixed_positions=positions[:fixed]), own
 
 
+class Groups:
+    """For each owner from 0 to `count` - 1, the indices that it has, ascending.
+
+    They lie in one array, which is quick to send to a worker.
+    """
+
+    def __init__(self, owners: Array, count: int) -> None:
+        owned = np.flatnonzero(owners >= 0)
+        keys = owners[owned].astype(np.min_scalar_type(count))  # a short key sorts by radix
+        self._ordered = owned[np.argsort(keys, kind="stable")]
+        self._starts = np.append(0, np.cumsum(np.bincount(keys, minlength=count)))
+
+    def __getitem__(self, owner: int) -> Array:
+        return self._ordered[self._starts[owner] : self._starts[owner + 1]]
+
+
+@dataclass(frozen=True)
+class Parts:
+    points: Groups
+    sites: Groups | None
+
+    def __getitem__(self, index: int) -> Part:
+        return Part(self.points[index], None if self.sites is None else self.sites[index])
+
+
 class Cutter:
     """A site goes with the point nearest to it, unless a center stands on it."""
 
@@ -41,29 +68,18 @@ class Cutter:
         if space.costs.size and not space.sites_are_points:
             self._nearest_point = space.costs.argmin(axis=1)
         elif not space.sites_are_points:
-            from scipy.spatial import KDTree
-
-            self._nearest_point = KDTree(space.points).query(space.sites)[1]
+            self._nearest_point = nearest(space.points, space.sites)[:, 0]
         elif space.discrete and layout.limits is not None:
             # A center's own point may be served from elsewhere, and has to stay so.
             self._nearest_point = np.arange(len(space.sites))
 
-    def cut(self, labels: Array, sites: Array, owner: Array, count: int) -> list[Part]:
+    def cut(self, labels: Array, sites: Array, owner: Array, count: int) -> Parts:
         """`owner` (p,) gives each center's part, from 0 to `count` - 1, or -1 for none."""
         of_points = owner[labels]
         if self._nearest_point is None:
             if self._discrete:
                 of_points[sites] = owner  # a center's own point may be with a coincident center
-            return [Part(points, None) for points in groups(of_points, count)]
+            return Parts(Groups(of_points, count), None)
         of_sites = of_points[self._nearest_point]
         of_sites[sites] = owner
-        return list(map(Part, groups(of_points, count), groups(of_sites, count)))
-
-
-def groups(owners: Array, count: int) -> list[Array]:
-    """For each owner from 0 on, the indices that it has, ascending."""
-    owned = np.flatnonzero(owners >= 0)
-    keys = owners[owned].astype(np.min_scalar_type(count))  # a short key sorts by radix
-    ordered = owned[np.argsort(keys, kind="stable")]
-    ends = np.cumsum(np.bincount(keys, minlength=count)).tolist()
-    return [ordered[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+        return Parts(Groups(of_points, count), Groups(of_sites, count))

@@ -1,6 +1,6 @@
 """Improving a clustering region by region, in rounds of regions that share no center."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -12,18 +12,22 @@ from locant.solvers.kernels.journal import BETTER
 from locant.solvers.kernels.regions import choose_regions, relocate
 from locant.solvers.search.alternation import Clustering, seeded_clustering
 from locant.solvers.search.layout import Layout, Placement, toy_layout
-from locant.solvers.search.parts import Cutter, Part
+from locant.solvers.search.parts import Cutter, Parts
 
 Improve = Callable[[Clustering, Any, Context], Placement]
 Moves = tuple[Array, Array]  # sites and positions
 
 
-class _Region(NamedTuple):
-    part: Part
-    sites: Array  # (r,) its centers, the fixed first
-    positions: Array  # (r, d)
-    fixed: int
-    cost: float
+class _Round(NamedTuple):
+    """k regions of r centers, and what to do to each."""
+
+    parts: Parts
+    sites: Array  # (k, r) the fixed first
+    positions: Array  # (k, r, d)
+    fixed: Array  # (k,)
+    costs: Array  # (k,)
+    improve: Improve
+    option: Any
 
 
 class Regions:
@@ -31,7 +35,7 @@ class Regions:
 
     def __init__(self, clustering: Clustering, improve: Improve) -> None:
         self._clustering, self._cutter = clustering, Cutter(clustering.layout)
-        self._shared = (clustering.layout, improve)
+        self._improve = improve
 
     def placement(self) -> Placement:
         return self._clustering.placement()
@@ -41,39 +45,43 @@ class Regions:
         regions, owner = np.empty((p // min(r, p), min(r, p)), np.int64), np.full(p, -1)
         seeds = context.rng.permutation(np.flatnonzero(waiting))
         regions = regions[: choose_regions(*clustering.state, seeds, regions, owner)]
-        parts = self._cutter.cut(
-            clustering.clusters.label, clustering.centers.site, owner, len(regions)
-        )
-        items = [(region, option) for region in self._describe(np.sort(regions, axis=1), parts)]
+        ordered = np.sort(regions, axis=1)
+        shared = (clustering.layout, self._describe(ordered, owner, option))
         improved, moves = [], []
-        for index, found in enumerate(context.map(_solve_region, items, self._shared)):
+        for index, found in enumerate(context.map(_solve_region, range(len(regions)), shared)):
             if found is not None:
                 improved.append(index)
                 moves.append(found)
             if context.expired():
                 break
-        moving = np.sort(regions[improved], axis=1).ravel()
+        moving = ordered[improved].ravel()
         if improved:
             relocate(*clustering.state, moving, *map(np.concatenate, zip(*moves, strict=True)))
             context.report(clustering.settle(context).cost)
         return regions, moving
 
-    def _describe(self, regions: Array, parts: list[Part]) -> Iterator[_Region]:
+    def _describe(self, regions: Array, owner: Array, option: Any) -> _Round:
         centers, clusters = self._clustering.centers, self._clustering.clusters
-        fixed = (regions < clusters.fixed).sum(axis=1).tolist()
-        costs = clusters.cluster["cost"][regions].sum(axis=1).tolist()
-        return map(_Region, parts, centers.site[regions], centers.position[regions], fixed, costs)
+        return _Round(
+            self._cutter.cut(clusters.label, centers.site, owner, len(regions)),
+            centers.site[regions],
+            centers.position[regions],
+            (regions < clusters.fixed).sum(axis=1),
+            clusters.cluster["cost"][regions].sum(axis=1),
+            self._improve,
+            option,
+        )
 
 
-def _solve_region(
-    shared: tuple[Layout, Improve], item: tuple[_Region, Any], context: Context
-) -> Moves | None:
-    (whole, improve), (region, option) = shared, item
-    if region.cost == 0 or region.fixed == len(region.sites) or context.expired():
+def _solve_region(shared: tuple[Layout, _Round], index: int, context: Context) -> Moves | None:
+    whole, round_ = shared
+    positions, fixed, cost = round_.positions[index], int(round_.fixed[index]), round_.costs[index]
+    if cost == 0 or fixed == len(positions) or context.expired():
         return None
-    layout, sites = region.part.with_centers(whole, region.sites, region.positions, region.fixed)
-    found = improve(Clustering(layout, sites, region.positions).settle(context), option, context)
-    if found.cost >= region.cost * (1 - BETTER):
+    layout, sites = round_.parts[index].with_centers(whole, round_.sites[index], positions, fixed)
+    start = Clustering(layout, sites, positions).settle(context)
+    found = round_.improve(start, round_.option, context)
+    if found.cost >= cost * (1 - BETTER):
         return None
     return layout.site_ids[found.sites], found.positions
 

@@ -29,6 +29,15 @@ def random_start(layout: Layout, rng: np.random.Generator, chosen: Array | None 
     return np.concatenate([chosen, others])
 
 
+def without_repeats(layout: Layout, sites: Array, rng: np.random.Generator) -> Array:
+    """Where a site comes again, a random free one takes its place."""
+    firsts = np.unique(sites, return_index=True)[1]
+    result = sites.copy()
+    others = random_start(layout, rng, sites[firsts])[len(firsts) :]
+    result[np.setdiff1d(np.arange(len(sites)), firsts)] = others
+    return result
+
+
 def seeded_start(layout: Layout, rule: Rule | Literal["spread"], context: Context) -> Array:
     """Sites at, or nearest to, points that are chosen one by one.
 
