@@ -15,6 +15,10 @@ NAMES = (
     "rivals",
     "proofs",
     "scale",
+    "chaves",
+    "vaishali_garg",
+    "capacities",
+    "kazakovtsev",
 )
 
 # Every peer gets one core, and the best BLAS kernels for it.

@@ -1,25 +1,24 @@
-"""`dec_lopt` on the largest instances: workers, growth and memory."""
+"""`dec_lopt` on the largest instances: workers, growth, memory and time budgets."""
 
-import tempfile
+from benchmarks.measure import solved, table
 
-import locant
-from benchmarks.measure import command, table
-
-CASES = (
-    ("pla85900", "problem=weber", "p=15000", "workers=1"),
-    ("pla85900", "problem=weber", "p=15000", "workers=2"),
-    ("uniform_100000", "problem=kmeans", "p=1000", "workers=2"),
-    ("uniform_1000000", "problem=kmeans", "p=10000", "workers=2"),
-    ("uniform_1000000", "problem=kmeans", "p=10000", "workers=2", "budget.seconds=10"),
+PLA = ("pla85900", "problem=weber", "p=15000")
+CASES = (  # with how often each is run
+    ((*PLA, "workers=1"), 3),
+    ((*PLA, "workers=2"), 3),
+    ((*PLA, "workers=2", "budget.seconds=1"), 1),
+    (("uniform_100000", "problem=kmeans", "p=1000", "workers=2"), 1),
+    (("uniform_1000000", "problem=kmeans", "p=10000", "workers=2"), 1),
+    (("uniform_1000000", "problem=kmeans", "p=10000", "workers=2", "budget.seconds=10"), 1),
 )
 
 
 def main() -> None:
-    table(("Run", "Seconds", "Gap %", "Largest process MB"), map(_measure, CASES))
+    table(("Run", "Seconds", "Gap %", "Largest process MB"), (_measure(*case) for case in CASES))
 
 
-def _measure(keys: tuple[str, ...]) -> tuple[str, ...]:
-    with tempfile.TemporaryDirectory() as out:
-        megabytes = command("solve", *keys, "solver=dec_lopt", f"out={out}")[1]
-        seconds, gap = locant.load(out).runs.select("seconds", "gap_pct").collect().row(0)
-    return " ".join(keys), f"{seconds:.1f}", "" if gap is None else f"{gap:.2f}", f"{megabytes:.0f}"
+def _measure(keys: tuple[str, ...], times: int) -> tuple[str, ...]:
+    runs = [solved(*keys, "solver=dec_lopt") for _ in range(times)]
+    median = sorted(runs, key=lambda run: run["seconds"])[times // 2]
+    gap = "" if median["gap_pct"] is None else f"{median['gap_pct']:.2f}"
+    return f"`{' '.join(keys)}`", f"{median['seconds']:.2f}", gap, f"{median['megabytes']:.0f}"

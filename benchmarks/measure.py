@@ -1,18 +1,23 @@
 """Timing locant as its `seconds` column does, and printing Markdown tables."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
+import polars as pl
 import psutil
 
+import locant
 from locant.instances.catalogue import load_source
 from locant.instances.model import Instance
 from locant.instances.published import published
@@ -28,7 +33,7 @@ _source = cache(load_source)
 
 
 def pose(
-    name: str, p: int | None, problem: str | None = None, metric: str | None = None
+    name: str, p: int | None = None, problem: str | None = None, metric: str | None = None
 ) -> Instance:
     return _source(name).pose(problem, metric, p)
 
@@ -45,13 +50,35 @@ def run(
     return lead(perform, instance, recipe, seed, Options(workers))
 
 
+def start(
+    instance: Instance, solver: str, seeds: Iterable[int], seconds: float | None, **settings: Any
+) -> list[Future[Outcome]]:
+    """Queue one-core runs. Seeds other than 0 also shuffle the points."""
+    return [queue(_run_shuffled, instance, solver, seed, seconds, 1, **settings) for seed in seeds]
+
+
+def queue(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Future[Any]:
+    """Have a core make the call, as soon as one is free."""
+    return _pool().submit(function, *arguments, **keywords)
+
+
+def costs(runs: Iterable[Future[Outcome]]) -> list[float]:
+    return [one.result().solution.objective for one in runs]
+
+
+def gaps(instance: Instance, runs: Iterable[Future[Outcome]]) -> list[float]:
+    return [gap(instance, cost) for cost in costs(runs)]
+
+
 def shuffled(instance: Instance, seed: int) -> Instance:
-    """The same points in another order."""
+    """The same points in another order, but for seed 0."""
+    if not seed:
+        return instance
     order = np.random.default_rng(seed).permutation(instance.n)
-    costs = None if instance.costs is None else instance.costs[np.ix_(order, order)]
+    matrix = None if instance.costs is None else instance.costs[np.ix_(order, order)]
     rows = {name: getattr(instance, name) for name in ("points", "weights", "demands")}
     rows = {name: array[order] for name, array in rows.items() if array is not None}
-    return replace(instance, costs=costs, **rows)
+    return replace(instance, costs=matrix, **rows)
 
 
 def gap(instance: Instance, objective: float) -> float:
@@ -82,12 +109,35 @@ def command(*arguments: str, **environment: str) -> tuple[float, float]:
     return time.perf_counter() - started, peak
 
 
+def solved(name: str, *keys: str) -> dict[str, Any]:
+    """The row of a run by `locant solve`, and the `megabytes` of its largest process."""
+    with tempfile.TemporaryDirectory() as out:
+        megabytes = command("solve", name, *keys, f"out={out}")[1]
+        return locant.load(out).runs.collect().row(0, named=True) | {"megabytes": megabytes}
+
+
+def swept(*keys: str) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The runs of a sweep with one core a run, and their summary by case."""
+    with tempfile.TemporaryDirectory() as out:
+        results = locant.sweep(*keys, "workers=1", out=out)
+        return results.runs.collect(), results.summary()
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Prints each row as soon as it is measured."""
     print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
     print()
+
+
+@cache
+def _pool() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(psutil.cpu_count(), multiprocessing.get_context("spawn"))
+
+
+def _run_shuffled(instance: Instance, solver: str, seed: int, *more: Any, **settings: Any) -> Any:
+    return run(shuffled(instance, seed), solver, seed, *more, **settings)
 
 
 def _peak_megabytes(pid: int) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import kmedoids
 import numpy as np
 from bkmeans import BKMeans
+from k_means_constrained import KMeansConstrained
 from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 
@@ -34,6 +35,11 @@ def scikit_learn(points: Array, p: int, seed: int, **options: object) -> float:
 
 def breathing(points: Array, p: int, seed: int) -> float:
     return float(BKMeans(p, n_init=1, random_state=seed).fit(points).inertia_)
+
+
+def constrained(points: Array, p: int, seed: int, most: int) -> float:
+    model = KMeansConstrained(p, size_max=most, n_init=1, random_state=seed, n_jobs=1)
+    return float(model.fit(points).inertia_)
 
 
 def restarts(

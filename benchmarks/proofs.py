@@ -1,13 +1,14 @@
 """Proofs on the 40 OR-Library graphs: by `auto`'s bound in 1 s, and by `exact` in 120 s."""
 
-from benchmarks.measure import gap, pose, run, table
+from benchmarks.measure import gap, pose, start, table
 
 
 def main() -> None:
-    instances = {f"pmed{number}": pose(f"pmed{number}", None) for number in range(1, 41)}
+    instances = {f"pmed{number}": pose(f"pmed{number}") for number in range(1, 41)}
     rows = []
     for solver, seconds in (("auto", 1), ("exact", 120)):
-        runs = {name: run(instance, solver, 0, seconds) for name, instance in instances.items()}
+        started = {name: start(one, solver, [0], seconds) for name, one in instances.items()}
+        runs = {name: one.result() for name, [one] in started.items()}
         gaps = {name: gap(instances[name], runs[name].solution.lower_bound) for name in runs}
         assert max(gaps.values()) <= 0, "a bound is above a proved optimum"
         proved = [

@@ -1,9 +1,10 @@
-"""`auto` against published values. Seeds other than 0 shuffle the points."""
+"""`auto` against published values."""
 
 from collections.abc import Iterator
 from statistics import mean
 
-from benchmarks.measure import gap, pose, run, shuffled, table
+from benchmarks.measure import gap, gaps, pose, run, shuffled, start, table
+from locant.instances.model import Instance
 
 FLOOR = "euclidean_floor"
 GRAPHS = [
@@ -12,59 +13,61 @@ GRAPHS = [
     *(("gr100", p) for p in (15, 20, 25, 30, 35, 40)),
     *(("gr150", p) for p in (15, 20, 25, 35, 45, 50, 60)),
 ]
-CASES = (  # instance, values of p, problem, metric, seconds, workers
-    ("pcb3038", (100, 500), "pmedian", FLOOR, 10, 1),
-    ("rl5934", (1000,), "pmedian", FLOOR, 10, 1),
-    ("usa13509", (1000, 5000), "pmedian", FLOOR, 30, 1),
-    ("u1060", (100,), "kmeans", None, 10, 1),
-    ("pcb3038", (100, 500), "kmeans", None, 10, 1),
-    ("birch3", (100,), "kmeans", None, 10, 1),
-    ("p654", (10, 50, 100), "weber", None, 5, 1),
-    ("u1060", (50, 150), "weber", None, 5, 1),
-    ("pcb3038", (100, 500, 1000), "weber", None, 10, 1),
-    ("ionosphere", (10,), "kmedians", None, 1, 1),
-    ("breast_cancer", (20,), "pmedian", None, 1, 1),
-    ("brd14051", (1000,), "weber", None, 60, 2),
-    ("pla85900", (15000,), "weber", None, 60, 2),
+CASES = (  # instance, values of p, problem, metric, seconds
+    ("pcb3038", (100, 500), "pmedian", FLOOR, 10),
+    ("rl5934", (1000,), "pmedian", FLOOR, 10),
+    ("usa13509", (1000, 5000), "pmedian", FLOOR, 30),
+    ("u1060", (100,), "kmeans", None, 10),
+    ("pcb3038", (100, 500), "kmeans", None, 10),
+    ("birch3", (100,), "kmeans", None, 10),
+    ("p654", (10, 50, 100), "weber", None, 5),
+    ("u1060", (50, 150), "weber", None, 5),
+    ("pcb3038", (100, 500, 1000), "weber", None, 10),
+    ("ionosphere", (10,), "kmedians", None, 1),
+    ("breast_cancer", (20,), "pmedian", None, 1),
 )
+ON_TWO_CORES = (("brd14051", 1000), ("pla85900", 15000))
 OTHER_P = (  # not looked at while `auto` was designed
-    ("pcb3038", (20, 300), "pmedian", FLOOR, 10, 1),
-    ("rl5934", (400,), "pmedian", FLOOR, 10, 1),
-    ("usa13509", (100, 2000), "pmedian", FLOOR, 30, 1),
-    ("u1060", (30, 160), "kmeans", None, 10, 1),
-    ("pcb3038", (250,), "kmeans", None, 10, 1),
-    ("p654", (25, 200), "weber", None, 5, 1),
-    ("u1060", (85,), "weber", None, 5, 1),
-    ("pcb3038", (160, 700), "weber", None, 10, 1),
+    ("pcb3038", (20, 300), "pmedian", FLOOR, 10),
+    ("rl5934", (400,), "pmedian", FLOOR, 10),
+    ("usa13509", (100, 2000), "pmedian", FLOOR, 30),
+    ("u1060", (30, 160), "kmeans", None, 10),
+    ("pcb3038", (250,), "kmeans", None, 10),
+    ("p654", (25, 200), "weber", None, 5),
+    ("u1060", (85,), "weber", None, 5),
+    ("pcb3038", (160, 700), "weber", None, 10),
 )
-HEADER = ("Problem", "Case", "Budget", "Seeds", "Mean gap %", "Worst gap %")
+HEADER = ("Problem", "Case", "Budget", "Mean gap %", "Worst gap %")
+SEEDS = range(5)
 
 
 def main() -> None:
-    gaps = [value for name, p in GRAPHS for value in _gaps(pose(name, p), 1, 1, range(5))]
-    print(
-        f"{len(GRAPHS)} graphs, 1 s: optimal in {gaps.count(0)} of {len(gaps)} runs\n", flush=True
-    )
-    table(HEADER, _rows(CASES, range(5)))
-    table(HEADER, _rows(OTHER_P, range(1, 2)))
+    graphs = [pose(name, p) for name, p in GRAPHS]
+    started = [(graph, start(graph, "auto", SEEDS, 1)) for graph in graphs]
+    found = [value for graph, runs in started for value in gaps(graph, runs)]
+    print(f"{len(graphs)} graphs, 1 s: optimal in {found.count(0)} of {len(found)} runs\n")
+    table(HEADER, _rows(CASES, SEEDS))
+    table(HEADER, _rows(OTHER_P, range(1, 3)))
+    table(HEADER, (_on_two_cores(*case) for case in ON_TWO_CORES))
 
 
-def _gaps(instance, seconds: float, workers: int, seeds: range) -> list[float]:
-    copies = ((shuffled(instance, seed) if seed else instance, seed) for seed in seeds)
-    outcomes = (run(copy, "auto", seed, seconds, workers) for copy, seed in copies)
-    return [gap(instance, outcome.solution.objective) for outcome in outcomes]
+def _rows(cases: tuple, seeds: range) -> Iterator[tuple[str, ...]]:
+    started = [
+        (name, instance, seconds, start(instance, "auto", seeds, seconds))
+        for name, values, problem, metric, seconds in cases
+        for instance in (pose(name, p, problem, metric) for p in values)
+    ]
+    for name, instance, seconds, runs in started:
+        yield _row(name, instance, f"{seconds} s", gaps(instance, runs))
 
 
-def _rows(cases: tuple, seeds: range) -> Iterator[tuple[object, ...]]:
-    for name, values, problem, metric, seconds, workers in cases:
-        for p in values:
-            gaps = _gaps(pose(name, p, problem, metric), seconds, workers, seeds)
-            budget = f"{seconds} s" + (", two cores" if workers > 1 else "")
-            yield (
-                problem,
-                f"{name} p={p}",
-                budget,
-                len(gaps),
-                f"{mean(gaps):.4f}",
-                f"{max(gaps):.4f}",
-            )
+def _on_two_cores(name: str, p: int) -> tuple[str, ...]:
+    instance = pose(name, p, "weber")
+    runs = (run(shuffled(instance, seed), "auto", seed, 60, workers=2) for seed in SEEDS)
+    found = [gap(instance, one.solution.objective) for one in runs]
+    return _row(name, instance, "60 s, two cores", found)
+
+
+def _row(name: str, instance: Instance, budget: str, found: list[float]) -> tuple[str, ...]:
+    figures = (f"{round(value, 3) + 0:.3f}" for value in (mean(found), max(found)))
+    return instance.problem, f"{name} p={instance.p}", budget, *figures

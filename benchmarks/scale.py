@@ -1,11 +1,8 @@
 """Large k-means instances: `auto` with 60 s on two cores, beside one scikit-learn run."""
 
-import tempfile
-
 import numpy as np
 
-import locant
-from benchmarks.measure import command, pose, table, timed
+from benchmarks.measure import pose, solved, table, timed
 from benchmarks.peers import scikit_learn
 
 CASES = (("gaussian_100000_d50_k100", 100), ("uniform_100000_d50", 100), ("uniform_1000000", 10000))
@@ -17,10 +14,7 @@ def main() -> None:
 
 
 def _compare(name: str, p: int) -> tuple[str, ...]:
-    with tempfile.TemporaryDirectory() as out:
-        keys = (f"p={p}", "problem=kmeans", "budget.seconds=60", "workers=2", f"out={out}")
-        megabytes = command("solve", name, *keys)[1]
-        seconds, cost = locant.load(out).runs.select("seconds", "objective").collect().row(0)
+    ours = solved(name, f"p={p}", "problem=kmeans", "budget.seconds=60", "workers=2")
     theirs, their_seconds = timed(scikit_learn, np.array(pose(name, p).points, np.float32), p, 0)
-    figures = (f"{cost:.5g}", f"{theirs:.5g}", f"{their_seconds:.0f}")
-    return f"{name} p={p}", f"{seconds:.1f}", f"{megabytes:.0f}", *figures
+    figures = (f"{ours['objective']:.5g}", f"{theirs:.5g}", f"{their_seconds:.0f}")
+    return f"{name} p={p}", f"{ours['seconds']:.1f}", f"{ours['megabytes']:.0f}", *figures

@@ -1,11 +1,9 @@
 """Taillard's tables: mean gaps beside the paper's, over the same rows."""
 
-import tempfile
 from collections.abc import Iterator
 from statistics import mean
 
-import locant
-from benchmarks.measure import table
+from benchmarks.measure import swept, table
 from locant.plan.expand import expand
 from locant.plan.paper import cell_keys, reported
 from locant.plan.request import read_request
@@ -31,9 +29,7 @@ def main() -> None:
 def _rows(number: int, keys: list[str]) -> Iterator[tuple[object, ...]]:
     overrides = (f"+experiment=taillard_table{number}", *keys)
     request = read_request(overrides)
-    with tempfile.TemporaryDirectory() as out:
-        runs = locant.sweep(*overrides, "workers=1", out=out).runs.collect()
-    runs, methods = runs.rows_by_key("run_id", named=True, unique=True), {}
+    runs, methods = swept(*overrides)[0].rows_by_key("run_id", named=True, unique=True), {}
     for cell in expand(request).cells:
         values, own = cell_keys(cell), [runs[cell.recipe.run_id(seed)] for seed in cell.seeds]
         letters = (f"{k}={v}" for k in "qvrs" if (v := values.get(f"solver.{k}")))

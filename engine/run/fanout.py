@@ -5,7 +5,7 @@ import os
 import platform
 import time
 from collections import deque
-from collections.abc import Generator, Iterable, Sequence, Sized
+from collections.abc import Generator, Iterable, Iterator, Sequence, Sized
 from functools import cache, lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
@@ -17,10 +17,12 @@ from locant.instances.model import Data, Instance
 from locant.plan.recipe import Recipe
 from locant.run.connection import restore_users_environment
 from locant.run.outcome import Outcome
-from locant.solvers.context import Job
+from locant.solvers.context import Job, run_inline
 
-TASK_SECONDS = 0.3  # a worker waits some milliseconds between two tasks
-LEAST_TASK_SECONDS = 0.08
+# A task costs about 10 ms, between the leader, Ray and the worker.
+STREAM_SECONDS = 0.15  # a batch of items whose number is unknown, so that the rest may be dropped
+WAVE_SECONDS = 0.5  # a batch of a list
+INLINE_SECONDS = 0.01  # a list that is done sooner than this is not sent out
 MOST_PIECES = 4  # a shared tuple this short is sent member by member, as only some may change
 MOST_AHEAD = 4  # finished tasks, for each worker, that may wait behind a slow one
 
@@ -73,9 +75,20 @@ class Fanout:
     def __call__(
         self, job: Job, shared: Any, items: Iterable[Any], deadline: float
     ) -> Generator[Any, None, None]:
+        total = len(items) if isinstance(items, Sized) else None
+        if total and total * self._pace.get(job.function, math.inf) < INLINE_SECONDS:
+            started = time.perf_counter()
+            results = list(run_inline(job, shared, items, deadline))
+            self._note_pace(job, time.perf_counter() - started, total)
+            yield from results
+        else:
+            yield from self._send(job, shared, iter(items), total, deadline)
+
+    def _send(
+        self, job: Job, shared: Any, stream: Iterator[Any], total: int | None, deadline: float
+    ) -> Generator[Any, None, None]:
         in_pieces = type(shared) is tuple and len(shared) <= MOST_PIECES
-        references, stream = self._put(shared if in_pieces else [shared]), iter(items)
-        total = len(items) if isinstance(items, Sized) else math.inf
+        references = self._put(shared if in_pieces else [shared])
         ordered: deque[Any] = deque()
         running: list[Any] = []
         drawn = 0
@@ -84,7 +97,7 @@ class Fanout:
                 if running:
                     running = ray.wait(running, num_returns=len(running), timeout=0)[1]
                 while len(running) < self.workers and len(ordered) < MOST_AHEAD * self.workers:
-                    if not (batch := list(islice(stream, self._batch_size(job, total, drawn)))):
+                    if not (batch := list(islice(stream, self._batch_size(job, total)))):
                         break
                     order = _Order(
                         job, drawn, _pack(batch), deadline - time.perf_counter(), in_pieces
@@ -103,17 +116,23 @@ class Fanout:
             for task in running:
                 ray.cancel(task)
 
-    def _batch_size(self, job: Job, total: float, drawn: int) -> int:
-        """Enough items to outweigh a task's cost; fewer towards the end, so that none waits."""
-        pace = self._pace.get(job.function, TASK_SECONDS)
-        share = max((total - drawn) / (1.5 * self.workers), LEAST_TASK_SECONDS / pace)
-        return math.ceil(min(TASK_SECONDS / pace, share, max(total / self.workers, 1)))
+    def _batch_size(self, job: Job, total: int | None) -> int:
+        """Enough items to outweigh a task's cost. A list is cut so that all workers end at once."""
+        if (pace := self._pace.get(job.function)) is None:
+            return 1
+        if total is None:
+            return math.ceil(STREAM_SECONDS / pace)
+        waves = max(round(total * pace / self.workers / WAVE_SECONDS), 1)
+        return math.ceil(total / self.workers / waves)
+
+    def _note_pace(self, job: Job, seconds: float, items: int) -> None:
+        pace = max(seconds / items, 1e-6)
+        self._pace[job.function] = (pace + self._pace.get(job.function, pace)) / 2
 
     def _collect(self, job: Job, task: Any) -> list[Any]:
         batch: _Batch = ray.get(task)
         results: list[Any] = cloudpickle.loads(batch.results)
-        pace = max(batch.seconds / len(results), 1e-6)
-        self._pace[job.function] = (pace + self._pace.get(job.function, pace)) / 2
+        self._note_pace(job, batch.seconds, len(results))
         self._cpu_seconds += batch.cpu_seconds
         self._nodes.add(batch.node)
         return results

@@ -93,6 +93,19 @@ def test_each_stage_improves_on_the_last(problem):
     assert cost("lopt") < cost("cls", q=100) < cost("alt", starts=1)
 
 
+def test_dec_gives_a_large_instances_dense_parts_their_share_of_centers():
+    """An even share for each part is far too few for the town, and too many for the country."""
+    rng = np.random.default_rng(0)
+    points = np.concatenate([rng.normal(500, 30, (18_000, 2)), rng.uniform(0, 1000, (4_000, 2))])
+
+    def cost(solver, **settings):
+        return locant.solve(
+            points, 2500, problem="weber", solver=solver, settings=settings
+        ).objective
+
+    assert cost("dec") < 1.08 * cost("dec_lopt", v=50, s=10)
+
+
 def test_settings_beyond_p_are_clipped_and_others_refused():
     solution = locant.solve("uniform_60", 4, solver="dec_lopt", settings={"r": 99, "t": 99})
     assert len(solution.centers) == 4
