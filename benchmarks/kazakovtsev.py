@@ -16,7 +16,7 @@ CASES = (  # instance, p, seconds, seeds
     ("bridge", 100, 15, 2),
 )
 METHODS = (
-    ("alt", {"init": "weighted"}),
+    ("alt", {"init": "kmeans++"}),
     ("ga_classic", {}),
     ("ga_mix", {}),
     ("ga_greedy", {}),
@@ -34,7 +34,7 @@ METHODS = (
 def main() -> None:
     table(("Method", *(f"{name} p={p}" for name, p, *_ in CASES)), _rows())
     table(("One start", "Runs", "Finished", "Longest s"), _single_starts())
-    table(("Four islands of `ga_ghfp`, pcb3038 p=100", "Seconds", "Cost"), map(_islands, (1, 2)))
+    table(("Four islands of `ga_ghfp`, birch3 p=100", "Seconds", "Cost"), map(_islands, (1, 2)))
 
 
 def _rows() -> Iterator[list[str]]:
@@ -69,6 +69,6 @@ def _single_starts() -> list[tuple[object, ...]]:
 
 
 def _islands(workers: int) -> tuple[str, ...]:
-    instance = pose("pcb3038", 100, "kmeans")
-    outcome = run(instance, "ga_ghfp", workers=workers, islands=4, generations=500)
+    instance = pose("birch3", 100)
+    outcome = run(instance, "ga_ghfp", workers=workers, islands=4, generations=50)
     return f"`workers={workers}`", f"{outcome.seconds:.1f}", f"{outcome.solution.objective:,.2f}"

@@ -34,7 +34,7 @@ def scikit_learn(points: Array, p: int, seed: int, **options: object) -> float:
 
 
 def breathing(points: Array, p: int, seed: int) -> float:
-    return float(BKMeans(p, n_init=1, random_state=seed).fit(points).inertia_)
+    return float(BKMeans(n_clusters=p, n_init=1, random_state=seed).fit(points).inertia_)
 
 
 def constrained(points: Array, p: int, seed: int, most: int) -> float:

@@ -20,11 +20,8 @@ def _recombine(
     layout: Layout, one: Genes, other: Genes, settings: Settings, context: Context
 ) -> Genes:
     cut = context.rng.integers(layout.p + 1)
-    pieces = (
-        taken(one, slice(cut)),
-        taken(other, slice(cut, None)),
-        one,
-    )  # the last fills in for repeats
+    # The last piece fills in for repeats.
+    pieces = (taken(one, slice(cut)), taken(other, slice(cut, None)), one)
     return taken(joined(layout, mutants(layout, settings, context), *pieces), slice(layout.p))
 
 

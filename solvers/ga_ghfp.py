@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from locant.solvers.context import Context
-from locant.solvers.greedy.elimination import Genes, GreedySettings, reduced
+from locant.solvers.greedy.elimination import Genes, GreedySettings
 from locant.solvers.greedy.family import greedy_method
-from locant.solvers.greedy.genetic import GeneticSettings, Parts, evolve, joined, settled, taken
+from locant.solvers.greedy.genetic import GeneticSettings, Parts, evolve, offspring, settled, taken
 from locant.solvers.search.layout import Layout, Placement
 
 
@@ -29,8 +29,7 @@ def _recombine(
     if settings.joining == "partial":
         count = 1 + int(layout.p * context.rng.random() ** 2)
         other = taken(other, context.rng.permutation(layout.p)[:count])
-    union = settled(layout, joined(layout, one, other), settings, context).genes
-    return reduced(layout, union, settings.alpha, context)
+    return offspring(layout, one, other, settings.alpha, context)
 
 
 METHOD = greedy_method(search, Settings, "genetic algorithm with a floating-point alphabet")

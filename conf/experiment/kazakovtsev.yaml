@@ -8,7 +8,7 @@ grid:
     - {instance: bridge, p: 100, budget.seconds: 60}  # for MissAmerica1, also in 16 dimensions
     - {instance: uniform_500_d3, problem: weber, metric: angular, p: 20, budget.seconds: 4}
   methods:
-    - {solver: "alt,ga_mix,ga_ghfp,ga_classic", solver.init: weighted, seed: range(30)}
+    - {solver: "alt,ga_mix,ga_ghfp,ga_classic", solver.init: kmeans++, seed: range(30)}
     - {solver: "gh,gl", solver.alpha: [0.25, 0.001], solver.beta: [0.5, 1, 3], seed: range(30)}
     - {solver: gh_adaptive, solver.alpha: [0.25, 0.001], seed: range(30)}
     - {solver: "ibc,gh_deterministic", solver.alpha: [0.25, 0.001]}

@@ -3,8 +3,12 @@
 Kazakovtsev and Antamoshkin, "Greedy Heuristic Method for Location Problems", Algorithm 3. A
 generation is one child, which replaces the worse of two members unless it is already there. After
 each epoch, every island sends its best member to the next. One island is the paper's algorithm.
+
+The paper's population, which has no mutation, ends up breeding only what it has. Here an island
+that has done so for as many generations as it has members keeps its best, and draws the rest anew.
 """
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,11 +16,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locant.solvers.context import Context
-from locant.solvers.greedy.elimination import CurveSettings, Genes, genes_at
+from locant.solvers.greedy.elimination import CurveSettings, Genes, genes_at, reduced
 from locant.solvers.search.alternation import alternation
 from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.search.starts import seeded_start
 from locant.solvers.settings import require
+
+SETTLING_SHARE = 0.05  # of a time budget, for the last location-allocation
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,11 @@ class Member(NamedTuple):
     genes: Genes
 
 
+class _Island(NamedTuple):
+    members: list[Member]
+    barren: int  # generations since a child had a cost that no member had
+
+
 class Parts(NamedTuple):
     """What makes one genetic algorithm differ from another."""
 
@@ -48,22 +59,31 @@ class Parts(NamedTuple):
 
 def evolve(layout: Layout, parts: Parts, settings: GeneticSettings, context: Context) -> Placement:
     """The best member, after location-allocation. An iteration is a generation on every island."""
+    with context.leaving(0.0 if parts.assess is settled else SETTLING_SHARE):
+        best = _breed(layout, parts, settings, context)
+        out_of_time = context.expired()
+    found = alternation(layout, *best.genes, context)
+    if out_of_time and context.timed:
+        context.reserve(max(context.deadline - time.perf_counter(), 0.0))  # the stop reason
+    return found
+
+
+def _breed(layout: Layout, parts: Parts, settings: GeneticSettings, context: Context) -> Member:
     plan, shared = context.plan(settings.generations, default=200), (layout, parts, settings)
-    islands: list[list[Member]] = [[] for _ in range(settings.islands)]
-    best = None
+    islands, best = [_Island([], 0)] * settings.islands, None
     while best is None or (context.iterations < len(plan) and not context.expired()):
         length = min(settings.epoch, len(plan) - context.iterations)
-        items = [(population, length, index == 0) for index, population in enumerate(islands)]
+        items = [(island, length, index == 0) for index, island in enumerate(islands)]
         results = list(context.map(_epoch, items, shared))
-        islands = [population for population, _ in results]
+        islands = [island for island, _ in results]
         context.iterations += max(generations for _, generations in results)
-        champions = [min(island, key=_cost) for island in islands if island]
+        champions = [min(members, key=_cost) for members, _ in islands if members]
         best = min(champions, key=_cost)
         context.report(best.cost)
-        for island, migrant in zip(islands, champions[-1:] + champions[:-1], strict=False):
-            if island and _is_new(migrant, island):
-                island[int(np.argmax([member.cost for member in island]))] = migrant
-    return alternation(layout, *best.genes, context)
+        for (members, _), migrant in zip(islands, champions[-1:] + champions[:-1], strict=False):
+            if members and _is_new(migrant, members):
+                members[int(np.argmax([member.cost for member in members]))] = migrant
+    return best
 
 
 def settled(layout: Layout, genes: Genes, settings: Any, context: Context) -> Member:
@@ -88,33 +108,42 @@ def joined(layout: Layout, *parents: Genes) -> Genes:
     return Genes(sites[kept], positions[kept])
 
 
+def offspring(layout: Layout, one: Genes, other: Genes, alpha: float, context: Context) -> Genes:
+    """Algorithm 5: both parents' centers, settled and then thinned out to p."""
+    union = alternation(layout, *joined(layout, one, other), context)
+    return reduced(layout, Genes(union.sites, union.positions), alpha, context)
+
+
 def taken(genes: Genes, which: Any) -> Genes:
     return Genes(genes.sites[which], genes.positions[which])
 
 
 def _epoch(
     shared: tuple[Layout, Parts, GeneticSettings],
-    item: tuple[list[Member], int, bool],
+    item: tuple[_Island, int, bool],
     context: Context,
-) -> tuple[list[Member], int]:
+) -> tuple[_Island, int]:
     """Only the first island makes a member when the time is already up."""
-    (layout, parts, settings), (population, length, first) = shared, item
-    population, rng = list(population), context.rng
-    while len(population) < settings.population and (
-        not context.expired() or (first and not population)
-    ):
-        genes = genes_at(layout, seeded_start(layout, "spread", context))
-        population.append(parts.assess(layout, genes, settings, context))
+    (layout, parts, settings), ((members, barren), length, first) = shared, item
+    members, rng = list(members), context.rng
     for generation in range(length):
+        if barren >= settings.population:
+            members, barren = [min(members, key=_cost)], 0
+        while len(members) < settings.population and (
+            not context.expired() or (first and not members)
+        ):
+            genes = genes_at(layout, seeded_start(layout, "spread", context))
+            members.append(parts.assess(layout, genes, settings, context))
         if context.expired():
-            return population, generation
-        one, other = (population[k].genes for k in rng.choice(len(population), 2, replace=False))
+            return _Island(members, barren), generation
+        one, other = (members[k].genes for k in rng.choice(len(members), 2, replace=False))
         genes = parts.recombine(layout, one, other, settings, context)
         child = parts.assess(layout, genes, settings, context)
-        if _is_new(child, population):
-            rivals = rng.choice(len(population), 2, replace=False)
-            population[max(rivals, key=lambda k: population[k].cost)] = child
-    return population, length
+        barren = barren + 1 if _twins(child, members) else 0
+        if _is_new(child, members):
+            rivals = rng.choice(len(members), 2, replace=False)
+            members[max(rivals, key=lambda k: members[k].cost)] = child
+    return _Island(members, barren), length
 
 
 def _cost(member: Member) -> float:
@@ -125,5 +154,9 @@ def _is_new(member: Member, population: list[Member]) -> bool:
     def centers(genes: Genes) -> Any:
         return np.sort(genes.positions, axis=0) if genes.positions.size else np.sort(genes.sites)
 
-    twins = (other for other in population if abs(other.cost - member.cost) <= 1e-9 * member.cost)
+    twins = _twins(member, population)
     return not any(np.allclose(centers(twin.genes), centers(member.genes)) for twin in twins)
+
+
+def _twins(member: Member, population: list[Member]) -> list[Member]:
+    return [other for other in population if abs(other.cost - member.cost) <= 1e-9 * member.cost]

@@ -8,7 +8,8 @@ import numpy as np
 from locant.instances.model import Instance
 from locant.instances.problems import PROBLEMS
 from locant.solvers.context import Context
-from locant.solvers.search import alternation, regions
+from locant.solvers.greedy import elimination
+from locant.solvers.search import alternation, jumping, regions
 from locant.solvers.search.alternation import Clustering
 from locant.solvers.search.columns import swapped_among_points
 from locant.solvers.search.crossover import cross
@@ -119,6 +120,9 @@ def warm_up(instance: Instance) -> None:
     indexed = has_tree(instance.metric, instance.n, d)
     shape = shape_for(instance.discrete, instance.n, instance.m, instance.p, d, indexed)
     _warm_up(instance.problem, shape.few_dimensions and not instance.discrete)
+    if not (instance.discrete or shape.few_dimensions or instance.problem == "kmeans"):
+        jumping.warm_up()
+        elimination.warm_up()
     if shape.condensed_to or shape.region:
         alternation.warm_up()
     if shape.region:

@@ -9,6 +9,7 @@ from locant.solvers.context import Context
 from locant.solvers.kernels.space import SQEUCLIDEAN
 from locant.solvers.search.alternation import Clustering, alternation, seeded_clustering
 from locant.solvers.search.annealing import anneal
+from locant.solvers.search.breeding import bred, nudged
 from locant.solvers.search.columns import relax_freely, swapped_among_points
 from locant.solvers.search.condensing import condense
 from locant.solvers.search.crossover import cross
@@ -30,8 +31,12 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Fou
         return Found(_condensed(layout, shape, best, effort, context))
     if layout.space.discrete:
         return _by_prices(layout, best, effort, context)
-    search = _by_free_prices if shape.few_dimensions else _by_jumps
-    return Found(search(layout, best, effort, context))
+    if shape.few_dimensions:
+        return Found(_by_free_prices(layout, best, effort, context))
+    if layout.space.metric == SQEUCLIDEAN:
+        return Found(_by_jumps(layout, best, effort, context))
+    search = _by_jumps if context.rng.random() < 0.5 else bred
+    return Found(nudged(layout, search(layout, best, effort, context), 4 << effort, context))
 
 
 def merged(layout: Layout, one: Placement, other: Placement, context: Context) -> Placement:

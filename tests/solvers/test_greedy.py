@@ -100,6 +100,22 @@ def test_the_variants_find_clear_clusters(solver, settings):
     assert locant.solve(points, 4, solver=solver, settings=settings, iterations=6).objective == 8
 
 
+@pytest.mark.parametrize("solver", ["ga_classic", "ga_greedy"])
+def test_the_best_member_is_settled_even_when_the_time_ends_the_search(solver):
+    points = np.random.default_rng(0).random((300, 2))
+    found = locant.solve(points, 5, problem="kmeans", solver=solver, seconds=1)
+    means = [points[found.labels == center].mean(axis=0) for center in range(5)]
+    assert np.allclose(found.centers, means)
+
+
+def test_a_population_that_has_converged_is_drawn_anew():
+    def cost(generations):
+        settings = {"population": 2, "generations": generations}
+        return locant.solve("uniform_400", 40, solver="ga_ghfp", settings=settings).objective
+
+    assert cost(200) < cost(20)
+
+
 def test_identical_parents_join_to_themselves():
     layout = lay_out(random_instance(0, "weber", "euclidean", n=50, p=5, plain=True))
     genes = random_genes(layout, 5, new_context())
