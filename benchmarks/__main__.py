@@ -19,6 +19,9 @@ NAMES = (
     "vaishali_garg",
     "capacities",
     "kazakovtsev",
+    "landscape",
+    "sweeps",
+    "reading",
 )
 
 # Every peer gets one core, and the best BLAS kernels for it.

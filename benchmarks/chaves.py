@@ -1,4 +1,4 @@
-"""Chaves, Correa and Lorena's Table 1, with 10 seeds on pmedcap and 2 on sjc."""
+"""Chaves, Correa and Lorena's Table 1, with 10 seeds on pmedcap and 1 on sjc."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from benchmarks.measure import swept, table
 
 def main() -> None:
     header = ("Instances", "Solver", "Mean gap %", "Paper's %", "Optima found", "Mean s")
-    table(header, (*_rows("pmedcap", 10), *_rows("sjc", 2)))
+    table(header, (*_rows("pmedcap", 10), *_rows("sjc", 1)))
 
 
 def _rows(family: str, seeds: int) -> Iterator[tuple[object, ...]]:

@@ -21,15 +21,30 @@ import locant
 from locant.instances.catalogue import load_source
 from locant.instances.model import Instance
 from locant.instances.published import published
+from locant.plan.expand import expand
 from locant.plan.methods import builtin_target
 from locant.plan.options import Options
 from locant.plan.recipe import make_recipe
+from locant.plan.request import read_request
 from locant.run.lead import lead
 from locant.run.outcome import Outcome
 from locant.run.runner import perform
+from locant.run.study import Observer, carry_out
 from locant.solvers.context import Budget
+from locant.store.folder import Folder
+from locant.store.writer import Store
+
+PROGRAM = os.path.join(os.path.dirname(sys.executable), "locant")
 
 _source = cache(load_source)
+
+
+class _Stopwatch(Observer):
+    def __init__(self, clock: Callable[[], float]) -> None:
+        self._clock, self.ends = clock, []
+
+    def advance(self, outcome: Outcome) -> None:
+        self.ends.append(self._clock())
 
 
 def pose(
@@ -95,9 +110,8 @@ def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tup
 def command(*arguments: str, **environment: str) -> tuple[float, float]:
     """The seconds that `locant` takes in all, and the peak megabytes of its largest process."""
     started = time.perf_counter()
-    program = os.path.join(os.path.dirname(sys.executable), "locant")
     silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen([program, *arguments], env=os.environ | environment, **silent) as process:
+    with subprocess.Popen([PROGRAM, *arguments], env=os.environ | environment, **silent) as process:
         peak, family = 0.0, psutil.Process(process.pid)
         while process.poll() is None:
             with suppress(psutil.Error, subprocess.TimeoutExpired):
@@ -121,6 +135,13 @@ def swept(*keys: str) -> tuple[pl.DataFrame, pl.DataFrame]:
     with tempfile.TemporaryDirectory() as out:
         results = locant.sweep(*keys, "workers=1", out=out)
         return results.runs.collect(), results.summary()
+
+
+def clocked(keys: list[str], out: str, clock: Callable[[], float]) -> list[float]:
+    """What a clock of the driver's shows as each run of a sweep ends."""
+    request, stopwatch = read_request(keys), _Stopwatch(clock)
+    carry_out(expand(request), request.options, Store(Folder(out)), "", stopwatch, on_ray=True)
+    return stopwatch.ends
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -5,21 +5,7 @@ import time
 from collections.abc import Iterator
 from statistics import median
 
-from benchmarks.measure import command, table
-from locant.plan.expand import expand
-from locant.plan.request import read_request
-from locant.run.outcome import Outcome
-from locant.run.study import Observer, carry_out
-from locant.store.folder import Folder
-from locant.store.writer import Store
-
-
-class _Stopwatch(Observer):
-    def __init__(self) -> None:
-        self.ends: list[float] = []
-
-    def advance(self, outcome: Outcome) -> None:
-        self.ends.append(time.perf_counter())
+from benchmarks.measure import clocked, command, table
 
 
 def main() -> None:
@@ -41,6 +27,5 @@ def _rows(folder: str) -> Iterator[tuple[str, str]]:
 def _half_second_runs(out: str, cpus: int) -> float:
     """The work is counted in starts, so a slowed core shows. The first 4 runs are start-up."""
     keys = ["instance=pcb3038", "p=100", "solver=lss", "solver.starts=25", "seed=range(44)"]
-    request, stopwatch = read_request([*keys, f"ray.cpus={cpus}"]), _Stopwatch()
-    carry_out(expand(request), request.options, Store(Folder(out)), "", stopwatch, on_ray=True)
-    return stopwatch.ends[-1] - stopwatch.ends[3]
+    ends = clocked([*keys, f"ray.cpus={cpus}"], out, time.perf_counter)
+    return ends[-1] - ends[3]

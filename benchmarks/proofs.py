@@ -17,6 +17,6 @@ def main() -> None:
             if gaps[name] == 0 == gap(instances[name], runs[name].solution.objective)
         ]
         slowest = max(proved, key=lambda name: runs[name].seconds)
-        longest = f"{slowest}, {runs[slowest].seconds:.1f} s"
+        longest = f"{slowest}, {runs[slowest].seconds:.2g} s"
         rows.append((f"`{solver}`", len(proved), f"{-min(gaps.values()) + 0:.2f}", longest))
     table(("Solver", "Proved", "Weakest bound, % below", "Slowest proof"), rows)
