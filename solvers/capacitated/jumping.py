@@ -30,13 +30,14 @@ def candidate_list_search(
     return best, made
 
 
-def jump_somewhere(packing: Packing, context: Context) -> None:
-    """Any free center, to a point drawn in proportion to its cost."""
+def jump_somewhere(packing: Packing, among: int, context: Context) -> None:
+    """Of `among` random free centers the emptiest, to a point drawn in proportion to its cost."""
     layout, rng = packing.layout, context.rng
     if layout.p > layout.fixed:
         costs: Array = np.cumsum(packing.point_costs())
         point = min(int(np.searchsorted(costs, rng.random() * costs[-1])), len(costs) - 1)
-        _jump_near(packing, int(rng.integers(layout.fixed, layout.p)), point)
+        drawn = rng.integers(layout.fixed, layout.p, size=among)
+        _jump_near(packing, int(drawn[packing.bins.bin["load"][drawn].argmin()]), point)
 
 
 def _jump_near(packing: Packing, center: int, point: int) -> None:

@@ -20,7 +20,8 @@ from locant.solvers.search.relaxation import OutOfTimeError, Relaxation
 from locant.solvers.search.rounds import passes, trial_rounds
 
 POOL = 40  # solutions whose clusters are recombined
-LEAST_SPLIT = 100  # centers
+LEAST_SPLIT = 100  # centers, where clusters are small
+FEW_CENTERS = 6  # in a region of large clusters
 
 finish = packings.packed_solution
 
@@ -40,26 +41,35 @@ def search(
     packing, best = first_packing(instance, layout, "kmeans++", context)
     if best.cost == 0 or context.expired():
         return Found(best)
-    if layout.p < LEAST_SPLIT or best.cost == math.inf:
-        return _by_trials(
-            packing, best, context.plan(trials, 6 if instance.n < 300 else 4), context
-        )
+    plan = context.plan(trials, 6 if instance.n < 300 else 4)
+    least_split = LEAST_SPLIT if has_small_clusters(layout) else 3 * FEW_CENTERS
+    if layout.p < least_split or best.cost == math.inf:
+        return _by_trials(packing, best, plan, context)
     # Only a look at the whole can move centers far; after that, regions do better.
-    bound = 0.0
-    with context.leaving(0.6):
-        if is_priced(layout):
-            best, bound = _by_trials(packing, best, range(2), context)
-        else:
-            heat = 0.5 * best.cost / instance.n * (layout.p / instance.n) ** 0.5
-            best = (
-                packing.restore(best).anneal(np.linspace(heat, 0, 60), context)
-                if not packing.equal_demands
-                else best
-            )
+    if layout.p < LEAST_SPLIT:
+        r = FEW_CENTERS
+        with context.leaving(0.4):
+            best, bound = _by_trials(packing, best, plan, context)
+    else:
+        r = min(max(300 * layout.p // instance.n, 12), 50)
+        with context.leaving(0.6):
+            best, bound = _spread(packing, best, context)
+    if bound >= proving_bound(layout, best.cost):
+        return Found(best, bound)
     context.iterations = 0
-    r = min(max(300 * layout.p // instance.n, 12), 50)
     solver = PackedRegions(layout, best, _improve_region)
     return Found(passes(solver, layout.p, r, context.plan(trials, 4), context), bound)
+
+
+def _spread(packing: Packing, best: Placement, context: Context) -> Found:
+    """A brief search of a whole instance with many centers."""
+    n, p = len(best.labels), packing.layout.p
+    if is_priced(packing.layout):
+        return _by_trials(packing, best, range(2), context)
+    if packing.equal_demands:
+        return Found(best)
+    heats = np.linspace(0.5 * best.cost / n * (p / n) ** 0.5, 0, 60)
+    return Found(packing.restore(best).anneal(heats, context))
 
 
 def relaxation_for(layout: Layout, best: Placement, context: Context) -> Relaxation:

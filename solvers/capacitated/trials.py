@@ -18,6 +18,7 @@ from locant.solvers.search.starts import seeded_start, without_repeats
 from locant.solvers.search.swapping import Swapping
 
 SMALL_CLUSTER = 40  # points
+PRICING_SHARE = 0.2  # of the time that remains, at most, where clusters are large
 _TRIES = (2, 5, 8, 12)  # by effort
 
 
@@ -40,17 +41,15 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Har
     """Solutions from Lagrangian dives and from changes to `best`, each annealed."""
     packing, rng, found = Packing(layout, context), context.rng, []
     relaxation = working = None
-    with suppress(OutOfTimeError):
-        # For large clusters, prices are slow and need a good solution to start from.
-        worth_it = is_priced(layout) and (effort >= 2 or has_small_clusters(layout))
-        if worth_it and layout.p > layout.fixed:
-            relaxation, enough = priced(layout, best, context), proving_bound(layout, best.cost)
-            relaxation.tighten(
-                strides(min(effort, 2), context),
-                enough if layout.space.discrete else math.inf,
-                context,
-            )
+    # For large clusters, prices are slow and need a good solution to start from.
+    small = has_small_clusters(layout)
+    if is_priced(layout) and (small or effort >= 2) and layout.p > layout.fixed:
+        relaxation = priced(layout, best, context)
+        enough = proving_bound(layout, best.cost) if layout.space.discrete else math.inf
+        with suppress(OutOfTimeError), context.leaving(0.0 if small else 1 - PRICING_SHARE):
+            relaxation.tighten(strides(min(effort, 2), context), enough, context)
             working = relaxation.working_set(0.3, context)
+    with suppress(OutOfTimeError):
         for _ in range(_TRIES[effort]):
             if context.expired():
                 break
@@ -62,7 +61,7 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Har
             else:
                 packing.restore(best)
                 for _ in range(rng.integers(3)):
-                    jump_somewhere(packing, context)
+                    jump_somewhere(packing, 1 if small else max(layout.p // 4, 1), context)
                 packing.forget()
             found.append(_annealed(packing, best, effort, context))
             best = min(found[-1], best, key=lambda solution: solution.cost)
