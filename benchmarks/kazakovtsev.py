@@ -1,7 +1,7 @@
 """The greedy and genetic methods beside `alt` and `auto`, in a quarter of the paper's time."""
 
 from collections.abc import Iterator
-from statistics import mean
+from statistics import mean, median
 
 import polars as pl
 
@@ -10,7 +10,7 @@ from locant.plan.paper import reported
 from locant.plan.request import read_request
 
 CASES = (  # instance, p, seconds, seeds
-    ("breast_cancer", 20, 1.25, 5),
+    ("breast_cancer", 20, 1.25, 20),
     ("ionosphere", 10, 1, 5),
     ("birch3", 100, 15, 2),
     ("bridge", 100, 15, 2),
@@ -29,12 +29,14 @@ METHODS = (
     ("ibc", {}),
     ("auto", {}),
 )
+ISLANDS = (("pcb3038", 500, 3), ("bridge", 50, 3), ("birch3", 50, 1))  # generations, repeats
 
 
 def main() -> None:
     table(("Method", *(f"{name} p={p}" for name, p, *_ in CASES)), _rows())
     table(("One start", "Runs", "Finished", "Longest s"), _single_starts())
-    table(("Four islands of `ga_ghfp`, birch3 p=100", "Seconds", "Cost"), map(_islands, (1, 2)))
+    header = ("Four islands, k-means", "Generations", "One worker s", "Two workers s", "Speed-up")
+    table(header, (_islands(*case) for case in ISLANDS))
 
 
 def _rows() -> Iterator[list[str]]:
@@ -68,7 +70,9 @@ def _single_starts() -> list[tuple[object, ...]]:
     return summary.sort("solver").rows()
 
 
-def _islands(workers: int) -> tuple[str, ...]:
-    instance = pose("birch3", 100)
-    outcome = run(instance, "ga_ghfp", workers=workers, islands=4, generations=50)
-    return f"`workers={workers}`", f"{outcome.seconds:.1f}", f"{outcome.solution.objective:,.2f}"
+def _islands(name: str, generations: int, repeats: int) -> tuple[object, ...]:
+    instance, settings = pose(name, 100, "kmeans"), {"islands": 4, "generations": generations}
+    runs = [run(instance, "ga_ghfp", workers=workers, **settings) for workers in (1, 2) * repeats]
+    assert len({one.solution.objective for one in runs}) == 1, "the workers changed the answer"
+    one, two = (median(one.seconds for one in runs[first::2]) for first in (0, 1))
+    return f"{name} p=100", generations, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}x"
