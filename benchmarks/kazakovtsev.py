@@ -1,11 +1,12 @@
 """The greedy and genetic methods beside `alt` and `auto`, in a quarter of the paper's time."""
 
 from collections.abc import Iterator
+from functools import partial
 from statistics import mean, median
 
 import polars as pl
 
-from benchmarks.measure import costs, gap, pose, run, start, swept, table
+from benchmarks.measure import costs, gap, pose, queue, run, start, swept, table
 from locant.plan.paper import reported
 from locant.plan.request import read_request
 
@@ -29,13 +30,13 @@ METHODS = (
     ("ibc", {}),
     ("auto", {}),
 )
-ISLANDS = (("pcb3038", 500, 3), ("bridge", 50, 3), ("birch3", 50, 1))  # generations, repeats
+ISLANDS = (("pcb3038", 300), ("bridge", 50))  # with their generations
 
 
 def main() -> None:
     table(("Method", *(f"{name} p={p}" for name, p, *_ in CASES)), _rows())
     table(("One start", "Runs", "Finished", "Longest s"), _single_starts())
-    header = ("Four islands, k-means", "Generations", "One worker s", "Two workers s", "Speed-up")
+    header = ("Four islands, k-means", "One worker s", "Two workers s", "Speed-up", "Ceiling")
     table(header, (_islands(*case) for case in ISLANDS))
 
 
@@ -70,9 +71,15 @@ def _single_starts() -> list[tuple[object, ...]]:
     return summary.sort("solver").rows()
 
 
-def _islands(name: str, generations: int, repeats: int) -> tuple[object, ...]:
-    instance, settings = pose(name, 100, "kmeans"), {"islands": 4, "generations": generations}
-    runs = [run(instance, "ga_ghfp", workers=workers, **settings) for workers in (1, 2) * repeats]
-    assert len({one.solution.objective for one in runs}) == 1, "the workers changed the answer"
-    one, two = (median(one.seconds for one in runs[first::2]) for first in (0, 1))
-    return f"{name} p=100", generations, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}x"
+def _islands(name: str, generations: int) -> tuple[str, ...]:
+    """The ceiling is what the machine gains by making two one-worker runs at once."""
+    settings = {"islands": 4, "generations": generations}
+    islands, rounds = partial(run, pose(name, 100, "kmeans"), "ga_ghfp", **settings), []
+    for _ in range(3):
+        runs = [islands(workers=1), islands(workers=2)]
+        runs += [one.result() for one in (queue(islands), queue(islands))]
+        assert len({one.solution.objective for one in runs}) == 1, "the workers changed the answer"
+        rounds.append([one.seconds for one in runs])
+    one, two, *at_once = map(median, zip(*rounds, strict=True))
+    ratios = (f"{ratio:.2f}x" for ratio in (one / two, 2 * one / mean(at_once)))
+    return f"{name} p=100", f"{one:.1f}", f"{two:.1f}", *ratios

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy.spatial import KDTree
@@ -59,10 +60,8 @@ def map_of(answer: Answer, title: str | None = None) -> Figure:
         plot.scatter(centers[chosen, 0], centers[chosen, 1], s=size, c="black", zorder=3, **style)  # type: ignore[arg-type]
     if fixed.any():
         plot.legend(loc="upper right")
-    box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1}
-    for name, center in zip(names if len(names) <= MOST_NAMED else (), centers, strict=False):
-        place = {"xytext": (6, 5), "textcoords": "offset points"}
-        plot.annotate(plain(name), center, fontsize=8, bbox=box, **place)  # type: ignore[arg-type]
+    if len(names) <= MOST_NAMED:
+        _name_centers(plot, names, centers, np.ptp(points, axis=0))
     plot.set(title=title, xlabel=plain(titles[0]), ylabel=plain(titles[1]))
     plot.spines[["top", "right"]].set_visible(False)
     if aspect:
@@ -74,6 +73,16 @@ def plain(text: str, most: int = 30) -> str:
     """Short, on one line, and never read as mathematics."""
     text = "".join(c if c.isprintable() else " " for c in text)
     return (text if len(text) <= most else f"{text[: most - 1]}…").replace("$", r"\$")
+
+
+def _name_centers(plot: Axes, names: list[str], centers: Array, spans: Array) -> None:
+    """A name goes above its center, or below if another center is just above."""
+    box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1}
+    for name, center in zip(names, centers, strict=True):
+        across, up = (centers - center).T
+        crowded = (np.abs(across) < 0.1 * spans[0]) & (up > 0) & (up < 0.025 * spans[1])
+        offset = (6, -10 if crowded.any() else 5)
+        plot.annotate(plain(name), center, offset, textcoords="offset points", size=8, bbox=box)
 
 
 def _flat(

@@ -18,7 +18,8 @@ from locant.solvers.search.starts import seeded_start, without_repeats
 from locant.solvers.search.swapping import Swapping
 
 SMALL_CLUSTER = 40  # points
-PRICING_SHARE = 0.2  # of the time that remains, at most, where clusters are large
+MANY_CENTERS = 20
+PRICING_SHARE = 0.2  # of the time that remains, at most, for many large clusters
 _TRIES = (2, 5, 8, 12)  # by effort
 
 
@@ -46,7 +47,8 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Har
     if is_priced(layout) and (small or effort >= 2) and layout.p > layout.fixed:
         relaxation = priced(layout, best, context)
         enough = proving_bound(layout, best.cost) if layout.space.discrete else math.inf
-        with suppress(OutOfTimeError), context.leaving(0.0 if small else 1 - PRICING_SHARE):
+        slow = not small and layout.p > MANY_CENTERS
+        with suppress(OutOfTimeError), context.leaving(1 - PRICING_SHARE if slow else 0.0):
             relaxation.tighten(strides(min(effort, 2), context), enough, context)
             working = relaxation.working_set(0.3, context)
     with suppress(OutOfTimeError):
