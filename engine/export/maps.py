@@ -76,13 +76,16 @@ def plain(text: str, most: int = 30) -> str:
 
 
 def _name_centers(plot: Axes, names: list[str], centers: Array, spans: Array) -> None:
-    """A name goes above its center, or below if another center is just above."""
+    """From the top down, each name goes above its center, or below if it would cover another."""
     box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1}
-    for name, center in zip(names, centers, strict=True):
-        across, up = (centers - center).T
-        crowded = (np.abs(across) < 0.1 * spans[0]) & (up > 0) & (up < 0.025 * spans[1])
-        offset = (6, -10 if crowded.any() else 5)
-        plot.annotate(plain(name), center, offset, textcoords="offset points", size=8, bbox=box)
+    width, height = 0.1 * spans[0], 0.025 * spans[1]  # of a name, roughly
+    taken = np.empty((0, 2))
+    for index in np.argsort(-centers[:, 1]):
+        center = centers[index]
+        covers = (np.abs(taken - center) < (width, height)).all(axis=1).any()
+        taken = np.vstack([taken, center - (0, covers * 1.2 * height)])
+        name, offset = plain(names[index]), (6, -10 if covers else 5)
+        plot.annotate(name, center, offset, textcoords="offset points", size=8, bbox=box)
 
 
 def _flat(
