@@ -10,7 +10,7 @@ from locant.solvers.kernels.alternate import alternate, assign_all
 from locant.solvers.kernels.centers import new_centers
 from locant.solvers.kernels.clusters import new_clusters
 from locant.solvers.search.layout import WORK, Layout, Placement, lay_out, toy_layout
-from locant.solvers.search.starts import Rule, first_centers, positions_of, seeded_start
+from locant.solvers.search.starts import AnyRule, Rule, first_centers, positions_of, seeded_start
 
 
 class Clustering:
@@ -44,13 +44,13 @@ def alternation(layout: Layout, sites: Array, positions: Array, context: Context
     return Clustering(layout, sites, positions).settle(context).placement()
 
 
-def seeded_clustering(layout: Layout, rule: Rule, context: Context) -> Clustering:
+def seeded_clustering(layout: Layout, rule: AnyRule, context: Context) -> Clustering:
     """A local minimum from a new start."""
     sites = seeded_start(layout, rule, context)
     return Clustering(layout, sites, positions_of(layout, sites)).settle(context)
 
 
-def seeded_alternation(layout: Layout, rule: Rule, context: Context) -> Placement:
+def seeded_alternation(layout: Layout, rule: AnyRule, context: Context) -> Placement:
     """The same, in the form that `Context.map` takes."""
     return seeded_clustering(layout, rule, context).placement()
 

@@ -11,6 +11,7 @@ from locant.solvers.kernels import seeding
 from locant.solvers.search.layout import WORK, Layout, embed
 
 Rule = Literal["farthest", "weighted", "kmeans++"]
+AnyRule = Rule | Literal["spread"]  # the last is not offered as a setting
 
 _RULES = {
     "farthest": seeding.FARTHEST,
@@ -38,7 +39,7 @@ def without_repeats(layout: Layout, sites: Array, rng: np.random.Generator) -> A
     return result
 
 
-def seeded_start(layout: Layout, rule: Rule | Literal["spread"], context: Context) -> Array:
+def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
     """Sites at, or nearest to, points that are chosen one by one.
 
     weighted  at random, in proportion to weight

@@ -98,6 +98,17 @@ def test_auto_is_at_least_as_good_as_lopt(problem):
     assert ours.objective <= theirs.objective
 
 
+@pytest.mark.parametrize("problem", ["weber", "kmedians"])
+def test_in_many_dimensions_auto_beats_restarts_and_keeps_a_fixed_center(problem):
+    points = np.random.default_rng(0).random((300, 8))
+    found, restarts = (
+        locant.solve(points, 15, problem=problem, fixed=[3], solver=solver, iterations=10)
+        for solver in ("auto", "alt")
+    )
+    assert (found.centers == points[3]).all(axis=1).any()
+    assert found.objective < 0.99 * restarts.objective
+
+
 def test_the_command_says_how_good_the_answer_is(main):
     assert "bound      optimal" in main("solve", "uniform_40", "p=4", "solver=exact").out
     np.savetxt("a.txt", np.random.default_rng(0).integers(0, 2, (150, 30)))

@@ -141,6 +141,17 @@ def test_equal_demands_are_allocated_as_a_linear_program_would(limits):
     assert packing.cost == close_to(linprog(costs.ravel(), rows, sides, by_point, np.ones(243)).fun)
 
 
+@pytest.mark.parametrize("problem", ["cpmp", "cccp"])
+@pytest.mark.parametrize("limits", [{"capacity": 55, "min_load": 35}, {"balanced": True}])
+def test_regions_of_large_clusters_keep_the_limits_and_the_fixed_sites(problem, limits):
+    rng = np.random.default_rng(0)
+    points, demands = rng.random((900, 2)), rng.uniform(0.5, 1.5, 900)
+    keys = {"problem": problem, "demands": demands, "fixed": [7], **limits}
+    found = locant.solve(points, 19, iterations=2, **keys)
+    assert (found.centers == points[7]).all(axis=1).any()
+    assert found.objective < locant.solve(points, 19, solver="cls", iterations=1, **keys).objective
+
+
 def test_ten_points_in_four_balanced_groups():
     solution = locant.solve([0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 9, 20, 30], 4, balanced=True)
     assert sorted(np.bincount(solution.labels)) == [2, 2, 3, 3]
