@@ -27,17 +27,12 @@ def read_grid(grid: Any, names: Names, prefix: str = "") -> list[Block]:
 
 def overlay(blocks: list[Block], given: Block) -> list[Block]:
     """The blocks with the command line's axes in place of their own."""
-    for key, values in given.items():
-        if key not in _SELECTING:
-            blocks = [block | {key: values} for block in blocks]
-            continue
-        listed = [value for block in blocks for value in block.get(key, ())]
-        blocks = [
-            block | {key: kept}
-            for block in blocks
-            if (kept := [v for v in values if v in block.get(key, values) or v not in listed])
-        ]
-    return blocks
+    for key in _SELECTING:
+        if key in given:
+            listed = [value for block in blocks for value in block.get(key, ())]
+            blocks = [part for block in blocks for part in _select(block, key, given[key], listed)]
+    others = {key: values for key, values in given.items() if key not in _SELECTING}
+    return [block | others for block in blocks]
 
 
 def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -49,6 +44,17 @@ def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         else:
             flat[f"{prefix}{key}"] = value
     return flat
+
+
+def _select(block: Block, key: str, values: list[Any], listed: list[Any]) -> list[Block]:
+    """The block for those `values` that it has, and those that are not `listed` by any."""
+    kept = [value for value in values if value in block.get(key, values) or value not in listed]
+    if key != "solver" or key not in block:
+        return [block | {key: kept}] if kept else []
+    # A row's settings are meant for its own solvers.
+    bare = {name: axis for name, axis in block.items() if not name.startswith("solver.")}
+    own, new = [v for v in kept if v in listed], [v for v in kept if v not in listed]
+    return [row | {key: solvers} for row, solvers in ((block, own), (bare, new)) if solvers]
 
 
 def _read_entry(key: str, value: Any, names: Names, prefix: str) -> list[Block]:

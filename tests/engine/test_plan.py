@@ -90,6 +90,15 @@ def test_the_command_line_selects_rows_and_replaces_other_values(tmp_path):
     assert (cell.recipe.p, list(cell.seeds), cell.recipe.budget.seconds) == (5, [9], 1)
 
 
+def test_a_solver_that_an_experiment_lacks_gets_its_cases_without_the_others_settings(tmp_path):
+    folder = write_experiment(tmp_path, STUDY)
+    found = plan("+experiment=study", "solver=auto", "solver.bound=true", config_dir=folder)
+    assert {(cell.recipe.solver, cell.recipe.settings) for cell in found.cells} == {
+        ("auto", '{"bound": true}')
+    }
+    assert {cell.recipe.p for cell in found.cells} == {2, 3, 5}
+
+
 def test_the_resolved_config_is_an_experiment_that_plans_the_same_runs(tmp_path):
     folder = write_experiment(tmp_path, STUDY)
     request = read_request(["+experiment=study", "seed=range(7)"], folder)
