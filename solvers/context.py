@@ -150,10 +150,10 @@ class Context:
     ) -> Generator[Result, None, None]:
         """Yield `function(shared, item, context)` for each item, in order, from any process.
 
-        `shared` is sent once, must not be changed afterwards, and defaults to the instance. An
-        item's context has this deadline and a seed of its own, derived from its index. Items are
-        drawn as they are needed, so they may be endless; they must not depend on this call's
-        results.
+        `shared` is sent once, arrives read-only, must not be changed afterwards, and defaults to
+        the instance. An item's context has this deadline and a seed of its own, derived from its
+        index. Items are drawn as they are needed, so they may be endless; they must not depend on
+        this call's results.
         """
         self._maps += 1
         key = (*self.seed.spawn_key, self._maps)

@@ -29,8 +29,7 @@ def coarse_clustering(layout: Layout, u: int, sampled: bool, context: Context) -
         points = np.sort(context.rng.choice(n, count, replace=False))
         sites = None if layout.space.sites_are_points else np.arange(len(layout.site_ids))
         sample = restrict(layout, points, layout.p, sites)
-    found = seeded_clustering(sample, "farthest", context)
-    candidate_list_search(found, u if layout.p > 1 else 0, context)
+    found = _cls(sample, u, context)
     if sample is layout:
         return found
     return Clustering(layout, sample.site_ids[found.centers.site], found.centers.position)
@@ -102,7 +101,13 @@ def _solve_part(
 ) -> _Solved:
     whole, parts, v = shared
     layout = parts[pair[0]].lay_out(whole, pair[1])
-    clustering = seeded_clustering(layout, "farthest", context)
-    candidate_list_search(clustering, v if pair[1] > 1 else 0, context)
+    clustering = _cls(layout, v, context)
     centers = clustering.centers
     return _Solved(clustering.cost, layout.site_ids[centers.site], centers.position)
+
+
+def _cls(layout: Layout, q: int, context: Context) -> Clustering:
+    """CLS(q) from a new start."""
+    clustering = seeded_clustering(layout, "farthest", context)
+    candidate_list_search(clustering, q if layout.p > 1 else 0, context)
+    return clustering
