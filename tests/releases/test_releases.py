@@ -1,0 +1,64 @@
+"""What a release has stored, and a program that was written against it, keep working.
+
+Each folder here is a release's own work: `study/results` is what its `study/commands.txt` wrote,
+less the files that `solve` exports.
+"""
+
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import polars as pl
+import pyarrow.parquet as pq
+import pytest
+
+import locant
+
+TABLES = ("runs", "traces", "solutions", "curves")
+
+
+@pytest.fixture(params=sorted(path.name for path in Path(__file__).parent.glob("v*")))
+def release(request, tmp_path):
+    """The release's folder. Its study is copied to where commands run."""
+    folder = Path(__file__).with_name(request.param)
+    shutil.copytree(folder / "study", tmp_path, dirs_exist_ok=True)
+    return folder
+
+
+def stored(out):
+    return {table: pl.read_parquet(out / table / "*.parquet") for table in TABLES}
+
+
+def test_its_results_open_whole(release, main, tmp_path):
+    results = locant.load(tmp_path / "results")
+    for table, rows in stored(release / "study/results").items():
+        assert rows.height
+        assert getattr(results, table).select(rows.columns).collect().equals(rows)
+    assert results.summary()["runs"].sum() == results.runs.collect().height
+    main("report", "results")
+
+
+def test_repeating_its_commands_runs_nothing(release, main, tmp_path):
+    for line in (tmp_path / "commands.txt").read_text().splitlines():
+        assert ", 0 to do" in main(*shlex.split(line), "--dry-run").out, line
+        main(*shlex.split(line), status=int("capacity=6,8" in line))  # 6 is infeasible
+    before, after = stored(release / "study/results"), stored(tmp_path / "results")
+    assert all(after[table].equals(before[table]) for table in TABLES)
+
+
+def test_a_plain_reader_reads_its_results_once_they_are_extended(release, main, tmp_path):
+    main("solve", "points.txt", "p=6", "solver=ibc", "solver.p_min=4", "out=results")
+    before, after = stored(release / "study/results"), stored(tmp_path / "results")
+    for table, rows in before.items():
+        assert after[table].head(rows.height).select(rows.columns).equals(rows)
+        assert pq.read_table(tmp_path / "results" / table).num_rows == after[table].height
+        assert after[table].height > rows.height
+    assert after["runs"]["version"][-1] == locant.__version__
+
+
+def test_its_program_still_works(release, tmp_path):
+    program = [sys.executable, release / "program.py"]
+    done = subprocess.run(program, cwd=tmp_path, capture_output=True, text=True, timeout=900)
+    assert done.stdout.endswith("all is as it was\n"), done.stderr

@@ -1,0 +1,2 @@
+_target_: draws.solve
+count: 5

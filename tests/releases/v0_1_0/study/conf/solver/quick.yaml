@@ -1,0 +1,2 @@
+defaults: [lss, _self_]
+starts: 2
