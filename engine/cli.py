@@ -12,6 +12,7 @@ from typing import NoReturn
 
 import locant
 from locant.instances.errors import InputError
+from locant.instances.memory import out_of_memory
 from locant.show.remarks import say
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -62,6 +63,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return status
     except InputError as error:
         say(error)
+        return BAD_INPUT
+    except MemoryError as error:
+        say(out_of_memory(error))
         return BAD_INPUT
     except KeyboardInterrupt as interruption:
         say(f"interrupted. {interruption}".strip())

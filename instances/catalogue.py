@@ -12,6 +12,7 @@ from locant.instances.cache import cache_root
 from locant.instances.errors import InputError, unknown
 from locant.instances.generators import generate
 from locant.instances.readers import read, with_sites
+from locant.instances.readers.content import plain_name
 from locant.instances.reading import Reading
 from locant.instances.source import Source
 
@@ -59,15 +60,15 @@ def load_source(name: str, reading: Reading | None = None) -> Source:
 
 
 def available_files() -> dict[str, Path]:
-    """The shipped files, those under LOCANT_DATA and the downloads, by lower-case file name."""
+    """The shipped files, those under LOCANT_DATA and the downloads, by their plain names."""
     files: dict[str, Path] = {}
     for root in filter(
         None, (str(_SHIPPED), os.environ.get("LOCANT_DATA"), str(cache_root() / "data"))
     ):
         for folder, subfolders, names in os.walk(os.path.expanduser(root), followlinks=True):
             subfolders.sort()
-            for name in names:
-                files.setdefault(name.lower(), Path(folder, name))
+            for name in sorted(names):
+                files.setdefault(plain_name(name), Path(folder, name))
     return files
 
 
@@ -104,7 +105,7 @@ def _report_missing(name: str, entry: Entry) -> NoReturn:
 def _load_path(path: Path, part: int | None, reading: Reading) -> Source:
     """A copy of a catalogue file is read as the catalogue reads it; any other by its content."""
     for entry in entries().values():
-        if entry.file.lower() == path.name.lower() and entry.part == part:
+        if entry.file.lower() == plain_name(path.name) and entry.part == part:
             try:
                 source = read(path, entry.format, part)
             except InputError:

@@ -1,6 +1,5 @@
 """Downloading the catalogue's files into the user's cache."""
 
-import gzip
 import os
 import tempfile
 import zipfile
@@ -12,6 +11,7 @@ from locant.instances.cache import cache_root
 from locant.instances.catalogue import entries
 from locant.instances.errors import InputError
 from locant.instances.readers import read
+from locant.instances.readers.content import read_content
 
 
 def download(name: str, progress: Any = False) -> Path:
@@ -43,9 +43,7 @@ def download(name: str, progress: Any = False) -> Path:
 
 
 def _unpacked(path: Path, wanted: str) -> bytes:
-    content = path.read_bytes()
-    if content.startswith(b"\x1f\x8b"):
-        return gzip.decompress(content)
+    content = read_content(path)
     if not content.startswith(b"PK\3\4"):
         return content
     with zipfile.ZipFile(path) as archive:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from locant.instances.errors import InputError
+from locant.instances.memory import require_room
 from locant.instances.model import Data
 from locant.instances.source import Source
 
@@ -44,8 +45,9 @@ def generate(name: str) -> Source | None:
         return None
     n, dimensions = int(match["n"]), int(match["d"] or 2)
     clusters, seed = int(match["k"] or 10), int(match["seed"] or 0)
-    if min(n, dimensions, clusters) < 1 or max(n, clusters) * dimensions > MOST_VALUES:
-        raise InputError(f"{name}: sizes start at 1, and make at most {MOST_VALUES:,} values")
+    if min(n, dimensions, clusters) < 1:
+        raise InputError(f"{name}: sizes start at 1")
+    require_room(name, max(n, clusters) * dimensions, "values", MOST_VALUES)
     if match["gaussian"]:
         return Source(gaussian(n, dimensions, clusters, seed), p=min(clusters, n))
     return Source(uniform(n, dimensions, seed))

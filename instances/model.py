@@ -18,7 +18,6 @@ from locant.instances.problems import METRICS, find_problem
 Array = NDArray[Any]
 
 LARGEST_VALUE = 1e100  # a weight times a squared distance must stay finite
-MOST_COSTS = 500_000_000  # 4 GB
 
 
 class Terms(NamedTuple):

@@ -1,5 +1,6 @@
 """Expanding a request into runs, with every file read and every value checked."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
@@ -13,6 +14,7 @@ from locant.instances.reading import Reading
 from locant.instances.source import Source
 from locant.plan.blocks import Block
 from locant.plan.cells import Cell, Plan, check_seed
+from locant.plan.grammar import MOST_VALUES
 from locant.plan.methods import chooses_p, find_method
 from locant.plan.recipe import Recipe, make_recipe
 from locant.plan.request import AXES, Request
@@ -51,7 +53,7 @@ def expand(request: Request) -> Plan:
 
 class _Expansion:
     def __init__(self, request: Request) -> None:
-        self._request = request
+        self._request, self._runs = request, 0
         self._cells: dict[Recipe, Cell] = {}
         self._files: dict[str, Source] = {}
         self._sources: dict[str, Source] = {}
@@ -76,6 +78,11 @@ class _Expansion:
         }
         axes |= {"problem": [defaults["problem"]], "solver": [solver]}
         seeds = dict.fromkeys(map(check_seed, axes.pop("seed")))
+        self._runs += len(seeds) * math.prod(map(len, axes.values()))
+        if self._runs > MOST_VALUES:
+            raise InputError(
+                f"the grid has {self._runs:,} runs or more, and the limit is {MOST_VALUES:,}"
+            )
         for choice in product(*axes.values()):
             self._add_cell(dict(zip(axes, choice, strict=True)), target, seeds)
 

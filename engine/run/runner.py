@@ -9,6 +9,7 @@ import numpy as np
 
 from locant.instances.errors import InfeasibleError, InputError, NotFoundError
 from locant.instances.feasibility import check_feasibility
+from locant.instances.memory import out_of_memory
 from locant.instances.model import Instance
 from locant.plan.recipe import Recipe
 from locant.run.check import TOLERANCE, InvalidSolutionError, check
@@ -58,6 +59,8 @@ def describe(error: BaseException) -> str:
     error = getattr(error, "cause", None) or error  # Ray wraps what a task raises
     if isinstance(error, InputError | NotFoundError | InvalidSolutionError):
         return str(error)
+    if isinstance(error, MemoryError):
+        return out_of_memory(error)
     text = f"{type(error).__name__}: {error}".strip().splitlines()[0]
     frames = traceback.extract_tb(error.__traceback__)
     return f"{text} ({Path(frames[-1].filename).name}:{frames[-1].lineno})" if frames else text

@@ -8,6 +8,7 @@ import numpy as np
 
 from locant.instances.errors import InputError, about
 from locant.instances.readers import capacitated, graph, points, tsplib
+from locant.instances.readers.content import plain_name, read_content
 from locant.instances.readers.text import Numbers, decode, is_number
 from locant.instances.reading import Reading
 from locant.instances.source import Source
@@ -15,6 +16,7 @@ from locant.instances.source import Source
 READERS: dict[str, Callable[[str], Source]] = {
     "breast_cancer": points.read_breast_cancer,
     "capacitated": capacitated.read_lorena,
+    "counted_points": points.read_counted_points,
     "galvao": capacitated.read_galvao,
     "ionosphere": points.read_ionosphere,
     "orlib_graph": graph.read_graph,
@@ -47,8 +49,9 @@ def read(
     reading = reading or Reading()
     with about(path):
         text = ""
-        if file_format != "table" and (file_format or path.suffix.lower() not in _TABLE_SUFFIXES):
-            text = decode(path, reading.encoding)[0]
+        tabular = plain_name(path.name).endswith(_TABLE_SUFFIXES)
+        if file_format != "table" and (file_format or not tabular):
+            text = decode(read_content(path), reading.encoding)[0]
         if file_format is None:
             file_format = _detect(text) if text else "table"
             matrix = reading.metric == "precomputed"
@@ -92,7 +95,9 @@ def _detect(text: str) -> str:
     if widths == [1, 2, 3]:
         return "orlib_capacitated"
     if widths[0] == 2 and len(widths) > 1 and all(token.isdigit() for token in rows[0]):
-        n = int(rows[0][0])
+        n, d = map(int, rows[0])
+        if widths[1] == d > 4 and len(text.split()) == 2 + n * d:
+            return "counted_points"
         if widths[1] > 4 or (widths[1] > 2 and n > 2 and len(text.split()) == 2 + 2 * n + n * n):
             return "galvao"
         if widths[1] == 4:

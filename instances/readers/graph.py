@@ -3,6 +3,7 @@
 import numpy as np
 
 from locant.instances.errors import InputError
+from locant.instances.memory import MOST_COSTS, require_room
 from locant.instances.model import Array, Data
 from locant.instances.readers.text import Numbers
 from locant.instances.source import Source
@@ -33,6 +34,7 @@ def read_graph(text: str) -> Source:
     if n > 2 * count + 1:
         raise InputError(f"the graph is disconnected: {count} edges cannot join {n} nodes")
 
+    require_room(f"the paths between {n:,} nodes", n * n, "costs", MOST_COSTS)
     last = count - 1 - np.unique((ends[:, 0] * n + ends[:, 1])[::-1], return_index=True)[1]
     graph = csr_array((edges[last, 2], tuple(ends[last].T.astype(np.int32))), shape=(n, n))
     parts, part = connected_components(graph, directed=False)

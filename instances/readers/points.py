@@ -1,4 +1,4 @@
-"""Files of one point a line, with no header."""
+"""Files of one point a line, whose columns have no names."""
 
 import numpy as np
 
@@ -10,6 +10,13 @@ from locant.instances.source import Source
 
 def read_points(text: str) -> Source:
     return Source(Data(points=_rows(text)))
+
+
+def read_counted_points(text: str) -> Source:
+    """The first line is `n d`."""
+    numbers = Numbers(text)
+    n, d = numbers.counts("n", "d")
+    return Source(Data(points=numbers.table(n, d, "points")))
 
 
 def read_weighted_points(text: str) -> Source:

@@ -1,36 +1,16 @@
 """Decoding a file, and reading it as a stream of numbers that knows its line numbers."""
 
 import codecs
-import os
-from pathlib import Path
 
 import numpy as np
 
 from locant.instances.errors import InputError
 from locant.instances.model import Array
 
-LARGEST_FILE = 2_000_000_000  # bytes
 
-
-def check_size(path: Path) -> None:
-    """Reading takes up to 12 times a file's size."""
-    try:
-        size = path.stat().st_size
-        with path.open("rb"):
-            pass
-    except FileNotFoundError:
-        raise InputError("no such file") from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
-    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if os.name == "posix" else 8e9
-    if size > (most := min(LARGEST_FILE, memory / 12)):
-        raise InputError(f"it has {size / 1e6:,.0f} MB, and the limit here is {most / 1e6:,.0f} MB")
-
-
-def decode(path: Path, encoding: str | None = None) -> tuple[str, str | None]:
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, with every kind of line end as a newline, and a note if its encoding is a guess."""
-    check_size(path)
-    content, note = path.read_bytes(), None
+    note = None
     try:
         text = content.decode(encoding or _marked_encoding(content))
     except LookupError:

@@ -4,7 +4,8 @@ import numpy as np
 import polars as pl
 
 from locant.instances.errors import InputError, about
-from locant.instances.model import MOST_COSTS, Array, Data, with_unreachable
+from locant.instances.memory import MOST_COSTS, require_room
+from locant.instances.model import Array, Data, with_unreachable
 from locant.instances.reading import Reading
 from locant.instances.source import Labels, Roster, Source
 from locant.instances.tables.columns import find_roles
@@ -68,9 +69,8 @@ def _long(table: Table, reading: Reading) -> Matrix:
     origins, destinations = (texts.unique(maintain_order=True) for texts in ends)
     if set(origins) == set(destinations):
         destinations = origins
-    if len(origins) * len(destinations) > MOST_COSTS:
-        size = f"{len(origins):,} origins by {len(destinations):,} destinations"
-        raise InputError(f"{size} are more than the {MOST_COSTS:,} costs that a matrix may have")
+    size = f"{len(origins):,} origins by {len(destinations):,} destinations"
+    require_room(size, len(origins) * len(destinations), "costs", MOST_COSTS)
     rows, columns = _codes(ends[0], origins), _codes(ends[1], destinations)
     costs, values = (
         np.full((len(origins), len(destinations)), np.inf),

@@ -1,5 +1,6 @@
 """Tables from files of every supported kind."""
 
+import io
 import json
 import re
 import warnings
@@ -10,39 +11,44 @@ import numpy as np
 import polars as pl
 
 from locant.instances.errors import InputError, unknown
-from locant.instances.readers.text import check_size, decode
+from locant.instances.memory import require_room
+from locant.instances.readers.content import read_content
+from locant.instances.readers.text import decode
 from locant.instances.tables.delimited import read_delimited
 from locant.instances.tables.table import Table, from_frame, from_rows
 
 
 def read_table(path: Path, encoding: str | None = None, sheet: str | None = None) -> Table:
     """Binary formats are known by their first bytes, so a wrong suffix does no harm."""
-    check_size(path)
-    with path.open("rb") as file:
-        magic = file.read(6)
-    if magic.startswith(b"\xd0\xcf"):
+    content = read_content(path)
+    if content.startswith(b"\xd0\xcf"):
         raise InputError("this is an old or encrypted Excel file: save it as .xlsx or .csv")
-    reader = {b"PK\3\4": _excel, b"PAR1": _parquet, b"\x93NUM": _numpy}.get(magic[:4])
+    reader = {b"PK\3\4": _excel, b"PAR1": _parquet, b"\x93NUM": _numpy}.get(content[:4])
     if reader is None:
-        text, note = decode(path, encoding)
+        text, note = decode(content, encoding)
+        del content  # parsing needs the room
         table = _geojson(text) if text.lstrip().startswith("{") else read_delimited(text)
         table.notes += filter(None, [note])
         return table
     try:
-        return reader(path, sheet)
-    except InputError:
+        return reader(io.BytesIO(content), sheet)
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # each library has its own ways to fail on a damaged file
         cause = (str(error).splitlines() or [type(error).__name__])[0]
         raise InputError(f"the file is damaged, or of an unknown kind: {cause}") from None
 
 
-def _parquet(path: Path, sheet: str | None) -> Table:
-    return from_frame(pl.read_parquet(path, glob=False))
+def _parquet(file: io.BytesIO, sheet: str | None) -> Table:
+    """A small file can hold a huge table."""
+    frame = pl.scan_parquet(file.getvalue())
+    rows, columns = frame.select(pl.len()).collect().item(), frame.collect_schema().len()
+    require_room(f"{rows:,} rows of {columns:,} columns", rows * columns, "values")
+    return from_frame(frame)
 
 
-def _numpy(path: Path, sheet: str | None) -> Table:
-    array = np.load(path, allow_pickle=False)
+def _numpy(file: io.BytesIO, sheet: str | None) -> Table:
+    array = np.load(file, allow_pickle=False)
     if array.dtype.names:
         return from_frame(pl.DataFrame(array))
     if array.ndim not in (1, 2):
@@ -51,10 +57,10 @@ def _numpy(path: Path, sheet: str | None) -> Table:
     return from_frame(pl.DataFrame({str(k): column for k, column in enumerate(columns)}))
 
 
-def _excel(path: Path, sheet: str | None) -> Table:
+def _excel(file: io.BytesIO, sheet: str | None) -> Table:
     import openpyxl
 
-    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         names = [one.title for one in book.worksheets]
         if sheet is not None and sheet not in names:

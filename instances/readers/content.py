@@ -1,0 +1,63 @@
+"""A file's bytes, unpacked if it is compressed, and refused if there are too many."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from locant.instances.errors import InputError
+from locant.instances.memory import memory_limit
+
+LARGEST_FILE = 2_000_000_000  # bytes
+READING_FACTOR = 12  # reading takes up to this many times a file's size
+
+# By their first bytes, so a wrong suffix does no harm.
+_OPENERS: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+
+
+def plain_name(name: str) -> str:
+    """A file's name in lower case, without the suffix of its compression."""
+    return re.sub(r"\.(gz|bz2|xz)$", "", name.lower())
+
+
+def read_content(path: Path) -> bytes:
+    most = min(LARGEST_FILE, memory_limit() // READING_FACTOR)
+    limit = f"the limit here is {most / 1e6:,.0f} MB"
+    try:
+        if (size := path.stat().st_size) > most:
+            raise InputError(f"it has {size / 1e6:,.0f} MB, and {limit}")
+        content = path.read_bytes()
+    except FileNotFoundError:
+        raise InputError("no such file") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    for magic, opener in _OPENERS.items():
+        if re.match(magic, content):
+            content = _unpacked(opener, path, most)
+            if len(content) > most:
+                raise InputError(f"its {size / 1e6:,.1f} MB unpack to too much: {limit}")
+            break
+    if content[257:262] == b"ustar" and b"\0" in content[:257]:
+        raise InputError("this is a tar archive: unpack it, and name one of its files")
+    return content
+
+
+def _unpacked(opener: Callable[..., Any], path: Path, most: int) -> bytes:
+    """It stops soon after `most` bytes."""
+    pieces, size = [], 0
+    try:
+        with opener(path) as file:
+            while size <= most and (piece := file.read(1 << 22)):
+                pieces.append(piece)
+                size += len(piece)
+    except (EOFError, OSError, lzma.LZMAError, zlib.error):
+        raise InputError("the compressed file is cut off or damaged") from None
+    return b"".join(pieces)
