@@ -99,9 +99,7 @@ def _statistics(results: "Results") -> Iterator[str]:
         friedman = (
             "" if comparison.friedman is None else f" Friedman's p is {comparison.friedman:.3g}."
         )
-        yield _text(
-            f"Mean ranks, and mean gaps with 95% bootstrap intervals over the cases.{friedman}"
-        )
+        yield _text(f"Mean ranks, and mean gaps with 95% intervals over the cases.{friedman}")
         yield _table(comparison.ranks)
         yield _text(
             "Wilcoxon's paired test over the cases, with Holm's correction. The lead "

@@ -10,14 +10,15 @@ from scipy import stats
 from locant.instances.model import Array
 
 LEVEL = 0.05
+LEAST_RANKED = 6  # cases; with fewer, Friedman's statistic is far from chi-squared
 MOST_COMPARED = 20  # methods; the best by mean gap
 
 
 class Comparison(NamedTuple):
     """
-    ranks     for each method: its mean rank and mean gap, with a 95% bootstrap interval
+    ranks     for each method: its mean rank and mean gap, with a 95% interval
     pairs     for each two: the difference in mean gap, and Wilcoxon's p with Holm's correction
-    friedman  the p of Friedman's test, or None with fewer than three methods or two cases
+    friedman  the p of Friedman's test, or None with fewer than three methods or six cases
     cautions  what limits the conclusions
     """
 
@@ -59,7 +60,9 @@ def compare(runs: pl.DataFrame) -> Comparison:
         cautions.append(
             f"Too few cases to tell some pairs apart: that takes {needed} in which they differ."
         )
-    varied = len(methods) > 2 and len(whole) > 1 and np.ptp(whole, axis=1).any()
+    if len(methods) > 2 and len(whole) < LEAST_RANKED:
+        cautions.append(f"Friedman's test takes {LEAST_RANKED} cases that every method solved.")
+    varied = len(methods) > 2 and len(whole) >= LEAST_RANKED and np.ptp(whole, axis=1).any()
     friedman = float(stats.friedmanchisquare(*whole.T).pvalue) if varied else None
     return Comparison(_ranks(methods, whole), pairs, friedman, cautions)
 
@@ -101,7 +104,8 @@ def _pairs(methods: list[str], gaps: Array) -> pl.DataFrame:
     ):
         wins, losses = int((differences > 0).sum()), int((differences < 0).sum())
         if p_value < LEVEL:
-            signed = np.sign(differences) @ stats.rankdata(np.abs(differences))
+            tested = differences[differences != 0]  # as in the test, ties have no rank
+            signed = np.sign(tested) @ stats.rankdata(np.abs(tested))
             verdict = f"{one if signed > 0 else other} is better"
         elif len(differences) and not differences.any():
             verdict = "equal"
@@ -130,13 +134,21 @@ def _pairs(methods: list[str], gaps: Array) -> pl.DataFrame:
 
 
 def _interval(values: Array) -> tuple[float | None, float | None]:
-    """Of the mean, by the percentile bootstrap."""
-    if len(values) < 3:
+    """Of the mean: Student's interval, widened on the side to which the values are skewed.
+
+    Hall (1992) removes the skew from T = (mean - μ) / error by g(T) = T + 2aT² + 4a²T³/3 + a, with
+    a = skewness / (6√n). Its inverse turns a quantile t into (∛(1 + 6a(t - a)) - 1) / (2a).
+    """
+    if (n := len(values)) < 3:
         return None, None
-    resamples = min(max(2_000_000 // len(values), 200), 2000)
-    options = {"n_resamples": resamples, "method": "percentile", "rng": np.random.default_rng(0)}
-    low, high = stats.bootstrap((values,), np.mean, **options).confidence_interval
-    return float(low), float(high)
+    mean, deviation = float(values.mean()), float(values.std(ddof=1))
+    if deviation == 0:
+        return mean, mean
+    skewness = n / ((n - 1) * (n - 2)) * float((((values - mean) / deviation) ** 3).sum())
+    a, t = skewness / (6 * n**0.5), stats.t.ppf([1 - LEVEL / 2, LEVEL / 2], n - 1)
+    skewed = (np.cbrt(1 + 6 * a * (t - a)) - 1) / (2 * a) if abs(a) > 1e-6 else t
+    error = deviation / n**0.5
+    return float(mean - error * max(t[0], skewed[0])), float(mean - error * min(t[1], skewed[1]))
 
 
 def _unequal_terms(runs: pl.DataFrame) -> list[str]:

@@ -3,9 +3,17 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import numba
 from numba.core import event
 
 from locant.plan.cells import Cell
+from locant.solvers.kernels.compiler import TESTED_NUMBA, is_tested
+
+_KEPT = "compiling the solvers for this machine; it is done once, and kept"
+_UNTESTED = (
+    f"compiling the solvers. Numba {numba.__version__} was not tested, so they are slower and are "
+    f"not kept: install 'numba=={TESTED_NUMBA}*'"
+)
 
 
 class _Announcer(event.Listener):
@@ -15,7 +23,7 @@ class _Announcer(event.Listener):
     def on_start(self, event: Any) -> None:
         if not self._said:
             self._said = True
-            self._announce("compiling the solvers for this machine; it is done once, and kept")
+            self._announce(_KEPT if is_tested() else _UNTESTED)
 
     def on_end(self, event: Any) -> None:
         pass

@@ -22,6 +22,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from locant.instances.errors import InputError
+from locant.run.ray_internals import make_private
 from locant.run.signals import handlers, uninterrupted
 
 _CLOSED_PORT = "http://127.0.0.1:9"
@@ -76,27 +77,21 @@ def _start_private(cpus: int | None, stack: ExitStack) -> None:
         stderr=subprocess.DEVNULL,
         start_new_session=True,
     )
-    started: list[bool] = []
-    stack.callback(lambda: janitor.communicate(b"tidy" * len(started)))
+    starting: list[bool] = []  # if it is left so, there may be stray processes
+    stack.callback(lambda: janitor.communicate(b"" if starting else b"tidy"))
     stack.callback(shutil.rmtree, folder, ignore_errors=True)
     import ray
-    from ray._private import ray_constants
 
-    # Ray read these from the environment when it was imported.
-    for constant in ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV"):
-        stack.callback(setattr, ray_constants, constant, getattr(ray_constants, constant))
-        setattr(ray_constants, constant, False)
+    options = make_private(folder, stack) | _QUIET
     # A token of its own keeps other users out, and leaves the user's token file alone.
     private = PRIVATE_ENVIRONMENT | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
-    tokens = ray._raylet.AuthenticationTokenLoader.instance()  # type: ignore[attr-defined]
-    tokens.reset_cache()
-    stack.callback(tokens.reset_cache)
     stack.callback(_shut_down)
     users = {name: os.environ.get(name) for name in private}
     _set_environment(private | {_USERS_ENVIRONMENT: json.dumps(users)})
     try:
-        ray.init("local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder, **_QUIET)
-        started.append(True)
+        starting.append(True)
+        ray.init("local", num_cpus=cpus, include_dashboard=False, **options)
+        starting.clear()
     finally:
         restore_users_environment()
 

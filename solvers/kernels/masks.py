@@ -25,3 +25,13 @@ def at_most(typing_context: Any, values: Any, limits: Any, first: Any) -> Any:
         return builder.zext(bits, ir.IntType(64))
 
     return types.int64(values, limits, types.int64), generate
+
+
+@intrinsic
+def lowest_bit(typing_context: Any, mask: Any) -> Any:
+    """The place of the lowest bit that is set, in a mask that is not 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), True))
+
+    return types.int64(types.int64), generate

@@ -8,12 +8,11 @@ has no tree, but may have a shortlist, which serves for the points whose reach s
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from locant.instances.model import Array
 from locant.solvers.kernels import indexset
 from locant.solvers.kernels.jit import inline, inner, uint64
-from locant.solvers.kernels.masks import BLOCK, at_most
+from locant.solvers.kernels.masks import BLOCK, at_most, lowest_bit
 from locant.solvers.kernels.space import PRECOMPUTED, Space, key_of_gap, keys_to_range
 from locant.solvers.kernels.tree import leaf_of, leaf_start, skip
 
@@ -164,7 +163,7 @@ def _keep_within(keys: Array, limits: Array, start: int, hits: Hits, count: int)
     for first in range(0, whole, BLOCK):
         mask = at_most(keys, limits, first)
         while mask:
-            i = first + trailing_zeros(mask)
+            i = first + lowest_bit(mask)
             hits.point[uint64(count)] = start + i
             hits.key[uint64(count)] = keys[uint64(i)]
             count += 1

@@ -7,7 +7,7 @@ import pytest
 import locant
 from locant.analysis import landscape, tables
 from locant.analysis.runs import labelled
-from locant.analysis.statistics import compare, holm, profile
+from locant.analysis.statistics import _interval, compare, holm, profile
 from locant.store.schema import RUNS
 
 
@@ -65,7 +65,32 @@ def test_seven_wins_in_seven_cases_have_the_exact_p():
     # Friedman's statistic is 12 / (7 * 3 * 4) * (7² + 14² + 21²) - 3 * 7 * 4 = 14, on 2 degrees.
     assert found.friedman == pytest.approx(np.exp(-7))
     low, high = found.ranks.select("low", "high").row(1)
-    assert (low, high) == pytest.approx((4 - 1.96 * 2 / 7**0.5, 4 + 1.96 * 2 / 7**0.5), abs=0.2)
+    assert (low, high) == pytest.approx((2.002, 5.998), abs=1e-3)  # 4 ± 2.447 * 2.160 / √7
+
+
+@pytest.mark.parametrize("ties", [0, 300])
+def test_ties_do_not_turn_the_verdict(ties):
+    """a wins more cases, by little; b has the signed ranks, which are what the test weighs."""
+    wins, losses = 0.001 * np.arange(1, 161), -np.arange(1.0, 101)
+    leads = np.concatenate([wins, losses, np.zeros(ties)])
+    pairs = compare(study({"a": 200 + 0 * leads, "b": 200 + leads})).pairs
+    assert pairs["verdict"].item() == "b is better"
+
+
+@pytest.mark.parametrize(("draw", "mean", "least"), [("normal", 0, 0.94), ("exponential", 1, 0.91)])
+@pytest.mark.parametrize("cases", [3, 5, 20])
+def test_the_intervals_cover_the_mean_as_often_as_they_say(draw, mean, least, cases):
+    samples = getattr(np.random.default_rng(0), draw)(size=(3000, cases))
+    covered = np.mean([low <= mean <= high for low, high in map(_interval, samples)])
+    assert least <= covered <= 0.98
+
+
+@pytest.mark.parametrize(("cases", "shown"), [(2, False), (5, False), (6, True)])
+def test_friedmans_test_waits_for_enough_cases(cases, shown):
+    base = np.arange(1.0, cases + 1)
+    found = compare(study({"a": 100 + base, "b": 100 + 2 * base, "c": 100 + 3 * base}))
+    assert (found.friedman is not None) == shown
+    assert any("Friedman" in caution for caution in found.cautions) != shown
 
 
 def test_too_few_cases_and_unequal_terms_are_said():

@@ -1,10 +1,18 @@
 """Each format, on files small enough to check by hand."""
 
+import bz2
+import gzip
+import lzma
+
 import numpy as np
+import polars as pl
 import pytest
 
+import locant
+from locant.instances import memory
 from locant.instances.catalogue import load_source
 from locant.instances.errors import InputError
+from locant.instances.readers import content
 
 GRAPH = "3 3 2\n1 2 9\n2 3 4\n2 1 1\n"
 TSP = "NAME: a\nDIMENSION: 3\nNODE_COORD_SECTION\n1 0 0\n2 1.5 0\n3 0 2\nEOF\n"
@@ -88,3 +96,48 @@ def test_a_bad_file_is_named_with_the_place(read, text, name, message):
     with pytest.raises(InputError, match=name) as error:
         read(text, name)
     assert message in str(error.value)
+
+
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv.gz", "x,y\n0,0\n3,4\n"),
+        ("a.gz", "0 0\n3 4\n"),
+        ("a.tsp", "NAME: a\nDIMENSION: 2\nNODE_COORD_SECTION\n1 0 0\n2 3 4\nEOF\n"),
+    ],
+)
+def test_a_compressed_file_is_read_as_it_is(tmp_path, packer, name, text):
+    packed = packer.compress(text.encode())
+    (tmp_path / name).write_bytes(packed)
+    assert locant.solve(tmp_path / name, 1).objective == 5
+    (tmp_path / name).write_bytes(packed[:-9])
+    with pytest.raises(locant.InputError, match="cut off or damaged"):
+        locant.solve(tmp_path / name, 1)
+
+
+def test_a_compressed_array_and_counted_points_are_read(tmp_path):
+    with gzip.open(tmp_path / "a.npy.gz", "wb") as file:
+        np.save(file, np.eye(5))
+    (tmp_path / "a.txt").write_text("2 5\n1 0 0 0 0\n0 1 0 0 0\n")
+    assert locant.solve(tmp_path / "a.npy.gz", 1, metric="manhattan").objective == 8
+    assert locant.solve(tmp_path / "a.txt", 1, metric="manhattan").objective == 2
+
+
+def test_what_is_too_large_is_refused_with_its_size_and_the_limit(main, tmp_path, monkeypatch):
+    def refusal(*arguments):
+        return main("solve", *arguments, status=2).err
+
+    edges = "".join(f"{node} {node + 1} 1\n" for node in range(1, 60_000))
+    (tmp_path / "graph.txt").write_text(f"60000 59999 5\n{edges}")
+    assert "60,000 nodes would make 3,600,000,000 costs (28.8 GB), and the limit" in refusal(
+        "graph.txt"
+    )
+    assert "2,000,000,000 values (16.0 GB)" in refusal("uniform_2000000_d1000", "p=2")
+    assert "25,000,000 runs" in refusal("uniform_9", "p=range(1,5001)", "seed=range(5000)", "-m")
+    (tmp_path / "a.gz").write_bytes(gzip.compress(b"1 2\n" * 5_000_000))
+    monkeypatch.setattr(content, "LARGEST_FILE", 1_000_000)
+    assert "unpack to too much: the limit here is 1 MB" in refusal("a.gz", "p=2")
+    pl.DataFrame({"x": np.zeros(2_000_000)}).write_parquet(tmp_path / "a.parquet")
+    monkeypatch.setattr(memory, "memory_limit", lambda: 24_000_000)
+    assert "2,000,000 values (0.0 GB), and the limit here is 1,000,000" in refusal("a.parquet")

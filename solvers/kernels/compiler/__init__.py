@@ -1,0 +1,9 @@
+"""How kernels become machine code, and where that is kept."""
+
+import numba
+
+TESTED_NUMBA = "0.68."  # any other version is used through its public interface alone
+
+
+def is_tested() -> bool:
+    return bool(numba.__version__.startswith(TESTED_NUMBA))

@@ -1,0 +1,77 @@
+"""Files of machine code. The cache only saves time, so no fault in it is an error.
+
+A file that is missing or damaged is compiled anew, and one that cannot be written is done without.
+"""
+
+import hashlib
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+
+from locant.instances.cache import cache_root
+
+_KERNELS = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from locant\.solvers\.kernels(?:\.(\w+)| import ([\w, ]+))", re.MULTILINE)
+_CHECKSUM_BYTES = 32
+
+
+class CachedCode:
+    """The file of one kernel. `variant` names all else that its machine code depends on."""
+
+    def __init__(self, module: str, function: str, variant: object) -> None:
+        digest = hashlib.sha256(repr(variant).encode()).hexdigest()[:16]
+        self._path = cache_root() / "kernels" / _digest(module) / f"{function}-{digest}.bin"
+
+    def read(self) -> bytes | None:
+        try:
+            content = self._path.read_bytes()
+        except OSError:
+            return None
+        checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        return code if checksum == hashlib.sha256(code).digest() else None
+
+    def write(self, code: bytes) -> None:
+        unfinished = self._path.with_suffix(f".{os.getpid()}.unfinished")
+        with suppress(OSError):
+            try:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                unfinished.write_bytes(hashlib.sha256(code).digest() + code)
+                unfinished.replace(self._path)
+            finally:
+                unfinished.unlink(missing_ok=True)
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Of the processes that need a kernel at once, one compiles it and the rest load it."""
+        with ExitStack() as stack:
+            if sys.platform != "win32":
+                import fcntl
+
+                with suppress(OSError):
+                    self._path.parent.mkdir(parents=True, exist_ok=True)
+                    lock = stack.enter_context(open(self._path.with_suffix(".lock"), "w"))
+                    fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+
+
+@cache
+def _digest(module: str) -> str:
+    """Of every source that goes into a module. Numba's own check would miss an edited callee."""
+    return hashlib.sha256(b"".join(_sources(module).values())).hexdigest()[:16]
+
+
+@cache
+def _sources(module: str) -> dict[str, bytes]:
+    """The source of a module or package of kernels, and of all those that it imports from."""
+    if (_KERNELS / module).is_dir():
+        return {module: b"".join(map(Path.read_bytes, sorted((_KERNELS / module).glob("*.py"))))}
+    source = (_KERNELS / f"{module}.py").read_bytes()
+    found = {module: source}
+    for dotted, listed in _IMPORT.findall(source.decode()):
+        for name in [dotted] if dotted else listed.split(","):
+            found |= _sources(name.strip())
+    return found

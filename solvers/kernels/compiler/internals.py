@@ -1,0 +1,114 @@
+"""All that leans on Numba's internals. It is imported only for the version that was tested.
+
+Numba makes machine code for every function, then optimises it again inside each caller, and keeps
+each function's full signature: hundreds of words for the state tuples. Here an inner function stays
+as LLVM code until a kernel links it. It is then private to that kernel, so LLVM drops the arguments
+that it does not use.
+"""
+
+import pickle
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import llvmlite
+import llvmlite.binding as llvm
+import numba
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, CompileResult
+
+from locant.solvers.kernels.compiler.cache import CachedCode
+
+# Kernels allocate nothing, so Numba's runtime is off: with it, every call would count a reference
+# to each array in the state tuples.
+OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
+    dispatcher = numba.njit(pipeline_class=_KERNEL_COMPILER, **options)(function)
+    dispatcher._cache = cache = _KernelCache(function, dispatcher.targetctx)
+    compile_or_load = dispatcher.compile
+
+    def in_turn(signature: Any) -> Any:
+        with cache.file_for(signature).turn():
+            return compile_or_load(signature)
+
+    dispatcher.compile = in_turn
+    return dispatcher
+
+
+def inner(function: Callable[..., Any], **options: Any) -> Any:
+    """It takes every integer as an int64, where Numba would compile for each width and constant."""
+    decorate = numba.njit(no_cpython_wrapper=True, pipeline_class=_INNER_COMPILER, **options)
+    dispatcher = decorate(function)
+    resolve = dispatcher.get_call_template
+
+    def resolve_widened(arguments: Any, keywords: Any) -> Any:
+        kinds = map(numba.types.unliteral, arguments)
+        widened = [numba.int64 if isinstance(kind, numba.types.Integer) else kind for kind in kinds]
+        return resolve(tuple(widened), keywords)
+
+    dispatcher.get_call_template = resolve_widened
+    return dispatcher
+
+
+class _KernelCache(NullCache):
+    """Numba's own cache fails on a damaged file and on a full disk, passes over a read-only folder,
+    and sets up the whole compiler before it loads anything."""
+
+    def __init__(self, function: Callable[..., Any], context: Any) -> None:
+        self._function, self._context = function, context
+
+    def file_for(self, signature: Any) -> CachedCode:
+        versions = (numba.__version__, llvmlite.__version__, sys.implementation.cache_tag)
+        variant = (versions, self._context.codegen().magic_tuple(), str(signature))
+        module = self._function.__module__.rpartition(".")[2]
+        return CachedCode(module, self._function.__name__, variant)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        code = self.file_for(signature).read()
+        return code and CompileResult._rebuild(context, *pickle.loads(code))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        self.file_for(signature).write(serialize.dumps(result._reduce()))
+
+
+class _InnerLibrary(JITCodeLibrary):
+    _final_module: Any
+
+    def _optimize_final_module(self) -> None:
+        code = self._final_module
+        for function in code.functions:
+            if not function.is_declaration and function.linkage == llvm.Linkage.external:
+                function.linkage = "linkonce_odr"
+        self._shared_module = code
+        # Numba still writes to each function's environment variable, so only those are compiled.
+        names = (variable.name for variable in code.global_variables if "NumbaEnv" in variable.name)
+        stub = "\n".join(f'@"{name}" = common global ptr null' for name in names)
+        self._final_module = llvm.parse_assembly(
+            f"{self._codegen._create_empty_module('')}\n{stub}"
+        )
+
+
+class _KernelLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr and "locant" in function.name:
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+def _compiler(library: type) -> Any:
+    class Linking(Compiler):
+        def define_pipelines(self) -> Any:
+            codegen = self.state.targetctx.codegen()
+            self.state.library = library(codegen, self.state.func_id.func_qualname)
+            self.state.library.enable_object_caching()
+            return super().define_pipelines()
+
+    return Linking
+
+
+_INNER_COMPILER, _KERNEL_COMPILER = _compiler(_InnerLibrary), _compiler(_KernelLibrary)
