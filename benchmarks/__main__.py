@@ -15,6 +15,7 @@ NAMES = (
     "rivals",
     "proofs",
     "scale",
+    "shapes",
     "chaves",
     "vaishali_garg",
     "capacities",

@@ -116,7 +116,7 @@ def command(*arguments: str, **environment: str) -> tuple[float, float]:
         while process.poll() is None:
             with suppress(psutil.Error, subprocess.TimeoutExpired):
                 members = (family, *family.children(recursive=True))
-                peak = max(peak, *(_peak_megabytes(member.pid) for member in members))
+                peak = max(peak, *(peak_megabytes(member.pid) for member in members))
                 process.wait(0.25)
     if process.returncode:
         raise RuntimeError(f"locant {' '.join(arguments)} ended with {process.returncode}")
@@ -161,7 +161,7 @@ def _run_shuffled(instance: Instance, solver: str, seed: int, *more: Any, **sett
     return run(shuffled(instance, seed), solver, seed, *more, **settings)
 
 
-def _peak_megabytes(pid: int) -> float:
+def peak_megabytes(pid: int) -> float:
     """From Linux's own high-water mark. getrusage would count the parent's memory at the fork."""
     try:
         with open(f"/proc/{pid}/status") as status:

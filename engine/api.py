@@ -1,6 +1,7 @@
 """`locant.solve` and `locant.sweep`."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
@@ -64,8 +65,11 @@ def solve(
     budget = build(Budget, {"seconds": seconds, "iterations": iterations, "target": target})
     recipe = make_recipe(instance, solver, code, settings, budget, initial)
     options = build(Options, {"workers": workers})
-    solution = lead(perform, instance, recipe, check_seed(seed), options).solution
+    outcome = lead(perform, instance, recipe, check_seed(seed), options)
+    solution = outcome.solution
     assert solution is not None
+    if outcome.remark:
+        warnings.warn(outcome.remark, RuntimeWarning, stacklevel=2)
     answer = Answer(instance, solution, source.labels)
     if verbose:
         from locant.show.answer import show_centers

@@ -12,8 +12,9 @@ from locant.instances.problems import UNCAPACITATED
 from locant.solvers.context import Context
 from locant.solvers.method import Method
 from locant.solvers.search import alternation
-from locant.solvers.search.layout import lay_out, to_solution
+from locant.solvers.search.layout import to_solution
 from locant.solvers.search.multistart import multistart
+from locant.solvers.search.preparing import prepare
 from locant.solvers.search.starts import Rule
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
@@ -29,7 +30,7 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout = lay_out(instance)
+    layout = prepare(instance, context)
     plan = context.plan(settings.starts, default=10)
     best = multistart(alternation.seeded_alternation, settings.init, layout, plan, context)
     return to_solution(instance, layout, best)

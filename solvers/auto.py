@@ -10,6 +10,7 @@ from locant.instances.model import Instance
 from locant.instances.problems import PROBLEMS
 from locant.solvers.context import Context
 from locant.solvers.method import FROM_ANY_START, Method
+from locant.solvers.search.clock import optional
 from locant.solvers.search.proof import stated_bound
 from locant.solvers.solution import Solution
 
@@ -23,12 +24,13 @@ class Settings:
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     portfolio = portfolio_for(instance)
-    layout = portfolio.prepare(instance)
+    layout = portfolio.prepare(instance, context)
     apart = bool(settings.bound) and not portfolio.gives_bound(layout)
     with context.leaving(BOUND_SHARE if apart else 0.0):
         best, bound = portfolio.search(instance, layout, context)
     if apart and best.cost < math.inf:
-        bound = max(bound, portfolio.relaxation_for(layout, best, context).bound)
+        with optional(context):
+            bound = max(bound, portfolio.relaxation_for(layout, best, context).bound)
     solution: Solution = portfolio.finish(instance, layout, best)
     if settings.bound is False or not (apart or portfolio.gives_bound(layout)):
         return solution

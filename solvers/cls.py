@@ -12,14 +12,15 @@ from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
 from locant.instances.problems import PROBLEMS
 from locant.solvers.capacitated import jumping as packed_jumping
-from locant.solvers.capacitated import packing
+from locant.solvers.capacitated import packing, preparing
+from locant.solvers.capacitated.preparing import prepare
 from locant.solvers.capacitated.starts import first_packing
 from locant.solvers.context import UNLIMITED, Context
 from locant.solvers.kernels.jumps import CANDIDATE_LIST, EVERY_PAIR, new_jumps
 from locant.solvers.method import FROM_ANY_START, Method
 from locant.solvers.search import jumping
 from locant.solvers.search.alternation import first_clustering
-from locant.solvers.search.layout import lay_out, to_solution
+from locant.solvers.search.layout import to_solution
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
 
@@ -48,7 +49,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 
 
 def _solve_capacitated(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout, plan = lay_out(instance), context.plan(settings.q, default=1000)
+    layout, plan = prepare(instance, context), context.plan(settings.q, default=1000)
     start = first_packing(instance, layout, "farthest", context)
     best, context.iterations = packed_jumping.candidate_list_search(*start, plan, context)
     return packing.packed_solution(instance, layout, best)
@@ -64,7 +65,7 @@ METHOD = Method(
     Settings,
     problems=tuple(PROBLEMS),
     summary="candidate list search (Taillard)",
-    warm_up=lambda instance: (packing if instance.capacitated else jumping).warm_up(),
+    warm_up=lambda instance: (preparing if instance.capacitated else jumping).warm_up(),
     refuse=_refuse,
     honours=FROM_ANY_START,
 )

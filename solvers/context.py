@@ -81,6 +81,7 @@ class Context:
         self.deadline = self.started + (self.budget.seconds or math.inf)
         self.iterations = 0
         self.best = math.inf
+        self.droppable = False  # whether the run has a solution without the step in hand
         self.trace: list[tuple[float, float]] = []  # seconds, objective
         self._executor, self._shared = executor, shared
         self._maps = 0
@@ -126,7 +127,7 @@ class Context:
     def aside(self) -> "Context":
         """A context for an auxiliary problem, whose costs belong in no trace and meet no target."""
         context = Context(self.seed)
-        context.deadline, context.rng = self.deadline, self.rng
+        context.deadline, context.rng, context.droppable = self.deadline, self.rng, self.droppable
         return context
 
     def plan(self, setting: int | None, default: int) -> range:

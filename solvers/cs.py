@@ -11,6 +11,7 @@ one to the next.
 """
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
@@ -21,12 +22,19 @@ from locant.instances.errors import InputError
 from locant.instances.model import Instance
 from locant.solvers import sa
 from locant.solvers.capacitated.packing import Packing, packed_solution
+from locant.solvers.capacitated.preparing import prepare
 from locant.solvers.capacitated.relinking import location_allocation, relink
 from locant.solvers.context import Context
 from locant.solvers.method import Method
-from locant.solvers.search.layout import Placement, lay_out
+from locant.solvers.search.clock import (
+    optional,
+    seconds_left,
+)
+from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
+
+GROUPING_SHARE = 0.25  # of a time budget, at most, for the first groups
 
 Generator = Callable[[Packing, "Settings", Context], Iterator[Placement]]
 
@@ -58,13 +66,23 @@ class _Group:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout = lay_out(instance, tabulated=True)
+    layout = prepare(instance, context, tabulated=True)
+    best = None
+    with optional(context, layout.spare is not None):
+        for best in _search(layout, settings, context):
+            context.report(best.cost)
+    return packed_solution(instance, layout, best)
+
+
+def _search(layout: Layout, settings: Settings, context: Context) -> Iterator[Placement]:
+    """Yields the best solution so far, after each step."""
     source, scratch = Packing(layout, context), Packing(layout, context)
     groups = [_Group(sa.at_random(scratch, context).present())]
-    while len(groups) < settings.nc and not context.expired():
+    until = time.perf_counter() + GROUPING_SHARE * seconds_left(context)
+    while len(groups) < settings.nc and time.perf_counter() < until:
         groups.append(_Group(sa.at_random(scratch, context).present()))
     best, generate, seen = scratch.settle(context), _find_generator(settings.generator), 0
-    context.report(best.cost)
+    yield best
     for _ in context.iterate(context.plan(None, default=1)):
         last = None
         for solution in generate(source, settings, context):
@@ -79,8 +97,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
                 for other in groups:
                     other.density = 0
             best = min(best, group.center, source.best(), key=lambda found: found.cost)
-            context.report(best.cost)
-    return packed_solution(instance, layout, best)
+            yield best
 
 
 def _assimilate(

@@ -14,20 +14,21 @@ An iteration is one whole decomposition.
 """
 
 import math
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from locant.instances.model import Instance
+from locant.instances.model import Array, Instance
 from locant.instances.problems import UNCAPACITATED
 from locant.solvers.context import Context
 from locant.solvers.method import Method
 from locant.solvers.search import jumping
 from locant.solvers.search.alternation import Clustering, seeded_clustering
+from locant.solvers.search.clock import followed_by, optional
 from locant.solvers.search.decomposition import Decomposition, coarse_clustering
 from locant.solvers.search.knapsack import Knapsack
-from locant.solvers.search.layout import Layout, lay_out, to_centers, to_solution
+from locant.solvers.search.layout import Layout, to_centers, to_solution
+from locant.solvers.search.preparing import prepare
 from locant.solvers.search.starts import positions_of, random_start
 from locant.solvers.settings import require
 from locant.solvers.solution import Alternative, Solution
@@ -51,15 +52,16 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout, price = lay_out(instance), settings.opening_cost or 0.0
+    layout, price = prepare(instance, context), settings.opening_cost or 0.0
     best, least = None, math.inf
     for _ in context.iterate(context.plan(None, default=1)):
-        clustering, curve = decompose(instance, layout, settings, context)
-        if (total := clustering.cost + price * clustering.layout.p) < least:
-            best, least = to_solution(instance, layout, clustering.placement()), total
-            best = replace(best, curve=curve)
-            if settings.opening_cost is None:
-                context.report(best.objective)
+        with optional(context, best is not None):
+            clustering, curve = decompose(instance, layout, settings, context)
+            if (total := clustering.cost + price * clustering.layout.p) < least:
+                best, least = to_solution(instance, layout, clustering.placement()), total
+                best = replace(best, curve=curve)
+                if settings.opening_cost is None:
+                    context.report(best.objective)
     assert best is not None
     return best
 
@@ -67,14 +69,28 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 def decompose(
     instance: Instance, layout: Layout, settings: Settings, context: Context
 ) -> tuple[Clustering, tuple[Alternative, ...]]:
+    """If the time ends before there are parts, the centers stand at random sites."""
+    p, found = layout.p, None
+    with followed_by(layout.pass_seconds, context), optional(context):
+        layout = layout._replace(pass_seconds=0.0)
+        if settings.opening_cost is not None:
+            p = _estimate_p(layout, settings.opening_cost, context)
+        found = _centers_by_parts(instance, layout, p, settings, context)
+    if found is None:
+        sites = random_start(layout._replace(p=p), context.rng)
+        found = sites, positions_of(layout, sites), ()
+    sites, positions, curve = found
+    return Clustering(layout._replace(p=len(sites)), sites, positions, context), curve
+
+
+def _centers_by_parts(
+    instance: Instance, layout: Layout, p: int, settings: Settings, context: Context
+) -> tuple[Array, Array, tuple[Alternative, ...]]:
     price, rng = settings.opening_cost, context.rng
-    if context.timed and context.iterations <= 1:
-        _reserve_last_allocation(layout, context)
-    p = layout.p if price is None else _estimate_p(layout, price, context)
     t = min(settings.t or math.isqrt(p), p)
     large = len(layout.point_ids) > LARGE
     coarse = coarse_clustering(layout._replace(p=t), settings.u, large, context.aside())
-    parts, knapsack = Decomposition(coarse, settings.v), None
+    parts, knapsack = Decomposition(coarse, settings.v, context), None
     counts = parts.likely_counts(p, context) if large else [p // t] * len(parts.parts)
     while (pairs := parts.unsolved_around(counts)) and parts.solve(pairs, context):
         knapsack = parts.knapsack()
@@ -86,7 +102,7 @@ def decompose(
         for total in range(least, min(most, layout.p) + 1):
             found = to_centers(instance, layout, *parts.centers(knapsack.counts(total), total, rng))
             curve.append(Alternative(float(knapsack.cost[total - knapsack.least]), *found))
-    return Clustering(layout._replace(p=p), *parts.centers(counts, p, rng)), tuple(curve)
+    return *parts.centers(counts, p, rng), tuple(curve)
 
 
 def _best_total(knapsack: Knapsack, p: int, price: float | None) -> int:
@@ -99,19 +115,13 @@ def _best_total(knapsack: Knapsack, p: int, price: float | None) -> int:
 def _estimate_p(layout: Layout, price: float, context: Context) -> int:
     """Grow p by half at a time, for as long as ALT's total cost falls."""
     best, least, p = 1, math.inf, 1
-    while best < layout.p and not context.expired():
-        total = seeded_clustering(layout._replace(p=p), "kmeans++", context).cost + price * p
-        if total >= least:
-            break
-        best, least, p = p, total, min(p + (p + 1) // 2, layout.p)
+    with optional(context):
+        while best < layout.p:
+            total = seeded_clustering(layout._replace(p=p), "kmeans++", context).cost + price * p
+            if total >= least:
+                break
+            best, least, p = p, total, min(p + (p + 1) // 2, layout.p)
     return best
-
-
-def _reserve_last_allocation(layout: Layout, context: Context) -> None:
-    """Whenever the time ends, every point must still be allocated: time that on random centers."""
-    started, sites = time.perf_counter(), random_start(layout, np.random.default_rng(0))
-    Clustering(layout, sites, positions_of(layout, sites))
-    context.reserve(time.perf_counter() - started)
 
 
 METHOD = Method(

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from locant.instances.model import Instance
 from locant.solvers import dec, lopt
 from locant.solvers.context import Context
-from locant.solvers.search.layout import lay_out, to_solution
+from locant.solvers.search.layout import to_solution
+from locant.solvers.search.preparing import prepare
 from locant.solvers.solution import Solution
 
 
@@ -24,7 +25,7 @@ class Settings(dec.Settings, lopt.Settings):
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    clustering, curve = dec.decompose(instance, lay_out(instance), settings, context)
+    clustering, curve = dec.decompose(instance, prepare(instance, context), settings, context)
     context.report(clustering.cost)
     context.report(clustering.settle(context).cost)
     lopt.optimise(clustering, settings, context)

@@ -6,7 +6,6 @@ one of `auto`'s trials.
 """
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,16 +18,18 @@ from locant.solvers.capacitated.assignments import assignment_program
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.context import Context
 from locant.solvers.method import FROM_ANY_START, Method
-from locant.solvers.search.highs import minimise
+from locant.solvers.search.clock import optional
+from locant.solvers.search.highs import Program, minimise
 from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.search.proof import proving_bound, stated_bound
 from locant.solvers.search.radii import radius_program
 from locant.solvers.search.reduction import Reduction, Remainder
-from locant.solvers.search.relaxation import OutOfTimeError, Relaxation
+from locant.solvers.search.relaxation import Relaxation
 from locant.solvers.search.swapping import Swapping
 from locant.solvers.solution import Solution
 
 TRIALS = 8
+MOST_PROGRAMS = 25
 
 
 @dataclass(frozen=True)
@@ -38,43 +39,53 @@ class Settings:
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     portfolio = portfolio_for(instance)
-    layout = portfolio.prepare(instance)
+    layout = portfolio.prepare(instance, context)
     with context.leaving(0.5):
         best, bound = portfolio.search(instance, layout, context, TRIALS)
-    if bound < proving_bound(layout, best.cost) and not context.expired():
-        best, closer = prove(portfolio.relaxation_for(layout, best, context), best, context)
-        bound = max(bound, closer)
-    if bound == math.inf:
+    if bound < proving_bound(layout, best.cost):
+        with optional(context):
+            best, closer = prove(portfolio.relaxation_for(layout, best, context), best, context)
+            bound = max(bound, closer)
+    if bound == best.cost == math.inf:
         raise InfeasibleError("proved infeasible: HiGHS shows that the demands cannot be packed")
     solution: Solution = portfolio.finish(instance, layout, best)
     return replace(solution, lower_bound=stated_bound(layout, bound, solution.objective))
 
 
 def prove(relaxation: Relaxation, best: Placement, context: Context) -> tuple[Placement, float]:
-    """The best solution, and a bound."""
-    layout, left = relaxation.layout, None
-    enough = proving_bound(layout, best.cost)
-    reduction = Reduction(relaxation, enough)
-    with suppress(OutOfTimeError):
-        if reduction.shrink(context):
-            left = reduction.remainder(context)
-    if left is None:
-        return best, min(reduction.bound, enough)
-    if len(np.unique(left.point)) < len(best.labels):
-        return best, enough  # no site is left for some point
-    program = (
-        radius_program(left, layout.p)
-        if layout.limits is None
-        else assignment_program(left, layout)
-    )
-    values, bound = minimise(program, enough, context)
-    if values is not None:
-        found = _read(layout, left, values, context)
-        if found.cost == math.inf:
-            return best, reduction.bound  # it was within HiGHS's tolerance only
-        best = min(best, found, key=lambda placement: placement.cost)
-        context.report(best.cost)
+    """The best solution, and a bound.
+
+    The reduction and HiGHS bound only the solutions that cost less than `enough`.
+    """
+    layout, enough = relaxation.layout, proving_bound(relaxation.layout, best.cost)
+    if relaxation.bound >= enough:
+        return best, relaxation.bound
+    reduction, bound = Reduction(relaxation, enough), 0.0
+    with optional(context):
+        left = reduction.remainder(context) if reduction.shrink(context) else None
+        if left is not None and len(np.unique(left.point)) < len(best.labels):
+            return best, enough  # no site is left for some point
+        if left is not None:
+            program = _program(layout, left)
+            # Within its tolerances HiGHS can take a solution for cheaper, or for feasible, when it
+            # is not. That one is ruled out, and it tries again.
+            for _ in range(MOST_PROGRAMS):
+                values, closer = minimise(program, enough, context)
+                bound = max(bound, closer)
+                if values is None:
+                    break
+                best = min(best, _read(layout, left, values, context), key=lambda one: one.cost)
+                context.report(best.cost)
+                if bound >= proving_bound(layout, best.cost):
+                    return best, bound
+                program, enough = program.without(values), proving_bound(layout, best.cost)
     return best, min(max(bound, reduction.bound), enough)
+
+
+def _program(layout: Layout, left: Remainder) -> Program:
+    if layout.limits is None:
+        return radius_program(left, layout.p)
+    return assignment_program(left, layout)
 
 
 def _read(layout: Layout, left: Remainder, values: Array, context: Context) -> Placement:
@@ -86,7 +97,7 @@ def _read(layout: Layout, left: Remainder, values: Array, context: Context) -> P
         return Swapping(layout, sites).placement()
     order = np.argsort(sites)
     labels = order[np.searchsorted(sites, left.sites[left.site[used]], sorter=order)]
-    return Packing(layout, context).place(sites, layout.space.sites[sites], labels).present()
+    return Packing(layout, context).load(sites, layout.space.sites[sites], labels).present()
 
 
 METHOD = Method(

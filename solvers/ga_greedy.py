@@ -37,19 +37,17 @@ def search(layout: Layout, settings: Settings, context: Context) -> Placement:
 
 
 def _direct(layout: Layout, genes: Genes, settings: Settings, context: Context) -> Member:
-    return Member(Clustering(layout, *genes).cost, genes)
+    return Member(Clustering(layout, *genes, context).cost, genes)
 
 
 def _recombine(
     layout: Layout, one: Genes, other: Genes, settings: Settings, context: Context
 ) -> Genes:
     union = joined(layout, one, other)
-    while (
-        settings.fitness == "ala" and (k := len(union.sites)) > layout.p and not context.expired()
-    ):
+    while settings.fitness == "ala" and (k := len(union.sites)) > layout.p:
         rests = (taken(union, np.arange(k) != j) for j in range(layout.fixed, k))
-        tried = [judged(layout, rest, settings, context) for rest in rests if not context.expired()]
-        union = min(tried, key=lambda member: member.cost).genes if tried else union
+        tried = [judged(layout, rest, settings, context) for rest in rests]
+        union = min(tried, key=lambda member: member.cost).genes
     return reduced(layout, union, 0.0, context, relocates=False)
 
 

@@ -15,8 +15,11 @@ from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.greedy.elimination import GreedySettings, genes_at, greedy
 from locant.solvers.greedy.family import greedy_method
+from locant.solvers.search.clock import attempts
 from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.settings import require
+
+DRAWING_SHARE = 0.1  # of the time that remains, at most, for a population's starts
 
 
 @dataclass(frozen=True)
@@ -42,16 +45,26 @@ def search(layout: Layout, settings: Settings, context: Context) -> Placement:
     log_chance, beta, rival_share = np.zeros(m), settings.beta, 0.5
     for _ in context.iterate(context.plan(settings.generations, default=20)):
         sizes = [p + math.ceil(beta * r * p) for r in rng.uniform(0, 2, settings.population)]
-        starts = [_draw(layout, log_chance, min(size, m), rng) for size in sizes]
+        starts = [_draw(layout, log_chance, min(sizes[0], m), rng)]
+        with context.leaving(1 - DRAWING_SHARE):
+            starts += [
+                _draw(layout, log_chance, min(k, m), rng)
+                for k in sizes[1:]
+                if not context.expired()
+            ]
         rivals = rng.random(len(starts)) < rival_share
         alphas = np.where(rivals, settings.rival_alpha or settings.alpha, settings.alpha).tolist()
         costs = []
-        for found in context.map(_run, list(zip(starts, alphas, strict=True)), layout):
+        for found in attempts(
+            context, _run, list(zip(starts, alphas, strict=True)), layout, best is None
+        ):
             best = found if best is None or found.cost < best.cost else best
             costs.append(found.cost)
             context.report(best.cost)
             if context.expired():
                 return best
+        if len(costs) < settings.population:
+            continue  # the time is too short to learn from a whole population
         order = np.argsort(costs, kind="stable")
         merit = (len(costs) - 1.0 - order.argsort()) ** 2
         betas = [len(start) / p - 1 for start in starts]

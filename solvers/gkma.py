@@ -14,7 +14,8 @@ from locant.instances.model import Array, Instance
 from locant.solvers.capacitated import means
 from locant.solvers.context import Context
 from locant.solvers.method import Method
-from locant.solvers.search.layout import Layout, Placement, lay_out
+from locant.solvers.search.clock import attempts
+from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
 
@@ -32,19 +33,24 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout, best = lay_out(instance), None
-    strings = [means.random_centers(layout, context) for _ in range(settings.population)]
+    layout, best = means.prepare(instance, context), None
+    strings = [means.random_centers(layout, context)]
+    with context.leaving(0.9):
+        while len(strings) < settings.population and not context.expired():
+            strings.append(means.random_centers(layout, context))
     for _ in context.iterate(context.plan(settings.generations, default=500)):
         population = []
-        for found in context.map(means.k_means, [(string, 1) for string in strings], layout):
+        steps, needed = [(string, 1) for string in strings], best is None and layout.spare is None
+        for found in attempts(context, means.k_means, steps, layout, needed):
             population.append(found)
             best = found if best is None or found.cost < best.cost else best
             context.report(best.cost)
             if context.expired():
                 break
-        chosen = context.rng.choice(len(population), len(strings), p=_chances(population))
+        if context.expired() or not population:
+            break
+        chosen = context.rng.choice(len(population), settings.population, p=_chances(population))
         strings = [_mutated(layout, population[k].positions, settings, context) for k in chosen]
-    assert best is not None
     return means.finish(instance, layout, best)
 
 

@@ -11,7 +11,7 @@ from locant.instances.model import Instance
 from locant.solvers.capacitated import means
 from locant.solvers.context import Context
 from locant.solvers.method import Method
-from locant.solvers.search.layout import Layout, Placement, lay_out
+from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.search.multistart import multistart
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
@@ -28,7 +28,7 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout, plan = lay_out(instance), context.plan(settings.starts, default=1)
+    layout, plan = means.prepare(instance, context), context.plan(settings.starts, default=1)
     return means.finish(instance, layout, multistart(_start, settings.steps, layout, plan, context))
 
 

@@ -16,15 +16,17 @@ import numpy as np
 from locant.instances.model import Instance
 from locant.instances.problems import PROBLEMS
 from locant.solvers.capacitated import jumping as packed_jumping
-from locant.solvers.capacitated import packing
+from locant.solvers.capacitated import packing, preparing
 from locant.solvers.capacitated.packing import Packing
+from locant.solvers.capacitated.preparing import prepare
 from locant.solvers.capacitated.regions import PackedRegions
 from locant.solvers.capacitated.starts import first_packing
 from locant.solvers.context import UNLIMITED, Context
 from locant.solvers.method import FROM_ANY_START, Method
 from locant.solvers.search import jumping, regions
 from locant.solvers.search.alternation import Clustering, first_clustering
-from locant.solvers.search.layout import Placement, lay_out, to_solution
+from locant.solvers.search.clock import optional
+from locant.solvers.search.layout import Placement, to_solution
 from locant.solvers.search.rounds import RegionSolver
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
@@ -45,30 +47,34 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
         clustering = first_clustering(instance, context)
         optimise(clustering, settings, context)
         return to_solution(instance, clustering.layout, clustering.placement())
-    layout = lay_out(instance)
+    layout = prepare(instance, context)
     best = first_packing(instance, layout, "farthest", context)[1]
     if best.cost < math.inf:
-        subproblems = PackedRegions(layout, best, _improve_packed)
-        _work_through(subproblems, layout.p, settings, context)
-        best = subproblems.placement()
+        with optional(context):
+            subproblems = PackedRegions(layout, best, _improve_packed, context)
+            _work_through(subproblems, layout.p, settings, context)
+            best = subproblems.placement()
     return packing.packed_solution(instance, layout, best)
 
 
 def optimise(clustering: Clustering, settings: Settings, context: Context) -> None:
-    _work_through(regions.Regions(clustering, _improve), clustering.layout.p, settings, context)
+    with optional(context):
+        subproblems = regions.Regions(clustering, _improve, context)
+        _work_through(subproblems, clustering.layout.p, settings, context)
 
 
 def _work_through(subproblems: RegionSolver, p: int, settings: Settings, context: Context) -> None:
     listed = np.ones(p, np.bool_)
-    for _ in context.iterate(() if context.expired() else context.plan(None, UNLIMITED)):
-        solved, improved = subproblems.round(listed, settings.r, settings.s, context)
-        # Where one region holds every center, another seed would only pose it again.
-        listed[solved[:, 0] if settings.r < len(listed) else solved] = False
-        listed[improved] = True
-        if not listed.any():
-            if not context.timed:
-                return
-            listed[:] = True
+    with optional(context):
+        for _ in context.iterate(() if context.expired() else context.plan(None, UNLIMITED)):
+            solved, improved = subproblems.round(listed, settings.r, settings.s, context)
+            # Where one region holds every center, another seed would only pose it again.
+            listed[solved[:, 0] if settings.r < len(listed) else solved] = False
+            listed[improved] = True
+            if not listed.any():
+                if not context.timed:
+                    return
+                listed[:] = True
 
 
 def _improve(region: Clustering, s: int, context: Context) -> Placement:
@@ -82,7 +88,7 @@ def _improve_packed(region: Packing, start: Placement, s: int, context: Context)
 
 def warm_up(instance: Instance) -> None:
     if instance.capacitated:
-        packing.warm_up()
+        preparing.warm_up()
         return
     jumping.warm_up()
     regions.warm_up()

@@ -11,8 +11,9 @@ from locant.instances.model import Instance
 from locant.solvers.context import Context
 from locant.solvers.method import Method
 from locant.solvers.search import swapping
-from locant.solvers.search.layout import lay_out, to_solution
+from locant.solvers.search.layout import to_solution
 from locant.solvers.search.multistart import multistart
+from locant.solvers.search.preparing import prepare
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
 
@@ -28,7 +29,7 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout = lay_out(instance, tabulated=True)
+    layout = prepare(instance, context, tabulated=True)
     min_gain = 0.01 / instance.p if settings.min_gain is None else settings.min_gain
     plan = context.plan(settings.starts, default=1)
     best = multistart(swapping.random_descent, min_gain, layout, plan, context)

@@ -11,8 +11,9 @@ from locant.instances.model import Instance
 from locant.solvers.context import Context
 from locant.solvers.method import Method
 from locant.solvers.search import swapping
-from locant.solvers.search.layout import lay_out, to_solution, with_shortlist
+from locant.solvers.search.layout import to_solution
 from locant.solvers.search.multistart import multistart
+from locant.solvers.search.preparing import prepare
 from locant.solvers.settings import require
 from locant.solvers.solution import Solution
 
@@ -26,10 +27,8 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout = lay_out(instance, tabulated=True)
     plan = context.plan(settings.starts, default=10)
-    if len(plan) > 3:
-        layout = with_shortlist(layout)
+    layout = prepare(instance, context, tabulated=True, shortlisted=len(plan) > 3)
     best = multistart(swapping.random_descent, 0.0, layout, plan, context)
     return to_solution(instance, layout, best)
 

@@ -16,14 +16,14 @@ from locant.instances.model import Array, Instance
 from locant.solvers.context import Context
 from locant.solvers.method import Method
 from locant.solvers.search import swapping
+from locant.solvers.search.clock import attempts, check_time, optional
 from locant.solvers.search.layout import (
     Layout,
     Placement,
-    lay_out,
     restrict,
     to_solution,
-    with_shortlist,
 )
+from locant.solvers.search.preparing import prepare
 from locant.solvers.search.starts import random_start
 from locant.solvers.search.swapping import random_descent, swap_descent
 from locant.solvers.settings import require
@@ -41,22 +41,23 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout = with_shortlist(lay_out(instance, tabulated=True))
+    layout = prepare(instance, context, tabulated=True, shortlisted=True)
     rounds, fresh = context.plan(settings.t, default=80), settings.minima - 1
     # Fresh minima depend on no round, so workers find them ahead of the rounds that use them.
-    minima = context.map(random_descent, (0.0 for _ in range(1 + len(rounds) * fresh)), layout)
+    starts = (0.0 for _ in range(1 + len(rounds) * fresh))
+    minima = attempts(context, random_descent, starts, layout, first_needed=True)
     best = next(minima)
     context.report(best.cost)
-    for _ in context.iterate(rounds):
-        shared = np.ones(layout.p, np.bool_)
-        for minimum in islice(minima, fresh):
-            shared &= np.bincount(minimum.sites, minlength=len(layout.site_ids))[best.sites] > 0
-            if context.expired():
-                return to_solution(instance, layout, best)
-        if not shared.all():
-            merged = swap_descent(layout, _solve_the_rest(layout, best, shared, context), context)
-            best = merged if merged.cost < best.cost else best
-            context.report(best.cost)
+    with optional(context):
+        for _ in context.iterate(rounds):
+            shared = np.ones(layout.p, np.bool_)
+            for minimum in islice(minima, fresh):
+                shared &= np.bincount(minimum.sites, minlength=len(layout.site_ids))[best.sites] > 0
+            check_time(context)
+            if not shared.all():
+                sites = _solve_the_rest(layout, best, shared, context)
+                best = min(best, swap_descent(layout, sites, context), key=lambda one: one.cost)
+                context.report(best.cost)
     return to_solution(instance, layout, best)
 
 

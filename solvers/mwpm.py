@@ -6,13 +6,12 @@ solves it, with nine tenths of any time budget. The iterations are those of `aut
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from locant.instances.model import Instance
 from locant.solvers import auto
 from locant.solvers.context import Context
 from locant.solvers.method import Method
-from locant.solvers.search import alternation
+from locant.solvers.search import alternation, portfolio
+from locant.solvers.search.clock import optional
 from locant.solvers.search.layout import lay_out, to_solution
 from locant.solvers.solution import Solution
 
@@ -23,12 +22,17 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout = lay_out(instance)
+    discrete = _on_points(instance)
+    layout = portfolio.prepare(discrete, context)
     with context.leaving(0.1):
-        discrete = auto.solve(_on_points(instance), auto.Settings(), context)
-    sites = np.argsort(layout.site_ids)[discrete.center_index]
-    found = alternation.alternation(layout, sites, layout.space.sites[sites], context)
-    return to_solution(instance, layout, found)
+        best = portfolio.search(discrete, layout, context).best
+    # A matrix keeps the points' order, but not their coordinates.
+    free = lay_out(instance) if layout.space.costs.size else layout
+    free = free._replace(space=free.space._replace(discrete=False))
+    best = best._replace(positions=free.space.sites[best.sites])
+    with optional(context):
+        best = alternation.alternation(free, best.sites, best.positions, context)
+    return to_solution(instance, free, best)
 
 
 def _on_points(instance: Instance) -> Instance:

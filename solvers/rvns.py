@@ -16,10 +16,14 @@ from locant.solvers.context import UNLIMITED, Context
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.shaking import shake
 from locant.solvers.search import jumping
-from locant.solvers.search.layout import WORK, lay_out, to_solution
+from locant.solvers.search.clock import amounts
+from locant.solvers.search.layout import to_solution
+from locant.solvers.search.preparing import prepare
 from locant.solvers.search.starts import first_centers
 from locant.solvers.search.swapping import Swapping
 from locant.solvers.solution import Solution
+
+MOST_AT_ONCE = 1000  # trials between two looks at the clock
 
 
 @dataclass(frozen=True)
@@ -30,17 +34,16 @@ class Settings(vns.Settings):
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     if not instance.discrete:
         return vns.solve(instance, settings, context, settles=False)
-    layout = lay_out(instance, tabulated=True)
+    layout = prepare(instance, context, tabulated=True)
     search = Swapping(layout, first_centers(instance, layout, "farthest", context)[0])
     made, chance = np.empty((min(settings.k_max, layout.p), 2), np.int64), new_chance(context.rng)
     limit = len(context.plan(None, UNLIMITED)) if layout.p > layout.fixed else 0
     patience, failures = settings.patience or len(context.plan(None, default=1000)), 0
-    at_once = max(WORK // (instance.n * len(made) * (4 + layout.space.points.shape[1])), len(made))
+    at_once = amounts(1, MOST_AT_ONCE)
     while not context.expired():
-        if not (trials := min(at_once, limit - context.iterations, patience - failures)):
+        if not (trials := min(next(at_once), limit - context.iterations, patience - failures)):
             break
-        since_gain = shake(*search.state, made, chance, trials)
-        failures = since_gain if since_gain >= 0 else failures - since_gain
+        failures = shake(*search.state, made, chance, failures, trials)
         context.iterations += trials
         context.report(float(search.swaps.progress["cost"][0]))
     return to_solution(instance, layout, search.placement())

@@ -15,12 +15,15 @@ import numpy as np
 
 from locant.instances.model import Instance
 from locant.solvers.capacitated import packing as packings
+from locant.solvers.capacitated import preparing
 from locant.solvers.capacitated.packing import Packing, packed_solution
+from locant.solvers.capacitated.preparing import prepare
 from locant.solvers.capacitated.starts import packing_at
 from locant.solvers.context import Context
 from locant.solvers.kernels.neighbourhoods import walk
 from locant.solvers.method import Method
-from locant.solvers.search.layout import WORK, Layout, Placement, lay_out
+from locant.solvers.search.clock import amounts
+from locant.solvers.search.layout import Layout, Placement, lay_out
 from locant.solvers.search.multistart import multistart
 from locant.solvers.search.starts import random_start
 from locant.solvers.settings import require
@@ -42,7 +45,7 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout = lay_out(instance, tabulated=True)
+    layout = prepare(instance, context, tabulated=True)
     best = multistart(_cool, settings, layout, context.plan(None, default=1), context)
     return packed_solution(instance, layout, best)
 
@@ -53,10 +56,11 @@ def cooling(packing: Packing, settings: Settings, context: Context) -> Iterator[
     at_random(packing, context).bins.bin["fine"] = 1e3 * (
         settings.t0 / packing.limits.grain + n * packing.search.usual_fine
     )
-    heat, at_once = settings.t0, max(WORK // (n // packing.layout.p + packing.layout.p + 20), 1)
+    heat, work = settings.t0, amounts()
     while heat > settings.t_min:
-        for done in range(0, settings.sa_max, at_once):
-            walk(space, packing.bins, packing.search, heat, min(at_once, settings.sa_max - done))
+        steps = settings.sa_max
+        while steps:
+            steps = walk(space, packing.bins, packing.search, heat, steps, next(work))
             if context.expired():
                 return
         yield packing.present()
@@ -77,7 +81,7 @@ def _cool(layout: Layout, settings: Settings, context: Context) -> Placement:
 
 @cache
 def warm_up() -> None:
-    packings.warm_up()
+    preparing.warm_up()
     _cool(
         lay_out(packings.toy_instance()),
         Settings(t0=1e-3, sa_max=1),

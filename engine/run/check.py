@@ -13,6 +13,7 @@ from locant.solvers.solution import Alternative, Solution
 
 TOLERANCE = 1e-7  # relative, between a solver's sum and this one
 LOAD_TOLERANCE = 1e-9
+BOUND_ROUNDING = 1e-12  # relative: a bound that is further above the cost is wrong
 CHUNK = 1_000_000  # coordinates at a time
 
 
@@ -50,8 +51,12 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
     )
     bound = solution.lower_bound
     if bound is not None:
-        _require(bound <= objective + slack, f"its lower bound {bound!r} is above its cost")
-        bound = objective if bound == solution.objective else min(float(bound), objective)
+        proved = bound == solution.objective or abs(bound - objective) <= BOUND_ROUNDING * objective
+        _require(
+            proved or bound < objective,
+            f"its lower bound {bound!r} is above its cost {objective!r}",
+        )
+        bound = objective if proved else float(bound)
     return replace(solution, objective=objective, lower_bound=bound, curve=curve)
 
 
@@ -140,7 +145,8 @@ def _check_centroids(instance: Instance, solution: Solution, weights: Array) -> 
     pull = np.zeros_like(centers)
     np.add.at(pull, solution.labels, weights[:, None] * (points - centers[solution.labels]))
     masses = np.bincount(solution.labels, weights, instance.p)
-    off = np.abs(pull).max(axis=1) > 1e-9 * masses * np.abs(points).max()
+    leeway = 1e-9 * np.ptp(points, axis=0).max() + 1e-12 * np.abs(points).max()
+    off = np.abs(pull).max(axis=1) > masses * leeway
     for center in np.flatnonzero(off):
         _require((fixed == centers[center]).all(axis=1).any(), f"center {center} is no centroid")
 

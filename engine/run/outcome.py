@@ -20,3 +20,4 @@ class Outcome:
     tasks: int = 0
     node: str | None = None
     helpers: list[str] = field(default_factory=list)  # the nodes that ran its `map` tasks
+    remark: str | None = None  # why it was late, if it was

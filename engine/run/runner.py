@@ -16,6 +16,8 @@ from locant.run.check import TOLERANCE, InvalidSolutionError, check
 from locant.run.outcome import Outcome
 from locant.solvers.context import Context, Executor, run_inline
 
+LATE_SHARE, LATE_SECONDS = 0.1, 0.2  # a run is late if it passes its budget by more than both
+
 
 def perform(instance: Instance, recipe: Recipe, seed: int, executor: Executor) -> Outcome:
     """Solve and check. Whatever the solver or the check raises goes to the caller."""
@@ -39,6 +41,7 @@ def perform(instance: Instance, recipe: Recipe, seed: int, executor: Executor) -
         cpu_seconds=cpu_seconds,
         iterations=context.iterations,
         node=platform.node(),
+        remark=_lateness(recipe.budget.seconds, seconds, context.trace),
     )
 
 
@@ -64,6 +67,19 @@ def describe(error: BaseException) -> str:
     text = f"{type(error).__name__}: {error}".strip().splitlines()[0]
     frames = traceback.extract_tb(error.__traceback__)
     return f"{text} ({Path(frames[-1].filename).name}:{frames[-1].lineno})" if frames else text
+
+
+def is_late(budget: float | None, seconds: float) -> bool:
+    return budget is not None and seconds > budget + max(LATE_SHARE * budget, LATE_SECONDS)
+
+
+def _lateness(budget: float | None, seconds: float, trace: list[tuple[float, float]]) -> str | None:
+    if budget is None or not is_late(budget, seconds):
+        return None
+    remark = f"the run took {seconds:.3g} s on a budget of {budget:g} s"
+    if trace and trace[0][0] < min(budget, seconds / 2):
+        return remark
+    return f"{remark}: a first solution takes one pass over the data, and that took longer"
 
 
 def _ending_at(

@@ -18,7 +18,7 @@ class Progress(Observer):
     def __init__(self, bar: bool) -> None:
         self._wanted = bar
         self._bar: progress.Progress | None = None
-        self._total = self._done = self._failed = 0
+        self._total = self._done = self._failed = self._late = 0
         self._logged = time.monotonic()
 
     def __enter__(self) -> Self:
@@ -27,6 +27,8 @@ class Progress(Observer):
     def __exit__(self, *exception: object) -> None:
         if self._bar:
             self._bar.stop()
+        if self._late > 1:
+            say(f"{self._late} runs passed their budgets; the column `seconds` shows which")
 
     def note(self, message: str) -> None:
         say(message)
@@ -41,6 +43,10 @@ class Progress(Observer):
     def advance(self, outcome: Outcome) -> None:
         self._done += 1
         self._failed += outcome.status == "failed"
+        if outcome.remark:
+            self._late += 1
+            if self._late == 1:
+                say(outcome.remark)
         failures = f", {self._failed} failed" if self._failed else ""
         if self._bar:
             self._bar.update(self._bar.task_ids[0], advance=1, description=f"runs{failures}")

@@ -1,13 +1,16 @@
 """What is left of a capacitated p-median problem, as an integer program."""
 
 import numpy as np
-from scipy.optimize import LinearConstraint
 from scipy.sparse import coo_array, diags_array, hstack
 
 from locant.instances.model import Array
-from locant.solvers.search.highs import Program
+from locant.solvers.kernels.bins import LEEWAY
+from locant.solvers.search.highs import Program, Rows, power_of_two
 from locant.solvers.search.layout import Layout
 from locant.solvers.search.reduction import Remainder
+
+SCALED_LIMIT = 2.0**10  # of a load; HiGHS's tolerance of 1e-6 is then 1e-9 of it
+NEGLIGIBLE = 1e-7  # of a limit. Smaller demands are rounded so that no solution is lost
 
 
 def assignment_program(left: Remainder, layout: Layout) -> Program:
@@ -22,17 +25,24 @@ def assignment_program(left: Remainder, layout: Layout) -> Program:
 
     served = coo_array((ones, (left.point, k + pairs)), (n, k + len(pairs)))
     links = coo_array((np.r_[ones, -ones], (np.r_[pairs, pairs], np.r_[k + pairs, left.site])))
-    demand, capacity = limits.demand[left.point] / limits.grain, limits.capacity[left.sites]
+    # A capacity beyond the total demand, or a demand far beyond its limit, says no more than that.
+    capacity = np.minimum(limits.capacity[left.sites], limits.demand.sum())
+    unit, demand = power_of_two(capacity) / SCALED_LIMIT, limits.demand[left.point]
+    own = capacity[left.site]
+    load = np.where(demand > 2 * own, 2 * SCALED_LIMIT, demand / unit[left.site])
+    load[demand < NEGLIGIBLE * own] = 0.0
     constraints = [
-        LinearConstraint(served, 1, 1),
-        LinearConstraint(links, ub=0),
-        LinearConstraint(np.r_[np.ones(k), 0 * ones], layout.p, layout.p),
-        LinearConstraint(by_site(demand, capacity / limits.grain), ub=0),
+        Rows(served, 1, 1),
+        Rows(links, high=0),
+        Rows(np.r_[np.ones(k), 0 * ones][None], layout.p, layout.p),
+        Rows(by_site(load, capacity / unit), high=LEEWAY * SCALED_LIMIT),
     ]
-    if limits.floor:
-        constraints.append(LinearConstraint(by_site(demand, limits.floor / limits.grain), lb=0))
+    if floor := limits.floor:
+        unit = power_of_two(floor) / SCALED_LIMIT
+        load = np.where(demand > 0, demand.clip(NEGLIGIBLE * floor, floor), 0.0) / unit
+        constraints.append(Rows(by_site(load, floor / unit), low=-LEEWAY * SCALED_LIMIT))
     if limits.most < n:
-        constraints.append(LinearConstraint(by_site(ones, limits.least), lb=0))
-        constraints.append(LinearConstraint(by_site(ones, limits.most), ub=0))
+        constraints.append(Rows(by_site(ones, limits.least), low=0))
+        constraints.append(Rows(by_site(ones, limits.most), high=0))
     cost, least = np.r_[np.zeros(k), left.cost], np.r_[left.opened, 0 * ones]
     return Program(cost, 0.0, constraints, len(cost), least)

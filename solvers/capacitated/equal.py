@@ -1,6 +1,8 @@
 """Exact allocation where all demands are equal, which makes it a transportation problem."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +12,7 @@ from locant.solvers.capacitated.prices import steer
 from locant.solvers.context import Context
 from locant.solvers.kernels.bins import LEEWAY, recount
 from locant.solvers.kernels.transport import BLOCKED, SOLVED, UNFINISHED, Flow, push
-from locant.solvers.search.layout import WORK
+from locant.solvers.search.clock import OutOfTimeError, amounts
 
 if TYPE_CHECKING:
     from locant.solvers.capacitated.packing import Packing
@@ -26,27 +28,41 @@ def allocate_exactly(packing: "Packing", context: Context) -> bool:
     low = np.full(p, max(math.ceil(limits.floor * (1 - LEEWAY) / unit), limits.least))
     if high.sum() < n or low.sum() > n or (low > high).any():
         return False
-    before, status, offered = bins.label.copy(), BLOCKED, bins.options
-    steer(packing, low, high, context)  # which leaves few shortest paths to find
+    kept, solved = bins.label.copy(), False
+    with suppress(OutOfTimeError):
+        steer(packing, low, high, context)  # which leaves few shortest paths to find
+        for _ in _flows(packing, low, high, context):
+            kept, solved = packing.bins.label.copy(), True
+    bins.label[:] = kept
+    recount(space, bins, False)
+    if not solved:
+        bins.bin["price"] = 0.0
+        packing.list_options()
+    return solved
+
+
+def _flows(packing: "Packing", low: Array, high: Array, context: Context) -> Iterator[None]:
+    """Yields each time that the points are allocated at least cost among their options."""
+    bins, space, work = packing.bins, packing.layout.space, amounts()
+    n, p, status, offered = len(bins.label), len(bins.site), BLOCKED, bins.options
     for _ in range(30):
         # Prices bring other centers within a point's reach, so go on until none is preferred.
         packing.list_options(everywhere=n * p <= MOST_PAIRS)
         if status == SOLVED and (offered == bins.options[:, :1]).any(axis=1).all():
-            break
+            return
         bins.label[:], offered = bins.options[:, 0], bins.options.copy()
         recount(space, bins, False)
         flow = _flow(bins.bin["price"], bins.bin["size"], low, high)
-        while (status := push(space, bins, flow, WORK)) == UNFINISHED and not context.expired():
-            pass
-        if status == BLOCKED and offered.shape[1] < min(p, MOST_PAIRS // n):
+        while (status := push(space, bins, flow, next(work))) == UNFINISHED:
+            if context.expired():
+                return
+        if status == SOLVED:
+            yield
+        elif offered.shape[1] < min(p, MOST_PAIRS // n):
             wider = np.zeros((n, min(2 * offered.shape[1], p)), np.uint32)
             packing.bins = bins = bins._replace(options=wider)
-        elif status != SOLVED:
-            bins.label[:], bins.bin["price"] = before, 0.0
-            packing.list_options()
-            break
-    recount(space, bins, False)
-    return status == SOLVED
+        else:
+            return
 
 
 def _flow(price: Array, size: Array, low: Array, high: Array) -> Flow:
@@ -56,5 +72,9 @@ def _flow(price: Array, size: Array, low: Array, high: Array) -> Flow:
         len(low) + 1,
     )
     surplus = np.append(size - flow, flow.sum() - size.sum())
-    scratch = np.full(nodes, np.inf), np.zeros((nodes, 2), np.int64), np.zeros(nodes, np.int64)
+    scratch = (
+        np.full(nodes, np.inf),
+        np.zeros((nodes, 2), np.int64),
+        *np.zeros((3, nodes), np.int64),
+    )
     return Flow(low, high, flow, surplus, *scratch)

@@ -5,6 +5,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.context import Context
+from locant.solvers.search.clock import check_time, optional
 from locant.solvers.search.layout import Placement
 
 
@@ -14,19 +15,19 @@ def candidate_list_search(
     """Also returns the number of jumps."""
     layout, rng, made = packing.layout, context.rng, 0
     order, costs = np.empty(0, np.int64), None
-    for made, step in enumerate(plan if layout.p > layout.fixed else (), 1):
-        if context.expired():
-            return best, made - 1
-        if not len(order):
-            order = rng.permutation(np.arange(layout.fixed, layout.p))
-        packing.restore(best)
-        costs = packing.point_costs() if costs is None else costs
-        threshold = min(costs.mean() + (costs.max() - costs.mean()) / (step + 1), costs.max())
-        _jump_near(packing, order[0], rng.choice(np.flatnonzero(costs >= threshold)))
-        order, found = order[1:], packing.settle(context)
-        if found.cost < best.cost * (1 - 1e-9):
-            best, costs = found, None
-            context.report(best.cost)
+    with optional(context):
+        for step in plan if layout.p > layout.fixed else ():
+            check_time(context)
+            if not len(order):
+                order = rng.permutation(np.arange(layout.fixed, layout.p))
+            packing.restore(best)
+            costs = packing.point_costs() if costs is None else costs
+            threshold = min(costs.mean() + (costs.max() - costs.mean()) / (step + 1), costs.max())
+            _jump_near(packing, order[0], rng.choice(np.flatnonzero(costs >= threshold)))
+            order, found, made = order[1:], packing.settle(context), made + 1
+            if found.cost < best.cost * (1 - 1e-9):
+                best, costs = found, None
+                context.report(best.cost)
     return best, made
 
 

@@ -3,34 +3,43 @@
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.context import Context
 from locant.solvers.kernels.space import Space
+from locant.solvers.search.clock import check_time, optional, slices
 from locant.solvers.search.nearest import least, nearest
 
 NEAR_SITES = 6
 
 
-def near_sites(space: Space) -> Array:
-    """(n, k) each point's nearest sites, in order."""
-    n, k = len(space.weights), min(NEAR_SITES, len(space.sites))
-    if not space.discrete:
-        return np.zeros((n, 1), np.uint32)
-    if space.costs.size:
-        return least(space.costs.T, k)
-    if space.sites_are_points and space.points.shape[1] > 6:
-        return np.arange(n, dtype=np.uint32)[:, None]
-    return nearest(space.sites, space.points, k)
+def near_sites(space: Space, context: Context) -> Array:
+    """(n, k) each point's nearest sites, in order; or only one that will do, if the time ends."""
+    n, m = len(space.weights), len(space.sites)
+    k, some = min(NEAR_SITES, m), (np.arange(n) % m).astype(np.uint32)[:, None]
+    if not space.discrete or (space.sites_are_points and space.points.shape[1] > 6):
+        return some
+    with optional(context):
+        if space.costs.size:
+            return np.vstack(
+                [least(space.costs[:, i:j].T, k) for i, j in slices(n, 2 * m, context)]
+            )
+        return nearest(space.sites, space.points, k, context)
+    return some
 
 
-def near_centers(space: Space, sites: Array, positions: Array, labels: Array, k: int) -> Array:
-    """(p, k) each center, and then those nearest to it."""
-    p = len(sites)
+def near_centers(
+    space: Space, sites: Array, positions: Array, labels: Array, of: Array, k: int, context: Context
+) -> Array:
+    """(len(of), k) each of some centers, and then those nearest to it."""
+    p, rows = len(sites), np.arange(len(of))
     if space.costs.size:
         # Sites need not be points, so nearness is what it would cost to serve a center's members.
-        apart = np.array([np.bincount(labels, space.costs[site], p) for site in sites]).T
-        np.fill_diagonal(apart, -1.0)
-        return least(apart, k)
-    near = nearest(positions, positions, k)
-    own = np.arange(p)
-    near[own, (near == own[:, None]).argmax(axis=1)] = near[:, 0]  # coincident centers tie
-    near[:, 0] = own
+        apart = np.empty((p, len(of)))
+        for center, site in enumerate(sites):
+            check_time(context)
+            apart[center] = np.bincount(labels, space.costs[site], p)[of]
+        apart[of, rows] = -1.0
+        return np.vstack([least(apart[:, i:j].T, k) for i, j in slices(len(of), 2 * p, context)])
+    near = nearest(positions, positions[of], k, context)
+    near[rows, (near == of[:, None]).argmax(axis=1)] = near[:, 0]  # coincident centers tie
+    near[:, 0] = of
     return near

@@ -10,11 +10,11 @@ from locant.instances.model import Array, Instance
 from locant.solvers.capacitated.equal import allocate_exactly
 from locant.solvers.capacitated.nearness import near_centers, near_sites
 from locant.solvers.capacitated.prices import allocate_roughly
+from locant.solvers.capacitated.rough import is_within
 from locant.solvers.context import Context
 from locant.solvers.kernels.bins import (
     BIN,
     END,
-    LEEWAY,
     Bins,
     fill,
     list_options,
@@ -23,7 +23,8 @@ from locant.solvers.kernels.bins import (
 )
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.shifts import RECORD, Search, sweep
-from locant.solvers.search.layout import WORK, Layout, Placement, lay_out, site_costs, to_solution
+from locant.solvers.search.clock import OutOfTimeError, amounts, check_time, slices
+from locant.solvers.search.layout import Layout, Placement, frozen, lay_out, site_costs, to_solution
 from locant.solvers.search.nearest import nearest
 from locant.solvers.search.starts import seeded_start
 from locant.solvers.solution import Solution
@@ -31,19 +32,23 @@ from locant.solvers.solution import Solution
 OPTIONS = 6
 NEAR_CENTERS = 32  # among which a point's options are sought, when there are many more
 SWEEPS_A_LIST = 12
+TURNS_A_CALL = 100_000  # of points, in the sweeps between two looks at the centroids
 PRICED_STEPS = 8
 MOST_COLD_SWEEPS = 120
 _NO_COSTS = np.empty(0)
 
 
 class Packing:
-    """It remembers the best solution within the limits since it was last placed."""
+    """It remembers the best solution within the limits since it was last placed.
+
+    Its steps keep to the deadline of the context that it was made with.
+    """
 
     def __init__(self, layout: Layout, context: Context) -> None:
         assert layout.limits is not None
         space, p, limits = layout.space, layout.p, layout.limits
         n, d = space.points.shape
-        self.layout, self.limits = layout, limits
+        self.layout, self.limits, self.context = layout, limits, context
         self.equal_demands = bool(limits.demand.min() == limits.demand.max() > 0)
         self.bins = Bins(
             layout.fixed,
@@ -58,7 +63,7 @@ class Packing:
         )
         best = np.zeros(n, np.uint32), np.zeros(p, np.int64), np.zeros((p, d))
         record, chance = np.zeros(1, RECORD), new_chance(context.rng)
-        self.search = Search(near_sites(space), 1.0, chance, record, *best)
+        self.search = Search(frozen(np.zeros((0, 1), np.uint32)), 1.0, chance, record, *best)
         self._restored: tuple[Placement | None, Array] = (None, self.bins.options)
         self._everyone = np.arange(p, dtype=np.uint32)[None]
 
@@ -69,7 +74,11 @@ class Packing:
 
     def place(self, sites: Array, positions: Array, labels: Array | None = None) -> "Packing":
         """Without labels, points go to their nearest centers with room, the largest first."""
-        bins, space = self.bins, self.layout.space
+        bins, space, near = self.bins, self.layout.space, self.layout.near_sites
+        check_time(self.context)
+        if not len(self.search.near_sites):
+            near = near_sites(space, self.context) if near is None else near
+            self.search = self.search._replace(near_sites=frozen(near))
         bins.site[:], bins.position[:], bins.bin["price"] = sites, positions, 0.0
         bins.label[:] = self._roughly_nearest() if labels is None else labels
         self.list_options()
@@ -77,6 +86,12 @@ class Packing:
         if labels is None:
             self.refill(np.arange(len(bins.label)))
         self.forget()
+        return self
+
+    def load(self, sites: Array, positions: Array, labels: Array) -> "Packing":
+        """Only to look at a solution, with centroids for positions. A search needs `place`."""
+        self.bins.site[:], self.bins.position[:], self.bins.label[:] = sites, positions, labels
+        self.locate()
         return self
 
     def restore(self, placement: Placement) -> "Packing":
@@ -107,14 +122,20 @@ class Packing:
 
     def refill(self, points: Array) -> None:
         order = points[np.argsort(-self.limits.demand[points], kind="stable")]
-        fill(self.layout.space, self.bins, order)
+        done, work = 0, amounts()
+        while done < len(order):
+            check_time(self.context)
+            done = fill(self.layout.space, self.bins, order, done, next(work))
         recount(self.layout.space, self.bins, False)
 
     def list_options(self, everywhere: bool = False, moved: int = END) -> None:
         bins, space, near = self.bins, self.layout.space, self._everyone
         if len(bins.site) > 3 * NEAR_CENTERS and not space.costs.size and not everywhere:
-            near = near_centers(space, bins.site, bins.position, bins.label, NEAR_CENTERS)
-        list_options(space, bins, near, np.empty(bins.options.shape[1]), int(moved))
+            at = (bins.site, bins.position, bins.label)
+            near = near_centers(space, *at, near[0], NEAR_CENTERS, self.context)
+        keys, each = np.empty(bins.options.shape[1]), near.shape[1] * (4 + bins.position.shape[1])
+        for start, stop in slices(len(bins.label), each // 4, self.context):
+            list_options(space, bins, near, keys, int(moved), start, stop)
 
     def allocate(self, context: Context) -> None:
         """The "allocate" step: exact for equal demands, and otherwise a local search."""
@@ -129,6 +150,13 @@ class Packing:
 
     def settle(self, context: Context) -> Placement:
         """Location-allocation to a local minimum. Returns the best solution."""
+        try:
+            self._alternate(context)
+        except OutOfTimeError:
+            return self._best_so_far()
+        return self.anneal(np.empty(0), context)
+
+    def _alternate(self, context: Context) -> None:
         large = len(self.bins.label) > 30 * len(self.bins.site)
         if self.equal_demands and large:
             before = math.inf
@@ -149,76 +177,80 @@ class Packing:
         elif not self.layout.space.discrete:
             self.sweep(np.zeros(2), False, context)  # or a center that has jumped would jump back
             self.search.record["cost"] = np.inf
-        return self.anneal(np.empty(0), context)
 
     def anneal(self, heats: Array, context: Context) -> Placement:
         """Sweep at each heat, and then cold until nothing moves. Returns the best solution."""
-        self.sweep(heats, True, context)
-        self.sweep(np.zeros(MOST_COLD_SWEEPS), True, context)
+        try:
+            self.sweep(heats, True, context)
+            self.sweep(np.zeros(MOST_COLD_SWEEPS), True, context)
+        except OutOfTimeError:
+            return self._best_so_far()
         return self.best()
 
     def sweep(self, heats: Array, moving: bool, context: Context) -> None:
-        space, n = self.layout.space, len(self.bins.label)
-        at_once = min(max(WORK // (40 * n), 1), SWEEPS_A_LIST)
+        space, record, work = self.layout.space, self.search.record, amounts()
+        at_once = min(max(TURNS_A_CALL // len(self.bins.label), 1), SWEEPS_A_LIST)
         for done in range(0, len(heats), at_once):
+            check_time(context)
             if moving and done % SWEEPS_A_LIST < at_once:
                 self.locate()
                 if done:
                     self.list_options()
-            sweep(space, self.bins, self.search, heats[done : done + at_once], moving)
+            record[["sweep", "point"]], own = 0, heats[done : done + at_once]
+            while not sweep(space, self.bins, self.search, own, moving, next(work)):
+                check_time(context)
             # A run must end with a solution, so the time alone does not stop the first repair.
-            solved = context.best < math.inf or self.search.record["cost"][0] < math.inf
-            if self.search.record["calm"][0] or (context.expired() and (solved or heats[0] > 0)):
+            solved = context.best < math.inf or record["cost"][0] < math.inf
+            if record["calm"][0] or (context.expired() and (solved or heats[0] > 0)):
                 return
 
-    def point_costs(self) -> Array:
-        costs = np.empty(len(self.bins.label))
-        price_points(self.layout.space, self.bins, costs)
+    def point_costs(self, bins: Bins | None = None) -> Array:
+        """Their sum has none of the drift of the clusters' running costs."""
+        bins, costs = bins or self.bins, np.empty(len(self.bins.label))
+        price_points(self.layout.space, bins, costs)
         return costs
 
     def cluster_costs(self, solution: Placement) -> Array:
         """Leaves that solution in place, with no options listed."""
-        bins = self.bins
-        bins.site[:], bins.position[:] = solution.sites, solution.positions
-        bins.label[:] = solution.labels
-        self.locate()
-        return bins.bin["cost"].copy()
+        return (
+            self.load(solution.sites, solution.positions, solution.labels).bins.bin["cost"].copy()
+        )
 
     def present(self) -> Placement:
         """Its cost is infinite if it breaks a limit."""
-        bins, limits = self.bins, self.limits
-        load, size = bins.bin["load"], bins.bin["size"]
-        rounding = 1e-13 * limits.grain
-        within = (
-            (load <= bins.bin["capacity"] * (1 + LEEWAY) + rounding).all()
-            and load.min() >= limits.floor * (1 - LEEWAY) - rounding
-            and limits.least <= size.min() <= size.max() <= limits.most
-        )
+        bins = self.bins
+        fits = is_within(self.limits, bins.site, bins.label)
         arrays = (bins.site.copy(), bins.position.copy(), bins.label.copy())
-        return Placement(max(self.cost, 0.0) if within else math.inf, *arrays, _NO_COSTS)
+        return Placement(float(self.point_costs().sum()) if fits else math.inf, *arrays, _NO_COSTS)
 
     def best(self) -> Placement:
         """The present solution, if none has been within the limits."""
-        search, cost = self.search, float(self.search.record["cost"][0])
-        if cost == math.inf:
+        search = self.search
+        if search.record["cost"][0] == math.inf:
             return self.present()._replace(cost=math.inf)
         arrays = (search.best_site, search.best_position, search.best_label)
         sites, positions, labels = (array.copy() for array in arrays)
-        return Placement(max(cost, 0.0), sites, positions, labels, _NO_COSTS)
+        costs = self.point_costs(self.bins._replace(site=sites, position=positions, label=labels))
+        return Placement(float(costs.sum()), sites, positions, labels, _NO_COSTS)
+
+    def _best_so_far(self) -> Placement:
+        """After a step was cut off."""
+        self.locate()
+        return min(self.best(), self.present(), key=lambda solution: solution.cost)
 
     def _roughly_nearest(self) -> Array | int:
         space = self.layout.space
         if len(self.bins.site) <= 3 * NEAR_CENTERS or space.costs.size:
             return 0
-        return nearest(self.bins.position, space.points)[:, 0]
+        return nearest(self.bins.position, space.points, 1, self.context)[:, 0]
 
 
-def packed_solution(instance: Instance, layout: Layout, best: Placement) -> Solution:
+def packed_solution(instance: Instance, layout: Layout, best: Placement | None) -> Solution:
+    best = layout.or_spare(best)
     if best.cost == math.inf:
         raise NotFoundError
     # Running sums drift, so the centroids and the cost are worked out afresh.
-    packing = Packing(layout._replace(space=layout.space._replace(discrete=False)), _idle())
-    packing.layout = layout
+    packing = Packing(layout, _idle())
     cost = float(packing.cluster_costs(best).sum())
     return to_solution(instance, layout, best._replace(cost=cost, positions=packing.bins.position))
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from scipy.optimize import LinearConstraint
 from scipy.sparse import coo_array
 
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.context import Context
-from locant.solvers.search.highs import Program, minimise
+from locant.solvers.search.clock import check_time
+from locant.solvers.search.highs import Program, Rows, minimise
 from locant.solvers.search.layout import Placement
 from locant.solvers.search.parts import Groups
 
@@ -18,13 +18,14 @@ MOST_NODES = 200
 
 
 def recombined(packing: Packing, solutions: Iterable[Placement], context: Context) -> Placement:
-    """At least as good as the best of them."""
+    """At least as good as the best of them. It belongs in an `optional` block."""
     ranked = sorted(solutions, key=lambda solution: solution.cost)
     best, layout = ranked[0], packing.layout
     n, p, fixed = len(best.labels), layout.p, layout.fixed
     columns: dict[object, tuple[Any, ...]] = {}
     for solution in ranked:
-        if solution.cost < math.inf and not context.expired():
+        check_time(context)
+        if solution.cost < math.inf:
             paid = packing.cluster_costs(solution)
             clusters = Groups(solution.labels, p)
             for center in range(p):
@@ -33,7 +34,8 @@ def recombined(packing: Packing, solutions: Iterable[Placement], context: Contex
                 slot = solution.sites[center] if layout.space.discrete else min(center, fixed)
                 key = (slot, own.tobytes() or center)
                 columns.setdefault(key, (own, slot, paid[center], solution, center))
-    if len(columns) <= p or context.expired():
+    check_time(context)
+    if len(columns) <= p:
         return best
     members, slots, costs, owners, centers = zip(*columns.values(), strict=True)
     k, sizes = len(costs), [len(one) for one in members]
@@ -44,7 +46,7 @@ def recombined(packing: Packing, solutions: Iterable[Placement], context: Contex
     needed = np.isin(used, layout.fixed_sites) if layout.space.discrete else used < fixed
     most = np.where(needed | layout.space.discrete, 1, p)
     limits = (np.concatenate([np.ones(n), bound, [p]]) for bound in (needed, most))
-    program = Program(np.array(costs), 0.0, [LinearConstraint(matrix, *limits)], k, np.zeros(k))
+    program = Program(np.array(costs), 0.0, [Rows(matrix, *limits)], k, np.zeros(k))
     taken = minimise(program, best.cost * (1 - 1e-9), context, MOST_NODES)[0]
     if taken is None:
         return best

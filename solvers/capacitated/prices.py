@@ -7,6 +7,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.kernels.bins import count_choices, recount
+from locant.solvers.search.clock import slices
 
 if TYPE_CHECKING:
     from locant.solvers.capacitated.packing import Packing
@@ -21,7 +22,8 @@ def steer(packing: "Packing", low: Array, high: Array, context: Context) -> None
     gain = np.full(p, packing.cost / n * p / n)
     for _ in range(STEPS):
         loads = np.zeros(p)
-        count_choices(packing.layout.space, bins, loads)
+        for start, stop in slices(n, bins.options.shape[1] * (4 + bins.position.shape[1]), context):
+            count_choices(packing.layout.space, bins, loads, start, stop)
         surplus = loads - np.where(price > 0, high, np.where(price < 0, low, loads.clip(low, high)))
         if np.abs(surplus).sum() <= p or context.expired():
             return

@@ -11,8 +11,11 @@ from locant.instances.model import Array
 from locant.solvers.capacitated.nearness import near_centers
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.context import Context
+from locant.solvers.search.clock import attempts, check_time
 from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.search.parts import Cutter, Part
+
+MOST_SEEDS = 5000  # in a round, so that its first regions are solved soon
 
 Improve = Callable[[Packing, Placement, Any, Context], Placement]
 
@@ -20,8 +23,9 @@ Improve = Callable[[Packing, Placement, Any, Context], Placement]
 class PackedRegions:
     """As `Regions`. A region's points stay in it, so the whole keeps within its limits."""
 
-    def __init__(self, layout: Layout, best: Placement, improve: Improve) -> None:
-        self._layout, self._cutter, self._shared = layout, Cutter(layout), (layout, improve)
+    def __init__(self, layout: Layout, best: Placement, improve: Improve, context: Context) -> None:
+        self._layout, self._shared = layout, (layout, improve)
+        self._cutter = Cutter(layout, context)
         self._best = copy.deepcopy(best)
 
     def placement(self) -> Placement:
@@ -29,21 +33,25 @@ class PackedRegions:
 
     def round(self, waiting: Array, r: int, option: Any, context: Context) -> tuple[Array, Array]:
         best, p, fixed = self._best, len(waiting), self._layout.fixed
-        near = near_centers(self._layout.space, best.sites, best.positions, best.labels, min(r, p))
+        drawn = context.rng.permutation(np.flatnonzero(waiting))[:MOST_SEEDS]
+        at = (best.sites, best.positions, best.labels)
+        near = near_centers(self._layout.space, *at, drawn, min(r, p), context)
         owner = np.full(p, -1)
-        seeds: list[int] = []
-        for seed in context.rng.permutation(np.flatnonzero(waiting)):
-            if (owner[near[seed]] < 0).all():
-                owner[near[seed]] = len(seeds)
+        seeds: list[int] = []  # rows of `near`
+        for seed, centers in enumerate(near):
+            check_time(context)
+            if (owner[centers] < 0).all():
+                owner[centers] = len(seeds)
                 seeds.append(seed)
         regions = np.sort(near[seeds], axis=1)
         parts = self._cutter.cut(best.labels, best.sites, owner, len(seeds))
+        check_time(context)
         items = [
             (parts[k], _within(best, centers, parts[k]), int((centers < fixed).sum()), option)
             for k, centers in enumerate(regions)
         ]
         improved = np.zeros(len(seeds), np.bool_)
-        for index, found in enumerate(context.map(_solve_region, items, self._shared)):
+        for index, found in enumerate(attempts(context, _solve_region, items, self._shared)):
             if found is not None:
                 centers, improved[index] = regions[index], True
                 best.sites[centers], best.positions[centers] = found.sites, found.positions
@@ -65,7 +73,7 @@ def _solve_region(
 ) -> Placement | None:
     """A better solution in the whole's sites and the part's order, with its change in cost."""
     (whole, improve), (part, start, fixed, option) = shared, item
-    if len(part.points) < len(start.sites) or context.expired():
+    if len(part.points) < len(start.sites):
         return None
     layout, sites = part.with_centers(whole, start.sites, start.positions, fixed)
     order = np.searchsorted(part.points, layout.point_ids)

@@ -12,7 +12,10 @@ def relink(
 ) -> Placement:
     """The best solution on a path from `start` to the medians of `guide`."""
     best = here = start
-    while len(missing := np.setdiff1d(guide.sites, here.sites)) and not context.expired():
+    while (
+        len(missing := np.sort(guide.sites[~np.isin(guide.sites, here.sites)]))
+        and not context.expired()
+    ):
         spare = np.flatnonzero(~np.isin(here.sites, guide.sites))
         sizes = np.bincount(here.labels, minlength=len(here.sites)).clip(1)
         steps = []

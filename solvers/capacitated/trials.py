@@ -1,7 +1,6 @@
 """One of `auto`'s tries at a better capacitated solution."""
 
 import math
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +9,11 @@ from locant.solvers.capacitated.jumping import jump_somewhere
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.starts import packing_at
 from locant.solvers.context import Context
+from locant.solvers.search.clock import optional
 from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.search.nearest import nearest
 from locant.solvers.search.proof import proving_bound
-from locant.solvers.search.relaxation import OutOfTimeError, Relaxation, strides
+from locant.solvers.search.relaxation import Relaxation, strides
 from locant.solvers.search.starts import seeded_start, without_repeats
 from locant.solvers.search.swapping import Swapping
 
@@ -48,10 +48,10 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Har
         relaxation = priced(layout, best, context)
         enough = proving_bound(layout, best.cost) if layout.space.discrete else math.inf
         slow = not small and layout.p > MANY_CENTERS
-        with suppress(OutOfTimeError), context.leaving(1 - PRICING_SHARE if slow else 0.0):
+        with optional(context), context.leaving(1 - PRICING_SHARE if slow else 0.0):
             relaxation.tighten(strides(min(effort, 2), context), enough, context)
             working = relaxation.working_set(0.3, context)
-    with suppress(OutOfTimeError):
+    with optional(context):
         for _ in range(_TRIES[effort]):
             if context.expired():
                 break
@@ -75,10 +75,10 @@ def priced(layout: Layout, best: Placement, context: Context) -> Relaxation:
     sites = best.sites
     if not layout.space.discrete:
         layout = layout._replace(space=layout.space._replace(discrete=True))
-        sites = nearest(layout.space.points, best.positions)[:, 0].astype(np.int64)
+        sites = nearest(layout.space.points, best.positions, 1, context)[:, 0].astype(np.int64)
         sites = without_repeats(layout, sites, context.rng)
         layout = layout._replace(fixed_sites=sites[: layout.fixed])
-    return Relaxation(layout, Swapping(layout, sites))
+    return Relaxation(layout, Swapping(layout, sites, context=context))
 
 
 def _annealed(packing: Packing, best: Placement, effort: int, context: Context) -> Placement:

@@ -6,7 +6,7 @@ centers that are some point's nearest and second nearest, since just then do the
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +17,8 @@ from locant.solvers.context import Context
 from locant.solvers.kernels.centers import CLOSED
 from locant.solvers.kernels.elimination import eliminate, new_elimination
 from locant.solvers.search import alternation
+from locant.solvers.search.clock import check_time, followed_by, optional, run_kernel
 from locant.solvers.search.layout import (
-    WORK,
     Layout,
     Placement,
     to_centers,
@@ -61,21 +61,25 @@ class GreedySettings(CurveSettings):
 def reduced(
     layout: Layout, genes: Genes, alpha: float, context: Context, relocates: bool = True
 ) -> Genes:
-    """The layout's p centers. If the time ends, the least missed of the rest close at once."""
+    """The layout's p centers. If the time ends, the least missed of the rest close at once;
+    or, before it is known which those are, any."""
     p = layout.p
-    while (k := len(genes.sites)) > p:
-        search = Swapping(layout, *genes, fewest=p)
-        state = new_elimination(layout.space, k, layout.fixed, alpha, relocates)
-        # An index that was made for many more centers is slow, so each half gets a new one.
-        while not context.expired() and not eliminate(
-            *search.state, state, p, max(k // 2, p), WORK
-        ):
-            pass
-        centers = search.centers
-        kept = np.flatnonzero(centers.site != CLOSED)
-        if context.expired():
-            kept = np.sort(kept[np.argsort(-search.swaps.loss[kept], kind="stable")[:p]])
-        genes = Genes(centers.site[kept], centers.position[kept])
+    with followed_by(layout.pass_seconds, context), optional(context):
+        while (k := len(genes.sites)) > p:
+            search = Swapping(layout, *genes, fewest=p, context=context)
+            state = new_elimination(layout.space, k, layout.fixed, alpha, relocates)
+            # An index that was made for many more centers is slow, so each half gets a new one.
+            ended = run_kernel(partial(eliminate, *search.state, state, p, max(k // 2, p)), context)
+            centers = search.centers
+            kept = np.flatnonzero(centers.site != CLOSED)
+            if not ended:
+                kept = np.sort(kept[np.argpartition(-search.swaps.loss[kept], p - 1)[:p]])
+            genes = Genes(centers.site[kept], centers.position[kept])
+    if (free := len(genes.sites) - layout.fixed) > p - layout.fixed:
+        check_time(context)
+        spaced = np.linspace(0, free, p - layout.fixed, endpoint=False).astype(np.int64)
+        kept = np.concatenate([np.arange(layout.fixed), layout.fixed + spaced])
+        genes = Genes(genes.sites[kept], genes.positions[kept])
     return genes
 
 
@@ -100,7 +104,7 @@ def random_genes(layout: Layout, count: int, context: Context) -> Genes:
 
 def all_genes(layout: Layout) -> Genes:
     sites = np.arange(len(layout.site_ids))
-    others = np.setdiff1d(sites, layout.fixed_sites) if layout.space.discrete else sites
+    others = np.delete(sites, layout.fixed_sites) if layout.space.discrete else sites
     return genes_at(layout, np.concatenate([layout.fixed_sites, others]))
 
 
@@ -113,11 +117,11 @@ def with_curve(
         return solution
     curve, genes, cost = [], Genes(best.sites, best.positions), best.cost
     for p in range(layout.p, max(min(p_min, layout.p), layout.fixed) - 1, -1):
-        if p < layout.p and context.expired():
+        if p < layout.p:
+            with optional(context):
+                found = greedy(layout._replace(p=p, pass_seconds=0.0), genes, 1.0, context)
+                cost, genes = found.cost, Genes(found.sites, found.positions)
             genes = Genes(genes.sites[:p], genes.positions[:p])
-        elif p < layout.p:
-            found = greedy(layout._replace(p=p), genes, 1.0, context)
-            cost, genes = found.cost, Genes(found.sites, found.positions)
         curve.append(Alternative(cost, *to_centers(instance, layout, *genes)))
     return replace(solution, curve=tuple(curve[::-1]))
 

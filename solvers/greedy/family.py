@@ -9,7 +9,8 @@ from locant.instances.problems import UNCAPACITATED
 from locant.solvers.context import Context
 from locant.solvers.greedy import elimination
 from locant.solvers.method import Method
-from locant.solvers.search.layout import Layout, Placement, has_tree, lay_out
+from locant.solvers.search.layout import Layout, Placement, has_tree
+from locant.solvers.search.preparing import prepare
 from locant.solvers.solution import Solution
 
 MOST_UNINDEXED = 2e10  # coordinates compared in one allocation to all the sites
@@ -24,7 +25,7 @@ def greedy_method(
     """`from_all` says that the search starts with a center on every site."""
 
     def solve(instance: Instance, settings: Any, context: Context) -> Solution:
-        layout = lay_out(instance)
+        layout = prepare(instance, context)
         with context.leaving(elimination.curve_share(settings)):
             best = search(layout, settings, context)
         context.report(best.cost)

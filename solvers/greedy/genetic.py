@@ -8,7 +8,7 @@ The paper's population, which has no mutation, ends up breeding only what it has
 that has done so for as many generations as it has members keeps its best, and draws the rest anew.
 """
 
-import time
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -16,9 +16,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locant.solvers.context import Context
-from locant.solvers.greedy.elimination import CurveSettings, Genes, genes_at, reduced
+from locant.solvers.greedy.elimination import CurveSettings, Genes, genes_at, random_genes, reduced
 from locant.solvers.search.alternation import alternation
+from locant.solvers.search.clock import check_time, end_now, followed_by, optional
 from locant.solvers.search.layout import Layout, Placement
+from locant.solvers.search.repeats import row_hashes
 from locant.solvers.search.starts import seeded_start
 from locant.solvers.settings import require
 
@@ -59,12 +61,13 @@ class Parts(NamedTuple):
 
 def evolve(layout: Layout, parts: Parts, settings: GeneticSettings, context: Context) -> Placement:
     """The best member, after location-allocation. An iteration is a generation on every island."""
-    with context.leaving(0.0 if parts.assess is settled else SETTLING_SHARE):
+    share = 0.0 if parts.assess is settled else SETTLING_SHARE
+    with followed_by(layout.pass_seconds, context), context.leaving(share):
         best = _breed(layout, parts, settings, context)
         out_of_time = context.expired()
     found = alternation(layout, *best.genes, context)
-    if out_of_time and context.timed:
-        context.reserve(max(context.deadline - time.perf_counter(), 0.0))  # the stop reason
+    if out_of_time:
+        end_now(context)
     return found
 
 
@@ -100,9 +103,9 @@ def judged(layout: Layout, genes: Genes, settings: Any, context: Context) -> Mem
 def joined(layout: Layout, *parents: Genes) -> Genes:
     """The centers of all, in order, each once. There are never fewer than p."""
     sites, positions = map(np.concatenate, zip(*parents, strict=True))
-    keys = sites if layout.space.discrete else positions
+    keys = sites if layout.space.discrete else row_hashes(positions)
     kept = np.zeros(len(sites), np.bool_)
-    kept[np.unique(keys, axis=0, return_index=True)[1]] = True
+    kept[np.unique(keys, return_index=True)[1]] = True
     kept[: layout.fixed] = True
     kept[np.flatnonzero(~kept)[: max(layout.p - kept.sum(), 0)]] = True  # coincident centers
     return Genes(sites[kept], positions[kept])
@@ -123,27 +126,27 @@ def _epoch(
     item: tuple[_Island, int, bool],
     context: Context,
 ) -> tuple[_Island, int]:
-    """Only the first island makes a member when the time is already up."""
+    """If the time ends before the first island has a member, it gets one that was not assessed."""
     (layout, parts, settings), ((members, barren), length, first) = shared, item
-    members, rng = list(members), context.rng
-    for generation in range(length):
-        if barren >= settings.population:
-            members, barren = [min(members, key=_cost)], 0
-        while len(members) < settings.population and (
-            not context.expired() or (first and not members)
-        ):
-            genes = genes_at(layout, seeded_start(layout, "spread", context))
-            members.append(parts.assess(layout, genes, settings, context))
-        if context.expired():
-            return _Island(members, barren), generation
-        one, other = (members[k].genes for k in rng.choice(len(members), 2, replace=False))
-        genes = parts.recombine(layout, one, other, settings, context)
-        child = parts.assess(layout, genes, settings, context)
-        barren = barren + 1 if _twins(child, members) else 0
-        if _is_new(child, members):
-            rivals = rng.choice(len(members), 2, replace=False)
-            members[max(rivals, key=lambda k: members[k].cost)] = child
-    return _Island(members, barren), length
+    members, rng, generations, genes = list(members), context.rng, 0, None
+    with optional(context):
+        while generations < length:
+            if barren >= settings.population:
+                members, barren = [min(members, key=_cost)], 0
+            while len(members) < settings.population:
+                genes = genes_at(layout, seeded_start(layout, "spread", context))
+                members.append(parts.assess(layout, genes, settings, context))
+            check_time(context)
+            one, other = (members[k].genes for k in rng.choice(len(members), 2, replace=False))
+            genes = parts.recombine(layout, one, other, settings, context)
+            child = parts.assess(layout, genes, settings, context)
+            barren, generations = barren + 1 if _twins(child, members) else 0, generations + 1
+            if _is_new(child, members):
+                rivals = rng.choice(len(members), 2, replace=False)
+                members[max(rivals, key=lambda k: members[k].cost)] = child
+    if first and not members:
+        members.append(Member(math.inf, genes or random_genes(layout, layout.p, context)))
+    return _Island(members, barren), generations
 
 
 def _cost(member: Member) -> float:

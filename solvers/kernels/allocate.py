@@ -13,9 +13,17 @@ from locant.solvers.kernels.centers import (
     centers_near,
     key_to_center,
     reindex,
+    search_work,
     two_nearest,
 )
-from locant.solvers.kernels.clusters import Clusters, enrol, members_of
+from locant.solvers.kernels.clusters import (
+    BETWEEN_ROUNDS,
+    CONTESTING,
+    MARKING,
+    Clusters,
+    enrol,
+    members_of,
+)
 from locant.solvers.kernels.jit import inline, inner, int64, uint64
 from locant.solvers.kernels.sorting import sort_by_key
 from locant.solvers.kernels.space import (
@@ -28,32 +36,40 @@ from locant.solvers.kernels.space import (
 )
 
 FEW_MOVED = 16  # looking through this many is faster than asking the index
+BLOCK_WORK = 1_000_000  # a cluster whose contest could take more is taken in blocks
 NEARER = 1.0 - 1e-14  # a rival must be nearer by more than rounding
 
 
 @inner
-def allocate(space: Space, centers: Centers, clusters: Clusters) -> None:
-    """Reassign points after the centers in `clusters.moved` moved and were measured."""
-    p, moved = len(centers.site), indexset.listed(clusters.moved)
-    rivals, keys = clusters.indices[0], clusters.scratch[0]
-    if 4 * len(moved) >= p:
-        for center in range(p):
-            indexset.add(clusters.due, center)
-    else:
-        for center in moved:
-            indexset.add(clusters.due, center)
-            for rival in rivals[: centers_near(space, centers, center, -1.0, rivals, keys)]:
-                indexset.add(clusters.due, rival)
-    for center in indexset.listed(clusters.due):
+def allocate(space: Space, centers: Centers, clusters: Clusters, limit: int) -> bool:
+    """Reassign points after the centers in `clusters.moved` moved and were measured.
+
+    Returns False once `totals.work` reaches `limit`, to be called again.
+    """
+    round_, totals, moved = clusters.round[0], clusters.totals[0], indexset.listed(clusters.moved)
+    if round_.phase != CONTESTING:
+        round_.phase = MARKING
+        if not _mark_due(space, centers, clusters, limit):
+            return False
+        round_.phase, round_.center = CONTESTING, 0
+    due = indexset.listed(clusters.due)
+    while round_.center < len(due):
+        if totals.work >= limit:
+            return False
+        center = due[round_.center]
         if clusters.cluster[center].size:
-            count = _find_rivals(space, centers, clusters, center)
-            if count or indexset.has(clusters.moved, center):
+            if round_.part == 0:
+                round_.rivals, round_.kept = _find_rivals(space, centers, clusters, center), 0
+            if round_.rivals or indexset.has(clusters.moved, center):
                 journal.save(centers, clusters, center)
-                _contest(space, centers, clusters, center, count)
+                _contest(space, centers, clusters, center, round_.rivals)
+        round_.center += round_.part == 0
     for center in moved:
         clusters.cluster[center].drift = 0.0
     indexset.clear(clusters.moved)
     indexset.clear(clusters.due)
+    round_.phase, round_.center = BETWEEN_ROUNDS, 0
+    return True
 
 
 @inner
@@ -93,6 +109,28 @@ def set_extent(
 
 
 @inline
+def _mark_due(space: Space, centers: Centers, clusters: Clusters, limit: int) -> bool:
+    """Put in `clusters.due` all whose members a center that has moved could take."""
+    p, moved, round_ = len(centers.site), indexset.listed(clusters.moved), clusters.round[0]
+    rivals, keys, totals = clusters.indices[0], clusters.scratch[0], clusters.totals[0]
+    if 4 * len(moved) >= p:
+        for center in range(p):
+            indexset.add(clusters.due, center)
+        return True
+    while round_.center < len(moved):
+        if totals.work >= limit:
+            return False
+        center = moved[round_.center]
+        count = centers_near(space, centers, center, -1.0, rivals, keys)
+        indexset.add(clusters.due, center)
+        for rival in rivals[:count]:
+            indexset.add(clusters.due, rival)
+        totals.work += count + search_work(space, centers)
+        round_.center += 1
+    return True
+
+
+@inline
 def _find_rivals(space: Space, centers: Centers, clusters: Clusters, center: int) -> int:
     """List a cluster's rivals in indices[0], nearest first, and their separations in scratch[0]."""
     rivals, keys, limit = clusters.indices[0], clusters.scratch[0], centers.radius[center]
@@ -111,12 +149,17 @@ def _find_rivals(space: Space, centers: Centers, clusters: Clusters, center: int
     for index in range(count):
         keys[index] = separation_of(space.metric, keys[index])
     sort_by_key(rivals, keys, count)
+    clusters.totals[0].work += 8 * count + search_work(space, centers)
     return count
 
 
 @inline
 def _contest(space: Space, centers: Centers, clusters: Clusters, center: int, count: int) -> None:
-    """Let the `count` rivals take the members that they are nearer to."""
+    """Let the `count` rivals take the members that they are nearer to, for one block of members.
+
+    It leaves `round.part` at 0 after the last block.
+    """
+    round_, width = clusters.round[0], 4 + space.points.shape[1]
     rivals, apart, leavers = clusters.indices[0], clusters.scratch[0], clusters.indices[1]
     metric, members = space.metric, members_of(clusters, center)
     all_rivals = indexset.has(clusters.moved, center)
@@ -125,8 +168,11 @@ def _contest(space: Space, centers: Centers, clusters: Clusters, center: int, co
     for rival in rivals[:count]:
         drift = max(drift, clusters.cluster[rival].drift)
     apart[count] = span  # any center that is not listed is at least this far, or has not moved
-    kept, left, tried = 0, 0, 0
-    for point in members:
+    first, stop = round_.part, len(members)
+    if (stop - first) * (count + 1) * width > 4 * BLOCK_WORK:
+        stop = min(first + 4 * BLOCK_WORK // ((count + 1) * width) + 1, stop)
+    kept, left, tried = round_.kept, first - round_.kept, 0
+    for point in members[first:stop]:
         state = clusters.point[point]
         own = state.separation
         bound = max(min(state.bound - drift, span - own), -1.0)
@@ -154,8 +200,9 @@ def _contest(space: Space, centers: Centers, clusters: Clusters, center: int, co
         state.bound = bound
         members[uint64(kept)] = point
         kept += 1
-    clusters.totals[0].work += (len(members) + count + tried) * (4 + space.points.shape[1]) // 4
-    if left:
+    clusters.totals[0].work += (stop - first + tried) * width // 4
+    round_.part, round_.kept = stop if stop < len(members) else 0, kept
+    if left and round_.part == 0:
         clusters.cluster[center].size = kept
         indexset.add(clusters.stale, center)
         enrol(clusters, leavers[:left])

@@ -58,7 +58,7 @@ def excess(limits: Limits, load: float, size: int, capacity: float) -> float:
     """How far a cluster is outside its limits, in units of demand. Any breach counts for some."""
     over = max(load - capacity * (1 + LEEWAY), 0.0) + max(limits.floor * (1 - LEEWAY) - load, 0.0)
     over += limits.grain * (max(size - limits.most, 0) + max(limits.least - size, 0))
-    return over + 0.1 * limits.grain if over > 1e-13 * limits.grain else 0.0
+    return over + 0.1 * limits.grain if over > 0.0 else 0.0
 
 
 @inline
@@ -96,7 +96,7 @@ def leave(bins: Bins, point: int) -> None:
     else:
         own.first = after
     own.size -= 1
-    own.load -= bins.limits.demand[point]
+    own.load = own.load - bins.limits.demand[point] if own.size else 0.0
 
 
 @inner
@@ -128,6 +128,19 @@ def open_at(space: Space, bins: Bins, center: int, site: int) -> None:
         bins.position[center, axis] = space.sites[site, axis]
 
 
+@inline
+def is_within(bins: Bins) -> bool:
+    """By loads that are summed anew: a running sum loses a small demand beside a large one."""
+    for center in range(len(bins.site)):
+        bins.bin[center].load = 0.0
+    for point in range(len(bins.label)):
+        bins.bin[bins.label[point]].load += bins.limits.demand[point]
+    broken = 0
+    for center in range(len(bins.site)):
+        broken += excess_of(bins, center) > 0.0
+    return broken == 0
+
+
 @kernel
 def recount(space: Space, bins: Bins, centroids: bool) -> None:
     """Derive the clusters from `label` and `site`; with `centroids`, the positions too."""
@@ -155,12 +168,14 @@ def recount(space: Space, bins: Bins, centroids: bool) -> None:
 
 
 @kernel
-def list_options(space: Space, bins: Bins, near: Array, keys: Array, moved: int) -> None:
-    """Give the points the best centers of `near`, whose rows go by label unless there is one.
+def list_options(
+    space: Space, bins: Bins, near: Array, keys: Array, moved: int, start: int, stop: int
+) -> None:
+    """Give some points the best centers of `near`, whose rows go by label unless there is one.
 
     If `moved` is a center, only the points that it concerns get new options. `keys` is scratch.
     """
-    for point in range(len(bins.label)):
+    for point in range(start, stop):
         options = bins.options[point]
         if moved != END:
             concerned = cost_to(space, bins, point, moved) < cost_to(
@@ -177,9 +192,9 @@ def list_options(space: Space, bins: Bins, near: Array, keys: Array, moved: int)
 
 
 @kernel
-def count_choices(space: Space, bins: Bins, loads: Array) -> None:
-    """Add to `loads` (p,), in usual demands, the points that find each center their best option."""
-    for point in range(len(bins.label)):
+def count_choices(space: Space, bins: Bins, loads: Array, start: int, stop: int) -> None:
+    """Add some points, in usual demands, to the `loads` (p,) of their best options."""
+    for point in range(start, stop):
         best, least = bins.options[point, 0], np.inf
         for center in bins.options[point]:
             cost = _priced(space, bins, point, center)
@@ -195,14 +210,16 @@ def price_points(space: Space, bins: Bins, costs: Array) -> None:
 
 
 @kernel
-def fill(space: Space, bins: Bins, points: Array) -> None:
+def fill(space: Space, bins: Bins, points: Array, done: int, work: int) -> int:
     """Take `points` out, and put each in turn with its nearest center that has room.
 
-    Where none has, it goes where it overflows least. `recount` comes next.
+    Where none has, it goes where it overflows least. Goes on from `done`, and returns how many are
+    done after about `work` distances. `recount` comes next.
     """
-    for point in points:
+    for point in points[: 0 if done else len(points)]:
         leave(bins, point)
-    for point in points:
+    while done < len(points) and work > 0:
+        point, done, work = points[done], done + 1, work - 16
         best = END
         for center in bins.options[point]:
             if _overflow(bins, point, center) == 0.0:
@@ -210,6 +227,7 @@ def fill(space: Space, bins: Bins, points: Array) -> None:
                 break
         if best == END:
             least, cheapest = np.inf, np.inf
+            work -= len(bins.site) * (4 + space.points.shape[1]) // 4
             for other in range(len(bins.site)):
                 over = _overflow(bins, point, other)
                 if over <= least:
@@ -217,6 +235,7 @@ def fill(space: Space, bins: Bins, points: Array) -> None:
                     if over < least or cost < cheapest:
                         best, least, cheapest = other, over, cost
         enter(bins, point, best)
+    return done
 
 
 @inline

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import inline, inner, int64, uint32, uint64
+from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint32, uint64
 from locant.solvers.kernels.space import Space, key_between, key_of_gap, key_to
 
 PER_CELL = 4  # at least this many centers in a cell, on average
 LEAST_INDEXED = 24  # a scan of fewer centers is faster than a search
 END = -1
 CLOSED = -1  # the site of a center that has been eliminated
+_SCRAMBLE = 0x4F1BBCDCBFA53E0B  # 2^63 over the golden ratio
 
 
 class Centers(NamedTuple):
@@ -89,6 +90,28 @@ def set_site(space: Space, centers: Centers, center: int, site: int) -> None:
 @inline
 def key_to_center(space: Space, centers: Centers, point: int, center: int) -> float:
     return key_to(space, point, centers.position, center, centers.site[center])
+
+
+def search_work_of(space: Space, p: int) -> int:
+    """`search_work`, before there are centers."""
+    return 64 if space.tree.depth and p >= LEAST_INDEXED else p * (4 + space.points.shape[1]) // 4
+
+
+@inline
+def search_work(space: Space, centers: Centers) -> int:
+    """Of one search among the centers, in the units that kernels count."""
+    return 64 if centers.depth else len(centers.site) * (4 + space.points.shape[1]) // 4
+
+
+@kernel
+def search_for(space: Space, centers: Centers, points: Array, first: bool) -> float:
+    """Find some points' two nearest centers, so that a pass over all can be timed."""
+    if first:
+        index_all(space, centers)
+    total = 0.0
+    for point in points:
+        total += two_nearest(space, centers, point)[1]
+    return total
 
 
 @inner
@@ -184,9 +207,11 @@ def _descend(space: Space, centers: Centers, rows: Array, row: int, top: int) ->
 
 @inline
 def _cell_of(space: Space, centers: Centers, center: int) -> int:
+    """A center on a cut may go to either side. Coincident ones spread out, or searches crawl."""
     node = 1
-    for _ in range(centers.depth):
-        node = 2 * node + (centers.position[center, space.tree.axis[node]] >= space.tree.cut[node])
+    for level in range(centers.depth):
+        gap = centers.position[center, space.tree.axis[node]] - space.tree.cut[node]
+        node = 2 * node + (gap > 0 if gap else ((center * _SCRAMBLE) >> (62 - level)) & 1)
     return node
 
 

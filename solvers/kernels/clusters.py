@@ -39,6 +39,20 @@ TOTALS = np.dtype(
         ("cost_before", np.float64),
     ]
 )
+BETWEEN_ROUNDS, LOCATING, MARKING, CONTESTING = 0, 1, 2, 3
+# How far location-allocation has come. It can pause anywhere, since one round may take minutes.
+ROUND = np.dtype(
+    [
+        ("left", np.int64),  # rounds that may still begin
+        ("undoable", np.int64),  # whether each round is a trial, so that it can be taken back
+        ("phase", np.int64),
+        ("center", np.int64),  # the place in the phase's list
+        ("part", np.int64),  # that center's next axis, or next member
+        ("unused", np.int64),  # LOCATING: a center that serves no weight, or -1
+        ("rivals", np.int64),  # CONTESTING: how many the center has
+        ("kept", np.int64),  # and how many of its members have stayed so far
+    ]
+)
 
 
 class Journal(NamedTuple):
@@ -59,6 +73,7 @@ class Clusters(NamedTuple):
     point: Array  # (n,) of POINT
     cluster: Array  # (p,) of CLUSTER
     totals: Array  # (1,) of TOTALS
+    round: Array  # (1,) of ROUND
     pool: Array  # the members of all clusters
     stale: Array  # an index set of the clusters whose members changed since they were located
     moved: Array  # an index set of the centers that moved since the last allocation
@@ -76,6 +91,7 @@ def new_clusters(space: Space, p: int, fixed: int) -> Clusters:
         np.zeros(n, POINT),
         np.zeros(p, CLUSTER),
         np.zeros(1, TOTALS),
+        np.zeros(1, ROUND),
         np.empty(4 * n + 2 * SPARE * p, np.uint32),
         indexset.new_set(p),
         indexset.new_set(p),

@@ -10,10 +10,10 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels import indexset
-from locant.solvers.kernels.centers import CLOSED, Centers, close, reindex, set_site
+from locant.solvers.kernels.centers import CLOSED, Centers, close, reindex, search_work, set_site
 from locant.solvers.kernels.jit import inline, inner, kernel
 from locant.solvers.kernels.locate import WEISZFELD_STEPS, locate_free
-from locant.solvers.kernels.medoid import locate_medoid
+from locant.solvers.kernels.medoid import locate_medoid, medoid_work
 from locant.solvers.kernels.reach import Hits, gather, gather_overhead
 from locant.solvers.kernels.space import PRECOMPUTED, Space
 from locant.solvers.kernels.swap import Swaps, replay, serve_anew
@@ -53,7 +53,7 @@ def eliminate(
     """
     progress = state.progress[0]
     overhead = gather_overhead(space)
-    search = 64 if centers.depth else len(centers.site) * (4 + space.points.shape[1]) // 8
+    search = search_work(space, centers)
     while work > 0:
         if progress.next < progress.chosen:
             center = state.chosen[progress.next]
@@ -65,11 +65,13 @@ def eliminate(
             center = indexset.listed(state.heirs)[-1]
             indexset.discard(state.heirs, center)
             if state.relocates and center >= state.fixed and centers.site[center] != CLOSED:
-                work -= 2 * overhead + search * _relocate(space, centers, swaps, state, center)
+                count = _relocate(space, centers, swaps, state, center)
+                work -= 2 * overhead + search * count + space.discrete * medoid_work(space, count)
         elif progress.open <= pause:
             return True
         else:
             _choose(swaps, state, max(math.ceil(state.alpha * (progress.open - p)), 1))
+            work -= 64 * progress.chosen
     return False
 
 
@@ -115,7 +117,7 @@ def _relocate(space: Space, centers: Centers, swaps: Swaps, state: Elimination, 
             state.members[size] = point
             size, weight = size + 1, weight + space.weights[point]
     if weight == 0.0:
-        return 0
+        return count
     members, site = state.members[:size], centers.site[center]
     if space.discrete:
         set_site(
@@ -125,7 +127,7 @@ def _relocate(space: Space, centers: Centers, swaps: Swaps, state: Elimination, 
             locate_medoid(space, members, site, centers.taken, state.scratch),
         )
         if centers.site[center] == site:
-            return 0
+            return count
     else:
         locate_free(space, members, centers.position[center], state.scratch, WEISZFELD_STEPS)
     reindex(space, centers, center)

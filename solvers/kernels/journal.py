@@ -5,7 +5,7 @@ While a trial is open, each cluster is copied just before it first changes.
 
 from locant.solvers.kernels import indexset
 from locant.solvers.kernels.centers import Centers, reindex
-from locant.solvers.kernels.clusters import Clusters, enrol, members_of
+from locant.solvers.kernels.clusters import BETWEEN_ROUNDS, Clusters, enrol, members_of
 from locant.solvers.kernels.jit import inline, inner
 from locant.solvers.kernels.space import Space
 
@@ -40,12 +40,15 @@ def gain(clusters: Clusters) -> tuple[float, float]:
 def keep(clusters: Clusters) -> None:
     clusters.totals[0].trying = False
     indexset.clear(clusters.journal.saved)
-    indexset.clear(clusters.stale)
 
 
 @inner
 def undo(space: Space, centers: Centers, clusters: Clusters) -> None:
-    journal, totals = clusters.journal, clusters.totals[0]
+    """It may come in the middle of a round."""
+    journal, totals, round_ = clusters.journal, clusters.totals[0], clusters.round[0]
+    indexset.clear(clusters.moved)
+    indexset.clear(clusters.due)
+    round_.phase, round_.center, round_.part = BETWEEN_ROUNDS, 0, 0
     saved = indexset.listed(journal.saved)
     for center in saved:
         centers.taken[centers.site[center]] = 0

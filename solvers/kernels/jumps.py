@@ -9,13 +9,13 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels import indexset, journal
-from locant.solvers.kernels.allocate import assign
-from locant.solvers.kernels.alternate import alternate
-from locant.solvers.kernels.centers import Centers, reindex, set_site
+from locant.solvers.kernels.allocate import BLOCK_WORK, assign, measure
+from locant.solvers.kernels.alternate import ENDLESS, alternate
+from locant.solvers.kernels.centers import Centers, reindex, search_work, set_site
 from locant.solvers.kernels.chance import below, new_chance, shuffle
 from locant.solvers.kernels.clusters import Clusters, enrol, members_of
 from locant.solvers.kernels.jit import inline, inner, kernel
-from locant.solvers.kernels.seeding import nearest_free_site
+from locant.solvers.kernels.seeding import free_site_work, nearest_free_site
 from locant.solvers.kernels.space import Space
 
 CANDIDATE_LIST, EVERY_PAIR, SHAKING = 0, 1, 2
@@ -62,7 +62,7 @@ def new_jumps(
 def search(space: Space, centers: Centers, clusters: Clusters, jumps: Jumps, work: int) -> bool:
     """Make trials for about `work` distances, and return whether the search has ended.
 
-    It may return inside a trial. With no `work` it ends that trial and does nothing else.
+    It may return inside a trial. With no `work` it takes that trial back and does nothing else.
     """
     totals, progress = clusters.totals[0], jumps.progress[0]
     limit = totals.work + work
@@ -70,17 +70,18 @@ def search(space: Space, centers: Centers, clusters: Clusters, jumps: Jumps, wor
         if not totals.trying:
             journal.begin(clusters)
             _perturb(space, centers, clusters, jumps)
-        allowed = limit - totals.work if jumps.settles else 1 - space.discrete
-        if not alternate(space, centers, clusters, allowed) and jumps.settles and work:
+            clusters.round[0].left = ENDLESS if jumps.settles else 1 - space.discrete
+        if work and not alternate(space, centers, clusters, max(limit - totals.work, 1)):
             return False
         gained, before = journal.gain(clusters)
         progress.trials += 1
-        if gained > journal.BETTER * before:
+        if work and gained > journal.BETTER * before:
             journal.keep(clusters)
             progress.failures, progress.worst = 0, -1.0
         else:
             journal.undo(space, centers, clusters)
             progress.failures += 1
+        indexset.clear(clusters.stale)
         totals.work += 64
     return _ended(jumps)
 
@@ -90,21 +91,26 @@ def jump(space: Space, centers: Centers, clusters: Clusters, center: int, site: 
     """Put a center on a free site, and its members with their nearest centers.
 
     It then counts as an empty cluster that has moved, so that only its new neighbours are visited.
+    Where the members are too many for one call, they stay until the next allocation.
     """
     journal.save(centers, clusters, center)
     set_site(space, centers, center, site)
     cluster, orphans = clusters.cluster[center], clusters.indices[1]
     members = members_of(clusters, center)
+    indexset.add(clusters.moved, center)
+    indexset.add(clusters.stale, center)
+    cluster.drift, work = np.inf, len(members) * search_work(space, centers)
+    clusters.totals[0].work += work
+    if work > 4 * BLOCK_WORK and not centers.depth:
+        measure(space, centers, clusters, center)
+        return
     for index in range(len(members)):
         orphans[index] = members[index]
-    cluster.size, cluster.extent, cluster.drift, centers.radius[center] = 0, 0.0, np.inf, 0.0
+    cluster.size, cluster.extent, centers.radius[center] = 0, 0.0, 0.0
     reindex(space, centers, center)
     for point in orphans[: len(members)]:
         assign(space, centers, clusters, point)
     enrol(clusters, orphans[: len(members)])
-    indexset.add(clusters.moved, center)
-    indexset.add(clusters.stale, center)
-    clusters.totals[0].work += len(members) * (32 if centers.depth else len(centers.site))
 
 
 @inline
@@ -132,6 +138,7 @@ def _perturb(space: Space, centers: Centers, clusters: Clusters, jumps: Jumps) -
             point, center = jumps.points[place], jumps.centers[(turn + place) % free]
         else:
             point = below(jumps.chance, n)
+        clusters.totals[0].work += free_site_work(space, centers.taken, point)
         site = nearest_free_site(space, centers.taken, point)
         if site >= 0:
             jump(space, centers, clusters, center, site)
@@ -142,6 +149,7 @@ def _next_candidate(clusters: Clusters, jumps: Jumps) -> int:
     """Step 3c: the next point whose cost reaches a threshold, which falls towards the mean."""
     progress, n = jumps.progress[0], len(jumps.points)
     if progress.worst < 0:
+        clusters.totals[0].work += len(clusters.cluster)
         for center in range(len(clusters.cluster)):
             progress.worst = max(progress.worst, clusters.cluster[center].worst)
     mean = clusters.totals[0].cost / n

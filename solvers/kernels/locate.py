@@ -13,6 +13,7 @@ from locant.solvers.kernels.jit import inline, inner
 from locant.solvers.kernels.space import EUCLIDEAN, MANHATTAN, SQEUCLIDEAN, Space, arc
 
 WEISZFELD_STEPS = 30  # at one call, as in Taillard's ALT
+MOST_READ = 10_000_000  # coordinates in the steps of one call; a large cluster gets fewer steps
 WEISZFELD_GAIN = 1e-11  # a step that gains less than this share of the cost is the last
 
 
@@ -22,8 +23,9 @@ def locate_free(space: Space, members: Array, position: Array, scratch: Array, s
     if space.metric == SQEUCLIDEAN:
         locate_mean(space, members, position, scratch)
     elif space.metric == MANHATTAN:
-        locate_median(space, members, position, scratch)
+        locate_median(space, members, position, scratch, 0, len(position))
     else:
+        steps = min(steps, MOST_READ // (len(members) * (4 + len(position))) + 1)
         return locate_weber(space, members, position, scratch, steps)
     return True
 
@@ -55,10 +57,12 @@ def locate_mean(space: Space, members: Array, position: Array, scratch: Array) -
 
 
 @inner
-def locate_median(space: Space, members: Array, position: Array, scratch: Array) -> None:
-    """The weighted median of each coordinate. One that is a median already stays."""
+def locate_median(
+    space: Space, members: Array, position: Array, scratch: Array, first: int, stop: int
+) -> None:
+    """The weighted median of each coordinate in a range. One that is a median already stays."""
     values, weights = scratch[0], scratch[1]
-    for axis in range(len(position)):
+    for axis in range(first, stop):
         column, below, above, total = space.columns[axis], 0.0, 0.0, 0.0
         for point in members:
             weight = space.weights[point]

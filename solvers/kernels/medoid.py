@@ -20,6 +20,7 @@ from locant.solvers.kernels.space import (
 LEAST_PRUNED = 24  # with fewer sites than this, trying each is faster
 MOST_PRUNED_DIMENSIONS = 12
 MOST_WORK = 100_000_000  # for one cluster; beyond it, only some sites are tried
+LEAST_TRIALS = 4  # of tangent planes, however large the cluster is
 BETTER = 1.0 - 1e-13  # a site must beat another by more than rounding
 
 
@@ -34,8 +35,7 @@ def locate_medoid(space: Space, members: Array, site: int, taken: Array, scratch
         choice = members[index] if space.sites_are_points else index
         choices[count] = choice
         count += not taken[choice]
-    convex = space.metric <= MANHATTAN and space.points.shape[1] <= MOST_PRUNED_DIMENSIONS
-    if convex and count >= LEAST_PRUNED:
+    if _is_convex(space) and count >= LEAST_PRUNED:
         return _cut_down(space, members, site, count, scratch)
     least = _cost(space, members, site, np.inf)
     stride = 1 + count * len(members) * (1 + space.points.shape[1]) // MOST_WORK
@@ -44,6 +44,19 @@ def locate_medoid(space: Space, members: Array, site: int, taken: Array, scratch
         if cost < BETTER * least:
             site, least = int(choice), cost
     return site
+
+
+@inline
+def medoid_work(space: Space, size: int) -> int:
+    """Roughly, of `locate_medoid`, in the units that kernels count."""
+    sites, d = size if space.sites_are_points else len(space.sites), space.points.shape[1]
+    trials = min(sites, 12) if _is_convex(space) else sites
+    return 4 * sites + min(trials * size * (4 + d), MOST_WORK) // 4
+
+
+@inline
+def _is_convex(space: Space) -> bool:
+    return space.metric <= MANHATTAN and space.points.shape[1] <= MOST_PRUNED_DIMENSIONS
 
 
 @inline
@@ -62,12 +75,13 @@ def _cost(space: Space, members: Array, site: int, limit: float) -> float:
 def _cut_down(space: Space, members: Array, site: int, count: int, scratch: Array) -> int:
     """Try the most promising site, and drop all that its tangent plane proves no better.
 
-    A dozen trials then settle a cluster of any size.
+    A dozen trials then settle a cluster of any size; but not where the floor leaves the plane far
+    below the cost, so their number is limited.
     """
     d = space.points.shape[1]
     choices, slope, goal = scratch[0], scratch[1, :d], scratch[2, :d]
     best, least, trial = site, np.inf, site
-    while True:
+    for _ in range(max(MOST_WORK // (2 * len(members) * (4 + d)), LEAST_TRIALS)):
         cost, height, stiffness = _tangent(space, members, trial, slope)
         if cost < BETTER * least:
             best, least = trial, cost
@@ -85,8 +99,9 @@ def _cut_down(space: Space, members: Array, site: int, count: int, scratch: Arra
                 if key < nearest:
                     following, nearest = int64(choice), key
         if following < 0:
-            return best
+            break
         count, trial = kept, following
+    return best
 
 
 @inline

@@ -10,17 +10,20 @@ from locant.solvers.kernels.space import Space
 
 
 @kernel
-def walk(space: Space, bins: Bins, search: Search, heat: float, steps: int) -> None:
+def walk(space: Space, bins: Bins, search: Search, heat: float, steps: int, work: int) -> int:
     """Try random moves, each priced by the clusters that it touches. Changes `bins`.
 
     N1 swaps two points, N2 moves a median to a member, N3 shifts a point, and N4 moves a median to
-    any site.
+    any site. Returns how many of the `steps` are left after about `work` distances.
     """
     n, p, chance = len(bins.label), len(bins.site), search.chance
-    for _ in range(steps):
+    width = 4 + space.points.shape[1]
+    while steps and work > 0:
+        steps, work = steps - 1, work - 4 * width
         kind, point = below(chance, 4), below(chance, n)
         own, allowance = int64(bins.label[point]), -heat * math.log(1.0 - uniform(chance))
         if kind & 1:
+            work -= width * bins.bin[own].size
             site = search.near_sites[point, 0] if kind == 1 else below(chance, len(bins.taken))
             if own < bins.fixed or not recenter(space, bins, own, site, allowance):
                 continue
@@ -38,8 +41,10 @@ def walk(space: Space, bins: Bins, search: Search, heat: float, steps: int) -> N
             move(space, bins, point, to, False)
             if kind == 0:
                 move(space, bins, other, own, False)
-        cost = 0.0
+        cost, work = 0.0, work - p
         for center in range(p):
             cost += math.inf if excess_of(bins, center) else bins.bin[center].cost
         if cost < search.record[0].cost:
             remember(bins, search)
+            work -= n + p * width
+    return steps

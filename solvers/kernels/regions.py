@@ -5,51 +5,75 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.kernels import indexset
 from locant.solvers.kernels.allocate import measure
-from locant.solvers.kernels.centers import Centers, centers_near
+from locant.solvers.kernels.centers import Centers, centers_near, search_work
 from locant.solvers.kernels.clusters import Clusters, members_of
-from locant.solvers.kernels.jit import inner, kernel
-from locant.solvers.kernels.space import PRECOMPUTED, Space, key_between, separation_of
+from locant.solvers.kernels.jit import inline, inner, int64, kernel
+from locant.solvers.kernels.space import PRECOMPUTED, Space, key_between, key_of_gap, separation_of
+
+# Where many centers coincide, every seed meets them all. A round then makes do with fewer regions.
+MOST_WORK_A_POINT = 300
+PROGRESS = np.dtype([("seeds", np.int64), ("regions", np.int64), ("work", np.int64)])
 
 
 @kernel
 def choose_regions(
-    space: Space, centers: Centers, clusters: Clusters, seeds: Array, regions: Array, owner: Array
-) -> int:
+    space: Space,
+    centers: Centers,
+    clusters: Clusters,
+    seeds: Array,
+    regions: Array,
+    owner: Array,
+    progress: Array,
+    work: int,
+) -> bool:
     """Give each seed in turn its r nearest centers, unless an earlier region has one of them.
 
-    Fills the rows of `regions` (k, r), each with its seed first, and returns their number. Sets
-    `owner` (p,), which must be -1 throughout, to each center's row.
+    Fills the rows of `regions` (k, r), each with its seed first. Sets `owner` (p,), which starts
+    at -1, to each center's row. `progress` (1,) of PROGRESS starts at 0. Returns False after about
+    `work` distances, to be called again.
     """
-    count, r = 0, regions.shape[1]
-    for seed in seeds:
-        if owner[seed] >= 0 or count == len(regions):
-            continue
-        region, free = regions[count], True
+    own, totals = progress[0], clusters.totals[0]
+    most = MOST_WORK_A_POINT * len(space.weights) + 10_000_000
+    while own.seeds < len(seeds) and own.regions < len(regions) and own.work < most:
+        if work <= 0:
+            return False
+        seed, region, before = seeds[own.seeds], regions[own.regions], totals.work
         region[0] = seed
-        nearest_centers(space, centers, clusters, seed, region[1:])
-        for index in range(r):
-            free &= owner[region[index]] < 0
-        if free:
-            for index in range(r):
-                owner[region[index]] = count
-            count += 1
-    return count
+        if owner[seed] < 0 and _nearest_are_free(space, centers, clusters, owner, region):
+            for center in region:
+                owner[center] = own.regions
+            own.regions += 1
+        own.seeds += 1
+        own.work += totals.work - before
+        work -= totals.work - before + 1
+    return True
 
 
 @inner
-def nearest_centers(
-    space: Space, centers: Centers, clusters: Clusters, origin: int, nearest: Array
-) -> None:
-    """Fill `nearest`, which is shorter than p, with the other centers nearest to one, in order."""
-    found, keys, wanted = clusters.indices[0], clusters.scratch[0], len(nearest)
-    limit = 2.0 * centers.radius[origin] if centers.depth and centers.radius[origin] else np.inf
-    count = centers_near(space, centers, origin, limit, found, keys)
-    while count < wanted:
-        limit *= 4.0
+def _nearest_are_free(
+    space: Space, centers: Centers, clusters: Clusters, owner: Array, region: Array
+) -> bool:
+    """Fill `region` with the centers nearest to its first, in order, unless one has an owner."""
+    found, keys, origin, wanted = (
+        clusters.indices[0],
+        clusters.scratch[0],
+        region[0],
+        len(region) - 1,
+    )
+    limit = _first_limit(space, centers, origin)
+    while True:
         count = centers_near(space, centers, origin, limit, found, keys)
+        clusters.totals[0].work += count + search_work(space, centers)
+        if count >= wanted:
+            break
+        for center in found[:count]:
+            if owner[center] >= 0:
+                return False
+        limit *= 4.0
     if space.metric == PRECOMPUTED:
         # Sites need not be points, so nearness is what it would cost to serve the origin's members.
         members = members_of(clusters, origin)
+        clusters.totals[0].work += count * (1 if space.sites_are_points else len(members))
         for index in range(count):
             costs = space.costs[centers.site[found[index]]]
             if space.sites_are_points:
@@ -61,8 +85,28 @@ def nearest_centers(
         least = rank
         for index in range(rank + 1, count):
             least = index if keys[index] < keys[least] else least
-        nearest[rank] = found[least]
+        clusters.totals[0].work += count // 4
+        if owner[found[least]] >= 0:
+            return False
+        region[1 + rank] = found[least]
         found[least], keys[least] = found[rank], keys[rank]
+    return True
+
+
+@inline
+def _first_limit(space: Space, centers: Centers, origin: int) -> float:
+    """A key above 0 to begin a search with. A cluster of one point has no radius to go by."""
+    if centers.depth and centers.radius[origin]:
+        return 2.0 * centers.radius[origin]
+    node = int64(centers.links[origin, 0]) if centers.depth else 0
+    d = space.points.shape[1]
+    while node:
+        for axis in range(d):
+            width = space.tree.box[node, d + axis] - space.tree.box[node, axis]
+            if width > 0.0:
+                return max(key_of_gap(space.metric, width), 1e-300)
+        node >>= 1
+    return np.inf
 
 
 @kernel

@@ -34,7 +34,10 @@ class Pairs(NamedTuple):
 
     start: Array  # (k + 1,)
     point: Array
-    cost: Array  # weighted
+    cost: Array  # weighted, in single precision and in `unit`s
+    unit: (
+        float  # a power of two near the prices, which keeps any costs within that precision's range
+    )
 
 
 class Dual(NamedTuple):
@@ -98,7 +101,7 @@ def survey(
                 sack.gain[items], sack.size[items] = limits[point] - cost, sack.demand[point]
                 items += cost < limits[point]
             if listing:
-                pairs.point[uint64(end)], pairs.cost[uint64(end)] = point, cost
+                pairs.point[uint64(end)], pairs.cost[uint64(end)] = point, cost / pairs.unit
                 end += cost < limits[point]
         earnings[done] = pack(sack, items, capacity[sites[done]]) if items else earned
         done += 1
@@ -106,6 +109,15 @@ def survey(
             pairs.start[done] = end
         work -= count + 16 * items + overhead
     return done
+
+
+@kernel
+def sum_scales(pairs: Pairs, scale: Array, sums: Array, first: int, last: int) -> None:
+    """Fill `sums` (k,), for a range of sites, with the `scale` (n,) of their points."""
+    for site in range(first, last):
+        sums[site] = 0.0
+        for point in pairs.point[pairs.start[site] : pairs.start[site + 1]]:
+            sums[site] += scale[point]
 
 
 @kernel
@@ -126,7 +138,7 @@ def ascend(
                 earned = _earn_within_capacity(pairs, dual, site)
             else:
                 for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
-                    earned += max(price[pairs.point[pair]] - pairs.cost[pair], 0.0)
+                    earned += max(price[pairs.point[pair]] - _cost(pairs, pair), 0.0)
             earned += dual.bias[site] + push * (share[site] - 0.5)
             dual.goal[site] = share[site] + rate * dual.pace[site] * earned
         fee = dual.fee[0] = _balancing_fee(dual, rate)
@@ -142,8 +154,13 @@ def ascend(
             elif ahead != 0.0:
                 for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
                     payer = pairs.point[pair]
-                    slack[payer] -= ahead * (pairs.cost[pair] < price[payer])
+                    slack[payer] -= ahead * (_cost(pairs, pair) < price[payer])
         _move_prices(dual, stride, 2.0 / (step + 2))
+
+
+@inline
+def _cost(pairs: Pairs, pair: int) -> float:
+    return pairs.unit * pairs.cost[uint64(pair)]
 
 
 @inner
@@ -152,13 +169,13 @@ def _earn_within_capacity(pairs: Pairs, dual: Dual, site: int) -> float:
     for pair in range(first, last):
         point = pairs.point[pair]
         sack.gain[items], sack.size[items] = (
-            dual.price[point] - pairs.cost[pair],
+            dual.price[point] - _cost(pairs, pair),
             sack.demand[point],
         )
         items += sack.gain[items] > 0.0
     earned, items = pack(sack, items, dual.capacity[site]), 0
     for pair in range(first, last):
-        pays = dual.price[pairs.point[pair]] - pairs.cost[pair] > 0.0
+        pays = dual.price[pairs.point[pair]] - _cost(pairs, pair) > 0.0
         dual.served[pair] = sack.share[items] if pays else 0.0
         items += pays
     return earned

@@ -19,6 +19,8 @@ from locant.solvers.kernels.space import Space, cost_of, key_to
 from locant.solvers.kernels.tree import leaf_of, leaf_start
 
 WEIGHTED, FARTHEST, KMEANS_PLUS_PLUS = 0, 1, 2
+# The trials for the next center so far, and the best of them.
+CHOICE = np.dtype([("trials", np.int64), ("point", np.int64), ("gain", np.float64)])
 
 
 class Seeding(NamedTuple):
@@ -32,6 +34,7 @@ class Seeding(NamedTuple):
     mass: Array  # (n,) a point's claim to the next center
     node_mass: Array  # (2 * leaves,) sums of mass; maxima for FARTHEST
     hits: Hits
+    choice: Array  # (1,) of CHOICE
 
 
 def new_seeding(space: Space, rule: int, sites: Array, given: Array, chance: Array) -> Seeding:
@@ -41,13 +44,13 @@ def new_seeding(space: Space, rule: int, sites: Array, given: Array, chance: Arr
     cost, mass, node_mass = np.full(n, np.inf), np.ones(n), np.zeros(2 << space.tree.depth)
     given = np.array(given, np.float64, order="C")
     given.flags.writeable = False
-    reach, hits = new_reach(space), new_hits(space)
-    return Seeding(rule, sites, given, chance, taken, reach, cost, mass, node_mass, hits)
+    reach, hits, choice = new_reach(space), new_hits(space), np.zeros(1, CHOICE)
+    return Seeding(rule, sites, given, chance, taken, reach, cost, mass, node_mass, hits, choice)
 
 
 @kernel
-def grow(space: Space, seeding: Seeding, center: int, work: int) -> int:
-    """Choose centers from `center` on, until about `work` points were looked at.
+def grow(space: Space, seeding: Seeding, center: int, trials: int, work: int) -> int:
+    """Choose centers from `center` on, each of `trials`, until about `work` points were looked at.
 
     Changes `seeding`. Returns the next center, negated once no point has a claim.
     """
@@ -59,11 +62,13 @@ def grow(space: Space, seeding: Seeding, center: int, work: int) -> int:
             if center >= len(seeding.given):
                 if seeding.node_mass[1] <= 0.0:
                     return -center
-                seeding.site[center] = _choose(space, seeding, center)
-                seeding.taken[seeding.site[center]] = True
+                work -= _try(space, seeding, center, trials)
+                if seeding.choice[0].trials < trials:
+                    continue
+                _take(space, seeding, center)
             count = gather(space, seeding.reach, space.sites, seeding.site[center], seeding.hits)
         _cover(space, seeding, count)
-        work -= (count + overhead) * seeding.chance.shape[1]
+        work -= 3 * count + overhead
         center += 1
     return center
 
@@ -83,23 +88,39 @@ def nearest_free_site(space: Space, taken: Array, point: int) -> int:
 
 
 @inline
-def _choose(space: Space, seeding: Seeding, center: int) -> int:
-    best_site, best_point, most = 0, 0, -1.0
-    for chance in seeding.chance[center]:
-        point = _draw(space, seeding, chance)
-        site = nearest_free_site(space, seeding.taken, point)
-        gain = 0.0
-        if seeding.chance.shape[1] > 1:
-            for hit in range(gather(space, seeding.reach, space.sites, site, seeding.hits)):
-                won = seeding.hits.point[hit]
-                cost = space.weights[won] * cost_of(space.metric, seeding.hits.key[hit])
-                gain += max(seeding.cost[won] - cost, 0.0)
-        if gain > most:
-            best_site, best_point, most = site, point, gain
+def free_site_work(space: Space, taken: Array, point: int) -> int:
+    """Of `nearest_free_site`, in the units that kernels count."""
+    at_once = space.sites_are_points and not taken[point]
+    return 1 if at_once else len(taken) * (4 + space.points.shape[1]) // 4
+
+
+@inline
+def _try(space: Space, seeding: Seeding, center: int, trials: int) -> int:
+    """Draw a point, and choose its site if that gains most so far. Returns the work."""
+    choice, gain = seeding.choice[0], 0.0
+    point = _draw(space, seeding, seeding.chance[center, choice.trials])
+    work = free_site_work(space, seeding.taken, point) + gather_overhead(space)
+    site = nearest_free_site(space, seeding.taken, point)
+    if trials > 1:
+        count = gather(space, seeding.reach, space.sites, site, seeding.hits)
+        for hit in range(count):
+            won = seeding.hits.point[hit]
+            cost = space.weights[won] * cost_of(space.metric, seeding.hits.key[hit])
+            gain += max(seeding.cost[won] - cost, 0.0)
+        work += count
+    if choice.trials == 0 or gain > choice.gain:
+        seeding.site[center], choice.point, choice.gain = site, point, gain
+    choice.trials += 1
+    return work
+
+
+@inline
+def _take(space: Space, seeding: Seeding, center: int) -> None:
+    choice = seeding.choice[0]
+    choice.trials, seeding.taken[seeding.site[center]] = 0, True
     # The point has had its turn, even if no free site is near enough to lower its cost.
-    seeding.mass[best_point] = 0.0
-    _reweigh(space, seeding, best_point)
-    return best_site
+    seeding.mass[choice.point] = 0.0
+    _reweigh(space, seeding, choice.point)
 
 
 @inline

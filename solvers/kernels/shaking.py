@@ -11,14 +11,19 @@ from locant.solvers.kernels.swap import ROUNDING, Swaps, exchange, orphan, price
 
 @kernel
 def shake(
-    space: Space, centers: Centers, swaps: Swaps, made: Array, chance: Array, trials: int
+    space: Space,
+    centers: Centers,
+    swaps: Swaps,
+    made: Array,
+    chance: Array,
+    failures: int,
+    trials: int,
 ) -> int:
     """Make trials of 1, 2, ... swaps, each of a random site for the center best closed for it.
 
     A trial that does not gain is taken back. `made` (k_max, 2) is scratch. Some center must be
-    free to move. Returns the number of trials after the last that gained, negated if none did.
+    free to move. `failures` counts the trials since the last that gained; returns its new value.
     """
-    failures, gained = 0, False
     for _ in range(trials):
         strength, count, total, scale = 1 + failures % len(made), 0, 0.0, 0.0
         for step in range(strength):
@@ -33,7 +38,7 @@ def shake(
                 exchange(space, centers, swaps, center, site, won, orphans)
                 count, total, scale = count + 1, total + change + drift, scale + size
         if total < -ROUNDING * scale:
-            failures, gained = 0, True
+            failures = 0
             continue
         failures += 1
         for step in range(count - 1, -1, -1):
@@ -41,4 +46,4 @@ def shake(
             won = gather(space, swaps.reach, space.sites, site, swaps.won)
             orphans = orphan(space, centers, swaps, center)[0]
             exchange(space, centers, swaps, center, site, won, orphans)
-    return failures if gained else -failures
+    return failures

@@ -18,6 +18,7 @@ from locant.solvers.kernels.bins import (
     excess,
     excess_of,
     fine_for,
+    is_within,
     move,
     open_at,
 )
@@ -28,57 +29,75 @@ from locant.solvers.kernels.space import SQEUCLIDEAN, Space
 MOST_EJECTED = 32  # members tried as the one that makes room
 ROUNDING = 1e-11
 
-RECORD = np.dtype([("cost", np.float64), ("calm", np.int64)])
+RECORD = np.dtype(
+    [
+        ("cost", np.float64),  # the least within the limits
+        ("calm", np.int64),  # sweeps without a move
+        ("sweep", np.int64),  # where a search has paused
+        ("point", np.int64),
+        ("moves", np.int64),  # in that sweep
+        ("work", np.int64),
+    ]
+)
 
 
 class Search(NamedTuple):
     near_sites: Array  # (n, any) where a point's center may move to
     usual_fine: float
     chance: Array
-    record: Array  # (1,) of RECORD: the least cost within the limits, and sweeps without a move
+    record: Array  # (1,) of RECORD
     best_label: Array
     best_site: Array
     best_position: Array
 
 
 @kernel
-def sweep(space: Space, bins: Bins, search: Search, heats: Array, moving: bool) -> None:
+def sweep(space: Space, bins: Bins, search: Search, heats: Array, moving: bool, work: int) -> bool:
     """Give each point a turn at each heat. Changes `bins`, and keeps the best in `search`.
 
     Centers stay where they are unless `moving`. At no heat a point tries all its options, fines
-    only grow, and the sweeps end once nothing moves and no limit is broken.
+    only grow, and the sweeps end once nothing moves and no limit is broken. It goes on from the
+    record's `sweep` and `point`, and returns False after about `work` distances.
     """
     record, chance, p = search.record[0], search.chance, len(bins.site)
     follow, k = moving and not space.discrete, bins.options.shape[1]
-    for heat in heats:
-        moves = 0
-        for point in range(len(bins.label)):
+    limit, width = record.work + work, 4 + space.points.shape[1]
+    while record.sweep < len(heats):
+        heat, moves = heats[record.sweep], record.moves if record.point else 0
+        for point in range(record.point, len(bins.label)):
+            if record.work >= limit:
+                record.point, record.moves = point, moves
+                return False
+            record.work += width * (1 if heat > 0.0 else k)
             own = bins.label[point]
             if heat > 0.0:
                 allowance = -heat * math.log(1.0 - uniform(chance))
                 rank = int(k * uniform(chance) ** 2)
                 rank = (rank + 1) % k if bins.options[point, rank] == own else rank
-                _try(space, bins, point, bins.options[point, rank], allowance, follow)
+                _try(space, bins, search, point, bins.options[point, rank], allowance, follow)
             else:
                 for center in bins.options[point]:
-                    moves += _try(space, bins, point, center, 0.0, follow)
+                    moves += _try(space, bins, search, point, center, 0.0, follow)
             stuck = bins.bin[own].fine > 30.0 * search.usual_fine and excess_of(bins, own) > 0.0
             stray = below(chance, p)
             if stuck or (
                 bins.bin[stray].fine > 30.0 * search.usual_fine and excess_of(bins, stray)
             ):
-                moves += _try(space, bins, point, stray, 0.1 * bins.bin[own].cost, follow)
+                moves += _try(space, bins, search, point, stray, 0.1 * bins.bin[own].cost, follow)
             share = (2.0 if heat > 0.0 else 16.0) / max(bins.bin[own].size, 1)
             if moving and space.discrete and own >= bins.fixed and uniform(chance) < share:
                 rank = int(search.near_sites.shape[1] * uniform(chance) ** 3)
                 site = below(chance, len(bins.taken)) if stuck else search.near_sites[point, rank]
+                record.work += width * bins.bin[own].size
                 moves += recenter(space, bins, own, site, -heat * math.log(1.0 - uniform(chance)))
         broken = _adjust_fines(bins, search.usual_fine, heat > 0.0)
         record.calm = 0 if moves or broken or heat > 0.0 else record.calm + 1
         if not broken:
             remember(bins, search)
+        record.sweep, record.point = record.sweep + 1, 0
         if record.calm:
-            return
+            break
+    return True
 
 
 @inner
@@ -98,11 +117,11 @@ def recenter(space: Space, bins: Bins, center: int, site: int, allowance: float)
 
 @inner
 def remember(bins: Bins, search: Search) -> None:
-    """Keep the present solution, which is within the limits, if it is the best."""
+    """Keep the present solution, if it is the best within the limits."""
     cost = 0.0
     for center in range(len(bins.site)):
         cost += bins.bin[center].cost
-    if cost < search.record[0].cost * (1 - ROUNDING):
+    if cost < search.record[0].cost * (1 - ROUNDING) and is_within(bins):
         search.record[0].cost = cost
         for point in range(len(bins.label)):
             search.best_label[point] = bins.label[point]
@@ -113,7 +132,9 @@ def remember(bins: Bins, search: Search) -> None:
 
 
 @inner
-def _try(space: Space, bins: Bins, point: int, to: int, allowance: float, follow: bool) -> bool:
+def _try(
+    space: Space, bins: Bins, search: Search, point: int, to: int, allowance: float, follow: bool
+) -> bool:
     """Shift a point; if that breaks a limit, perhaps with a member of `to` making room."""
     origin, demand = int64(bins.label[point]), bins.limits.demand[point]
     if to == origin:
@@ -146,8 +167,12 @@ def _try(space: Space, bins: Bins, point: int, to: int, allowance: float, follow
                     if fine + change < fines + rest:
                         fines, rest, ejected, onward = fine, change, other, center
             other, tried = bins.link[other, 0], tried + 1
+        search.record[0].work += tried * (4 + space.points.shape[1])
     if there - here + rest + fines >= hope:
         return False
+    if follow and space.metric != SQEUCLIDEAN:  # each move then measures both clusters anew
+        sizes = bins.bin[origin].size + bins.bin[to].size
+        search.record[0].work += sizes * (4 + space.points.shape[1])
     change = move(space, bins, point, to, follow)
     if ejected != END:
         change += move(space, bins, ejected, onward, follow)

@@ -16,6 +16,7 @@ from locant.solvers.kernels.centers import (
     index_all,
     key_to_center,
     reindex,
+    search_work,
     set_site,
     two_nearest,
 )
@@ -81,14 +82,14 @@ def new_swaps(space: Space, p: int, fixed: int, far: float) -> Swaps:
 
 
 @kernel
-def serve_all(space: Space, centers: Centers, swaps: Swaps) -> None:
-    """Fill a new `swaps`, and index the centers."""
-    index_all(space, centers)
-    n = len(space.weights)
+def serve_some(space: Space, centers: Centers, swaps: Swaps, start: int, stop: int) -> None:
+    """Fill a new `swaps` for a range of points. The first range indexes the centers."""
+    if start == 0:
+        index_all(space, centers)
     by_rows = space.metric == PRECOMPUTED and len(space.shortlist.horizon) == 0
     if by_rows:
-        _rank_by_rows(space, centers, swaps)
-    for point in range(n):
+        _rank_by_rows(space, centers, swaps, start, stop)
+    for point in range(start, stop):
         if by_rows:
             nearest, nearest_key = int64(swaps.won.point[point]), swaps.won.key[point]
             second, second_key = int64(swaps.orphans.point[point]), swaps.orphans.key[point]
@@ -96,10 +97,11 @@ def serve_all(space: Space, centers: Centers, swaps: Swaps) -> None:
             nearest, nearest_key, second, second_key = two_nearest(space, centers, point)
         _serve(space, swaps, point, nearest, nearest_key, second, min(second_key, swaps.far))
         swaps.won.point[point] = point
-    refit(space, swaps.reach, swaps.won.point[:n])
-    for node in range(len(swaps.loss) - 1, 0, -1):
-        _play(swaps, node)
-    indexset.clear(swaps.changed)
+    refit(space, swaps.reach, swaps.won.point[start:stop])
+    if stop == len(space.weights):
+        for node in range(len(swaps.loss) - 1, 0, -1):
+            _play(swaps, node)
+        indexset.clear(swaps.changed)
 
 
 @kernel
@@ -140,7 +142,7 @@ def descend(
             if change + drift < -enough:
                 exchange(space, centers, swaps, center, site, count, orphans)
                 progress.misses = progress.misses if len(allowances) else 0
-                work -= orphans * (64 if centers.depth else len(centers.site))
+                work -= orphans * search_work(space, centers)
     return True
 
 
@@ -242,15 +244,15 @@ def replay(swaps: Swaps) -> None:
 
 
 @inline
-def _rank_by_rows(space: Space, centers: Centers, swaps: Swaps) -> None:
+def _rank_by_rows(space: Space, centers: Centers, swaps: Swaps, start: int, stop: int) -> None:
     """Put each point's nearest center in `won` and its second in `orphans`, reading along rows."""
-    first, second, n = swaps.won, swaps.orphans, len(space.weights)
-    for point in range(n):
+    first, second = swaps.won, swaps.orphans
+    for point in range(start, stop):
         first.point[point] = second.point[point] = len(centers.site)
         first.key[point] = second.key[point] = np.inf
     for center in range(len(centers.site)):
         row = space.costs[centers.site[center]]
-        for point in range(n):
+        for point in range(uint64(start), uint64(stop)):
             key, least, runner_up = row[point], first.key[point], second.key[point]
             loser = first.point[point] if key < least else uint32(center)
             second.point[point] = loser if key < runner_up else second.point[point]

@@ -26,7 +26,9 @@ class Flow(NamedTuple):
     surplus: Array  # (p + 1,)
     distance: Array  # (p + 1,) infinite between searches
     before: Array  # (p + 1, 2) the node before on the path, and the point that moves from it
-    reached: Array  # (p + 1,) the settled nodes, then the others that have a distance
+    reached: Array  # (p + 1,) the settled nodes
+    heap: Array  # (p + 1,) the others that have a distance, as a binary heap
+    place: Array  # (p + 1,) a node's place in it
 
 
 @kernel
@@ -35,20 +37,22 @@ def push(space: Space, bins: Bins, flow: Flow, work: int) -> int:
 
     BLOCKED means that the points' options allow no way.
     """
-    p = len(bins.site)
+    p, width = len(bins.site), (4 + space.points.shape[1]) // 4
     for source in range(p + 1):
         while flow.surplus[source] > 0:
             if work <= 0:
                 return UNFINISHED
-            target, settled, count = _search(space, bins, flow, source)
+            target, settled, waiting = _search(space, bins, flow, source)
             length = flow.distance[target] if target != END else 0.0
             sink = max(length - flow.distance[p], 0.0)
-            for index in range(count):
-                node = flow.reached[index]
-                if index < settled and node < p:
+            for node in flow.reached[:settled]:
+                if node < p:
                     bins.bin[node].price += max(length - flow.distance[node], 0.0)
-                    work -= bins.bin[node].size * bins.options.shape[1] + count
+                    work -= bins.bin[node].size * bins.options.shape[1] * width + 16
                 flow.distance[node] = np.inf
+            for node in flow.heap[:waiting]:
+                flow.distance[node] = np.inf
+            work -= waiting + (p if sink > 0.0 else 0)
             if target == END:
                 return BLOCKED
             for center in range(p if sink > 0.0 else 0):  # prices are counted from the sink's
@@ -70,16 +74,13 @@ def push(space: Space, bins: Bins, flow: Flow, work: int) -> int:
 
 @inner
 def _search(space: Space, bins: Bins, flow: Flow, source: int) -> tuple[int, int, int]:
-    """Dijkstra's search for a node that lacks members. Also returns the counts in `reached`."""
-    p, settled, count, reached = len(bins.site), 0, 1, flow.reached
-    reached[0], flow.distance[source] = source, 0.0
-    while settled < count:
-        nearest = settled
-        for index in range(settled + 1, count):
-            if flow.distance[reached[index]] < flow.distance[reached[nearest]]:
-                nearest = index
-        node = reached[nearest]
-        reached[nearest], reached[settled] = reached[settled], node
+    """Dijkstra's search for a node that lacks members, and the lengths of `reached` and `heap`."""
+    p, settled, count = len(bins.site), 0, 1
+    flow.heap[0], flow.distance[source] = source, 0.0
+    while count:
+        node, count = flow.heap[0], count - 1
+        _sink(flow, flow.heap[count], count)
+        flow.reached[settled] = node
         settled += 1
         if flow.surplus[node] < 0:
             return node, settled, count
@@ -106,8 +107,32 @@ def _search(space: Space, bins: Bins, flow: Flow, source: int) -> tuple[int, int
 def _offer(flow: Flow, count: int, node: int, point: int, to: int, length: float) -> int:
     distance = flow.distance[node] + max(length, 0.0)
     if distance < flow.distance[to]:
+        place = flow.place[to]
         if flow.distance[to] == np.inf:
-            flow.reached[count] = to
-            count += 1
+            place, count = count, count + 1
         flow.distance[to], flow.before[to, 0], flow.before[to, 1] = distance, node, point
+        while place and flow.distance[flow.heap[(place - 1) // 2]] > distance:
+            _put(flow, flow.heap[(place - 1) // 2], place)
+            place = (place - 1) // 2
+        _put(flow, to, place)
     return count
+
+
+@inline
+def _sink(flow: Flow, node: int, count: int) -> None:
+    """Put a node at the top of a heap of `count`, and let it sink to its place."""
+    place, heap, distance = int64(0), flow.heap, flow.distance
+    while 2 * place + 1 < count:
+        child = 2 * place + 1
+        if child + 1 < count and distance[heap[child + 1]] < distance[heap[child]]:
+            child += 1
+        if distance[heap[child]] >= distance[node]:
+            break
+        _put(flow, heap[child], place)
+        place = child
+    _put(flow, node, place)
+
+
+@inline
+def _put(flow: Flow, node: int, place: int) -> None:
+    flow.heap[place], flow.place[node] = node, place

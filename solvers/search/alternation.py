@@ -1,37 +1,57 @@
 """Location-allocation to convergence, for every uncapacitated problem."""
 
+import time
 from functools import cache
 
 import numpy as np
 
 from locant.instances.model import Array, Instance
 from locant.solvers.context import Context
-from locant.solvers.kernels.alternate import alternate, assign_all
-from locant.solvers.kernels.centers import new_centers
+from locant.solvers.kernels.alternate import ENDLESS, alternate, assign_some
+from locant.solvers.kernels.centers import new_centers, search_work_of
 from locant.solvers.kernels.clusters import new_clusters
-from locant.solvers.search.layout import WORK, Layout, Placement, lay_out, toy_layout
+from locant.solvers.search.clock import check_time, run_kernel, seconds_left, slices
+from locant.solvers.search.layout import Layout, Placement, toy_layout
+from locant.solvers.search.preparing import prepare
 from locant.solvers.search.starts import AnyRule, Rule, first_centers, positions_of, seeded_start
+
+# With fewer passes' time than this left, each round is made so that it can be taken back.
+PASSES_LEFT = 30
 
 
 class Clustering:
     """Centers with each point at its nearest, which searches change in place."""
 
-    def __init__(self, layout: Layout, sites: Array, positions: Array) -> None:
-        self.layout = layout
+    def __init__(
+        self, layout: Layout, sites: Array, positions: Array, context: Context | None = None
+    ) -> None:
+        check_time(context)
+        self.layout, started = layout, time.perf_counter()
         self.centers = new_centers(layout.space, sites, positions)
         self.clusters = new_clusters(layout.space, len(sites), layout.fixed)
         self.state = (layout.space, self.centers, self.clusters)  # the kernels' first arguments
-        assign_all(*self.state)
+        each = search_work_of(layout.space, len(sites))
+        for start, stop in slices(len(layout.point_ids), each, context):
+            assign_some(*self.state, start, stop)
+        self.pass_seconds = time.perf_counter() - started
 
     @property
     def cost(self) -> float:
         return float(self.clusters.cluster["cost"].sum())
 
-    def settle(self, context: Context) -> "Clustering":
-        """Locate and allocate until nothing changes, or the time is up."""
-        while not alternate(*self.state, 0 if context.expired() else WORK):
-            if context.expired():
-                break
+    def settle(self, context: Context, rounds: int = ENDLESS) -> "Clustering":
+        """Locate and allocate until nothing changes, `rounds` are made, or the time is up."""
+        round_ = self.clusters.round
+        round_["left"] = rounds
+
+        def go_on(work: int) -> bool:
+            if seconds_left(context) < PASSES_LEFT * self.pass_seconds:
+                round_["undoable"] = True
+            return alternate(*self.state, work)
+
+        if not run_kernel(go_on, context):
+            alternate(*self.state, 0)
+        round_["undoable"] = False
         return self
 
     def placement(self) -> Placement:
@@ -41,13 +61,13 @@ class Clustering:
 
 
 def alternation(layout: Layout, sites: Array, positions: Array, context: Context) -> Placement:
-    return Clustering(layout, sites, positions).settle(context).placement()
+    return Clustering(layout, sites, positions, context).settle(context).placement()
 
 
 def seeded_clustering(layout: Layout, rule: AnyRule, context: Context) -> Clustering:
     """A local minimum from a new start."""
     sites = seeded_start(layout, rule, context)
-    return Clustering(layout, sites, positions_of(layout, sites)).settle(context)
+    return Clustering(layout, sites, positions_of(layout, sites), context).settle(context)
 
 
 def seeded_alternation(layout: Layout, rule: AnyRule, context: Context) -> Placement:
@@ -59,7 +79,7 @@ def first_clustering(
     instance: Instance, context: Context, layout: Layout | None = None, rule: Rule = "farthest"
 ) -> Clustering:
     """The local minimum that a search begins at: from the user's centers, or from Algorithm 2."""
-    layout = layout or lay_out(instance)
+    layout = layout or prepare(instance, context)
     clustering = Clustering(layout, *first_centers(instance, layout, rule, context))
     context.report(clustering.cost)
     context.report(clustering.settle(context).cost)

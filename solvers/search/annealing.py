@@ -6,7 +6,8 @@ from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.transfers import Means, list_options, transfer
-from locant.solvers.search.layout import WORK, Layout
+from locant.solvers.search.clock import check_time, slices
+from locant.solvers.search.layout import Layout
 from locant.solvers.search.nearest import nearest
 
 SWEEPS_A_LIST = 20
@@ -23,22 +24,22 @@ def anneal(
     n, d = space.points.shape
     mass, position = np.bincount(labels, space.weights, p), positions.copy()
     for axis in range(d):
+        check_time(context)
         sums = np.bincount(labels, space.weights * space.columns[axis], p)[layout.fixed :]
         own = mass[layout.fixed :]
         np.divide(sums, own, out=position[layout.fixed :, axis], where=own > 0)
     options = np.zeros((n, min(4 if d <= 3 else 6, p)), np.uint32)
     means = Means(layout.fixed, labels.copy(), position, mass, options, new_chance(context.rng))
-    keys, chunk = np.empty(options.shape[1]), max(WORK // (8 * d + 32), 1)
+    keys = np.empty(options.shape[1])
     for sweep, temperature in enumerate([*heats, *np.zeros(3 * SWEEPS_A_LIST)]):
         if sweep % SWEEPS_A_LIST == 0:
-            neighbours = nearest(position, position, min(4 * d + 4, 64, p))
+            neighbours = nearest(position, position, min(4 * d + 4, 64, p), context)
         moved = 0
-        for start in range(0, n, chunk):
-            if context.expired():
-                return position
+        each = (4 + d) * (len(keys) if sweep % SWEEPS_A_LIST else neighbours.shape[1]) // 4
+        for start, stop in slices(n, each, context):
             if sweep % SWEEPS_A_LIST == 0:
-                list_options(space, means, neighbours, keys, start, min(start + chunk, n))
-            moved += transfer(space, means, temperature, start, min(start + chunk, n))
+                list_options(space, means, neighbours, keys, start, stop)
+            moved += transfer(space, means, temperature, start, stop)
         if not moved and not temperature:
             break
     return position

@@ -3,16 +3,16 @@
 The sites that are found are not all there are, so the relaxation's bound proves nothing here.
 """
 
-from contextlib import suppress
-
 import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.kernels.climbing import climb
 from locant.solvers.kernels.relaxation import set_limits
-from locant.solvers.search.layout import WORK, Layout, frozen
-from locant.solvers.search.relaxation import OutOfTimeError, Relaxation
+from locant.solvers.search.clock import amounts, check_time, optional
+from locant.solvers.search.layout import Layout, frozen
+from locant.solvers.search.relaxation import Relaxation
+from locant.solvers.search.repeats import row_hashes
 from locant.solvers.search.swapping import Swapping
 
 
@@ -26,14 +26,14 @@ def with_sites(layout: Layout, places: Array) -> Layout:
 def swapped_among_points(layout: Layout, positions: Array, context: Context) -> Swapping:
     """A swap descent in which centers may stay where they are, or move to a sample of points."""
     pool = with_sites(layout, np.vstack([positions, _sample(layout, 10 * layout.p + 100, context)]))
-    return Swapping(pool, np.arange(layout.p)).descend(context)
+    return Swapping(pool, np.arange(layout.p), context=context).descend(context)
 
 
 def relax_freely(start: Swapping, strides: Array, context: Context) -> Relaxation:
     """After each stage, the best sites and some new ones climb to where they earn more."""
     relaxation, climbs = Relaxation(start.layout, start), int(context.rng.integers(1, 4))
     relaxation.evaluate(relaxation.price, context)
-    with suppress(OutOfTimeError):
+    with optional(context):
         for stride in strides:
             relaxation.stage(stride, context)
             relaxation = _renewed(relaxation, climbs, context)
@@ -48,7 +48,7 @@ def _renewed(relaxation: Relaxation, climbs: int, context: Context) -> Relaxatio
         relaxation, np.vstack([sites[relaxation.core(4 * p + 50)], fresh]), climbs, context
     )
     kept = np.flatnonzero((share > 0) | (np.arange(len(share)) < layout.fixed))
-    places = np.vstack([sites[kept], places[~np.isin(_marks(places), _marks(sites[kept]))]])
+    places = np.vstack([sites[kept], places[~np.isin(row_hashes(places), row_hashes(sites[kept]))]])
     if len(places) <= p:
         places = np.vstack([places, fresh])
     share = np.concatenate([share[kept], np.zeros(len(places) - len(kept))])
@@ -62,11 +62,10 @@ def _climbed(relaxation: Relaxation, places: Array, steps: int, context: Context
     space, reach, hits = relaxation.layout.space, relaxation.reach, relaxation.hits
     set_limits(space, reach, relaxation.steady_price, hits)
     marks, scratch = np.zeros(len(places), np.int64), np.empty((4, max(space.points.shape) + 1))
-    done = 0
+    done, work = 0, amounts()
     while done < len(places):
-        if context.expired():
-            raise OutOfTimeError
-        done = climb(space, reach, hits, places, marks, scratch, steps, done, WORK)
+        check_time(context)
+        done = climb(space, reach, hits, places, marks, scratch, steps, done, next(work))
     return places[np.unique(marks, return_index=True)[1]]
 
 
@@ -88,8 +87,3 @@ def _between_neighbours(layout: Layout, count: int, context: Context) -> Array:
         lengths = np.linalg.norm(places, axis=1, keepdims=True)
         places = np.divide(places, lengths, out=points[chosen], where=lengths > 1e-6)
     return places
-
-
-def _marks(places: Array) -> Array:
-    """A number that equal rows share, and different rows almost never."""
-    return (places * np.sqrt(np.arange(2, places.shape[1] + 2))).sum(axis=1)

@@ -4,7 +4,6 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.context import Context
-from locant.solvers.kernels.alternate import alternate
 from locant.solvers.search.alternation import Clustering
 from locant.solvers.search.layout import Layout, Placement, from_coordinates, frozen, restrict
 from locant.solvers.search.starts import seeded_start
@@ -52,7 +51,6 @@ def _grouped(layout: Layout, count: int, context: Context) -> tuple[Array, Array
         layout.point_ids,
     )
     seeds = seeded_start(fine, "spread", context)
-    groups = Clustering(fine, seeds, space.points[seeds])
-    alternate(*groups.state, 1)
+    groups = Clustering(fine, seeds, space.points[seeds], context).settle(context, rounds=1)
     weights = np.bincount(groups.clusters.label, space.weights, count)
     return groups.centers.site, groups.centers.position, weights

@@ -21,8 +21,9 @@ def cross(
     p = len(one.sites)
     twins = np.where(np.arange(p) < fixed, np.arange(p), -1)  # of `other`'s centers, in `one`
     if discrete:
-        _, in_one, in_other = np.intersect1d(one.sites, other.sites, True, return_indices=True)
-        twins[in_other] = in_one
+        center_at = np.full(max(one.sites.max(), other.sites.max()) + 1, -1)
+        center_at[one.sites] = np.arange(p)
+        twins = center_at[other.sites]
     shared = np.zeros(2 * p, np.bool_)
     shared[twins[twins >= 0]], shared[p:] = True, twins >= 0
     mine, theirs = one.labels.astype(np.int64), other.labels.astype(np.int64) + p

@@ -7,6 +7,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.search.alternation import Clustering, seeded_clustering
+from locant.solvers.search.clock import attempts
 from locant.solvers.search.jumping import candidate_list_search
 from locant.solvers.search.knapsack import Knapsack
 from locant.solvers.search.layout import Layout, restrict
@@ -32,15 +33,15 @@ def coarse_clustering(layout: Layout, u: int, sampled: bool, context: Context) -
     found = _cls(sample, u, context)
     if sample is layout:
         return found
-    return Clustering(layout, sample.site_ids[found.centers.site], found.centers.position)
+    return Clustering(layout, sample.site_ids[found.centers.site], found.centers.position, context)
 
 
 class Decomposition:
     """The clusters of `coarse` are the parts. CLS(v) solves them."""
 
-    def __init__(self, coarse: Clustering, v: int) -> None:
+    def __init__(self, coarse: Clustering, v: int, context: Context) -> None:
         self._layout, t = coarse.layout, coarse.layout.p
-        parts = Cutter(coarse.layout).cut(
+        parts = Cutter(coarse.layout, context).cut(
             coarse.clusters.label, coarse.centers.site, np.arange(t), t
         )
         self.parts = [parts[index] for index in range(t) if len(parts[index].points)]
@@ -66,12 +67,10 @@ class Decomposition:
 
     def solve(self, pairs: list[tuple[int, int]], context: Context) -> bool:
         """Returns whether all were solved in time."""
-        results = context.map(_solve_part, pairs, self._shared)
-        for (index, count), solved in zip(pairs, results, strict=True):
+        results = attempts(context, _solve_part, pairs, self._shared)
+        for (index, count), solved in zip(pairs, results, strict=False):
             self._solved[index][count] = solved
-            if context.expired():
-                return False
-        return True
+        return all(count in self._solved[index] for index, count in pairs) and not context.expired()
 
     def knapsack(self) -> Knapsack:
         return Knapsack([{j: one.cost for j, one in known.items()} for known in self._solved])

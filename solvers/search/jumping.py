@@ -7,13 +7,14 @@ import numpy as np
 from locant.solvers.context import UNLIMITED, Context
 from locant.solvers.kernels.jumps import CANDIDATE_LIST, Jumps, new_jumps, search
 from locant.solvers.search.alternation import Clustering, seeded_clustering
-from locant.solvers.search.layout import WORK, toy_layout
+from locant.solvers.search.clock import amounts
+from locant.solvers.search.layout import toy_layout
 
 
 def jump_search(clustering: Clustering, jumps: Jumps, context: Context) -> int:
     """Improve a clustering until the search or the budget ends. Returns the number of trials."""
-    totals = clustering.clusters.totals
-    while not context.expired() and not search(*clustering.state, jumps, WORK):
+    totals, work = clustering.clusters.totals, amounts()
+    while not context.expired() and not search(*clustering.state, jumps, next(work)):
         context.report(float(totals["cost_before" if totals["trying"][0] else "cost"][0]))
     if totals["trying"][0]:
         search(*clustering.state, jumps, 0)

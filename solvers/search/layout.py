@@ -1,23 +1,28 @@
 """An instance laid out for the kernels, and the way back from their results to a solution."""
 
+import time
 from typing import NamedTuple
 
 import numpy as np
 
 from locant.instances.model import Array, Instance
 from locant.instances.problems import METRICS
+from locant.solvers.context import Context
 from locant.solvers.kernels import space as metrics
 from locant.solvers.kernels.bins import Limits
+from locant.solvers.kernels.centers import new_centers, search_for
+from locant.solvers.kernels.shortlist import list_by_site
 from locant.solvers.kernels.space import Shortlist, Space, tabulate
 from locant.solvers.kernels.tree import Tree, build_tree
+from locant.solvers.search.clock import check_time, slices
 from locant.solvers.search.nearest import least
+from locant.solvers.search.unreachable import nearest_for_weightless, penalised
 from locant.solvers.solution import Solution
 
 LEAF_POINTS = 12  # a leaf holds from this many points to twice as many
 LEAST_INDEXED = 100
 MOST_INDEXED_DIMENSIONS = 6
 MOST_TABULATED = 25_000_000  # costs: 200 MB
-WORK = 4_000_000  # what a kernel does before Python looks at the clock: 10 to 30 ms
 
 _CODES = {name: getattr(metrics, name.upper()) for name in METRICS}
 
@@ -41,6 +46,13 @@ class Layout(NamedTuple):
     site_ids: Array  # (m,)
     whole_costs: bool = False  # known to make every solution cost a whole number
     limits: Limits | None = None  # where the problem is capacitated
+    near_sites: Array | None = None  # (n, k) then, if they have been found
+    spare: Placement | None = (
+        None  # a rough solution, in case the time ends before there is another
+    )
+    pass_seconds: float = (
+        0.0  # to give each point its nearest center; 0 if short, or without a budget
+    )
 
     @property
     def fixed(self) -> int:
@@ -49,6 +61,12 @@ class Layout(NamedTuple):
     @property
     def on_sphere(self) -> bool:
         return self.space.metric in (metrics.HAVERSINE, metrics.ANGULAR)
+
+    def or_spare(self, found: Placement | None) -> Placement:
+        """What a search has found, unless that is nothing within the limits."""
+        best = found if found is not None and found.cost < np.inf else self.spare or found
+        assert best is not None
+        return best
 
 
 def lay_out(instance: Instance, tabulated: bool = False) -> Layout:
@@ -74,6 +92,10 @@ def _lay_out_costs(instance: Instance) -> Layout:
     fixed = instance.fixed_sites
     if instance.costs is not None:
         layout = _from_matrix(instance.costs.T, weights, instance.p)
+        if instance.unreachable is not None:
+            costs, weights = penalised(layout.space.costs, weights, instance.unreachable[0])
+            space = layout.space._replace(costs=frozen(costs), weights=frozen(weights))
+            layout = layout._replace(space=space)
         return layout._replace(fixed_sites=fixed, fixed_positions=np.empty((len(fixed), 0)))
     points = embed(instance.metric, instance.points)
     own_sites = instance.discrete and instance.candidates is not None
@@ -81,18 +103,18 @@ def _lay_out_costs(instance: Instance) -> Layout:
     layout = from_coordinates(metric, instance.discrete, points, weights, sites, instance.p)
     if instance.fixed is not None:
         positions = embed(instance.metric, instance.fixed_positions)
-        fixed = np.argsort(layout.site_ids)[fixed if instance.discrete else range(len(positions))]
+        fixed = inverse(layout.site_ids)[fixed if instance.discrete else range(len(positions))]
         layout = layout._replace(fixed_sites=fixed, fixed_positions=positions)
     return layout
 
 
-def as_matrix(layout: Layout) -> Layout:
+def as_matrix(layout: Layout, context: Context | None = None) -> Layout:
     """Trade a discrete problem's coordinates for a matrix, if it is small and no tree applies."""
     space = layout.space
     (n, d), m = space.points.shape, len(space.sites)
     indexable = _indexable(space.metric, LEAST_INDEXED, d)
     worth_it = space.discrete and d and not indexable and n * m <= MOST_TABULATED
-    return _tabulated(layout) if worth_it else layout
+    return _tabulated(layout, context) if worth_it else layout
 
 
 def has_tree(metric: str, n: int, d: int) -> bool:
@@ -103,22 +125,24 @@ def _indexable(metric: int, n: int, d: int) -> bool:
     return metric <= metrics.MANHATTAN and d <= MOST_INDEXED_DIMENSIONS and n >= LEAST_INDEXED
 
 
-def with_shortlist(layout: Layout) -> Layout:
+def with_shortlist(layout: Layout, context: Context | None = None) -> Layout:
     """Index a matrix, which repays the effort after a few searches."""
     costs, p = layout.space.costs, layout.p
-    length = 10 * len(costs) // p  # two centers are among these in all but 1 case of 2,000
+    (m, n), length = costs.shape, 10 * len(costs) // p  # holds two centers in all but 1 of 2,000
     if p < 24 or length == 0:
         return layout
-    lists = []
-    for start in range(0, costs.shape[1], 256):
-        rows = np.ascontiguousarray(costs[:, start : start + 256].T)
-        lists.append(least(rows, length + 1))
-    sites = np.vstack(lists)
-    horizon, sites = costs[sites[:, -1], np.arange(len(sites))], sites[:, :-1]
-    pairs = np.argsort(sites, axis=None, kind="stable")
-    points, owners = (pairs // length).astype(np.uint32), sites.ravel()[pairs]
-    starts = np.searchsorted(owners, np.arange(len(costs) + 1))
-    shortlist = Shortlist(*map(frozen, (sites, horizon, starts, points, costs[owners, points])))
+    sites, horizon, counts = np.empty((n, length), np.uint32), np.empty(n), np.zeros(m, np.int64)
+    for start, stop in slices(n, 2 * m, context):
+        rows = np.ascontiguousarray(costs[:, start:stop].T)
+        near = least(rows, length + 1)
+        sites[start:stop], horizon[start:stop] = near[:, :-1], rows[range(len(rows)), near[:, -1]]
+        counts += np.bincount(near[:, :-1].ravel(), minlength=m)
+    starts = np.append(0, np.cumsum(counts))
+    points: Array = np.empty(sites.size, np.uint32)
+    keys, ends = np.empty(sites.size), starts.copy()
+    for start, stop in slices(n, 4 * length, context):
+        list_by_site(costs, sites, ends, points, keys, start, stop)
+    shortlist = Shortlist(*(frozen(array) for array in (sites, horizon, starts, points, keys)))
     return layout._replace(space=layout.space._replace(shortlist=shortlist))
 
 
@@ -148,6 +172,8 @@ def to_solution(instance: Instance, layout: Layout, placement: Placement) -> Sol
     labels = np.empty(instance.n, np.int64)
     labels[layout.point_ids] = placement.labels
     centers, index = to_centers(instance, layout, placement.sites, placement.positions)
+    if index is not None and instance.unreachable is not None and layout.limits is None:
+        nearest_for_weightless(instance, index, labels)
     if index is not None and layout.space.sites_are_points and layout.limits is None:
         labels[index] = np.arange(len(index))  # among coincident centers, each serves its own point
     return Solution(placement.cost, labels, centers, index)
@@ -186,6 +212,13 @@ def embed(metric: str, rows: Array | None) -> Array:
     return (rows != 0).astype(np.float64) if metric == "jaccard" else rows
 
 
+def inverse(order: Array) -> Array:
+    """Of a permutation: each item's place in it."""
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    return places
+
+
 def frozen(array: Array) -> Array:
     """A read-only view. Numba would compile again for writable arrays, and Ray delivers none."""
     view = np.ascontiguousarray(array).view()
@@ -219,7 +252,7 @@ def from_coordinates(
     indexed: bool = True,
 ) -> Layout:
     n, d = points.shape
-    columns, order, tree = np.array(points.T, order="C"), np.arange(n), _NO_TREE
+    columns, order, tree = _transposed(points), np.arange(n), _NO_TREE
     if indexed and _indexable(metric, n, d):
         depth = (n // LEAF_POINTS).bit_length() - 1
         leaves = 1 << depth
@@ -247,6 +280,15 @@ def from_coordinates(
     return Layout(space, p, _NO_SITES, np.empty((0, d)), order, site_ids)
 
 
+def _transposed(rows: Array) -> Array:
+    """A copy. NumPy's own is several times slower on wide rows, as it leaves the cache."""
+    columns = np.empty(rows.shape[::-1])
+    step = max(50_000 // max(rows.shape[1], 1), 64)
+    for start in range(0, len(rows), step):
+        columns[:, start : start + step] = rows[start : start + step].T
+    return columns
+
+
 def _from_matrix(costs: Array, weights: Array, p: int) -> Layout:
     m, n = costs.shape
     space = Space(
@@ -265,10 +307,14 @@ def _from_matrix(costs: Array, weights: Array, p: int) -> Layout:
     return Layout(space, p, _NO_SITES, np.empty((0, 0)), np.arange(n), np.arange(m))
 
 
-def _tabulated(layout: Layout) -> Layout:
-    space = layout.space
+def _tabulated(layout: Layout, context: Context | None = None) -> Layout:
+    """It is dropped as soon as it is plain that it would not end in time."""
+    space, started = layout.space, time.perf_counter()
     costs = np.empty((len(space.sites), len(space.weights)))
-    tabulate(space, costs)
+    for start, stop in slices(len(costs), len(space.weights) + space.points.size // 4, context):
+        tabulate(space._replace(sites=space.sites[start:stop]), costs[start:stop])
+        if (spent := time.perf_counter() - started) > 0.02:
+            check_time(context, spent * (len(costs) / stop - 1))
     matrix = _from_matrix(costs, space.weights, layout.p).space
     matrix = matrix._replace(sites_are_points=space.sites_are_points)
     return layout._replace(space=matrix, fixed_positions=np.empty((layout.fixed, 0)))
@@ -278,4 +324,6 @@ def toy_layout() -> Layout:
     """A small layout, for calling each kernel once so that it is compiled."""
     points = np.random.default_rng(0).random((LEAST_INDEXED, 2))
     layout = lay_out(Instance(points=points, problem="pmedian", metric="euclidean", p=3))
-    return _tabulated(layout)
+    sites = np.arange(3)
+    search_for(layout.space, new_centers(layout.space, sites, points[:3]), sites, True)
+    return with_shortlist(_tabulated(layout)._replace(p=50))._replace(p=3)

@@ -1,6 +1,7 @@
 """The best of many independent starts."""
 
 from locant.solvers.context import Context, Item, Work
+from locant.solvers.search.clock import attempts
 from locant.solvers.search.layout import Layout, Placement
 
 
@@ -9,9 +10,9 @@ def multistart(
 ) -> Placement:
     """Call `start(layout, option, context)` once an iteration. Of equal results the first wins."""
     best: Placement | None = None
-    for placement in context.iterate(context.map(start, (option for _ in plan), layout)):
+    starts = attempts(context, start, (option for _ in plan), layout, layout.spare is None)
+    for placement in context.iterate(starts):
         if best is None or placement.cost < best.cost:
             best = placement
             context.report(best.cost)
-    assert best is not None
-    return best
+    return layout.or_spare(best)

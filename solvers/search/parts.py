@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.context import Context
 from locant.solvers.kernels.centers import LEAST_INDEXED
+from locant.solvers.search.clock import slices
 from locant.solvers.search.layout import Layout, restrict
 from locant.solvers.search.nearest import nearest
 
@@ -62,13 +64,14 @@ class Parts:
 class Cutter:
     """A site goes with the point nearest to it, unless a center stands on it."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, context: Context) -> None:
         space, self._nearest_point = layout.space, None
         self._discrete = space.discrete
         if space.costs.size and not space.sites_are_points:
-            self._nearest_point = space.costs.argmin(axis=1)
+            rows = slices(len(space.costs), len(space.weights) // 4, context)
+            self._nearest_point = np.concatenate([space.costs[i:j].argmin(axis=1) for i, j in rows])
         elif not space.sites_are_points:
-            self._nearest_point = nearest(space.points, space.sites)[:, 0]
+            self._nearest_point = nearest(space.points, space.sites, 1, context)[:, 0]
         elif space.discrete and layout.limits is not None:
             # A center's own point may be served from elsewhere, and has to stay so.
             self._nearest_point = np.arange(len(space.sites))

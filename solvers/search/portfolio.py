@@ -1,6 +1,5 @@
 """`auto`'s search for the uncapacitated problems: a first solution, then rounds of trials."""
 
-from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -9,35 +8,34 @@ from locant.instances.model import Instance
 from locant.instances.problems import PROBLEMS
 from locant.solvers.context import Context
 from locant.solvers.greedy import elimination
-from locant.solvers.search import alternation, jumping, regions
+from locant.solvers.search import alternation, jumping, preparing, regions
 from locant.solvers.search.alternation import Clustering
+from locant.solvers.search.clock import attempts, optional
 from locant.solvers.search.columns import swapped_among_points
 from locant.solvers.search.crossover import cross
 from locant.solvers.search.layout import (
     Layout,
     Placement,
     has_tree,
-    lay_out,
     to_solution,
     toy_layout,
-    with_shortlist,
 )
-from locant.solvers.search.proof import Found, has_whole_costs, proving_bound
-from locant.solvers.search.relaxation import OutOfTimeError, Relaxation
+from locant.solvers.search.proof import Found, proving_bound, with_whole_costs
+from locant.solvers.search.relaxation import Relaxation
 from locant.solvers.search.rounds import passes, trial_rounds
 from locant.solvers.search.sizes import shape_for, shape_of
 from locant.solvers.search.starts import first_centers, random_start
 from locant.solvers.search.swapping import Swapping
 from locant.solvers.search.trials import merged, refined, trial
 
+SETTLING_SHARE = 0.3  # of the time that remains, kept from the first swaps for what they need next
+
 finish = to_solution
 
 
-def prepare(instance: Instance) -> Layout:
-    if not instance.discrete:
-        return lay_out(instance)
-    layout = with_shortlist(lay_out(instance, tabulated=True))
-    return layout._replace(whole_costs=has_whole_costs(instance))
+def prepare(instance: Instance, context: Context) -> Layout:
+    layout = preparing.prepare(instance, context, instance.discrete, instance.discrete)
+    return with_whole_costs(instance, layout, context)
 
 
 def gives_bound(layout: Layout) -> bool:
@@ -56,15 +54,18 @@ def search(
     if context.expired() or (layout.p == 1 and not instance.discrete):
         return Found(best)
     if region := shape_of(layout).region:
-        solver = regions.Regions(Clustering(layout, best.sites, best.positions), _improve_region)
-        return Found(passes(solver, layout.p, region, context.plan(trials, 4), context))
+        with optional(context):
+            clustering = Clustering(layout, best.sites, best.positions, context)
+            solver = regions.Regions(clustering, _improve_region, context)
+            best = passes(solver, layout.p, region, context.plan(trials, 4), context)
+        return Found(best)
     default = 6 if instance.n <= 5000 else 3
     return _by_trials(layout, best, context.plan(trials, default), context)
 
 
 def relaxation_for(layout: Layout, best: Placement, context: Context) -> Relaxation:
-    relaxation = Relaxation(layout, Swapping(layout, best.sites))
-    with suppress(OutOfTimeError):
+    relaxation = Relaxation(layout, Swapping(layout, best.sites, context=context))
+    with optional(context):
         relaxation.tighten_fully(proving_bound(layout, best.cost), context)
     return relaxation
 
@@ -83,8 +84,11 @@ def _first_solution(instance: Instance, layout: Layout, context: Context) -> Pla
         shape = shape_of(layout)
         if shape.few_dimensions and not instance.discrete and not context.expired():
             # This spreads the centers rightly over the whole map, which no local step does.
-            positions = swapped_among_points(layout, best.positions, context).centers.position
-            if not context.expired():
+            with optional(context):
+                with context.leaving(SETTLING_SHARE):
+                    positions = swapped_among_points(
+                        layout, best.positions, context
+                    ).centers.position
                 best = alternation.alternation(layout, best.sites, positions, context)
         best = refined(layout, best, 0, context)
     context.report(best.cost)
@@ -94,9 +98,7 @@ def _first_solution(instance: Instance, layout: Layout, context: Context) -> Pla
 def _by_trials(layout: Layout, best: Placement, plan: range, context: Context) -> Found:
     bound = 0.0
     for efforts in trial_rounds(plan, context):
-        for found in context.map(_trial, efforts, (layout, best)):
-            if found is None:
-                break
+        for found in attempts(context, _trial, efforts, (layout, best)):
             context.iterations += 1
             best, bound = merged(layout, best, found.best, context), max(bound, found.bound)
             context.report(best.cost)
@@ -105,8 +107,8 @@ def _by_trials(layout: Layout, best: Placement, plan: range, context: Context) -
     return Found(best, bound)
 
 
-def _trial(shared: tuple[Layout, Placement], effort: int, context: Context) -> Found | None:
-    return None if context.expired() else trial(*shared, effort, context)
+def _trial(shared: tuple[Layout, Placement], effort: int, context: Context) -> Found:
+    return trial(*shared, effort, context)
 
 
 def _improve_region(region: Clustering, effort: int, context: Context) -> Placement:
@@ -134,7 +136,7 @@ def _warm_up(problem: str, few_dimensions: bool) -> None:
     points = np.random.default_rng(0).random((100, 2 if few_dimensions else 8))
     toy = Instance(points=points, problem=problem, metric=PROBLEMS[problem].metrics[0], p=9)
     context = Context(np.random.SeedSequence(0))
-    layout = prepare(toy)
+    layout = prepare(toy, context)
     best = search(toy, layout, context, trials=1).best
     cross(best, best, toy.discrete, 0)
     toy_layout()

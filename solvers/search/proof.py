@@ -5,10 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locant.instances.model import Instance
+from locant.instances.model import Array, Instance
+from locant.solvers.context import Context
+from locant.solvers.search.clock import optional, slices
 from locant.solvers.search.layout import Layout, Placement
 
 TOLERANCE = 1e-9  # a solution this close to a bound, as a share of its cost, counts as optimal
+ROUNDING = 1e-12  # between two sums of the same costs, in different orders
+WHOLE_MARGIN = 0.01  # a bound must pass a whole cost by this, which is far above HiGHS's tolerances
 
 
 class Found(NamedTuple):
@@ -16,26 +20,35 @@ class Found(NamedTuple):
     bound: float = 0.0  # valid for the layout that was searched
 
 
-def has_whole_costs(instance: Instance) -> bool:
-    """Whether every solution of a discrete problem costs a whole number."""
-    if instance.metric in ("precomputed", "manhattan", "sqeuclidean"):
+def with_whole_costs(instance: Instance, layout: Layout, context: Context) -> Layout:
+    """Note if every solution costs a whole number, unless finding out takes too long."""
+    if instance.metric in ("precomputed", "manhattan", "sqeuclidean") and instance.discrete:
         arrays = [instance.weights, instance.costs, instance.points, instance.candidates]
     elif instance.metric == "euclidean_floor":
         arrays = [instance.weights]
     else:
-        return False
-    return all(np.array_equal(array, np.rint(array)) for array in arrays if array is not None)
+        return layout
+    with optional(context), context.leaving(0.9):
+        if all(_is_whole(array.ravel("K"), context) for array in arrays if array is not None):
+            return layout._replace(whole_costs=True)
+    return layout
 
 
 def proving_bound(layout: Layout, cost: float) -> float:
     """The least bound that leaves no room for a better solution."""
-    step = 1 - 1e-6 if layout.whole_costs else 0.0
+    step = 1 - WHOLE_MARGIN if layout.whole_costs else 0.0
     return cost if cost == math.inf else cost - max(step, TOLERANCE * cost)
 
 
 def stated_bound(layout: Layout, bound: float, cost: float) -> float:
-    if (
-        bound >= proving_bound(layout, cost) - 1e-12 * cost
-    ):  # a cost is summed in more than one order
+    """The cost itself if the bound proves it. One above it is a bug, left for the engine to see."""
+    if bound > cost * (1 + ROUNDING):
+        return bound
+    if bound >= proving_bound(layout, cost) - ROUNDING * cost:
         return cost
-    return float(math.ceil(bound - 1e-6)) if layout.whole_costs else bound
+    return float(max(math.floor(bound + 1 - WHOLE_MARGIN), 0)) if layout.whole_costs else bound
+
+
+def _is_whole(values: Array, context: Context) -> bool:
+    parts = (values[start:stop] for start, stop in slices(len(values), 1, context))
+    return all(np.array_equal(part, np.rint(part)) for part in parts)

@@ -5,10 +5,9 @@ that near is open. Equal costs share a variable, which makes graphs with whole c
 """
 
 import numpy as np
-from scipy.optimize import LinearConstraint
 from scipy.sparse import coo_array
 
-from locant.solvers.search.highs import Program
+from locant.solvers.search.highs import Program, Rows
 from locant.solvers.search.reduction import Remainder
 
 
@@ -29,7 +28,7 @@ def radius_program(left: Remainder, p: int) -> Program:
     return Program(
         cost=np.concatenate([np.zeros(k), radius[inner + 1] - radius[inner]]),
         offset=float(radius[first].sum()),
-        constraints=[LinearConstraint(rings, first.astype(float)), LinearConstraint(count, p, p)],
+        constraints=[Rows(rings, first.astype(float)), Rows(count[None], p, p)],
         whole=k,
         least=np.concatenate([left.opened, np.zeros(len(inner))]),
     )

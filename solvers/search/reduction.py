@@ -6,13 +6,17 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.context import Context
+from locant.solvers.search.clock import check_time, seconds_left
 from locant.solvers.search.layout import NO_SHORTLIST, frozen, site_costs, some_limits
-from locant.solvers.search.relaxation import OutOfTimeError, Relaxation
+from locant.solvers.search.relaxation import Relaxation
 
 PROBE = np.geomspace(0.03, 0.004, 4)  # strides
 SETTLE = np.geomspace(0.02, 1e-4, 25)
 MOST_PROBED = 3_000_000  # points times sites
 MOST_PAIRS = 3_000_000
+PAIRS_A_SECOND = (
+    100_000  # of the time that is left: HiGHS would not get through its set-up with more
+)
 
 
 class Remainder(NamedTuple):
@@ -26,7 +30,7 @@ class Remainder(NamedTuple):
 
 
 class Reduction:
-    """`enough` is the bound that rules a choice out. Raises `OutOfTimeError` when the time ends."""
+    """`enough` is the bound that rules a choice out. It belongs in an `optional` block."""
 
     def __init__(self, relaxation: Relaxation, enough: float) -> None:
         self._relaxation, self._enough = relaxation, enough
@@ -36,6 +40,7 @@ class Reduction:
     def shrink(self, context: Context) -> bool:
         """Returns whether any better solution may be left."""
         while self.bound < self._enough < np.inf:
+            check_time(context)
             before = len(self._sites)
             dropped = self._penalties() >= self._enough - self._relaxation.bound
             if len(self._relaxation.price) * (before - dropped.sum()) <= MOST_PROBED:
@@ -56,15 +61,17 @@ class Reduction:
         limits, space = price + room, relaxation.layout.space
         # Without capacities, nobody goes past a site that is sure to be open.
         for site in np.flatnonzero(opened).tolist() if relaxation.layout.limits is None else ():
+            check_time(context)
             np.minimum(limits, site_costs(space, site), out=limits)
         found, total = [], 0
         for site, penalty in enumerate(penalties):
-            if context.expired():
-                raise OutOfTimeError
+            check_time(context)
             cost = site_costs(space, site)
             point = np.flatnonzero((cost <= limits) & (cost - price <= room - penalty))
             found.append((point, np.full(len(point), site), cost[point]))
-            if (total := total + len(point)) > MOST_PAIRS:
+            if (total := total + len(point)) > min(
+                MOST_PAIRS, PAIRS_A_SECOND * seconds_left(context)
+            ):
                 return None
         points, sites, costs = map(np.concatenate, zip(*found, strict=True))
         order = np.lexsort((costs, points))
@@ -92,6 +99,7 @@ class Reduction:
         """Open each site in turn and find new prices, which lift the bound far more."""
         whole = self._relaxation
         for site in np.argsort(whole.best_earnings):
+            check_time(context)
             left = np.flatnonzero(~dropped)
             if dropped[site] or site in whole.layout.fixed_sites or len(left) <= whole.layout.p:
                 continue

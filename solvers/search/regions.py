@@ -1,7 +1,7 @@
 """Improving a clustering region by region, in rounds of regions that share no center."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +9,9 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.kernels.journal import BETTER
-from locant.solvers.kernels.regions import choose_regions, relocate
+from locant.solvers.kernels.regions import PROGRESS, choose_regions, relocate
 from locant.solvers.search.alternation import Clustering, seeded_clustering
+from locant.solvers.search.clock import attempts, check_time, followed_by, run_kernel
 from locant.solvers.search.layout import Layout, Placement, toy_layout
 from locant.solvers.search.parts import Cutter, Parts
 
@@ -33,8 +34,8 @@ class _Round(NamedTuple):
 class Regions:
     """`improve(clustering, option, context)` is what is done to each, in any process."""
 
-    def __init__(self, clustering: Clustering, improve: Improve) -> None:
-        self._clustering, self._cutter = clustering, Cutter(clustering.layout)
+    def __init__(self, clustering: Clustering, improve: Improve, context: Context) -> None:
+        self._clustering, self._cutter = clustering, Cutter(clustering.layout, context)
         self._improve = improve
 
     def placement(self) -> Placement:
@@ -44,16 +45,22 @@ class Regions:
         clustering, p = self._clustering, len(waiting)
         regions, owner = np.empty((p // min(r, p), min(r, p)), np.int64), np.full(p, -1)
         seeds = context.rng.permutation(np.flatnonzero(waiting))
-        regions = regions[: choose_regions(*clustering.state, seeds, regions, owner)]
-        ordered = np.sort(regions, axis=1)
-        shared = (clustering.layout, self._describe(ordered, owner, option))
+        progress = np.zeros(1, PROGRESS)
         improved, moves = [], []
-        for index, found in enumerate(context.map(_solve_region, range(len(regions)), shared)):
-            if found is not None:
-                improved.append(index)
-                moves.append(found)
-            if context.expired():
-                break
+        # Moved centers must be followed by an allocation, which is seldom longer than two passes.
+        with followed_by(2 * clustering.pass_seconds, context):
+            choose = partial(choose_regions, *clustering.state, seeds, regions, owner, progress)
+            run_kernel(choose, context)
+            check_time(context)
+            regions = regions[: progress["regions"][0]]
+            ordered = np.sort(regions, axis=1)
+            shared = (clustering.layout, self._describe(ordered, owner, option))
+            for index, found in enumerate(
+                attempts(context, _solve_region, range(len(regions)), shared)
+            ):
+                if found is not None:
+                    improved.append(index)
+                    moves.append(found)
         moving = ordered[improved].ravel()
         if improved:
             relocate(*clustering.state, moving, *map(np.concatenate, zip(*moves, strict=True)))
@@ -76,10 +83,10 @@ class Regions:
 def _solve_region(shared: tuple[Layout, _Round], index: int, context: Context) -> Moves | None:
     whole, round_ = shared
     positions, fixed, cost = round_.positions[index], int(round_.fixed[index]), round_.costs[index]
-    if cost == 0 or fixed == len(positions) or context.expired():
+    if cost == 0 or fixed == len(positions):
         return None
     layout, sites = round_.parts[index].with_centers(whole, round_.sites[index], positions, fixed)
-    start = Clustering(layout, sites, positions).settle(context)
+    start = Clustering(layout, sites, positions, context).settle(context)
     found = round_.improve(start, round_.option, context)
     if found.cost >= cost * (1 - BETTER):
         return None
@@ -90,5 +97,6 @@ def _solve_region(shared: tuple[Layout, _Round], index: int, context: Context) -
 def warm_up() -> None:
     clustering = seeded_clustering(toy_layout(), "farthest", Context(np.random.SeedSequence(0)))
     state, centers = clustering.state, clustering.centers
-    choose_regions(*state, np.arange(3), np.empty((1, 2), np.int64), np.full(3, -1))
+    regions, progress = np.empty((1, 2), np.int64), np.zeros(1, PROGRESS)
+    choose_regions(*state, np.arange(3), regions, np.full(3, -1), progress, 1)
     relocate(*state, np.arange(3), centers.site, centers.position)

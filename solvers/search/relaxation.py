@@ -1,6 +1,8 @@
 """Lagrangian prices for a discrete problem: a lower bound, and a guide to where centers belong."""
 
 import copy
+import math
+import time
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,8 +11,9 @@ from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.kernels.packing import new_knapsack
 from locant.solvers.kernels.reach import new_hits, new_reach
-from locant.solvers.kernels.relaxation import Dual, Pairs, ascend, set_limits, survey
-from locant.solvers.search.layout import WORK, Layout, frozen
+from locant.solvers.kernels.relaxation import Dual, Pairs, ascend, set_limits, sum_scales, survey
+from locant.solvers.search.clock import amounts, check_time, slices
+from locant.solvers.search.layout import Layout, frozen
 from locant.solvers.search.swapping import Swapping
 
 STEPS = 40  # in a stage, between looks at all the sites
@@ -19,27 +22,20 @@ MARGIN = 10  # strides by which a price may rise in a stage
 SITES_A_CENTER = 6  # in the working set
 
 _NONE = frozen(np.empty(0))
-_NO_PAIRS = Pairs(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32))
-
-
-class OutOfTimeError(Exception):
-    """Raised between a relaxation's steps. Its `bound` is still valid."""
+_NO_PAIRS = Pairs(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32), 1.0)
 
 
 class WorkingSet(NamedTuple):
     sites: Array  # (k,) the fixed first
     pairs: Pairs
     dual: Dual
+    step_seconds: float  # an estimate, since a step cannot be interrupted
 
     def ascend(self, steps: int, stride: float, push: float, context: Context) -> None:
-        at_once = max(
-            4 * WORK // (len(self.pairs.point) + 9 * len(self.dual.served) + len(self.dual.price)),
-            1,
-        )
-        for done in range(0, steps, at_once):
-            if context.expired():
-                raise OutOfTimeError
-            ascend(self.pairs, self.dual, done, min(done + at_once, steps), stride, BALANCE, push)
+        each = (len(self.pairs.point) + 30 * len(self.dual.served) + len(self.dual.price)) // 3
+        for first, last in slices(steps, each, context):
+            check_time(context, self.step_seconds)
+            ascend(self.pairs, self.dual, first, last, stride, BALANCE, push)
 
     def dive(self, noise: float, context: Context) -> Array:
         """p sites: disturb the earnings, then push the shares harder and harder towards 0 or 1."""
@@ -55,18 +51,22 @@ class WorkingSet(NamedTuple):
 
 
 class Relaxation:
-    """`bound` was reached at `best_price` (n,), where the sites earned `best_earnings` (m,)."""
+    """`bound` was reached at `best_price` (n,), where the sites earned `best_earnings` (m,).
+
+    It is valid at any moment, so these methods belong in an `optional` block.
+    """
 
     def __init__(self, layout: Layout, start: Swapping) -> None:
         self.layout, self.bound = layout, 0.0
         service, weights = start.swaps.service, layout.space.weights
         near, second = service["nearest_cost"], service["second_cost"]
-        self.scale = np.where(second > 0, second, 0.1 * second.sum() / weights.sum() * weights)
+        usual = second.sum() / weights.sum() or 1.0
+        self.scale = np.where(second > 0, second, 0.1 * usual * weights)
         self.price = self.steady_price = near + 0.3 * (second - near)
         self.share = np.zeros(len(layout.site_ids))  # a fractional solution
         self.share[start.centers.site] = 1.0
         self.best_price, self.best_earnings = np.zeros_like(near), np.zeros_like(self.share)
-        self.earnings, self.fee = self.best_earnings, 0.0
+        self.earnings, self.fee, self._site_seconds = self.best_earnings, 0.0, 0.0
         self._sack = new_knapsack(_NONE if layout.limits is None else layout.limits.demand)
         self.reach, self.hits = new_reach(layout.space), new_hits(layout.space)
 
@@ -101,8 +101,9 @@ class Relaxation:
 
     def evaluate(self, price: Array, context: Context) -> float:
         """Find every site's earnings at some prices, and return the best bound so far."""
-        fixed, p = self.layout.fixed_sites, self.layout.p
+        fixed, p, started = self.layout.fixed_sites, self.layout.p, time.perf_counter()
         self.earnings = earnings = self.survey(price, np.arange(len(self.share)), context)[0]
+        self._site_seconds = (time.perf_counter() - started) / len(earnings)
         best = np.sort(np.delete(earnings, fixed))[::-1][: p - len(fixed)]
         paid = best.sum() + earnings[fixed].sum()
         bound = price.sum() - paid - 1e-12 * (price.sum() + paid)  # less the sums' rounding
@@ -123,7 +124,9 @@ class Relaxation:
         layout, ceiling = self.layout, self.price + margin * self.scale
         sites = np.concatenate([layout.fixed_sites, self.core(SITES_A_CENTER * layout.p + 60)])
         pairs = self.survey(ceiling, sites, context, listing=True)[1]
-        loads = np.diff(np.concatenate([[0.0], np.cumsum(self.scale[pairs.point])])[pairs.start])
+        loads = np.empty(len(sites))
+        for first, last in slices(len(sites), len(pairs.point) // len(sites), context):
+            sum_scales(pairs, self.scale, loads, first, last)
         bias = np.zeros(len(sites))
         bias[: layout.fixed] = 10 * ceiling.sum()
         dual = Dual(
@@ -142,7 +145,8 @@ class Relaxation:
             served=np.empty(0 if layout.limits is None else len(pairs.point), np.float32),
             sack=self._sack,
         )
-        return WorkingSet(sites, pairs, dual)
+        knapsacks = 0.0 if layout.limits is None else self._site_seconds * len(sites)
+        return WorkingSet(sites, pairs, dual, knapsacks)
 
     def survey(
         self, limits: Array, sites: Array, context: Context, listing: bool = False
@@ -153,16 +157,19 @@ class Relaxation:
         capacity = _NONE if listing or self.layout.limits is None else self.layout.limits.capacity
         earnings, pairs, done = np.empty(len(sites)), _NO_PAIRS, 0
         if listing:
-            pairs = pairs._replace(start=np.zeros(len(sites) + 1, np.int64))
+            unit = 2.0 ** math.frexp(limits.max())[1]
+            pairs = pairs._replace(start=np.zeros(len(sites) + 1, np.int64), unit=unit)
+        work = amounts()
         while done < len(sites):
-            if context.expired():
-                raise OutOfTimeError
+            check_time(context)
             if listing and pairs.start[done] + n > len(pairs.point):
                 room = 2 * len(pairs.point) + 24 * n
-                pairs = Pairs(pairs.start, _grown(pairs.point, room), _grown(pairs.cost, room))
-            done = survey(*state, sites, earnings, pairs, capacity, self._sack, done, WORK)
+                pairs = pairs._replace(
+                    point=_grown(pairs.point, room), cost=_grown(pairs.cost, room)
+                )
+            done = survey(*state, sites, earnings, pairs, capacity, self._sack, done, next(work))
         end = pairs.start[-1]
-        return earnings, Pairs(pairs.start, pairs.point[:end], pairs.cost[:end])
+        return earnings, pairs._replace(point=pairs.point[:end], cost=pairs.cost[:end])
 
 
 def strides(effort: int, context: Context) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.context import UNLIMITED, Context
+from locant.solvers.search.clock import optional
 from locant.solvers.search.layout import Placement
 
 MOST_EFFORT = 3
@@ -34,8 +35,9 @@ def trial_rounds(plan: range, context: Context) -> Iterator[list[int]]:
 def passes(solver: RegionSolver, p: int, r: int, plan: range, context: Context) -> Placement:
     """A pass ends when nine centers in ten have been in a region. Each gets more effort."""
     waiting, done = np.ones(p, np.bool_), 0
-    for _ in context.iterate(plan):
-        waiting[solver.round(waiting, r, min(done, MOST_EFFORT - 1), context)[0]] = False
-        if waiting.mean() < 0.1:
-            waiting[:], done = True, done + 1
+    with optional(context):
+        for _ in context.iterate(plan):
+            waiting[solver.round(waiting, r, min(done, MOST_EFFORT - 1), context)[0]] = False
+            if waiting.mean() < 0.1:
+                waiting[:], done = True, done + 1
     return solver.placement()

@@ -8,7 +8,8 @@ import numpy as np
 from locant.instances.model import Array, Instance
 from locant.solvers.context import Context
 from locant.solvers.kernels import seeding
-from locant.solvers.search.layout import WORK, Layout, embed
+from locant.solvers.search.clock import amounts, check_time, followed_by, seconds_left
+from locant.solvers.search.layout import Layout, embed, inverse
 
 Rule = Literal["farthest", "weighted", "kmeans++"]
 AnyRule = Rule | Literal["spread"]  # the last is not offered as a setting
@@ -19,6 +20,8 @@ _RULES = {
     "kmeans++": seeding.KMEANS_PLUS_PLUS,
     "spread": seeding.KMEANS_PLUS_PLUS,
 }
+# Shares of the time that is left. A few rounds of search gain more than a careful start does.
+CAREFUL_SHARE, SEEDING_SHARE = 0.15, 0.6
 
 
 def random_start(layout: Layout, rng: np.random.Generator, chosen: Array | None = None) -> Array:
@@ -32,10 +35,10 @@ def random_start(layout: Layout, rng: np.random.Generator, chosen: Array | None 
 
 def without_repeats(layout: Layout, sites: Array, rng: np.random.Generator) -> Array:
     """Where a site comes again, a random free one takes its place."""
-    firsts = np.unique(sites, return_index=True)[1]
+    first = np.zeros(len(sites), np.bool_)
+    first[np.unique(sites, return_index=True)[1]] = True
     result = sites.copy()
-    others = random_start(layout, rng, sites[firsts])[len(firsts) :]
-    result[np.setdiff1d(np.arange(len(sites)), firsts)] = others
+    result[~first] = random_start(layout, rng, sites[first])[first.sum() :]
     return result
 
 
@@ -46,19 +49,35 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
     farthest  the point of the largest weighted cost (Taillard's Algorithm 2)
     kmeans++  at random, in proportion to weighted cost; the best of 2 + ln p draws
     spread    the same with one draw
+
+    If that takes too much of the time, the later sites get one draw, and the last are random.
     """
     space, p, rng = layout.space, layout.p, context.rng
     chosen, given = layout.fixed_sites, layout.fixed_positions
     if not layout.fixed:
         chosen = np.array([_first_site(layout, rng)])
         given = space.sites[chosen]
-    sites = np.resize(chosen, p)
-    trials = 2 + int(math.log(p)) if rule == "kmeans++" else 1
-    state = seeding.new_seeding(space, _RULES[rule], sites, given, rng.random((p, trials)))
-    done = seeding.grow(space, state, 0, WORK)
-    while 0 <= done < p and not context.expired():
-        done = seeding.grow(space, state, done, WORK)
-    return sites if done == p else random_start(layout, rng, sites[: max(abs(done), len(chosen))])
+    with followed_by(layout.pass_seconds, context):
+        if context.expired():
+            check_time(context)
+            return random_start(layout, rng, chosen)
+        sites, left = np.resize(chosen, p), seconds_left(context)
+        trials = 2 + int(math.log(p)) if rule == "kmeans++" else 1
+        state = seeding.new_seeding(space, _RULES[rule], sites, given, rng.random((p, trials)))
+        done, work = 0, amounts()
+        with context.leaving(1 - SEEDING_SHARE):
+            while 0 <= done < p and not context.expired():
+                hurried = seconds_left(context) < (SEEDING_SHARE - CAREFUL_SHARE) * left
+                done = seeding.grow(space, state, done, 1 if hurried else trials, next(work))
+    if done == p:
+        return sites
+    chosen = sites[: max(abs(done), len(chosen))]
+    if done < 0 or not space.sites_are_points:
+        return random_start(layout, rng, chosen)
+    # In proportion to weight, and last the points that are served at no cost.
+    turns = rng.exponential(size=len(state.mass)) / (space.weights * (state.mass > 0) + 1e-300)
+    turns[chosen] = np.inf
+    return np.concatenate([chosen, np.argpartition(turns, p - len(chosen) - 1)[: p - len(chosen)]])
 
 
 def first_centers(
@@ -68,7 +87,7 @@ def first_centers(
     if context.initial is None:
         sites = seeded_start(layout, rule, context)
     elif instance.discrete:
-        sites = np.argsort(layout.site_ids)[context.initial]
+        sites = inverse(layout.site_ids)[context.initial]
     else:
         return np.zeros(layout.p, np.int64), embed(instance.metric, context.initial)
     return sites, positions_of(layout, sites)

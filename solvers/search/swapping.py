@@ -1,15 +1,16 @@
 """Swap search, for discrete centers."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.kernels import space as metrics
-from locant.solvers.kernels.centers import new_centers
-from locant.solvers.kernels.swap import descend, new_swaps, serve_all
-from locant.solvers.search.layout import WORK, Layout, Placement, toy_layout
+from locant.solvers.kernels.centers import new_centers, search_work_of
+from locant.solvers.kernels.swap import descend, new_swaps, serve_some
+from locant.solvers.search.clock import check_time, run_kernel, slices
+from locant.solvers.search.layout import Layout, Placement, toy_layout
 from locant.solvers.search.starts import random_start
 
 _COLD = np.empty(0)
@@ -24,9 +25,12 @@ class Swapping:
         sites: Array,
         positions: Array | None = None,
         fewest: int | None = None,
+        context: Context | None = None,
     ) -> None:
         """Elimination gives `positions` that are no sites, and how few centers will be left."""
+        check_time(context)
         self.layout, space = layout, layout.space
+        self.at_minimum = False  # whether the last descent ran to its end
         self.centers = new_centers(
             space, sites, space.sites[sites] if positions is None else positions
         )
@@ -34,7 +38,8 @@ class Swapping:
             space, len(sites), layout.fixed, _beyond_all(space, fewest or len(sites))
         )
         self.state = (space, self.centers, self.swaps)  # the kernels' first arguments
-        serve_all(*self.state)
+        for start, stop in slices(len(space.weights), search_work_of(space, len(sites)), context):
+            serve_some(*self.state, start, stop)
 
     @property
     def cost(self) -> float:
@@ -61,15 +66,15 @@ class Swapping:
         self, order: Array, allowances: Array, min_gain: float, context: Context
     ) -> "Swapping":
         self.swaps.progress[["cursor", "misses"]] = 0
-        while not context.expired() and not descend(*self.state, order, allowances, min_gain, WORK):
-            pass
+        step = partial(descend, *self.state, order, allowances, min_gain)
+        self.at_minimum = run_kernel(step, context)
         return self
 
 
 def swap_descent(
     layout: Layout, sites: Array, context: Context, min_gain: float = 0.0
 ) -> Placement:
-    return Swapping(layout, sites).descend(context, None, min_gain).placement()
+    return Swapping(layout, sites, context=context).descend(context, None, min_gain).placement()
 
 
 def random_descent(layout: Layout, min_gain: float, context: Context) -> Placement:

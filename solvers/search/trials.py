@@ -1,31 +1,37 @@
 """One of `auto`'s tries at a better solution. docs/auto.md explains the choices."""
 
 import math
-from contextlib import suppress
 
 import numpy as np
 
 from locant.solvers.context import Context
 from locant.solvers.kernels.space import SQEUCLIDEAN
+from locant.solvers.kernels.swap import ROUNDING
 from locant.solvers.search.alternation import Clustering, alternation, seeded_clustering
 from locant.solvers.search.annealing import anneal
 from locant.solvers.search.breeding import bred, nudged
+from locant.solvers.search.clock import check_time, optional
 from locant.solvers.search.columns import relax_freely, swapped_among_points
 from locant.solvers.search.condensing import condense
 from locant.solvers.search.crossover import cross
 from locant.solvers.search.jumping import candidate_list_search
-from locant.solvers.search.layout import Layout, Placement, as_matrix
-from locant.solvers.search.proof import Found, proving_bound
-from locant.solvers.search.relaxation import OutOfTimeError, Relaxation, WorkingSet, strides
+from locant.solvers.search.layout import Layout, Placement
+from locant.solvers.search.preparing import with_matrix
+from locant.solvers.search.proof import TOLERANCE, Found, proving_bound
+from locant.solvers.search.relaxation import Relaxation, WorkingSet, strides
 from locant.solvers.search.sizes import Shape, shape_of
 from locant.solvers.search.swapping import Swapping, swap_descent
 
 DIVING_SHARE = 0.4  # of the time that remains: rough prices are of use, and unused ones are not
 _DIVES = (2, 5, 10, 16)  # by effort
+_HOT_SWEEPS = 12
 
 
 def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Found:
-    """A solution that is often better than `best`, and otherwise worth crossing with it."""
+    """A solution that is often better than `best`, and otherwise worth crossing with it.
+
+    It belongs in an `optional` block.
+    """
     shape = shape_of(layout)
     if shape.condensed_to:
         return Found(_condensed(layout, shape, best, effort, context))
@@ -43,39 +49,51 @@ def merged(layout: Layout, one: Placement, other: Placement, context: Context) -
     """The better of two solutions, with the areas in which the other is better."""
     if other.cost < one.cost:
         one, other = other, one
-    child = None if context.expired() else cross(one, other, layout.space.discrete, layout.fixed)
-    if child is None:
-        return one
-    if layout.space.discrete and not shape_of(layout).condensed_to:
-        return swap_descent(layout, child[0], context)
-    return alternation(layout, *child, context)
+    with optional(context):
+        check_time(context)
+        child = cross(one, other, layout.space.discrete, layout.fixed)
+        if child is None:
+            return one
+        if layout.space.discrete and not shape_of(layout).condensed_to:
+            return swap_descent(layout, child[0], context)
+        return alternation(layout, *child, context)
+    return one
 
 
 def _by_prices(layout: Layout, best: Placement, effort: int, context: Context) -> Found:
-    start = Swapping(layout, best.sites)
+    start = Swapping(layout, best.sites, context=context)
     best = start.descend(context).placement()
-    if best.cost == 0 or (layout.p - layout.fixed <= 1 and not context.expired()):
-        return Found(best, best.cost)  # with one free center, the descent has tried every site
+    if best.cost == 0 or _has_tried_all(start):
+        return Found(best, best.cost)
+    if context.expired():
+        return Found(best)
     relaxation = Relaxation(layout, start)
-    with suppress(OutOfTimeError), context.leaving(DIVING_SHARE):
+    with optional(context), context.leaving(DIVING_SHARE):
         relaxation.tighten(strides(effort, context), proving_bound(layout, best.cost), context)
-    with suppress(OutOfTimeError):
+    with optional(context):
         working = relaxation.working_set(0.3, context)
         for _ in range(_DIVES[effort]):
             if relaxation.bound >= proving_bound(layout, best.cost):
                 break
             best = merged(layout, _dive(layout, working, context).placement(), best, context)
         # Prices that an optimal solution agrees with can close the last of the gap exactly.
-        service = Swapping(layout, best.sites).swaps.service
+        service = Swapping(layout, best.sites, context=context).swaps.service
         limits = service["nearest_cost"], service["second_cost"]
         relaxation.evaluate(np.clip(relaxation.best_price, *limits), context)
     return Found(best, relaxation.bound)
 
 
+def _has_tried_all(search: Swapping) -> bool:
+    """With one free center a descent tries every site, unless rounding could have hidden a gain."""
+    if search.layout.p - search.layout.fixed > 1 or not search.at_minimum:
+        return False
+    return bool(2 * ROUNDING * search.swaps.service["second_cost"].sum() <= TOLERANCE * search.cost)
+
+
 def _by_free_prices(layout: Layout, best: Placement, effort: int, context: Context) -> Placement:
     start = swapped_among_points(layout, best.positions, context)
     found = None
-    with suppress(OutOfTimeError):
+    with optional(context):
         with context.leaving(DIVING_SHARE):
             relaxation = relax_freely(start, strides(effort, context), context)
         working = relaxation.working_set(0.3, context)
@@ -93,7 +111,7 @@ def _by_jumps(layout: Layout, best: Placement, effort: int, context: Context) ->
     if context.rng.random() < 0.25 and layout.p <= 20:
         clustering = seeded_clustering(layout, "kmeans++", context)
     else:
-        clustering = Clustering(layout, best.sites, best.positions).settle(context)
+        clustering = Clustering(layout, best.sites, best.positions, context).settle(context)
     # A jump costs more the larger the clusters are, and annealing does the more for k-means.
     jumps = min(layout.p + 20, 4_000_000 * layout.p // layout.space.points.size + 5) << effort
     candidate_list_search(clustering, jumps, context)
@@ -104,11 +122,7 @@ def _condensed(
     layout: Layout, shape: Shape, best: Placement, effort: int, context: Context
 ) -> Placement:
     small, start = condense(layout, best, shape.condensed_to, context)
-    if context.expired():
-        return best
-    found = trial(as_matrix(small), start, effort, context).best
-    if context.expired():
-        return best
+    found = trial(with_matrix(small, context), start, effort, context).best
     sites = small.site_ids[found.sites] if layout.space.discrete else best.sites
     positions = layout.space.sites[sites] if layout.space.discrete else found.positions
     lifted = alternation(layout, sites, positions, context)
@@ -122,18 +136,23 @@ def refined(layout: Layout, found: Placement, sweeps: int, context: Context) -> 
     heat = context.rng.uniform(0.15, 0.7) * found.cost / len(found.labels)
     if len(found.labels) > 200 * layout.p:
         heat *= math.sqrt(200 * layout.p / len(found.labels))
-    positions = anneal(layout, found.labels, found.positions, np.linspace(heat, 0, sweeps), context)
-    return found if context.expired() else alternation(layout, found.sites, positions, context)
+    with optional(context):
+        heats = np.linspace(heat, 0, sweeps)
+        positions = anneal(layout, found.labels, found.positions, heats, context)
+        found = alternation(layout, found.sites, positions, context)
+    return found
 
 
 def _dive(layout: Layout, working: WorkingSet, context: Context) -> Swapping:
     """Round the fractional solution, then swap among the working set: at times with some heat."""
     rng = context.rng
-    search = Swapping(layout, working.dive(_between(0.0005, 0.015, rng), context))
+    search = Swapping(layout, working.dive(_between(0.0005, 0.015, rng), context), context=context)
     if rng.random() < 0.35:
-        order = np.concatenate([rng.permutation(working.sites) for _ in range(12)])
-        heats = _between(0.004, 0.05, rng) * working.dual.fee[0] * np.linspace(1, 0, len(order))
-        search.wander(order, heats * rng.exponential(size=len(order)), context)
+        heat, k = _between(0.004, 0.05, rng) * working.dual.fee[0], len(working.sites)
+        for left in range(_HOT_SWEEPS, 0, -1):
+            check_time(context)
+            heats = heat / _HOT_SWEEPS * np.linspace(left, left - 1, k)
+            search.wander(rng.permutation(working.sites), heats * rng.exponential(size=k), context)
     return search.descend(context, rng.permutation(working.sites))
 
 

@@ -50,7 +50,7 @@ def test_the_proof_finds_the_optimum_from_a_poor_solution(monkeypatch, probing, 
             metric="precomputed",
             p=4,
         )
-        layout = portfolio.prepare(instance)
+        layout = portfolio.prepare(instance, new_context())
         poor = Swapping(layout, random_start(layout, rng)).placement()
         best, bound = exact.prove(
             portfolio.relaxation_for(layout, poor, new_context()), poor, new_context()

@@ -10,7 +10,7 @@ import locant
 from locant.instances.generators import uniform
 from locant.solvers.context import UNLIMITED
 from locant.solvers.kernels import jumps
-from locant.solvers.kernels.regions import choose_regions
+from locant.solvers.kernels.regions import PROGRESS, choose_regions
 from locant.solvers.search.alternation import first_clustering
 from locant.solvers.search.knapsack import Knapsack
 from locant.solvers.search.layout import to_solution
@@ -73,7 +73,10 @@ def test_a_region_is_a_center_and_its_nearest_and_regions_share_none():
     instance = uniform(3000).pose("weber", "euclidean", 300)
     clustering = first_clustering(instance, new_context())
     regions, owner = np.empty((50, 6), np.int64), np.full(300, -1)
-    regions = regions[: choose_regions(*clustering.state, np.arange(300), regions, owner)]
+    progress = np.zeros(1, PROGRESS)
+    while not choose_regions(*clustering.state, np.arange(300), regions, owner, progress, 500):
+        pass
+    regions = regions[: progress["regions"][0]]
     assert len(regions) > 20
     assert len(set(regions.ravel())) == regions.size
     positions = clustering.centers.position
