@@ -9,18 +9,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.measure import peak_megabytes, queue, run, table, timed
+from benchmarks.measure import peak_megabytes, queue, run, table
 from locant.instances.errors import MismatchError
 from locant.instances.model import Array, Instance
 from locant.instances.problems import PROBLEMS
 from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
 from locant.run.runner import is_late
+from locant.solvers.capacitated.packing import Packing, packed_solution
 from locant.solvers.capacitated.rough import rough_solution
 from locant.solvers.context import Context
 from locant.solvers.search.alternation import Clustering
-from locant.solvers.search.layout import has_tree, lay_out
-from locant.solvers.search.starts import positions_of, random_start
+from locant.solvers.search.layout import has_tree, lay_out, to_solution
+from locant.solvers.search.starts import positions_of, seeded_start
 
 SHAPES_A_PROBLEM = 24
 OTHER_SOLVERS = 3  # on each shape, beside `auto`; they take turns
@@ -106,19 +107,20 @@ def grid(seed: int = 0) -> Iterator[tuple[Shape, list[str]]]:
 
 
 def measure(shape: Shape, solvers: list[str]) -> Findings:
-    instance, results = make(shape), []
+    instance, results, one_pass = make(shape), [], 0.0
     for solver in solvers:
         _method(solver).warm_up(instance)
         if result := _apart(_run, instance, solver, shape.seconds):
             results.append(result)
+            if is_late(shape.seconds, result.seconds):  # at once, as the machine's speed varies
+                one_pass = max(one_pass, _apart(_one_pass, instance, solver).seconds)
     plain: list[tuple[str, dict[str, Any]]] = [("alt", {"starts": 1, "init": "kmeans++"})]
     plain += [("lss", {"starts": 1})] * instance.discrete
     costs = []
     for solver, settings in [("cls", {"q": 1})] if instance.capacitated else plain:
         _method(solver).warm_up(instance)
         costs.append(_apart(_run, instance, solver, shape.seconds, **settings).cost)
-    late = any(is_late(shape.seconds, result.seconds) for result in results)
-    return Findings(results, timed(_one_pass, instance)[1] if late else 0.0, min(costs))
+    return Findings(results, one_pass, min(costs))
 
 
 def make(shape: Shape) -> Instance:
@@ -203,14 +205,20 @@ def _apart(
         process.join()
 
 
-def _one_pass(instance: Instance) -> None:
-    """Index the points, and give each the nearest of random centers, or a place with room."""
-    layout, context = lay_out(instance), Context(np.random.SeedSequence(0))
+def _one_pass(instance: Instance, solver: str) -> Result:
+    """Index the points, and answer with the nearest of random centers, or any that has room."""
+    context = Context(np.random.SeedSequence(0))
+    layout = lay_out(instance)
     if instance.capacitated:
-        rough_solution(layout, context)
+        rough = Packing(layout, context).load(*rough_solution(layout, context)).present()
+        packed_solution(instance, layout, rough._replace(cost=0.0))
     else:
-        sites = random_start(layout, context.rng)
-        Clustering(layout, sites, positions_of(layout, sites))
+        context.deadline = 0.0
+        sites = seeded_start(layout, "spread", context)
+        to_solution(
+            instance, layout, Clustering(layout, sites, positions_of(layout, sites)).placement()
+        )
+    return Result(solver, context.seconds)
 
 
 def _method(solver: str) -> Any:

@@ -12,6 +12,7 @@ from locant.solvers.context import Context
 from locant.solvers.method import FROM_ANY_START, Method
 from locant.solvers.search.clock import optional
 from locant.solvers.search.proof import stated_bound
+from locant.solvers.search.repeats import merging_repeats
 from locant.solvers.solution import Solution
 
 BOUND_SHARE = 0.4  # of a time budget, for a bound that the search does not give on its way
@@ -22,6 +23,7 @@ class Settings:
     bound: bool | None = None  # None: where it is cheap
 
 
+@merging_repeats
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     portfolio = portfolio_for(instance)
     layout = portfolio.prepare(instance, context)

@@ -25,6 +25,7 @@ from locant.solvers.search.proof import proving_bound, stated_bound
 from locant.solvers.search.radii import radius_program
 from locant.solvers.search.reduction import Reduction, Remainder
 from locant.solvers.search.relaxation import Relaxation
+from locant.solvers.search.repeats import merging_repeats
 from locant.solvers.search.swapping import Swapping
 from locant.solvers.solution import Solution
 
@@ -37,6 +38,7 @@ class Settings:
     """It has none."""
 
 
+@merging_repeats
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     portfolio = portfolio_for(instance)
     layout = portfolio.prepare(instance, context)

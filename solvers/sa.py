@@ -18,7 +18,7 @@ from locant.solvers.capacitated import packing as packings
 from locant.solvers.capacitated import preparing
 from locant.solvers.capacitated.packing import Packing, packed_solution
 from locant.solvers.capacitated.preparing import prepare
-from locant.solvers.capacitated.starts import packing_at
+from locant.solvers.capacitated.starts import packing_at, repaired
 from locant.solvers.context import Context
 from locant.solvers.kernels.neighbourhoods import walk
 from locant.solvers.method import Method
@@ -76,7 +76,9 @@ def _cool(layout: Layout, settings: Settings, context: Context) -> Placement:
     for _ in cooling(packing, settings, context):
         pass
     best = packing.best()
-    return best if best.cost < math.inf else packing.restore(best).settle(context)
+    if best.cost == math.inf:
+        best = repaired(packing, packing.restore(best).settle(context), context)
+    return best
 
 
 @cache

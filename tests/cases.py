@@ -61,6 +61,28 @@ def random_instance(seed, problem, metric, n=None, p=None, plain=False):
     return Instance(**fields, problem=problem, metric=metric, p=p)
 
 
+def limited_instance(seed, problem, metric, n, p, spare):
+    """By chance it has zero or equal demands, twins, own capacities, floors and fixed sites."""
+    rng = np.random.default_rng(seed)
+    points = random_points(rng, metric, n, 2)[rng.integers(n, size=n) if seed % 3 else slice(n)]
+    fields = (
+        {"costs": rng.integers(0, 40, (n, n))} if metric == "precomputed" else {"points": points}
+    )
+    demands = rng.integers(0, 9, n) * rng.choice([1, 0.37]) if rng.random() < 0.7 else np.ones(n)
+    capacity = max(demands.sum() / p * rng.uniform(*spare), 1.0)
+    own = problem == "cpmp" and rng.random() < 0.4
+    fields["capacities"] = capacity * rng.uniform(0.9, 1.4, n) if own else capacity
+    for name, value in (
+        ("weights", rng.lognormal(size=n)),
+        ("min_load", 0.6 * demands.sum() / p),
+        ("balanced", 1),
+        ("fixed", [1]),
+    ):
+        if rng.random() < 0.25:
+            fields[name] = value
+    return Instance(**fields, demands=demands, problem=problem, metric=metric, p=p)
+
+
 def costs_from(instance, centers):
     """(n, k) the weighted cost of each point from each of some positions."""
     points = instance.points

@@ -129,9 +129,9 @@ def _check_loads(instance: Instance, solution: Solution) -> None:
     sizes = np.bincount(solution.labels, minlength=instance.p)
     capacities = terms.capacities[0] if index is None else terms.capacities[index]
     faults = {
+        "is not balanced": (sizes < terms.least_size) | (sizes > terms.most_size),
         "is over its capacity": loads > capacities * (1 + LOAD_TOLERANCE),
         "is below min_load": loads < terms.min_load * (1 - LOAD_TOLERANCE),
-        "is not balanced": (sizes < terms.least_size) | (sizes > terms.most_size),
     }
     for fault, centers in faults.items():
         _require(not centers.any(), f"center {centers.argmax()} {fault}")

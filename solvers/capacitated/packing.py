@@ -132,7 +132,9 @@ class Packing:
         bins, space, near = self.bins, self.layout.space, self._everyone
         if len(bins.site) > 3 * NEAR_CENTERS and not space.costs.size and not everywhere:
             at = (bins.site, bins.position, bins.label)
-            near = near_centers(space, *at, near[0], NEAR_CENTERS, self.context)
+            # Where most points are centers themselves, their options lie close by.
+            count = NEAR_CENTERS if len(bins.label) > 2 * len(bins.site) else 2 * OPTIONS
+            near = near_centers(space, *at, near[0], count, self.context)
         keys, each = np.empty(bins.options.shape[1]), near.shape[1] * (4 + bins.position.shape[1])
         for start, stop in slices(len(bins.label), each // 4, self.context):
             list_options(space, bins, near, keys, int(moved), start, stop)

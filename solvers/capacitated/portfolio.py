@@ -40,7 +40,7 @@ def search(
 ) -> Found:
     least_split = LEAST_SPLIT if has_small_clusters(layout) else 3 * FEW_CENTERS
     # Regions improve the spare solution from the first moment, which a search of the whole may not.
-    with context.leaving(0.4 if layout.spare and layout.p >= least_split else 0.0):
+    with context.leaving(0.2 if layout.spare and layout.p >= least_split else 0.0):
         packing, best = first_packing(instance, layout, "kmeans++", context)
     if best.cost == 0 or context.expired():
         return Found(best)

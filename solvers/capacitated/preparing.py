@@ -1,6 +1,7 @@
 """Laying a capacitated instance out for a run, with a spare solution if the time may be short."""
 
 import math
+import time
 from functools import cache
 
 import numpy as np
@@ -15,16 +16,19 @@ from locant.solvers.kernels.fitting import FIRST
 from locant.solvers.search import preparing
 from locant.solvers.search.layout import Layout, lay_out, toy_layout
 
-QUICKLY_PACKED = 1_000_000  # work, of one pass and a few sweeps; with less no spare is made
+QUICKLY_PACKED = 300_000  # work, of one pass and a few sweeps; with less no spare is made
 NEAR_SITES_SHARE = 0.25  # of the time that remains
 
 
 def prepare(instance: Instance, context: Context, tabulated: bool = False) -> Layout:
     layout = preparing.prepare(instance, context)
     (n, d), spare = layout.space.points.shape, None
-    if context.timed and n * (1000 + layout.p * (4 + d) // 4) > QUICKLY_PACKED:
+    if context.timed and n * (200 + layout.p) * (4 + d) // 4 > QUICKLY_PACKED:
         aside = Context(context.seed)  # so that the search draws what it would without a deadline
-        rough = Packing(layout, aside).load(*rough_solution(layout, aside)).present()
+        found, started = rough_solution(layout, aside), time.perf_counter()
+        rough = Packing(layout, aside).load(*found).present()
+        # The last solution is measured in the same way, and so is one whose search is cut off.
+        context.reserve(max(2 * (time.perf_counter() - started) - preparing.UNNOTICED, 0.0))
         spare = rough if rough.cost < math.inf else None
     if tabulated:
         layout = preparing.with_matrix(layout, context)

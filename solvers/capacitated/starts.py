@@ -13,6 +13,7 @@ from locant.solvers.search.clock import check_time, optional
 from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.search.starts import Rule, first_centers, positions_of
 
+REPAIR_SHARE = 0.4  # of the time that remains
 ATTEMPTS = 12  # at getting within the limits, before a search goes on without
 
 
@@ -30,17 +31,29 @@ def first_packing(
 
 
 def _local_minimum(instance: Instance, packing: Packing, rule: Rule, context: Context) -> Placement:
-    layout = packing.layout
+    check_time(context)
+    layout, spare = packing.layout, packing.layout.spare
     crowded = layout.p > 50 and not layout.space.costs.size and usage(layout) > 0.7
     if context.initial is None and crowded and not layout.fixed:
-        sites, labels = equal_loads(layout, context)
-        best = packing.place(sites, layout.space.sites[sites], labels).settle(context)
+        sites, labels = (spare.sites, spare.labels) if spare else equal_loads(layout, context)
+        packing.place(sites, layout.space.sites[sites], labels)
     else:
         sites, positions = first_centers(instance, layout, rule, context)
         if context.initial is None:
             sites = with_room(layout, sites)
             positions = positions_of(layout, sites)
-        best = packing.place(sites, positions).settle(context)
+        packing.place(sites, positions)
+    with context.leaving(REPAIR_SHARE if spare else 0.0):
+        best, hurried = packing.settle(context), context.expired()
+    if best.cost == math.inf and hurried and spare:
+        # Fines that grow slowly find better solutions, and high ones find one at once.
+        packing.bins.bin["fine"] *= 1e4
+        best = packing.anneal(np.empty(0), context)
+    return repaired(packing, best, context)
+
+
+def repaired(packing: Packing, best: Placement, context: Context) -> Placement:
+    """If a solution is not within the limits, one that is, unless many attempts fail."""
     for attempt in range(ATTEMPTS):
         if best.cost < math.inf or (attempt > 1 and context.expired()):
             break

@@ -49,7 +49,7 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Har
         enough = proving_bound(layout, best.cost) if layout.space.discrete else math.inf
         slow = not small and layout.p > MANY_CENTERS
         with optional(context), context.leaving(1 - PRICING_SHARE if slow else 0.0):
-            relaxation.tighten(strides(min(effort, 2), context), enough, context)
+            relaxation.tighten(strides(layout, min(effort, 2), context), enough, context)
             working = relaxation.working_set(0.3, context)
     with optional(context):
         for _ in range(_TRIES[effort]):

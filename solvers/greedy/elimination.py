@@ -73,6 +73,7 @@ def reduced(
             centers = search.centers
             kept = np.flatnonzero(centers.site != CLOSED)
             if not ended:
+                kept = context.rng.permutation(kept)  # or ties would close a whole area
                 kept = np.sort(kept[np.argpartition(-search.swaps.loss[kept], p - 1)[:p]])
             genes = Genes(centers.site[kept], centers.position[kept])
     if (free := len(genes.sites) - layout.fixed) > p - layout.fixed:

@@ -148,7 +148,7 @@ def recount(space: Space, bins: Bins, centroids: bool) -> None:
     bins.taken[:] = False
     for center in range(p):
         own = bins.bin[center]
-        own.first, own.size, own.load, own.mass = END, 0, 0.0, 0.0
+        own.first, own.size, own.load, own.mass, own.cost = END, 0, 0.0, 0.0, 0.0
         own.capacity = bins.limits.capacity[bins.site[center]]
         bins.taken[bins.site[center]] = True
     for point in range(len(bins.label)):
@@ -161,10 +161,8 @@ def recount(space: Space, bins: Bins, centroids: bool) -> None:
                 step = weight / (own.mass + weight) * (space.points[point, axis] - before)
                 bins.position[center, axis] = before + step
         own.mass += weight
-    for center in range(p):
-        bins.bin[center].cost = cost_from(
-            space, bins, center, bins.position, center, bins.site[center]
-        )
+    for point in range(len(bins.label)):
+        bins.bin[bins.label[point]].cost += cost_to(space, bins, point, bins.label[point])
 
 
 @kernel

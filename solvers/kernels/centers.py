@@ -15,6 +15,7 @@ PER_CELL = 4  # at least this many centers in a cell, on average
 LEAST_INDEXED = 24  # a scan of fewer centers is faster than a search
 END = -1
 CLOSED = -1  # the site of a center that has been eliminated
+_WITHIN = 1.0 - 1e-12  # keeps a sum of gaps below the true key, whatever its rounding
 _SCRAMBLE = 0x4F1BBCDCBFA53E0B  # 2^63 over the golden ratio
 
 
@@ -27,7 +28,7 @@ class Centers(NamedTuple):
     first: Array  # (2 * cells,) the first center of a cell
     radius: Array  # (p,) the key within which a center wants to hear of others
     node_radius: Array  # (2 * cells,) the largest below a node
-    stack: Array  # (2, 64) scratch: nodes still to search, and the keys to them
+    stack: Array  # (3, 64) scratch: nodes still to search, the keys to them, and a gap by axis
 
 
 def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
@@ -46,7 +47,7 @@ def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
         np.full(2 << depth, END, np.int32),
         np.zeros(p),
         np.zeros(2 << depth),
-        np.zeros((2, 64)),
+        np.zeros((3, 64)),
     )
 
 
@@ -196,13 +197,33 @@ def _descend(space: Space, centers: Centers, rows: Array, row: int, top: int) ->
     """From the node at stack[top], go to the cell nearest rows[row] and stack the other sides."""
     stack, cells = centers.stack, 1 << centers.depth
     node, bound = int(stack[0, top]), stack[1, top]
+    # A cell is as far as its gaps along all axes together. In the plane the widest alone will do.
+    summed = space.points.shape[1] > 2
+    if summed:
+        _find_gaps(space, stack[2], rows, row, node)
     while node < cells:
-        gap = rows[row, space.tree.axis[uint64(node)]] - space.tree.cut[uint64(node)]
-        node = 2 * node + (gap >= 0)
+        axis = space.tree.axis[uint64(node)]
+        gap = rows[row, axis] - space.tree.cut[uint64(node)]
+        node, key = 2 * node + (gap >= 0), key_of_gap(space.metric, gap)
         stack[0, uint64(top)] = node ^ 1
-        stack[1, uint64(top)] = max(bound, key_of_gap(space.metric, gap))
+        stack[1, uint64(top)] = max(
+            bound, (bound - stack[2, axis]) * _WITHIN + key if summed else key
+        )
         top += 1
     return node, top
+
+
+@inline
+def _find_gaps(space: Space, gaps: Array, rows: Array, row: int, node: int) -> None:
+    """Fill `gaps` with the key from rows[row] to a node's cell along each axis."""
+    for axis in range(space.points.shape[1]):
+        gaps[axis] = 0.0
+    while node > 1:
+        axis = space.tree.axis[uint64(node >> 1)]
+        gap = rows[row, axis] - space.tree.cut[uint64(node >> 1)]
+        if (gap >= 0) != (node & 1):
+            gaps[axis] = max(gaps[axis], key_of_gap(space.metric, gap))
+        node >>= 1
 
 
 @inline

@@ -17,6 +17,10 @@ def full_set(capacity: int) -> Array:
     return np.arange(capacity + 1, dtype=np.uint32) + np.array([[0], [1]], np.uint32)
 
 
+def is_empty(members: Array) -> bool:
+    return not members[0, -1]
+
+
 @inline
 def size(members: Array) -> int:
     return int64(members[0, -1])

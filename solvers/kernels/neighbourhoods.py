@@ -18,6 +18,8 @@ def walk(space: Space, bins: Bins, search: Search, heat: float, steps: int, work
     """
     n, p, chance = len(bins.label), len(bins.site), search.chance
     width = 4 + space.points.shape[1]
+    if search.record[0].cost == math.inf:
+        remember(bins, search)  # the start counts too
     while steps and work > 0:
         steps, work = steps - 1, work - 4 * width
         kind, point = below(chance, 4), below(chance, n)

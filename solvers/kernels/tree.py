@@ -47,7 +47,7 @@ def build_tree(tree: Tree, columns: Array, order: Array) -> None:
         for rank in range(1 << level):
             node = (1 << level) + rank
             start, stop = leaf_start(rank, n, level), leaf_start(rank + 1, n, level)
-            widest, width = 0, -1.0
+            widest, width = level % d, 0.0  # coincident points are fenced in from every side
             for axis in range(d):
                 low, high = np.inf, -np.inf
                 values = columns[axis, start:stop]

@@ -7,6 +7,7 @@ import numpy as np
 
 from locant.instances.model import Array, Instance
 from locant.solvers.context import Context
+from locant.solvers.kernels import indexset
 from locant.solvers.kernels.alternate import ENDLESS, alternate, assign_some
 from locant.solvers.kernels.centers import new_centers, search_work_of
 from locant.solvers.kernels.clusters import new_clusters
@@ -25,8 +26,13 @@ class Clustering:
     def __init__(
         self, layout: Layout, sites: Array, positions: Array, context: Context | None = None
     ) -> None:
+        self.layout = layout
+        self.place(sites, positions, context)
+
+    def place(self, sites: Array, positions: Array, context: Context | None = None) -> None:
+        """Begin anew with these centers."""
         check_time(context)
-        self.layout, started = layout, time.perf_counter()
+        layout, started = self.layout, time.perf_counter()
         self.centers = new_centers(layout.space, sites, positions)
         self.clusters = new_clusters(layout.space, len(sites), layout.fixed)
         self.state = (layout.space, self.centers, self.clusters)  # the kernels' first arguments
@@ -41,6 +47,8 @@ class Clustering:
 
     def settle(self, context: Context, rounds: int = ENDLESS) -> "Clustering":
         """Locate and allocate until nothing changes, `rounds` are made, or the time is up."""
+        if context.expired() and indexset.is_empty(self.clusters.moved):
+            return self
         round_ = self.clusters.round
         round_["left"] = rounds
 

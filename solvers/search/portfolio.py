@@ -8,6 +8,7 @@ from locant.instances.model import Instance
 from locant.instances.problems import PROBLEMS
 from locant.solvers.context import Context
 from locant.solvers.greedy import elimination
+from locant.solvers.kernels.alternate import ENDLESS
 from locant.solvers.search import alternation, jumping, preparing, regions
 from locant.solvers.search.alternation import Clustering
 from locant.solvers.search.clock import attempts, optional
@@ -28,6 +29,7 @@ from locant.solvers.search.starts import first_centers, random_start
 from locant.solvers.search.swapping import Swapping
 from locant.solvers.search.trials import merged, refined, trial
 
+FIRST_ROUNDS = 5  # of location-allocation, before swaps that will undo much of its work
 SETTLING_SHARE = 0.3  # of the time that remains, kept from the first swaps for what they need next
 
 finish = to_solution
@@ -80,19 +82,31 @@ def _first_solution(instance: Instance, layout: Layout, context: Context) -> Pla
         context.report(swapping.cost)
         best = swapping.descend(context).placement()
     else:
-        best = alternation.first_clustering(instance, context, layout, "kmeans++").placement()
-        shape = shape_of(layout)
-        if shape.few_dimensions and not instance.discrete and not context.expired():
-            # This spreads the centers rightly over the whole map, which no local step does.
+        clustering = Clustering(layout, *first_centers(instance, layout, "kmeans++", context))
+        context.report(clustering.cost)
+        spreads = layout.p > 1 and shape_of(layout).few_dimensions
+        best = clustering.settle(context, FIRST_ROUNDS if spreads else ENDLESS).placement()
+        context.report(best.cost)
+        if spreads:
             with optional(context):
-                with context.leaving(SETTLING_SHARE):
-                    positions = swapped_among_points(
-                        layout, best.positions, context
-                    ).centers.position
-                best = alternation.alternation(layout, best.sites, positions, context)
+                best = _spread(layout, best, context)
         best = refined(layout, best, 0, context)
     context.report(best.cost)
     return best
+
+
+def _spread(layout: Layout, best: Placement, context: Context) -> Placement:
+    """Swaps with a sample of sites spread the centers over the whole map, as no local step does."""
+    with context.leaving(SETTLING_SHARE):
+        if layout.space.discrete:
+            search, m = Swapping(layout, best.sites, context=context), len(layout.site_ids)
+            sample = context.rng.choice(m, min(10 * layout.p + 100, m), replace=False)
+            centers = search.descend(context, sample).centers
+            sites, positions = centers.site, centers.position
+        else:
+            sites = best.sites
+            positions = swapped_among_points(layout, best.positions, context).centers.position
+    return alternation.alternation(layout, sites, positions, context)
 
 
 def _by_trials(layout: Layout, best: Placement, plan: range, context: Context) -> Found:

@@ -25,7 +25,7 @@ def prepare(
     layout = lay_out(instance)
     # Laying out reads and sorts the data, as do the longest steps that cannot look at the clock.
     reading = time.perf_counter() - started
-    context.reserve(max(reading - UNNOTICED, 0.0))
+    context.reserve(max(reading / 2 - UNNOTICED, 0.0))
     if tabulated:
         layout = with_matrix(layout, context)
     if shortlisted:

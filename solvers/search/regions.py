@@ -15,6 +15,8 @@ from locant.solvers.search.clock import attempts, check_time, followed_by, run_k
 from locant.solvers.search.layout import Layout, Placement, toy_layout
 from locant.solvers.search.parts import Cutter, Parts
 
+MOST_TRIED = 10  # centers for each point, on average; beyond that a new allocation is quicker
+
 Improve = Callable[[Clustering, Any, Context], Placement]
 Moves = tuple[Array, Array]  # sites and positions
 
@@ -63,9 +65,19 @@ class Regions:
                     moves.append(found)
         moving = ordered[improved].ravel()
         if improved:
-            relocate(*clustering.state, moving, *map(np.concatenate, zip(*moves, strict=True)))
+            sites, positions = map(np.concatenate, zip(*moves, strict=True))
+            self._move(moving, sites, positions, r)
             context.report(clustering.settle(context).cost)
         return regions, moving
+
+    def _move(self, moving: Array, sites: Array, positions: Array, r: int) -> None:
+        """A center may have moved across its region, so its members must try all r of that."""
+        clustering, centers = self._clustering, self._clustering.centers
+        if len(moving) * r <= MOST_TRIED * len(centers.site):
+            relocate(*clustering.state, moving, sites, positions)
+        else:
+            centers.site[moving], centers.position[moving] = sites, positions
+            clustering.place(centers.site, centers.position)
 
     def _describe(self, regions: Array, owner: Array, option: Any) -> _Round:
         centers, clusters = self._clustering.centers, self._clustering.clusters

@@ -19,6 +19,7 @@ from locant.solvers.search.swapping import Swapping
 STEPS = 40  # in a stage, between looks at all the sites
 BALANCE = 0.04  # at 0.2 the steps diverge where clusters are large
 MARGIN = 10  # strides by which a price may rise in a stage
+COPYING_SECONDS = 1e-8  # for a pair, when its list grows
 SITES_A_CENTER = 6  # in the working set
 
 _NONE = frozen(np.empty(0))
@@ -89,7 +90,7 @@ class Relaxation:
     def tighten_fully(self, enough: float, context: Context) -> None:
         """A quick bound first, in case the time ends."""
         for effort in (0, 3):
-            self.tighten(strides(effort, context), enough, context)
+            self.tighten(strides(self.layout, effort, context), enough, context)
 
     def stage(self, stride: float, context: Context) -> None:
         """Improve the prices and the shares, on the sites that earned most when last evaluated."""
@@ -163,6 +164,7 @@ class Relaxation:
         while done < len(sites):
             check_time(context)
             if listing and pairs.start[done] + n > len(pairs.point):
+                check_time(context, COPYING_SECONDS * len(pairs.point))
                 room = 2 * len(pairs.point) + 24 * n
                 pairs = pairs._replace(
                     point=_grown(pairs.point, room), cost=_grown(pairs.cost, room)
@@ -172,10 +174,12 @@ class Relaxation:
         return earnings, pairs._replace(point=pairs.point[:end], cost=pairs.cost[:end])
 
 
-def strides(effort: int, context: Context) -> Array:
+def strides(layout: Layout, effort: int, context: Context) -> Array:
     """A falling stride for each stage. More effort, from 0 to 3, gives a closer bound."""
     stages, last = ((10, 2e-3), (20, 6e-4), (30, 3e-4), (45, 1e-4))[effort]
-    return np.geomspace(context.rng.uniform(0.025, 0.05), last, stages)
+    # In clusters of a few points, the prices end far from where they begin.
+    tiny = layout.space.discrete and layout.limits is None and len(layout.point_ids) <= 4 * layout.p
+    return np.geomspace(context.rng.uniform(0.025, 0.05) * (3 if tiny else 1), last, stages)
 
 
 def _grown(array: Array, length: int) -> Array:

@@ -6,7 +6,7 @@ from locant.solvers.search.layout import Layout
 
 FEW_DIMENSIONS = 4
 MOST_SURVEYED = 4e7  # distances, in one look at every site
-LEAST_SPLIT = 100_000  # points
+LEAST_SPLIT = 100_000  # points, of a continuous problem
 POINTS_A_REGION = 3000
 
 
@@ -33,5 +33,5 @@ def shape_for(discrete: bool, n: int, m: int, p: int, d: int, indexed: bool) -> 
     else:
         heavy = d > 0 and n * m * (1 + d) / 16 > MOST_SURVEYED
     region = min(max(POINTS_A_REGION * p // n, 40), 300)
-    split = p >= 5 * region and (n > LEAST_SPLIT or (heavy and discrete))
+    split = p >= 5 * region and (heavy if discrete else n > LEAST_SPLIT)
     return Shape(few_dimensions, small if heavy and n > 2.5 * small else 0, region if split else 0)

@@ -20,6 +20,7 @@ _RULES = {
     "kmeans++": seeding.KMEANS_PLUS_PLUS,
     "spread": seeding.KMEANS_PLUS_PLUS,
 }
+MOST_UNSORTED = 20_000  # centers; these fit in the cache in any order
 # Shares of the time that is left. A few rounds of search gain more than a careful start does.
 CAREFUL_SHARE, SEEDING_SHARE = 0.15, 0.6
 
@@ -30,7 +31,7 @@ def random_start(layout: Layout, rng: np.random.Generator, chosen: Array | None 
     free = np.ones(len(layout.site_ids), np.bool_)
     free[chosen] = False
     others = rng.choice(np.flatnonzero(free), layout.p - len(chosen), replace=False)
-    return np.concatenate([chosen, others])
+    return _in_order(np.concatenate([chosen, others]), len(chosen))
 
 
 def without_repeats(layout: Layout, sites: Array, rng: np.random.Generator) -> Array:
@@ -60,7 +61,7 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
     with followed_by(layout.pass_seconds, context):
         if context.expired():
             check_time(context)
-            return random_start(layout, rng, chosen)
+            return _completed(layout, chosen, space.weights, rng)
         sites, left = np.resize(chosen, p), seconds_left(context)
         trials = 2 + int(math.log(p)) if rule == "kmeans++" else 1
         state = seeding.new_seeding(space, _RULES[rule], sites, given, rng.random((p, trials)))
@@ -69,15 +70,10 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
             while 0 <= done < p and not context.expired():
                 hurried = seconds_left(context) < (SEEDING_SHARE - CAREFUL_SHARE) * left
                 done = seeding.grow(space, state, done, 1 if hurried else trials, next(work))
-    if done == p:
-        return sites
     chosen = sites[: max(abs(done), len(chosen))]
-    if done < 0 or not space.sites_are_points:
-        return random_start(layout, rng, chosen)
-    # In proportion to weight, and last the points that are served at no cost.
-    turns = rng.exponential(size=len(state.mass)) / (space.weights * (state.mass > 0) + 1e-300)
-    turns[chosen] = np.inf
-    return np.concatenate([chosen, np.argpartition(turns, p - len(chosen) - 1)[: p - len(chosen)]])
+    if done == p:
+        return _in_order(sites, layout.fixed)
+    return _completed(layout, chosen, None if done < 0 else space.weights * (state.mass > 0), rng)
 
 
 def first_centers(
@@ -99,8 +95,27 @@ def positions_of(layout: Layout, sites: Array) -> Array:
     return positions
 
 
+def _completed(
+    layout: Layout, chosen: Array, chances: Array | None, rng: np.random.Generator
+) -> Array:
+    """p sites, of which the new ones are drawn at once: by the `chances` (n,) of their points."""
+    if chances is None or not layout.space.sites_are_points:
+        return _in_order(random_start(layout, rng, chosen), layout.fixed)
+    turns, count = rng.exponential(size=len(chances)) / (chances + 1e-300), layout.p - len(chosen)
+    turns[chosen] = np.inf
+    others = np.argpartition(turns, count - 1)[:count]
+    return _in_order(np.concatenate([chosen, others]), layout.fixed)
+
+
 def _first_site(layout: Layout, rng: np.random.Generator) -> int:
     weights = np.cumsum(layout.space.weights)
     if not layout.space.sites_are_points or weights[-1] == 0:
         return int(rng.integers(len(layout.site_ids)))
     return int(np.searchsorted(weights, rng.random() * weights[-1], "right"))
+
+
+def _in_order(sites: Array, first: int) -> Array:
+    """Sort many sites from `first` on. Centers that are near each other then are so in memory."""
+    if len(sites) > MOST_UNSORTED:
+        sites[first:].sort()
+    return sites

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.kernels.space import SQEUCLIDEAN
 from locant.solvers.kernels.swap import ROUNDING
@@ -25,6 +26,7 @@ from locant.solvers.search.swapping import Swapping, swap_descent
 DIVING_SHARE = 0.4  # of the time that remains: rough prices are of use, and unused ones are not
 _DIVES = (2, 5, 10, 16)  # by effort
 _HOT_SWEEPS = 12
+_BLOCK = 4000  # sites
 
 
 def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Found:
@@ -69,7 +71,9 @@ def _by_prices(layout: Layout, best: Placement, effort: int, context: Context) -
         return Found(best)
     relaxation = Relaxation(layout, start)
     with optional(context), context.leaving(DIVING_SHARE):
-        relaxation.tighten(strides(effort, context), proving_bound(layout, best.cost), context)
+        relaxation.tighten(
+            strides(layout, effort, context), proving_bound(layout, best.cost), context
+        )
     with optional(context):
         working = relaxation.working_set(0.3, context)
         for _ in range(_DIVES[effort]):
@@ -95,7 +99,7 @@ def _by_free_prices(layout: Layout, best: Placement, effort: int, context: Conte
     found = None
     with optional(context):
         with context.leaving(DIVING_SHARE):
-            relaxation = relax_freely(start, strides(effort, context), context)
+            relaxation = relax_freely(start, strides(layout, effort, context), context)
         working = relaxation.working_set(0.3, context)
         for _ in range(_DIVES[effort]):
             positions = _dive(relaxation.layout, working, context).centers.position
@@ -152,8 +156,16 @@ def _dive(layout: Layout, working: WorkingSet, context: Context) -> Swapping:
         for left in range(_HOT_SWEEPS, 0, -1):
             check_time(context)
             heats = heat / _HOT_SWEEPS * np.linspace(left, left - 1, k)
-            search.wander(rng.permutation(working.sites), heats * rng.exponential(size=k), context)
-    return search.descend(context, rng.permutation(working.sites))
+            search.wander(_in_turns(working.sites, rng), heats * rng.exponential(size=k), context)
+    return search.descend(context, _in_turns(working.sites, rng))
+
+
+def _in_turns(sites: Array, rng: np.random.Generator) -> Array:
+    """A random order. Very many are mixed block by block, which keeps to the cache."""
+    if len(sites) <= 10 * _BLOCK:
+        return rng.permutation(sites)
+    blocks = np.array_split(sites, len(sites) // _BLOCK)
+    return np.concatenate([rng.permutation(blocks[k]) for k in rng.permutation(len(blocks))])
 
 
 def _between(low: float, high: float, rng: np.random.Generator) -> float:

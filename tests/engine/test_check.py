@@ -33,6 +33,8 @@ def test_a_right_answer_gains_its_centers():
         ({"center_index": np.array([1, 1])}, "opened twice"),
         ({"center_index": np.array([0, 1, 3])}, "center_index has shape"),
         ({"lower_bound": 3.1}, "above its cost"),
+        ({"lower_bound": 3 + 1e-9}, "above its cost"),
+        ({"lower_bound": math.nan}, "above its cost"),
     ],
 )
 def test_a_wrong_answer_is_refused(change, fault):
@@ -47,6 +49,37 @@ def test_fixed_sites_and_capacities_are_enforced():
         check(replace(LINE, problem="cpmp", capacities=[2], demands=[1, 1, 1, 2]), RIGHT)
     with pytest.raises(InvalidSolutionError, match="fixed center has moved"):
         check(replace(LINE, problem="weber", fixed=[0]), replace(RIGHT, centers=[[1], [7]]))
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e12])
+def test_floors_and_balance_are_enforced_in_any_units(unit):
+    limited = replace(
+        LINE, problem="cpmp", demands=unit * np.array([1, 1, 1, 2]), min_load=2 * unit
+    )
+    assert check(limited, RIGHT).objective == 3
+    with pytest.raises(InvalidSolutionError, match="center 0 is below min_load"):
+        check(replace(limited, min_load=2.000001 * unit), RIGHT)
+    with pytest.raises(InvalidSolutionError, match="center 1 is over its capacity"):
+        check(replace(limited, capacities=2.999999 * unit), RIGHT)
+    balanced = replace(limited, min_load=None, balanced=1)
+    assert check(balanced, RIGHT).objective == 3
+    with pytest.raises(InvalidSolutionError, match="center 0 is not balanced"):
+        check(balanced, replace(RIGHT, objective=5.0, labels=np.array([0, 0, 0, 1])))
+
+
+@pytest.mark.parametrize("origin", [0, 1e9])
+def test_a_center_of_cccp_must_be_its_clusters_weighted_centroid(origin):
+    instance = replace(LINE, points=LINE.points + origin, problem="cccp", capacities=[2])
+
+    def at(*positions):
+        centers = np.array(positions)[:, None] + origin
+        cost = LINE.weights @ np.abs(instance.points - centers[RIGHT.labels])[:, 0]
+        return Solution(cost, RIGHT.labels, centers)
+
+    assert check(instance, at(2 / 3, 6.5)).objective == pytest.approx(13 / 3)
+    with pytest.raises(InvalidSolutionError, match="center 1 is no centroid"):
+        check(instance, at(2 / 3, 6.51))
+    assert check(replace(instance, fixed=[3]), at(2 / 3, 7)).objective == pytest.approx(10 / 3)
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean", "manhattan", "hamming", "jaccard"])

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from cases import close_to, needs_data, new_context, random_points, site_costs
+from cases import close_to, limited_instance, needs_data, new_context, site_costs
 from scipy.optimize import linprog
 
 import locant
@@ -26,39 +26,13 @@ KINDS = [
     ("cccp", "euclidean"),
     ("cccp", "sqeuclidean"),
 ]
-QUICK = {
-    "sa": {"sa_max": 50, "alpha": 0.5},
-    "cs": {"sa_max": 50, "alpha": 0.1, "nc": 3},
-    "lopt": {"s": 3},
-}
 
 
 def run(solver, instance, iterations=2):
-    settings, budget = QUICK.get(solver, {}), Budget(iterations=iterations)
-    recipe = make_recipe(instance, solver, builtin_target(solver), settings, budget)
-    return perform(instance, recipe, 0, run_inline).solution
-
-
-def limited_instance(seed, problem, metric, n, p, spare):
-    """By chance it has zero or equal demands, twins, own capacities, floors and fixed sites."""
-    rng = np.random.default_rng(seed)
-    points = random_points(rng, metric, n, 2)[rng.integers(n, size=n) if seed % 3 else slice(n)]
-    fields = (
-        {"costs": rng.integers(0, 40, (n, n))} if metric == "precomputed" else {"points": points}
+    recipe = make_recipe(
+        instance, solver, builtin_target(solver), {}, Budget(iterations=iterations)
     )
-    demands = rng.integers(0, 9, n) * rng.choice([1, 0.37]) if rng.random() < 0.7 else np.ones(n)
-    capacity = max(demands.sum() / p * rng.uniform(*spare), 1.0)
-    own = problem == "cpmp" and rng.random() < 0.4
-    fields["capacities"] = capacity * rng.uniform(0.9, 1.4, n) if own else capacity
-    for name, value in (
-        ("weights", rng.lognormal(size=n)),
-        ("min_load", 0.6 * demands.sum() / p),
-        ("balanced", 1),
-        ("fixed", [1]),
-    ):
-        if rng.random() < 0.25:
-            fields[name] = value
-    return Instance(**fields, demands=demands, problem=problem, metric=metric, p=p)
+    return perform(instance, recipe, 0, run_inline).solution
 
 
 def enumerated(instance):
@@ -106,25 +80,6 @@ def test_tiny_instances_agree_with_enumeration_on_cost_and_feasibility(solver, p
         assert solution.objective == close_to(optimum), seed
         assert solver != "exact" or solution.lower_bound == solution.objective, seed
     assert 8 < feasible < 24
-
-
-@pytest.mark.parametrize(
-    ("solver", "problem", "metric"),
-    [
-        (solver, *kind)
-        for solver in ("auto", "cls", "lopt", "sa", "cs", "kma", "gkma")
-        for kind in KINDS
-        if {"sa": "cpmp", "cs": "cpmp", "kma": "cccp", "gkma": "cccp"}.get(solver, kind[0])
-        == kind[0]
-    ],
-)
-def test_every_solver_passes_the_engines_check(solver, problem, metric):
-    for seed in range(6):
-        n, p = ((60, 6), (240, 3), (330, 110))[seed % 3 if solver != "cs" else 0]
-        spare = (1.2, 1.5) if p < 100 else (2, 3)
-        instance = limited_instance(seed, problem, metric, n, p, spare)
-        loads = np.bincount(run(solver, instance).labels, instance.terms.demands)
-        assert loads.max() <= instance.terms.capacities.max() + 1e-9
 
 
 @pytest.mark.parametrize("limits", [{"capacities": 21}, {"balanced": 1}, {"min_load": 18}])

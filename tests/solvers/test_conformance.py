@@ -1,12 +1,22 @@
 """What every solver must do, on every problem and metric that it accepts."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from cases import KINDS, center_costs, close_to, enumerated_optimum, random_instance
+from cases import (
+    KINDS,
+    center_costs,
+    close_to,
+    enumerated_optimum,
+    limited_instance,
+    random_instance,
+)
 
 import locant
 from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
+from locant.instances.problems import PROBLEMS
 from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
 from locant.plan.recipe import make_recipe
@@ -14,18 +24,35 @@ from locant.run.runner import perform
 from locant.solvers.context import Budget, run_inline
 
 SOLVERS = Groups().options("solver")
-CASES = [
+EVERY_CASE = [
     (solver, problem, metric)
     for solver in SOLVERS
-    for problem, metric in KINDS
-    if problem in find_method(builtin_target(solver)).problems
+    for problem in find_method(builtin_target(solver)).problems
+    for metric in PROBLEMS[problem].metrics
 ]
-PAIRS = sorted({case[:2] for case in CASES})
+CASES = [case for case in EVERY_CASE if case[1:] in KINDS]
+LIMITED_CASES = [case for case in EVERY_CASE if case[1:] not in KINDS]
+PAIRS = sorted({case[:2] for case in EVERY_CASE})
+QUICK = {
+    "sa": {"sa_max": 50, "alpha": 0.5},
+    "cs": {"sa_max": 50, "alpha": 0.1, "nc": 3},
+    "lopt": {"s": 3},
+}
+
+
+def roomy(problem, n, p):
+    """A capacity, for the problems that need one."""
+    return 2 * -(-n // p) if PROBLEMS[problem].capacitated else None
+
+
+def solve(solver, problem, points, n, p, **budget):
+    keys = {"capacity": roomy(problem, n, p), "settings": QUICK.get(solver)}
+    return locant.solve(points, p, problem=problem, solver=solver, **keys, **budget)
 
 
 def run(solver, instance, seed=0, iterations=2, seconds=None):
     """A run whose answer has passed the engine's check."""
-    settings = {"population": 3} if solver.startswith(("ga_", "gkma")) else {}
+    settings = {"population": 3} if solver.startswith(("ga_", "gkma")) else QUICK.get(solver, {})
     iterations = 1 if solver == "dec" else iterations
     recipe = make_recipe(
         instance, solver, builtin_target(solver), settings, Budget(seconds, iterations)
@@ -49,10 +76,26 @@ def test_answers_are_valid_and_each_point_has_its_nearest_center(solver, problem
         assert costs[-1] == outcome.solution.objective
 
 
+@pytest.mark.parametrize(("solver", "problem", "metric"), LIMITED_CASES)
+def test_answers_keep_their_limits(solver, problem, metric):
+    for seed in range(6):
+        n, p = ((60, 6), (240, 3), (330, 110))[seed % 3 if solver != "cs" else 0]
+        instance = limited_instance(seed, problem, metric, n, p, (1.2, 1.5) if p < 100 else (2, 3))
+        outcome, terms = run(solver, instance, seed, seconds=0.15), instance.terms
+        labels, index = outcome.solution.labels, outcome.solution.center_index
+        loads, sizes = np.bincount(labels, terms.demands, p), np.bincount(labels, minlength=p)
+        assert (loads <= terms.capacities[0 if index is None else index] + 1e-9).all(), seed
+        assert loads.min() >= terms.min_load - 1e-9, seed
+        assert instance.balanced is None or np.ptp(sizes) <= 1, seed
+        costs = [cost for _, cost in outcome.trace]
+        assert costs == sorted(costs, reverse=True)
+
+
 @pytest.mark.parametrize(("solver", "problem"), PAIRS)
 def test_a_seed_gives_one_answer(solver, problem):
-    metric = next(metric for name, metric in KINDS if name == problem)
-    instance = random_instance(1, problem, metric, n=200, p=20, plain=True)
+    metric = PROBLEMS[problem].metrics[0]
+    instance = random_instance(1, "pmedian", metric, n=200, p=20, plain=True)
+    instance = replace(instance, problem=problem, capacities=roomy(problem, 200, 20))
     first, second = (run(solver, instance, seed=5).solution for _ in range(2))
     assert np.array_equal(first.labels, second.labels)
     assert np.array_equal(first.centers, second.centers)
@@ -61,19 +104,18 @@ def test_a_seed_gives_one_answer(solver, problem):
 @pytest.mark.parametrize(("solver", "problem"), PAIRS)
 @pytest.mark.parametrize("p", [1, 3, 150])
 def test_identical_points_cost_nothing(solver, problem, p):
-    solution = locant.solve(np.full((150, 2), 0.1), p, problem=problem, solver=solver, iterations=2)
-    assert solution.objective == 0
+    assert solve(solver, problem, np.full((150, 2), 0.1), 150, p, iterations=2).objective == 0
 
 
 @pytest.mark.parametrize(("solver", "problem"), PAIRS)
 def test_a_center_for_each_point_costs_nothing(solver, problem):
     points = np.random.default_rng(0).random((40, 2))
-    assert locant.solve(points, 40, problem=problem, solver=solver, iterations=2).objective == 0
+    assert solve(solver, problem, points, 40, 40, iterations=2).objective == 0
 
 
 @pytest.mark.parametrize(("solver", "problem"), PAIRS)
 def test_a_budget_too_short_for_anything_still_gives_a_valid_answer(solver, problem):
-    solution = locant.solve("uniform_3000", 200, problem=problem, solver=solver, seconds=1e-6)
+    solution = solve(solver, problem, "uniform_3000", 3000, 200, seconds=1e-6)
     assert solution.centers.shape == (200, 2)
 
 
@@ -88,8 +130,10 @@ def test_tiny_instances_are_solved_to_optimality(solver):
 
 @pytest.mark.parametrize(("solver", "problem"), PAIRS)
 def test_the_instance_is_left_as_it_was(solver, problem):
-    metric = next(metric for name, metric in KINDS if name == problem)
+    metric = PROBLEMS[problem].metrics[0]
     points = np.random.default_rng(0).random((200, 2))
-    instance = Instance(points=points, problem=problem, metric=metric, p=7)
+    instance = Instance(
+        points=points, capacities=roomy(problem, 200, 7), problem=problem, metric=metric, p=7
+    )
     run(solver, instance)
     assert np.array_equal(instance.points, points)
