@@ -12,6 +12,7 @@ NAMES = (
     "taillard",
     "decomposition",
     "quality",
+    "large_medians",
     "rivals",
     "proofs",
     "scale",

@@ -19,6 +19,7 @@ from locant.solvers.search.layout import Layout, Placement
 from locant.solvers.search.proof import Found, proving_bound, with_whole_costs
 from locant.solvers.search.relaxation import Relaxation
 from locant.solvers.search.rounds import passes, trial_rounds
+from locant.solvers.search.starts import best_rule
 
 POOL = 40  # solutions whose clusters are recombined
 LEAST_SPLIT = 100  # centers, where clusters are small
@@ -41,7 +42,7 @@ def search(
     least_split = LEAST_SPLIT if has_small_clusters(layout) else 3 * FEW_CENTERS
     # Regions improve the spare solution from the first moment, which a search of the whole may not.
     with context.leaving(0.2 if layout.spare and layout.p >= least_split else 0.0):
-        packing, best = first_packing(instance, layout, "kmeans++", context)
+        packing, best = first_packing(instance, layout, best_rule(layout, "kmeans++"), context)
     if best.cost == 0 or context.expired():
         return Found(best)
     plan = context.plan(trials, 6 if instance.n < 300 else 4)

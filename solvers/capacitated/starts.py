@@ -11,14 +11,14 @@ from locant.solvers.context import Context
 from locant.solvers.kernels.fitting import FIRST, ROOMIEST
 from locant.solvers.search.clock import check_time, optional
 from locant.solvers.search.layout import Layout, Placement
-from locant.solvers.search.starts import Rule, first_centers, positions_of
+from locant.solvers.search.starts import AnyRule, first_centers, positions_of
 
 REPAIR_SHARE = 0.4  # of the time that remains
 ATTEMPTS = 12  # at getting within the limits, before a search goes on without
 
 
 def first_packing(
-    instance: Instance, layout: Layout, rule: Rule, context: Context
+    instance: Instance, layout: Layout, rule: AnyRule, context: Context
 ) -> tuple[Packing, Placement]:
     """A local minimum; within the limits, unless many attempts fail."""
     packing, best = Packing(layout, context), layout.spare
@@ -30,7 +30,9 @@ def first_packing(
     return packing, best
 
 
-def _local_minimum(instance: Instance, packing: Packing, rule: Rule, context: Context) -> Placement:
+def _local_minimum(
+    instance: Instance, packing: Packing, rule: AnyRule, context: Context
+) -> Placement:
     check_time(context)
     layout, spare = packing.layout, packing.layout.spare
     crowded = layout.p > 50 and not layout.space.costs.size and usage(layout) > 0.7

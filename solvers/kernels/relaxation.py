@@ -41,6 +41,8 @@ class Pairs(NamedTuple):
 
 
 class Dual(NamedTuple):
+    """Costs are in the `unit` of its pairs."""
+
     p: int  # the sum of the shares
     price: Array  # (n,)
     ceiling: Array  # (n,) the pairs are complete for prices up to this
@@ -138,7 +140,7 @@ def ascend(
                 earned = _earn_within_capacity(pairs, dual, site)
             else:
                 for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
-                    earned += max(price[pairs.point[pair]] - _cost(pairs, pair), 0.0)
+                    earned += max(price[pairs.point[pair]] - pairs.cost[pair], 0.0)
             earned += dual.bias[site] + push * (share[site] - 0.5)
             dual.goal[site] = share[site] + rate * dual.pace[site] * earned
         fee = dual.fee[0] = _balancing_fee(dual, rate)
@@ -154,13 +156,8 @@ def ascend(
             elif ahead != 0.0:
                 for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
                     payer = pairs.point[pair]
-                    slack[payer] -= ahead * (_cost(pairs, pair) < price[payer])
+                    slack[payer] -= ahead * (pairs.cost[pair] < price[payer])
         _move_prices(dual, stride, 2.0 / (step + 2))
-
-
-@inline
-def _cost(pairs: Pairs, pair: int) -> float:
-    return pairs.unit * pairs.cost[uint64(pair)]
 
 
 @inner
@@ -169,13 +166,13 @@ def _earn_within_capacity(pairs: Pairs, dual: Dual, site: int) -> float:
     for pair in range(first, last):
         point = pairs.point[pair]
         sack.gain[items], sack.size[items] = (
-            dual.price[point] - _cost(pairs, pair),
+            dual.price[point] - pairs.cost[pair],
             sack.demand[point],
         )
         items += sack.gain[items] > 0.0
     earned, items = pack(sack, items, dual.capacity[site]), 0
     for pair in range(first, last):
-        pays = dual.price[pairs.point[pair]] - _cost(pairs, pair) > 0.0
+        pays = dual.price[pairs.point[pair]] - pairs.cost[pair] > 0.0
         dual.served[pair] = sack.share[items] if pays else 0.0
         items += pays
     return earned

@@ -25,10 +25,11 @@ from locant.solvers.search.proof import Found, proving_bound, with_whole_costs
 from locant.solvers.search.relaxation import Relaxation
 from locant.solvers.search.rounds import passes, trial_rounds
 from locant.solvers.search.sizes import shape_for, shape_of
-from locant.solvers.search.starts import first_centers, random_start
+from locant.solvers.search.starts import best_rule, first_centers, random_start
 from locant.solvers.search.swapping import Swapping
 from locant.solvers.search.trials import merged, refined, trial
 
+MOST_UNSEEDED = 30_000  # points
 FIRST_ROUNDS = 5  # of location-allocation, before swaps that will undo much of its work
 SETTLING_SHARE = 0.3  # of the time that remains, kept from the first swaps for what they need next
 
@@ -74,15 +75,18 @@ def relaxation_for(layout: Layout, best: Placement, context: Context) -> Relaxat
 
 def _first_solution(instance: Instance, layout: Layout, context: Context) -> Placement:
     if gives_bound(layout):
-        if context.initial is None:
+        # A descent mends a random start, but only if it has the time to try every site.
+        quick = layout.space.costs.size or (layout.space.tree.depth and instance.n <= MOST_UNSEEDED)
+        if context.initial is None and quick:
             sites = random_start(layout, context.rng)
         else:
-            sites = first_centers(instance, layout, "kmeans++", context)[0]
+            sites = first_centers(instance, layout, best_rule(layout, "spread"), context)[0]
         swapping = Swapping(layout, sites)
         context.report(swapping.cost)
         best = swapping.descend(context).placement()
     else:
-        clustering = Clustering(layout, *first_centers(instance, layout, "kmeans++", context))
+        rule = best_rule(layout, "kmeans++")
+        clustering = Clustering(layout, *first_centers(instance, layout, rule, context))
         context.report(clustering.cost)
         spreads = layout.p > 1 and shape_of(layout).few_dimensions
         best = clustering.settle(context, FIRST_ROUNDS if spreads else ENDLESS).placement()
@@ -139,7 +143,7 @@ def warm_up(instance: Instance) -> None:
     if not (instance.discrete or shape.few_dimensions or instance.problem == "kmeans"):
         jumping.warm_up()
         elimination.warm_up()
-    if shape.condensed_to or shape.region:
+    if shape.condensed_to or shape.region or (d and not (indexed and instance.n <= MOST_UNSEEDED)):
         alternation.warm_up()
     if shape.region:
         regions.warm_up()

@@ -32,6 +32,10 @@ class WorkingSet(NamedTuple):
     dual: Dual
     step_seconds: float  # an estimate, since a step cannot be interrupted
 
+    @property
+    def fee(self) -> float:
+        return self.pairs.unit * float(self.dual.fee[0])
+
     def ascend(self, steps: int, stride: float, push: float, context: Context) -> None:
         each = (len(self.pairs.point) + 30 * len(self.dual.served) + len(self.dual.price)) // 3
         for first, last in slices(steps, each, context):
@@ -96,8 +100,12 @@ class Relaxation:
         """Improve the prices and the shares, on the sites that earned most when last evaluated."""
         working = self.working_set(max(MARGIN * stride, 0.01), context)
         working.ascend(STEPS, stride, 0.0, context)
-        dual = working.dual
-        self.price, self.steady_price, self.fee = dual.price, dual.mean_price, float(dual.fee[0])
+        dual, unit = working.dual, working.pairs.unit
+        self.price, self.steady_price, self.fee = (
+            unit * dual.price,
+            unit * dual.mean_price,
+            working.fee,
+        )
         self.share[working.sites] = dual.share
 
     def evaluate(self, price: Array, context: Context) -> float:
@@ -125,23 +133,24 @@ class Relaxation:
         layout, ceiling = self.layout, self.price + margin * self.scale
         sites = np.concatenate([layout.fixed_sites, self.core(SITES_A_CENTER * layout.p + 60)])
         pairs = self.survey(ceiling, sites, context, listing=True)[1]
-        loads = np.empty(len(sites))
+        loads, unit = np.empty(len(sites)), pairs.unit
+        scale, ceiling = self.scale / unit, ceiling / unit
         for first, last in slices(len(sites), len(pairs.point) // len(sites), context):
-            sum_scales(pairs, self.scale, loads, first, last)
+            sum_scales(pairs, scale, loads, first, last)
         bias = np.zeros(len(sites))
         bias[: layout.fixed] = 10 * ceiling.sum()
         dual = Dual(
             p=layout.p,
-            price=self.price.copy(),
+            price=self.price / unit,
             ceiling=ceiling,
-            scale=self.scale,
-            mean_price=self.price.copy(),
+            scale=scale,
+            mean_price=self.price / unit,
             slack=np.empty_like(ceiling),
             share=self.share[sites],
-            pace=1 / np.maximum(loads, 0.01 * self.scale.sum() / layout.p),
+            pace=1 / np.maximum(loads, 0.01 * scale.sum() / layout.p),
             bias=bias,
             goal=np.empty_like(bias),
-            fee=np.array([self.fee]),
+            fee=np.array([self.fee / unit]),
             capacity=np.empty(0) if layout.limits is None else layout.limits.capacity[sites],
             served=np.empty(0 if layout.limits is None else len(pairs.point), np.float32),
             sack=self._sack,

@@ -58,11 +58,12 @@ def merge_repeats(instance: Instance) -> Merged | None:
     points, n = instance.points, instance.n
     if points is None:
         return None
+    rows = points != 0 if instance.metric == "jaccard" else points
     count = min(n, SAMPLED, 1_000_000 // points.shape[1] + 100)
-    sample = np.sort(row_hashes(points[np.random.default_rng(0).choice(n, count, replace=False)]))
+    sample = np.sort(row_hashes(rows[np.random.default_rng(0).choice(n, count, replace=False)]))
     if np.diff(sample).all():
         return None
-    hashes = row_hashes(points)
+    hashes = row_hashes(rows)
     order = np.argsort(hashes)
     starts = np.flatnonzero(np.append(True, np.diff(hashes[order]) != 0))
     first = np.empty(n, np.int64)
@@ -75,7 +76,7 @@ def merge_repeats(instance: Instance) -> Merged | None:
     p = instance.p if instance.discrete and not on_points else min(instance.p, len(kept))
     # A fixed position may be of use to no point, and then one center a place is not enough.
     crowded = p < instance.p and instance.fixed is not None and not (on_points and len(fixed))
-    if len(kept) > (1 - LEAST_MERGED) * n or crowded or not _are_equal(points, first):
+    if len(kept) > (1 - LEAST_MERGED) * n or crowded or not _are_equal(rows, first):
         return None
     smaller = Instance(
         points=points[kept],

@@ -73,11 +73,18 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
     chosen = sites[: max(abs(done), len(chosen))]
     if done == p:
         return _in_order(sites, layout.fixed)
-    return _completed(layout, chosen, None if done < 0 else space.weights * (state.mass > 0), rng)
+    # While there are few centers, their costs say little of where many more will be needed.
+    chances = state.mass if 10 * done >= p else np.sqrt(space.weights * state.mass)
+    return _completed(layout, chosen, None if done < 0 else chances, rng)
+
+
+def best_rule(layout: Layout, otherwise: AnyRule) -> AnyRule:
+    """Where most points get a center, those that go without must be the cheapest to serve."""
+    return "farthest" if len(layout.point_ids) <= 2 * layout.p else otherwise
 
 
 def first_centers(
-    instance: Instance, layout: Layout, rule: Rule, context: Context
+    instance: Instance, layout: Layout, rule: AnyRule, context: Context
 ) -> tuple[Array, Array]:
     """The sites and positions of the user's initial centers, or else of a seeded start."""
     if context.initial is None:

@@ -152,7 +152,7 @@ def _dive(layout: Layout, working: WorkingSet, context: Context) -> Swapping:
     rng = context.rng
     search = Swapping(layout, working.dive(_between(0.0005, 0.015, rng), context), context=context)
     if rng.random() < 0.35:
-        heat, k = _between(0.004, 0.05, rng) * working.dual.fee[0], len(working.sites)
+        heat, k = _between(0.004, 0.05, rng) * working.fee, len(working.sites)
         for left in range(_HOT_SWEEPS, 0, -1):
             check_time(context)
             heats = heat / _HOT_SWEEPS * np.linspace(left, left - 1, k)
