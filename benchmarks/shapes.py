@@ -51,6 +51,13 @@ class Shape(NamedTuple):
         return f"{self.problem} {self.metric} {size}, {self.seconds:g} s"
 
 
+CORNERS = (  # which a draw seldom meets
+    Shape("pmedian", "euclidean", 120_000, 2, 60_000, "ties", "", 2.0, 0),
+    Shape("cpmp", "euclidean", 40_000, 2, 20_000, "ties", "balanced", 2.0, 0),
+    Shape("pmedian", "euclidean", 5000, 784, 10, "uniform", "", 0.25, 0),
+)
+
+
 class Result(NamedTuple):
     solver: str
     seconds: float = math.inf
@@ -99,6 +106,7 @@ def verdict(shape: Shape, own: Findings, result: Result) -> str:
 
 def grid(seed: int = 0) -> Iterator[tuple[Shape, list[str]]]:
     rng = np.random.default_rng(seed)
+    yield from ((shape, ["auto", "exact", "lopt"]) for shape in CORNERS)
     for problem in PROBLEMS:
         solvers = [s for s in Groups().options("solver") if problem in _method(s).problems]
         others = rng.permutation([solver for solver in solvers if solver != "auto"])

@@ -116,14 +116,20 @@ def with_curve(
     solution = to_solution(instance, layout, best)
     if p_min is None:
         return solution
-    curve, genes, cost = [], Genes(best.sites, best.positions), best.cost
-    for p in range(layout.p, max(min(p_min, layout.p), layout.fixed) - 1, -1):
-        if p < layout.p:
-            with optional(context):
-                found = greedy(layout._replace(p=p, pass_seconds=0.0), genes, 1.0, context)
-                cost, genes = found.cost, Genes(found.sites, found.positions)
-            genes = Genes(genes.sites[:p], genes.positions[:p])
-        curve.append(Alternative(cost, *to_centers(instance, layout, *genes)))
+    curve, found = [Alternative(best.cost, solution.centers, solution.center_index)], best
+    least = max(min(p_min, layout.p), layout.fixed)
+    with optional(context):
+        for p in range(layout.p - 1, least - 1, -1):
+            genes = Genes(found.sites, found.positions)
+            found = greedy(layout._replace(p=p, pass_seconds=0.0), genes, 1.0, context)
+            centers = to_centers(instance, layout, found.sites, found.positions)
+            curve.append(Alternative(found.cost, *centers))
+    # Once the time is up, the last centers close. The engine works out what that costs.
+    last = curve[-1]
+    for p in range(layout.p - len(curve), least - 1, -1):
+        curve.append(
+            Alternative(last.objective, *(None if own is None else own[:p] for own in last[1:]))
+        )
     return replace(solution, curve=tuple(curve[::-1]))
 
 
