@@ -1,7 +1,7 @@
 """A capacitated solution that searches change in place, and the steps that they share."""
 
 import math
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from locant.solvers.kernels.bins import (
 )
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.shifts import RECORD, Search, sweep
-from locant.solvers.search.clock import OutOfTimeError, amounts, check_time, slices
+from locant.solvers.search.clock import OutOfTimeError, amounts, check_time, run_through, slices
 from locant.solvers.search.layout import Layout, Placement, frozen, lay_out, site_costs, to_solution
 from locant.solvers.search.nearest import nearest
 from locant.solvers.search.starts import seeded_start
@@ -122,10 +122,7 @@ class Packing:
 
     def refill(self, points: Array) -> None:
         order = points[np.argsort(-self.limits.demand[points], kind="stable")]
-        done, work = 0, amounts()
-        while done < len(order):
-            check_time(self.context)
-            done = fill(self.layout.space, self.bins, order, done, next(work))
+        run_through(partial(fill, self.layout.space, self.bins, order), len(order), self.context)
         recount(self.layout.space, self.bins, False)
 
     def list_options(self, everywhere: bool = False, moved: int = END) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from locant.solvers.kernels import indexset, journal
 from locant.solvers.kernels.allocate import allocate, assign, measure
-from locant.solvers.kernels.centers import Centers, index_all, key_to_center, set_site
+from locant.solvers.kernels.centers import Centers, index_all, key_to_center, search_work, set_site
 from locant.solvers.kernels.clusters import BETWEEN_ROUNDS, LOCATING, Clusters, members_of, repack
 from locant.solvers.kernels.jit import inline, inner, int64, kernel
 from locant.solvers.kernels.locate import MOST_READ, WEISZFELD_STEPS, locate_free, locate_median
@@ -23,15 +23,23 @@ ENDLESS = 1 << 62  # rounds, or work
 
 
 @kernel
-def assign_some(space: Space, centers: Centers, clusters: Clusters, start: int, stop: int) -> None:
-    """Fill a new `clusters` for a range of points. The first range indexes the centers."""
-    if start == 0:
+def assign_some(space: Space, centers: Centers, clusters: Clusters, done: int, work: int) -> int:
+    """Fill a new `clusters`, from the point `done` on. The first call indexes the centers.
+
+    Returns how many points are done after about `work` distances.
+    """
+    if done == 0:
         index_all(space, centers)
-    for point in range(start, stop):
+    n, limit = len(space.weights), centers.visits[0] + work
+    for point in range(done, min(done + work // search_work(space, centers) + 1, n)):
         assign(space, centers, clusters, point)
-    if stop == len(space.weights):
+        done = point + 1
+        if centers.visits[0] > limit:
+            break
+    if done == n:
         repack(clusters)
         _measure_all(space, centers, clusters)
+    return done
 
 
 @kernel

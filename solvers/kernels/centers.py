@@ -15,7 +15,9 @@ PER_CELL = 4  # at least this many centers in a cell, on average
 LEAST_INDEXED = 24  # a scan of fewer centers is faster than a search
 END = -1
 CLOSED = -1  # the site of a center that has been eliminated
-_WITHIN = 1.0 - 1e-12  # keeps a sum of gaps below the true key, whatever its rounding
+# The key to a cell is a sum that rounds. A cell that ties within this holds no nearer center, and
+# coincident centers fill many such cells.
+_TIE = 1.0 + 1e-13
 _SCRAMBLE = 0x4F1BBCDCBFA53E0B  # 2^63 over the golden ratio
 
 
@@ -29,6 +31,7 @@ class Centers(NamedTuple):
     radius: Array  # (p,) the key within which a center wants to hear of others
     node_radius: Array  # (2 * cells,) the largest below a node
     stack: Array  # (3, 64) scratch: nodes still to search, the keys to them, and a gap by axis
+    visits: Array  # (1,) the centers that `two_nearest` has looked at in the index
 
 
 def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
@@ -48,6 +51,7 @@ def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
         np.zeros(p),
         np.zeros(2 << depth),
         np.zeros((3, 64)),
+        np.zeros(1, np.int64),
     )
 
 
@@ -133,18 +137,19 @@ def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float,
             if centers.site[center] != CLOSED:
                 found = _rank(found, center, key_to_center(space, centers, point, center))
         return found
-    stack, top = centers.stack, 1
+    stack, top, visits = centers.stack, 1, 0
     stack[0, 0], stack[1, 0] = 1, 0.0
     while top:
         top -= 1
-        if stack[1, top] >= found[3]:
+        if stack[1, top] * _TIE >= found[3]:
             continue
         cell, top = _descend(space, centers, space.points, point, top)
         center = centers.first[cell]
         while center != END:
             key = key_between(space, space.points, point, centers.position, uint32(center))
-            found = _rank(found, center, key)
+            found, visits = _rank(found, center, key), visits + 1
             center = centers.links[uint32(center), 1]
+    centers.visits[0] += visits
     return found
 
 
@@ -168,7 +173,8 @@ def centers_near(
     stack[0, 0], stack[1, 0] = 1, 0.0
     while top:
         top -= 1
-        if stack[1, top] > (limit if limit >= 0 else centers.node_radius[int(stack[0, top])]):
+        within = limit if limit >= 0 else centers.node_radius[int(stack[0, top])]
+        if stack[1, top] > _TIE * within:
             continue
         cell, top = _descend(space, centers, position, origin, top)
         center = centers.first[cell]
@@ -206,9 +212,7 @@ def _descend(space: Space, centers: Centers, rows: Array, row: int, top: int) ->
         gap = rows[row, axis] - space.tree.cut[uint64(node)]
         node, key = 2 * node + (gap >= 0), key_of_gap(space.metric, gap)
         stack[0, uint64(top)] = node ^ 1
-        stack[1, uint64(top)] = max(
-            bound, (bound - stack[2, axis]) * _WITHIN + key if summed else key
-        )
+        stack[1, uint64(top)] = max(bound, bound - stack[2, axis] + key if summed else key)
         top += 1
     return node, top
 

@@ -82,8 +82,13 @@ def new_swaps(space: Space, p: int, fixed: int, far: float) -> Swaps:
 
 
 @kernel
-def serve_some(space: Space, centers: Centers, swaps: Swaps, start: int, stop: int) -> None:
-    """Fill a new `swaps` for a range of points. The first range indexes the centers."""
+def serve_some(space: Space, centers: Centers, swaps: Swaps, start: int, work: int) -> int:
+    """Fill a new `swaps`, from the point `start` on. The first call indexes the centers.
+
+    Returns how many points are done after about `work` distances.
+    """
+    stop = min(start + work // search_work(space, centers) + 1, len(space.weights))
+    limit = centers.visits[0] + work
     if start == 0:
         index_all(space, centers)
     by_rows = space.metric == PRECOMPUTED and len(space.shortlist.horizon) == 0
@@ -97,11 +102,15 @@ def serve_some(space: Space, centers: Centers, swaps: Swaps, start: int, stop: i
             nearest, nearest_key, second, second_key = two_nearest(space, centers, point)
         _serve(space, swaps, point, nearest, nearest_key, second, min(second_key, swaps.far))
         swaps.won.point[point] = point
+        if centers.visits[0] > limit:
+            stop = point + 1
+            break
     refit(space, swaps.reach, swaps.won.point[start:stop])
     if stop == len(space.weights):
         for node in range(len(swaps.loss) - 1, 0, -1):
             _play(swaps, node)
         indexset.clear(swaps.changed)
+    return stop
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Location-allocation to convergence, for every uncapacitated problem."""
 
 import time
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from locant.instances.model import Array, Instance
 from locant.solvers.context import Context
 from locant.solvers.kernels import indexset
 from locant.solvers.kernels.alternate import ENDLESS, alternate, assign_some
-from locant.solvers.kernels.centers import new_centers, search_work_of
+from locant.solvers.kernels.centers import new_centers
 from locant.solvers.kernels.clusters import new_clusters
-from locant.solvers.search.clock import check_time, run_kernel, seconds_left, slices
+from locant.solvers.search.clock import check_time, run_kernel, run_through, seconds_left
 from locant.solvers.search.layout import Layout, Placement, toy_layout
 from locant.solvers.search.preparing import prepare
 from locant.solvers.search.starts import AnyRule, Rule, first_centers, positions_of, seeded_start
@@ -36,9 +36,7 @@ class Clustering:
         self.centers = new_centers(layout.space, sites, positions)
         self.clusters = new_clusters(layout.space, len(sites), layout.fixed)
         self.state = (layout.space, self.centers, self.clusters)  # the kernels' first arguments
-        each = search_work_of(layout.space, len(sites))
-        for start, stop in slices(len(layout.point_ids), each, context):
-            assign_some(*self.state, start, stop)
+        run_through(partial(assign_some, *self.state), len(layout.point_ids), context)
         self.pass_seconds = time.perf_counter() - started
 
     @property

@@ -81,6 +81,14 @@ def run_kernel(kernel: Callable[[int], bool], context: Context) -> bool:
     return False
 
 
+def run_through(kernel: Callable[[int, int], int], count: int, context: Context | None) -> None:
+    """Call `kernel(done, work)`, which returns how many items are done, until all `count` are."""
+    done, work = 0, amounts()
+    while done < count:
+        check_time(context)
+        done = kernel(done, next(work))
+
+
 def slices(
     count: int, work_each: int, context: Context | None, most: int = MOST_WORK
 ) -> Iterator[tuple[int, int]]:

@@ -3,13 +3,15 @@
 The sites that are found are not all there are, so the relaxation's bound proves nothing here.
 """
 
+from functools import partial
+
 import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.kernels.climbing import climb
 from locant.solvers.kernels.relaxation import set_limits
-from locant.solvers.search.clock import amounts, check_time, optional
+from locant.solvers.search.clock import optional, run_through
 from locant.solvers.search.layout import Layout, frozen
 from locant.solvers.search.relaxation import Relaxation
 from locant.solvers.search.repeats import row_hashes
@@ -62,10 +64,8 @@ def _climbed(relaxation: Relaxation, places: Array, steps: int, context: Context
     space, reach, hits = relaxation.layout.space, relaxation.reach, relaxation.hits
     set_limits(space, reach, relaxation.steady_price, hits)
     marks, scratch = np.zeros(len(places), np.int64), np.empty((4, max(space.points.shape) + 1))
-    done, work = 0, amounts()
-    while done < len(places):
-        check_time(context)
-        done = climb(space, reach, hits, places, marks, scratch, steps, done, next(work))
+    step = partial(climb, space, reach, hits, places, marks, scratch, steps)
+    run_through(step, len(places), context)
     return places[np.unique(marks, return_index=True)[1]]
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.context import Context
 from locant.solvers.kernels import space as metrics
-from locant.solvers.kernels.centers import new_centers, search_work_of
+from locant.solvers.kernels.centers import new_centers
 from locant.solvers.kernels.swap import descend, new_swaps, serve_some
-from locant.solvers.search.clock import check_time, run_kernel, slices
+from locant.solvers.search.clock import check_time, run_kernel, run_through
 from locant.solvers.search.layout import Layout, Placement, toy_layout
 from locant.solvers.search.starts import random_start
 
@@ -38,8 +38,7 @@ class Swapping:
             space, len(sites), layout.fixed, _beyond_all(space, fewest or len(sites))
         )
         self.state = (space, self.centers, self.swaps)  # the kernels' first arguments
-        for start, stop in slices(len(space.weights), search_work_of(space, len(sites)), context):
-            serve_some(*self.state, start, stop)
+        run_through(partial(serve_some, *self.state), len(space.weights), context)
 
     @property
     def cost(self) -> float:
@@ -95,5 +94,7 @@ def _beyond_all(space: metrics.Space, p: int) -> float:
         return 2 * float(space.costs.max()) + 1e-300
     if space.metric > metrics.MANHATTAN:
         return 2.0
-    span = 2 * float(np.ptp(np.vstack([space.points, space.sites]), axis=0).sum())
+    both = [space.points] if space.sites_are_points else [space.points, space.sites]
+    corners = [extreme(rows, axis=0) for rows in both for extreme in (np.min, np.max)]
+    span = 2 * float(np.ptp(corners, axis=0).sum())
     return (span if space.metric == metrics.MANHATTAN else span**2) + 1e-300
