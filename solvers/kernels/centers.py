@@ -31,7 +31,7 @@ class Centers(NamedTuple):
     radius: Array  # (p,) the key within which a center wants to hear of others
     node_radius: Array  # (2 * cells,) the largest below a node
     stack: Array  # (3, 64) scratch: nodes still to search, the keys to them, and a gap by axis
-    visits: Array  # (1,) the centers that `two_nearest` has looked at in the index
+    visits: Array  # (1,) the work that `two_nearest` has done in the index
 
 
 def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
@@ -144,6 +144,7 @@ def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float,
         if stack[1, top] * _TIE >= found[3]:
             continue
         cell, top = _descend(space, centers, space.points, point, top)
+        visits += 16
         center = centers.first[cell]
         while center != END:
             key = key_between(space, space.points, point, centers.position, uint32(center))
