@@ -11,7 +11,7 @@ from locant.solvers.greedy import elimination
 from locant.solvers.kernels.alternate import ENDLESS
 from locant.solvers.search import alternation, jumping, preparing, regions
 from locant.solvers.search.alternation import Clustering
-from locant.solvers.search.clock import attempts, optional
+from locant.solvers.search.clock import attempts, check_time, optional, seconds_left
 from locant.solvers.search.columns import swapped_among_points
 from locant.solvers.search.crossover import cross
 from locant.solvers.search.layout import (
@@ -30,6 +30,7 @@ from locant.solvers.search.swapping import Swapping
 from locant.solvers.search.trials import merged, refined, trial
 
 MOST_UNSEEDED = 30_000  # points
+SPREADING_PASSES = 10  # with time for fewer, location-allocation alone gains more
 FIRST_ROUNDS = 5  # of location-allocation, before swaps that will undo much of its work
 SETTLING_SHARE = 0.3  # of the time that remains, kept from the first swaps for what they need next
 
@@ -88,7 +89,8 @@ def _first_solution(instance: Instance, layout: Layout, context: Context) -> Pla
         rule = best_rule(layout, "kmeans++")
         clustering = Clustering(layout, *first_centers(instance, layout, rule, context))
         context.report(clustering.cost)
-        spreads = layout.p > 1 and shape_of(layout).few_dimensions
+        in_time = seconds_left(context) > SPREADING_PASSES * clustering.pass_seconds
+        spreads = layout.p > 1 and shape_of(layout).few_dimensions and in_time
         best = clustering.settle(context, FIRST_ROUNDS if spreads else ENDLESS).placement()
         context.report(best.cost)
         if spreads:
@@ -101,6 +103,7 @@ def _first_solution(instance: Instance, layout: Layout, context: Context) -> Pla
 
 def _spread(layout: Layout, best: Placement, context: Context) -> Placement:
     """Swaps with a sample of sites spread the centers over the whole map, as no local step does."""
+    check_time(context)
     with context.leaving(SETTLING_SHARE):
         if layout.space.discrete:
             search, m = Swapping(layout, best.sites, context=context), len(layout.site_ids)
