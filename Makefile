@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: setup demo lint test bench
+.PHONY: setup demo lint quick test bench
 
 setup: .venv/.developer
 
@@ -20,16 +20,23 @@ demo: .venv/.user
 	$(BIN)/locant sweep +experiment=demo
 	$(BIN)/locant report outputs/demo | tail -n 1
 
-# mypy cannot follow the package-dir mapping, so it reads a copy laid out as a wheel is.
+# These tools cannot follow the package-dir mapping, so they read a copy laid out as a wheel is.
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed
 	cp -R engine build/typed/locant && cp -R conf instances solvers build/typed/locant/
 	MYPYPATH=build/typed $(BIN)/mypy --package locant
+	PYTHONPATH=build/typed $(BIN)/lint-imports --no-cache
+	PYTHONPATH=build/typed $(BIN)/python scripts/check_cycles.py
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# Without Ray, the installed command or the slower comparisons.
+quick: setup
+	$(BIN)/pytest --numprocesses 2 tests/instances tests/engine/test_check.py tests/engine/test_plan.py \
+		tests/solvers/test_conformance.py
 
 bench: setup
 	$(BIN)/python -m benchmarks $(ONLY)

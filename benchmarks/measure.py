@@ -18,21 +18,21 @@ import polars as pl
 import psutil
 
 import locant
-from locant.instances.catalogue import load_source
+from locant.instances.catalogue.names import load_source
+from locant.instances.catalogue.published import published
 from locant.instances.model import Instance
-from locant.instances.published import published
 from locant.plan.expand import expand
 from locant.plan.methods import builtin_target
 from locant.plan.options import Options
-from locant.plan.recipe import make_recipe
 from locant.plan.request import read_request
-from locant.run.lead import lead
+from locant.plan.run_spec import make_spec
 from locant.run.outcome import Outcome
 from locant.run.runner import perform
-from locant.run.study import Observer, carry_out
-from locant.solvers.context import Budget
+from locant.solvers.core.context import Budget
 from locant.store.folder import Folder
 from locant.store.writer import Store
+from locant.study.carrying_out import Observer, carry_out
+from locant.study.lead import lead
 
 PROGRAM = os.path.join(os.path.dirname(sys.executable), "locant")
 
@@ -61,8 +61,9 @@ def run(
     workers: int = 1,
     **settings: Any,
 ) -> Outcome:
-    recipe = make_recipe(instance, solver, builtin_target(solver), settings, Budget(seconds))
-    return lead(perform, instance, recipe, seed, Options(workers))
+    spec = make_spec(instance, solver, builtin_target(solver), settings, Budget(seconds))
+    spec.method.warm_up(instance)
+    return lead(perform, instance, spec, seed, Options(workers))
 
 
 def start(

@@ -27,7 +27,7 @@ CASES = (  # instance, values of p, problem, metric, seconds
     ("breast_cancer", (20,), "pmedian", None, 1),
 )
 ON_TWO_CORES = (("brd14051", 1000), ("pla85900", 15000))
-OTHER_P = (  # not looked at while `auto` was designed
+OTHER_P = (  # that `auto` is not tuned on
     ("pcb3038", (20, 300), "pmedian", FLOOR, 10),
     ("rl5934", (400,), "pmedian", FLOOR, 10),
     ("usa13509", (100, 2000), "pmedian", FLOOR, 30),

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.measure import table, timed
-from locant.instances.catalogue import load_source
+from locant.instances.catalogue.names import load_source
 
 N = 1_000_000
 FORMS = {

@@ -12,16 +12,17 @@ import numpy as np
 from benchmarks.measure import peak_megabytes, queue, run, table
 from locant.instances.errors import MismatchError
 from locant.instances.model import Array, Instance
-from locant.instances.problems import PROBLEMS
+from locant.instances.model.problems import PROBLEMS
 from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
 from locant.run.runner import is_late
 from locant.solvers.capacitated.packing import Packing, packed_solution
 from locant.solvers.capacitated.rough import rough_solution
-from locant.solvers.context import Context
-from locant.solvers.search.alternation import Clustering
-from locant.solvers.search.layout import has_tree, lay_out, to_solution
-from locant.solvers.search.starts import positions_of, seeded_start
+from locant.solvers.core.context import Context
+from locant.solvers.core.decoding import to_solution
+from locant.solvers.core.layout import has_tree, lay_out
+from locant.solvers.core.starts import positions_of, seeded_start
+from locant.solvers.local.alternation import Clustering
 
 SHAPES_A_PROBLEM = 24
 OTHER_SOLVERS = 3  # on each shape, beside `auto`; they take turns

@@ -5,7 +5,7 @@ from statistics import mean
 
 from benchmarks.measure import swept, table
 from locant.plan.expand import expand
-from locant.plan.paper import cell_keys, reported
+from locant.plan.paper import reported, run_set_keys
 from locant.plan.request import read_request
 
 # The experiments themselves have all of the paper's seeds and rows.
@@ -30,19 +30,22 @@ def _rows(number: int, keys: list[str]) -> Iterator[tuple[object, ...]]:
     overrides = (f"+experiment=taillard_table{number}", *keys)
     request = read_request(overrides)
     runs, methods = swept(*overrides)[0].rows_by_key("run_id", named=True, unique=True), {}
-    for cell in expand(request).cells:
-        values, own = cell_keys(cell), [runs[cell.recipe.run_id(seed)] for seed in cell.seeds]
+    for run_set in expand(request).run_sets:
+        values, own = (
+            run_set_keys(run_set),
+            [runs[run_set.spec.run_id(seed)] for seed in run_set.seeds],
+        )
         letters = (f"{k}={v}" for k in "qvrs" if (v := values.get(f"solver.{k}")))
-        methods.setdefault(" ".join([cell.recipe.solver, *letters]), []).append(
+        methods.setdefault(" ".join([run_set.spec.solver, *letters]), []).append(
             (
                 mean(run["gap_pct"] for run in own),
                 reported(request.paper, values, "gap_pct"),
                 mean(run["seconds"] for run in own),
-                f"{cell.name} p={cell.recipe.p}",
+                f"{run_set.name} p={run_set.spec.p}",
             )
         )
     for method, rows in methods.items():
         gap, paper, seconds = (f"{mean(row[k] for row in rows):.2f}" for k in range(3))
         worst = max(rows, key=lambda row: row[0] - row[1])
         farthest = f"{worst[3]}: {worst[0]:.2f} against {worst[1]:.2f}"
-        yield number, f"`{method}`", len(rows), len(cell.seeds), gap, paper, seconds, farthest
+        yield number, f"`{method}`", len(rows), len(run_set.seeds), gap, paper, seconds, farthest

@@ -4,7 +4,9 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+from locant.version import VERSION
+
+__version__ = VERSION
 __all__ = [
     "Context",
     "InfeasibleError",
@@ -22,12 +24,12 @@ __all__ = [
 _HOMES = {
     "InfeasibleError": "locant.instances.errors",
     "InputError": "locant.instances.errors",
-    "Context": "locant.solvers.context",
+    "Context": "locant.solvers.core.context",
     "Instance": "locant.instances.model",
     "LocationClustering": "locant.estimator",
-    "Results": "locant.store.results",
-    "Solution": "locant.solvers.solution",
-    "load": "locant.store.results",
+    "Results": "locant.results",
+    "Solution": "locant.solvers.core.solution",
+    "load": "locant.results",
     "solve": "locant.api",
     "sweep": "locant.api",
 }
@@ -37,9 +39,9 @@ if TYPE_CHECKING:
     from locant.estimator import LocationClustering
     from locant.instances.errors import InfeasibleError, InputError
     from locant.instances.model import Instance
-    from locant.solvers.context import Context
-    from locant.solvers.solution import Solution
-    from locant.store.results import Results, load
+    from locant.results import Results, load
+    from locant.solvers.core.context import Context
+    from locant.solvers.core.solution import Solution
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,5 @@
 import sys
 
-from locant.cli import main
+from locant.cli.parsing import main
 
 sys.exit(main())

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from locant.export.answer import Answer
 from locant.instances.arguments import source_of
-from locant.instances.feasibility import check_feasibility
-from locant.plan.cells import check_seed
+from locant.instances.model.feasibility import check_feasibility
 from locant.plan.methods import builtin_target, chooses_p
 from locant.plan.options import Options
-from locant.plan.recipe import make_recipe
-from locant.run.lead import lead
+from locant.plan.run_sets import check_seed
+from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
-from locant.solvers.context import Budget
-from locant.solvers.settings import build
-from locant.solvers.solution import Solution
+from locant.solvers.core.context import Budget
+from locant.solvers.core.settings import build
+from locant.solvers.core.solution import Solution
+from locant.study.lead import lead
 
 if TYPE_CHECKING:
-    from locant.store.results import Results
+    from locant.results import Results
 
 
 def solve(
@@ -49,10 +49,54 @@ def solve(
     workers: int | Literal["auto"] = 1,
     verbose: bool = False,
 ) -> Solution:
-    """Choose p centers, and return the checked solution. Bad input raises `InputError`.
+    """Choose p centers, and return the checked solution.
 
-    `points` is an (n, d) array; an (n, m) cost matrix, with `metric="precomputed"`; a Polars or
-    pandas frame; or a catalogue name or a path. docs/python.md explains the other arguments.
+    It never changes its input, prints nothing unless asked, and leaves the caller's Ray and Hydra
+    alone. Without a budget the solver stops by its own rule; otherwise at the first limit it meets.
+
+    Args:
+        points: An (n, d) array of coordinates. With `metric="precomputed"`, an (n, m) matrix of
+            costs from points to sites, where infinity is unreachable. Or a Polars or pandas frame,
+            a path, or a name from the catalogue.
+        p: The number of centers, the fixed ones included. A benchmark file has its own.
+        problem: `pmedian` (k-medoids), `kmeans`, `weber`, `kmedians`, `cpmp` or `cccp`. By default
+            `pmedian`, or `cpmp` if there are limits on loads.
+        metric: `euclidean`, `euclidean_floor`, `sqeuclidean`, `manhattan`, `haversine`, `angular`,
+            `hamming`, `jaccard` or `precomputed`. By default the data's, or the problem's first.
+        weights: (n,) what each point's distance is multiplied by, or a column's name. By default 1.
+        demands: (n,) how much capacity each point uses, or a column's name. By default 1.
+        capacity: The most demand that a center may serve: a number, an array by site, or a column's
+            name.
+        min_load: The least demand that a center must serve.
+        balanced: Whether clusters must differ in size by at most one.
+        candidates: The sites, where they are not the points: an (m, d) array, a frame or a path.
+        fixed: Centers that stay open: indices of sites, a mask, ids as text or a column's name; or,
+            where centers may stand anywhere, (f, d) positions.
+        columns: Which column of a table has which role, such as `{"x": "E", "y": "N"}`.
+        scale: `"standard"` gives each coordinate the mean 0 and the deviation 1. The centers come
+            back in the original units.
+        initial: Centers to start from: indices, positions, a file or a results folder.
+        solver: A name from `locant list solvers`.
+        settings: That solver's own, such as `{"starts": 20}`.
+        bound: For `auto`: True spends time on a lower bound if need be, and False leaves it out.
+            By default there is one where it comes with the search.
+        seconds: A limit on the solver's time. Reading and compiling do not count. If one pass over
+            the data takes longer, the run ends after it with a `RuntimeWarning`.
+        iterations: A limit on the solver's iterations, which makes the answer repeatable.
+        target: A cost that is good enough to stop at.
+        seed: Of all random choices.
+        workers: How many Ray tasks may run at once, or `"auto"` for all cores. 1 starts no Ray.
+        verbose: Whether to print how the input was read, and the centers.
+
+    Raises:
+        InputError: If the input is bad. The message names the cause and the place.
+        InfeasibleError: If it is proved that no solution keeps the limits.
+        RuntimeError: If the search finds none, though there may be one.
+
+    Example:
+        >>> solution = locant.solve([[0, 0], [0, 3], [0, 4], [50, 50]], p=2, fixed=[3])
+        >>> solution.objective, solution.center_index.tolist(), solution.labels.tolist()
+        (4.0, [3, 1], [1, 1, 1, 0])
     """
     source = source_of(points, metric, weights, demands, capacity, candidates, fixed, columns)
     source = source.scaled(scale).limited(None, min_load, balanced)
@@ -63,16 +107,18 @@ def solve(
     instance = source.pose(problem, metric, p)
     check_feasibility(instance, source.labels.points.name_of)
     budget = build(Budget, {"seconds": seconds, "iterations": iterations, "target": target})
-    recipe = make_recipe(instance, solver, code, settings, budget, initial)
+    spec = make_spec(instance, solver, code, settings, budget, initial)
     options = build(Options, {"workers": workers})
-    outcome = lead(perform, instance, recipe, check_seed(seed), options)
+    seed = check_seed(seed)
+    spec.method.warm_up(instance)
+    outcome = lead(perform, instance, spec, seed, options)
     solution = outcome.solution
     assert solution is not None
     if outcome.remark:
         warnings.warn(outcome.remark, RuntimeWarning, stacklevel=2)
     answer = Answer(instance, solution, source.labels)
     if verbose:
-        from locant.show.answer import show_centers
+        from locant.export.centers_table import show_centers
 
         print(*source.notes, f"objective {solution.objective:,.9g}", sep="\n")
         show_centers(answer)
@@ -86,14 +132,27 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     config_dir: str | os.PathLike[str] | None = None,
 ) -> "Results":
-    """Do what `locant sweep` does with these overrides, in silence, and open the results."""
+    """Do what `locant sweep` does, in silence, and open the results.
+
+    It runs what the folder lacks. If the caller has started Ray, it uses that Ray and leaves it on.
+
+    Args:
+        overrides: Keys and their values, as on the command line.
+        out: The results folder. By default the key `out`, or `outputs/sweep`.
+        config_dir: A folder with more experiments and solvers.
+
+    Example:
+        >>> results = locant.sweep("instance=uniform_50", "p=3,4", "solver=lss,alt", out="study")
+        >>> results.runs.collect().height
+        4
+    """
     from locant.plan.expand import expand
     from locant.plan.request import read_request
     from locant.plan.resolved import resolved_config
-    from locant.run.study import Observer, carry_out
-    from locant.store.folder import folder_at
-    from locant.store.results import Results
+    from locant.results import Results
+    from locant.store.opening import folder_at
     from locant.store.writer import Store
+    from locant.study.carrying_out import Observer, carry_out
 
     request = read_request(overrides, None if config_dir is None else os.fspath(config_dir))
     plan = expand(request)

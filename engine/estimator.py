@@ -14,19 +14,44 @@ from sklearn.utils.validation import _check_sample_weight, check_is_fitted, vali
 
 from locant.api import solve
 from locant.instances.model import Array
-from locant.instances.problems import find_problem
-from locant.run.distances import distances
+from locant.instances.model.distances import distances
+from locant.instances.model.metrics import METRICS
+from locant.instances.model.problems import find_problem
 
 
 class LocationClustering(
     ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
 ):
-    """Clustering by `locant.solve`, whose arguments these are. The default is k-medoids.
+    """A scikit-learn estimator that clusters by `solve`. The default is k-medoids.
 
-    After `fit` it has `labels_`, `cluster_centers_`, `center_indices_`, `inertia_` and
-    `lower_bound_`. `predict` gives the nearest center, whatever its capacity. `transform` gives the
-    distance to each center; for a squared metric, the plain one. With `metric="precomputed"`, a
-    row holds a point's costs to the training points.
+    It needs the extra `locant[sklearn]`. With `metric="precomputed"`, a row holds a point's costs
+    to the training points.
+
+    Args:
+        n_clusters: p.
+        problem: As for `solve`.
+        metric: Likewise.
+        capacity: The most points in a cluster.
+        min_load: The fewest.
+        balanced: Whether clusters must differ in size by at most one.
+        solver: A name from `locant list solvers`.
+        settings: That solver's own.
+        seconds: A limit on the time of `fit`.
+        iterations: A limit on the solver's iterations.
+        workers: How many Ray tasks may run at once.
+        random_state: A seed, a `RandomState`, or None for a new seed each time.
+
+    Attributes:
+        labels_: (n,) each training point's cluster.
+        cluster_centers_: (p, d); None for a matrix.
+        center_indices_: (p,) the medoids' rows; None where centers may stand anywhere.
+        inertia_: The objective.
+        lower_bound_: No clustering costs less; None if nothing is proved.
+
+    Example:
+        >>> model = locant.LocationClustering(2, random_state=0).fit([[0], [1], [2], [50]])
+        >>> model.cluster_centers_[model.predict([[4], [40]])].tolist()
+        [[1.0], [50.0]]
     """
 
     def __init__(
@@ -59,6 +84,7 @@ class LocationClustering(
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "LocationClustering":
+        """Cluster the rows of X. `sample_weight` multiplies their distances, and y is ignored."""
         points = validate_data(self, X, dtype=np.float64)
         if len(points) < self.n_clusters:
             raise ValueError(f"n_samples={len(points)} should be >= n_clusters={self.n_clusters}")
@@ -74,9 +100,11 @@ class LocationClustering(
         return self
 
     def transform(self, X: Any) -> Array:
-        return self._costs(X, "euclidean" if self._metric == "sqeuclidean" else self._metric)
+        """(n, p) each row's distance to each center; for a squared metric, the plain one."""
+        return self._costs(X, METRICS[self._metric].unsquared or self._metric)
 
     def predict(self, X: Any) -> Array:
+        """(n,) each row's nearest center, whatever its capacity."""
         return self._costs(X, self._metric).argmin(axis=1)
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:

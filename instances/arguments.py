@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from locant.instances.catalogue import load_source
+from locant.instances.catalogue.names import load_source
 from locant.instances.errors import InputError
-from locant.instances.model import Data, with_unreachable
+from locant.instances.model import Data
+from locant.instances.model.arrays import with_unreachable
 from locant.instances.readers import with_sites
-from locant.instances.reading import Reading
-from locant.instances.source import Source
+from locant.instances.readers.reading import Reading
+from locant.instances.readers.source import Source
 
 
 def source_of(
@@ -48,7 +49,7 @@ def _read(points: Any, reading: Reading, weights: Any) -> Source:
     if isinstance(points, str | os.PathLike):
         return load_source(os.fspath(points), reading)
     if _is_frame(points):
-        from locant.instances.tables.sources import table_source
+        from locant.instances.readers.tables.loading import table_source
 
         return table_source(points, reading)
     if hasattr(points, "toarray"):

@@ -6,7 +6,15 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Bad input or config. The message names the cause and the place."""
+    """Bad input or config: a `ValueError` whose message names the cause and the place.
+
+    Example:
+        >>> try:
+        ...     locant.solve([0, 1], p=3)
+        ... except locant.InputError as error:
+        ...     print(error)
+        p=3 must be from 1 to 2, the number of points
+    """
 
 
 class MismatchError(InputError):
@@ -14,7 +22,15 @@ class MismatchError(InputError):
 
 
 class InfeasibleError(InputError):
-    """It is proved that no solution keeps within the limits. The message gives the numbers."""
+    """An `InputError`: it is proved that no solution keeps the limits.
+
+    Example:
+        >>> try:
+        ...     locant.solve([0, 1], p=1, demands=[1, 9], capacity=5)
+        ... except locant.InfeasibleError as error:
+        ...     print(error)
+        proved infeasible: point 1 has demand 9, and the largest capacity is 5
+    """
 
 
 class NotFoundError(RuntimeError):

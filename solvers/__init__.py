@@ -1,1 +1,1 @@
-"""How to solve it: one method a file, over the steps in `search` and the Numba in `kernels`."""
+"""How to solve it. docs/architecture.md gives the folders' order."""

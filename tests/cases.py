@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from locant.instances.model import Instance
-from locant.instances.problems import PROBLEMS, UNCAPACITATED
-from locant.run.distances import distances
-from locant.solvers.context import Budget, Context
+from locant.instances.model.distances import distances
+from locant.instances.model.problems import PROBLEMS, UNCAPACITATED
+from locant.solvers.core.context import Budget, Context
 
 PROGRAM = os.path.join(os.path.dirname(sys.executable), "locant")
 KINDS = [(name, metric) for name in UNCAPACITATED for metric in PROBLEMS[name].metrics]

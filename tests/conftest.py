@@ -5,7 +5,7 @@ import subprocess
 import pytest
 from cases import PROGRAM
 
-from locant.run.connection import connected
+from locant.cluster.connection import connected
 
 
 @pytest.fixture

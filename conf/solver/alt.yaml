@@ -1,1 +1,1 @@
-_target_: locant.solvers.alt.METHOD
+_target_: locant.solvers.methods.taillard.alt.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.auto.METHOD
+_target_: locant.solvers.methods.auto.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.cls.METHOD
+_target_: locant.solvers.methods.taillard.cls.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.cs.METHOD
+_target_: locant.solvers.methods.chaves.cs.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.dec.METHOD
+_target_: locant.solvers.methods.taillard.dec.METHOD

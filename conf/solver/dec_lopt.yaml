@@ -1,1 +1,1 @@
-_target_: locant.solvers.dec_lopt.METHOD
+_target_: locant.solvers.methods.taillard.dec_lopt.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.exact.METHOD
+_target_: locant.solvers.methods.exact.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.ga_classic.METHOD
+_target_: locant.solvers.methods.kazakovtsev.ga_classic.METHOD

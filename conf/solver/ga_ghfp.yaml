@@ -1,1 +1,1 @@
-_target_: locant.solvers.ga_ghfp.METHOD
+_target_: locant.solvers.methods.kazakovtsev.ga_ghfp.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.ga_greedy.METHOD
+_target_: locant.solvers.methods.kazakovtsev.ga_greedy.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.ga_mix.METHOD
+_target_: locant.solvers.methods.kazakovtsev.ga_mix.METHOD

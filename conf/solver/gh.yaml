@@ -1,1 +1,1 @@
-_target_: locant.solvers.gh.METHOD
+_target_: locant.solvers.methods.kazakovtsev.gh.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.gh_adaptive.METHOD
+_target_: locant.solvers.methods.kazakovtsev.gh_adaptive.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.gh_deterministic.METHOD
+_target_: locant.solvers.methods.kazakovtsev.gh_deterministic.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.gkma.METHOD
+_target_: locant.solvers.methods.vaishali_garg.gkma.METHOD

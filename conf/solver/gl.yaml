@@ -1,1 +1,1 @@
-_target_: locant.solvers.gl.METHOD
+_target_: locant.solvers.methods.kazakovtsev.gl.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.ibc.METHOD
+_target_: locant.solvers.methods.kazakovtsev.ibc.METHOD

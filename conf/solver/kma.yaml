@@ -1,1 +1,1 @@
-_target_: locant.solvers.kma.METHOD
+_target_: locant.solvers.methods.vaishali_garg.kma.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.lopt.METHOD
+_target_: locant.solvers.methods.taillard.lopt.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.lsa.METHOD
+_target_: locant.solvers.methods.pan_zhu.lsa.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.lss.METHOD
+_target_: locant.solvers.methods.pan_zhu.lss.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.mra.METHOD
+_target_: locant.solvers.methods.pan_zhu.mra.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.mwpm.METHOD
+_target_: locant.solvers.methods.taillard.mwpm.METHOD

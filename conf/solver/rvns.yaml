@@ -1,1 +1,1 @@
-_target_: locant.solvers.rvns.METHOD
+_target_: locant.solvers.methods.taillard.rvns.METHOD

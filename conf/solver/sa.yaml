@@ -1,1 +1,1 @@
-_target_: locant.solvers.sa.METHOD
+_target_: locant.solvers.methods.chaves.sa.METHOD

@@ -1,1 +1,1 @@
-_target_: locant.solvers.vns.METHOD
+_target_: locant.solvers.methods.taillard.vns.METHOD

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from locant.analysis.landscape import Landscape
 from locant.analysis.statistics import profile
-from locant.analysis.tables import by_case, by_method
+from locant.analysis.summaries import by_case, by_method
 from locant.export.maps import plain
 
 MOST_PANELS = 6

@@ -6,16 +6,15 @@ from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
 from string import Template
-from typing import TYPE_CHECKING
+from typing import Literal, Protocol
 
 import polars as pl
 from matplotlib.figure import Figure
 
-from locant.analysis import tables
+from locant.analysis import summaries
+from locant.analysis.landscape import Landscape
+from locant.analysis.statistics import Comparison
 from locant.store.folder import Folder
-
-if TYPE_CHECKING:
-    from locant.store.results import Results
 
 MOST_ROWS = 2000  # of a table on the page
 MOST_SITE_CASES = 10
@@ -30,7 +29,20 @@ PLOTS = {
 }
 
 
-def write_report(results: "Results", folders: list[Folder], export: bool) -> str:
+class Findings(Protocol):
+    """What a report needs of `Results`."""
+
+    @property
+    def _labelled(self) -> pl.DataFrame: ...
+    def summary(self, by: Literal["case", "method"] = ...) -> pl.DataFrame: ...
+    def compare(self) -> Comparison: ...
+    def landscape(self) -> Landscape: ...
+    def sites(self) -> pl.DataFrame: ...
+    def alternatives(self) -> pl.DataFrame: ...
+    def plot(self, kind: str) -> Figure | None: ...
+
+
+def write_report(results: Findings, folders: list[Folder], export: bool) -> str:
     """Into the first folder. Returns the page's name."""
     figures = {kind: figure for kind in PLOTS if (figure := results.plot(kind)) is not None}
     template = Template(files("locant.analysis").joinpath("report.html").read_text("utf-8"))
@@ -43,7 +55,7 @@ def write_report(results: "Results", folders: list[Folder], export: bool) -> str
 
 
 def _sections(
-    results: "Results", folders: list[Folder], figures: dict[str, Figure]
+    results: Findings, folders: list[Folder], figures: dict[str, Figure]
 ) -> Iterator[str]:
     runs = results._labelled
     counts = runs.group_by("status", maintain_order=True).len().sort("len", descending=True).rows()
@@ -91,7 +103,7 @@ def _sections(
                 yield f"{_text(f'{folder.name}/{name}')}<pre>{escape(content)}</pre>"
 
 
-def _statistics(results: "Results") -> Iterator[str]:
+def _statistics(results: Findings) -> Iterator[str]:
     comparison = results.compare()
     yield "<h2>Statistics</h2>"
     yield from (f'<p class="caution">{escape(caution)}</p>' for caution in comparison.cautions)
@@ -108,7 +120,7 @@ def _statistics(results: "Results") -> Iterator[str]:
         yield _table(comparison.pairs)
 
 
-def _sites(results: "Results") -> Iterator[str]:
+def _sites(results: Findings) -> Iterator[str]:
     if results._labelled["case"].n_unique() > MOST_SITE_CASES:
         return
     distinct = results.alternatives()
@@ -128,7 +140,7 @@ def _text(text: str) -> str:
 
 
 def _table(frame: pl.DataFrame) -> str:
-    titles, rows = tables.shown(frame.head(MOST_ROWS))
+    titles, rows = summaries.shown(frame.head(MOST_ROWS))
     texts = {name.replace("_", " ") for name, kind in frame.schema.items() if not kind.is_numeric()}
     styles = [' class="text"' * (title in texts) for title in titles]
 
@@ -152,14 +164,14 @@ def _picture(figure: Figure, form: str) -> bytes:
     return content.getvalue()
 
 
-def _export(results: "Results", folder: Folder, figures: dict[str, Figure]) -> None:
+def _export(results: Findings, folder: Folder, figures: dict[str, Figure]) -> None:
     comparison = results.compare()
     frames = {"cases": results.summary(), "methods": results.summary(by="method")}
     for name, frame in (frames | {"ranks": comparison.ranks, "pairs": comparison.pairs}).items():
         for suffix, write in (
-            ("csv", tables.as_csv),
-            ("md", tables.as_markdown),
-            ("tex", tables.as_latex),
+            ("csv", summaries.as_csv),
+            ("md", summaries.as_markdown),
+            ("tex", summaries.as_latex),
         ):
             folder.write(f"report/{name}.{suffix}", write(frame).encode())
     for kind, figure in figures.items():

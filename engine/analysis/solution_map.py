@@ -11,7 +11,7 @@ from locant.export.maps import map_of
 from locant.instances.errors import InputError
 from locant.plan.expand import expand
 from locant.plan.request import Request, read_request
-from locant.solvers.solution import Solution
+from locant.solvers.core.solution import Solution
 
 MOST_TRIED = 3
 
@@ -31,16 +31,16 @@ def best_map(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Figure | None:
         blank = read_request([])
         block = {key: [value] for key, value in keys.items() if key != "initial"}
         try:
-            (cell,) = expand(Request(blank.groups, None, [block], blank.options, None)).cells
+            (run_set,) = expand(Request(blank.groups, None, [block], blank.options, None)).run_sets
         except InputError:
             continue
-        if cell.recipe.digest != run["digest"]:
+        if run_set.spec.digest != run["digest"]:
             continue
         row = solutions.filter(run_id=run["run_id"]).collect().row(0, named=True)
         index = row["center_index"] and np.array(row["center_index"])
         solution = Solution(
             run["objective"], np.array(row["labels"]), np.array(row["centers"]), index
         )
-        if (answer := Answer(cell.pose(), solution, cell.labels)).axes:
+        if (answer := Answer(run_set.pose(), solution, run_set.labels)).axes:
             return map_of(answer, f"{run['case']}, by {run['method']}")
     return None

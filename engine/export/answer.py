@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from locant.instances.model import Array, Instance
-from locant.instances.source import Labels, Roster
-from locant.run.check import point_costs
-from locant.solvers.solution import Solution
+from locant.instances.model.evaluation import own_centers, point_costs
+from locant.instances.model.metrics import METRICS
+from locant.instances.readers.source import Labels, Naming
+from locant.solvers.core.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,7 @@ class Answer:
             "utilisation": [None] * p,
         }
         if instance.capacitated and instance.capacities is not None:
-            index = solution.center_index if instance.discrete else np.zeros(p, np.int64)
-            capacity = instance.terms.capacities[index]
+            capacity = instance.capacities_at(solution.center_index)
             columns |= {"capacity": capacity, "utilisation": loads / np.maximum(capacity, 1e-300)}
         columns["mean_distance"] = np.bincount(solution.labels, self._distances, p) / sizes.clip(1)
         columns["max_distance"] = largest
@@ -100,14 +100,11 @@ class Answer:
 
     @property
     def _p(self) -> int:
-        own = self.solution.center_index if self.instance.discrete else self.solution.centers
-        assert own is not None
-        return len(own)
+        return len(own_centers(self.instance, self.solution))
 
     @cached_property
     def _distances(self) -> Array:
-        squared = self.instance.metric == "sqeuclidean"
-        return point_costs(self.instance, self.solution, "euclidean" if squared else None)
+        return point_costs(self.instance, self.solution, METRICS[self.instance.metric].unsquared)
 
     @cached_property
     def _site_names(self) -> dict[str, list[Any]]:
@@ -126,9 +123,9 @@ class Answer:
         return names
 
 
-def _names(roster: Roster, index: list[int]) -> dict[str, list[Any]]:
-    ids = index if roster.ids is None else roster.ids.gather(index).to_list()
-    names = [""] * len(index) if roster.names is None else roster.names.gather(index).to_list()
+def _names(naming: Naming, index: list[int]) -> dict[str, list[Any]]:
+    ids = index if naming.ids is None else naming.ids.gather(index).to_list()
+    names = [""] * len(index) if naming.names is None else naming.names.gather(index).to_list()
     return {"id": ids, "name": names}
 
 

@@ -6,20 +6,20 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from locant.instances.catalogue import load_source
+from locant.instances.catalogue.names import load_source
+from locant.instances.catalogue.published import published
 from locant.instances.errors import InfeasibleError, InputError, MismatchError, about, unknown
-from locant.instances.feasibility import check_feasibility
-from locant.instances.published import published
-from locant.instances.reading import Reading
-from locant.instances.source import Source
+from locant.instances.model.feasibility import check_feasibility
+from locant.instances.readers.reading import Reading
+from locant.instances.readers.source import Source
 from locant.plan.blocks import Block
-from locant.plan.cells import Cell, Plan, check_seed
 from locant.plan.grammar import MOST_VALUES
 from locant.plan.methods import chooses_p, find_method
-from locant.plan.recipe import Recipe, make_recipe
 from locant.plan.request import AXES, Request
-from locant.solvers.context import Budget
-from locant.solvers.settings import build, require, setting_types
+from locant.plan.run_sets import Plan, RunSet, check_seed
+from locant.plan.run_spec import RunSpec, make_spec
+from locant.solvers.core.context import Budget
+from locant.solvers.core.settings import build, require, setting_types
 
 _READING = ("candidates", "fixed", "sheet", "encoding", "scale")
 _GIVEN = ("initial", "capacity", "min_load", "balanced", *_READING)
@@ -54,7 +54,7 @@ def expand(request: Request) -> Plan:
 class _Expansion:
     def __init__(self, request: Request) -> None:
         self._request, self._runs = request, 0
-        self._cells: dict[Recipe, Cell] = {}
+        self._run_sets: dict[RunSpec, RunSet] = {}
         self._files: dict[str, Source] = {}
         self._sources: dict[str, Source] = {}
         self._notes: dict[str, None] = {}
@@ -84,7 +84,7 @@ class _Expansion:
                 f"the grid has {self._runs:,} runs or more, and the limit is {MOST_VALUES:,}"
             )
         for choice in product(*axes.values()):
-            self._add_cell(dict(zip(axes, choice, strict=True)), target, seeds)
+            self._add_run_set(dict(zip(axes, choice, strict=True)), target, seeds)
 
     def finish(self) -> Plan:
         for key in {key for block in self._request.blocks for key in block}:
@@ -92,12 +92,14 @@ class _Expansion:
                 hint = "`locant list solvers` shows each solver's settings."
                 raise unknown("key", key, sorted(self._settings), hint)
         skips = [f"{reason} ({_some(list(names))})" for reason, names in self._skipped.items()]
-        if not self._cells:
+        if not self._run_sets:
             raise InputError(skips[0] if skips else "the overrides match no row of the experiment")
-        _refuse_if_all_infeasible(self._cells.values())
-        return Plan(list(self._cells.values()), [*self._notes, *(f"skipped: {s}" for s in skips)])
+        _refuse_if_all_infeasible(self._run_sets.values())
+        return Plan(
+            list(self._run_sets.values()), [*self._notes, *(f"skipped: {s}" for s in skips)]
+        )
 
-    def _add_cell(self, values: dict[str, Any], target: str, seeds: dict[int, None]) -> None:
+    def _add_run_set(self, values: dict[str, Any], target: str, seeds: dict[int, None]) -> None:
         question = build(_Question, {key: values[key] for key in setting_types(_Question)})
         if question.instance is None:
             raise InputError("no instance is given: add instance=<name or file>, or +experiment=")
@@ -108,7 +110,7 @@ class _Expansion:
         try:
             with about(name):
                 instance = source.pose(question.problem, question.metric, p)
-            recipe = make_recipe(
+            spec = make_spec(
                 instance, values["solver"], target, settings, budget, values["initial"]
             )
         except MismatchError as error:
@@ -116,14 +118,14 @@ class _Expansion:
             return
         if instance.weights is not source.data.weights:
             self._notes[f"{name}: the demand serves as the weight in {instance.problem}"] = None
-        if recipe not in self._cells:
+        if spec not in self._run_sets:
             keys = (key for key in values if key in _GIVEN or key.startswith("columns."))
             given = {key: values[key] for key in keys if values[key] is not None}
             if not question.balanced:
                 del given["balanced"]
-            value = published(recipe.digest, recipe.problem, recipe.metric, recipe.p)
-            self._cells[recipe] = Cell(name, instance, recipe, value, source.labels, given)
-        self._cells[recipe].seeds.update(seeds)
+            value = published(spec.digest, spec.problem, spec.metric, spec.p)
+            self._run_sets[spec] = RunSet(name, instance, spec, value, source.labels, given)
+        self._run_sets[spec].seeds.update(seeds)
 
     def _source(self, question: _Question, values: dict[str, Any]) -> Source:
         """Each file is read once for each way of reading it."""
@@ -149,14 +151,14 @@ class _Expansion:
         return self._sources[key]
 
 
-def _refuse_if_all_infeasible(cells: Iterable[Cell]) -> None:
+def _refuse_if_all_infeasible(run_sets: Iterable[RunSet]) -> None:
     """Among runs that can be done, an infeasible one gets a row instead."""
     reasons = []
-    for cell in cells:
+    for run_set in run_sets:
         try:
-            check_feasibility(cell.pose(), cell.labels.points.name_of)
+            check_feasibility(run_set.pose(), run_set.labels.points.name_of)
         except InfeasibleError as error:
-            reasons.append(f"{cell.name}: {error}")
+            reasons.append(f"{run_set.name}: {error}")
         else:
             return
     raise InfeasibleError(reasons[0])

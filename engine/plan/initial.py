@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from locant.instances.catalogue import load_source
+from locant.instances.catalogue.names import load_source
 from locant.instances.errors import InputError
 from locant.instances.model import Array, Data, Instance
-from locant.run.distances import distances, nearest_rows
+from locant.instances.model.distances import distances, nearest_rows
 
 
 def initial_centers(instance: Instance, given: Any) -> Array:
@@ -76,9 +76,9 @@ def _read(instance: Instance, name: str) -> Any:
         return points
     import polars as pl
 
-    from locant.store.results import load
+    from locant.store.stored_tables import StoredTables
 
-    results = load(folder)
+    results = StoredTables(folder)
     runs = results.runs.filter(pl.col("run_id").str.starts_with(run_id), digest=instance.digest)
     runs = runs.filter(status="ok", p=instance.p)
     # A run on the same problem comes first, and then the cheapest.

@@ -1,6 +1,7 @@
 """Finding a solver's code: one of locant's own, or a function of the user's."""
 
 import inspect
+import re
 import sys
 import sysconfig
 import typing
@@ -14,9 +15,14 @@ from types import ModuleType
 from typing import Any
 
 from locant.instances.errors import InputError, unknown
-from locant.instances.problems import PROBLEMS
-from locant.solvers.method import Method
-from locant.solvers.settings import build
+from locant.instances.model.problems import (
+    CENTROIDS,
+    CLASSICAL,
+    LOADS,
+    SITING,
+)
+from locant.solvers.core.method import Method
+from locant.solvers.core.settings import build
 
 _folders: list[Path] = []  # where users' code has been found
 
@@ -27,7 +33,7 @@ def builtin_target(name: str) -> str:
     names = sorted(file.name[:-5] for file in configs if file.name.endswith(".yaml"))
     if name not in names:
         raise unknown("solver", name, names)
-    return f"locant.solvers.{name}.METHOD"
+    return files("locant.conf").joinpath("solver", f"{name}.yaml").read_text().split()[1]
 
 
 def is_builtin(target: str) -> bool:
@@ -45,6 +51,8 @@ def look_in(config_dir: str) -> None:
 def find_method(target: str) -> Method:
     """The object that a solver's config names in `_target_`."""
     module_name, _, name = target.rpartition(".")
+    if flat := re.fullmatch(r"locant\.solvers\.(\w+)\.METHOD", target):  # as in release 0.1.0
+        return find_method(builtin_target(flat[1]))
     try:
         module = import_module(module_name)
         found = getattr(module, name)
@@ -101,10 +109,11 @@ def _from_function(function: Callable[..., Any], target: str) -> Method:
     return Method(
         lambda instance, given, context: function(instance, context, **vars(given)),
         make_dataclass("Settings", settings, frozen=True),
-        problems=tuple(getattr(function, "problems", PROBLEMS)),
+        problems=tuple(getattr(function, "problems", CLASSICAL)),
         summary=(inspect.getdoc(function) or target).splitlines()[0],
         warm_up=getattr(function, "warm_up", lambda instance: None),
-        honours=("candidates", "fixed", "initial"),
+        honours=(*SITING, *LOADS, CENTROIDS),
+        takes_initial=True,
     )
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from locant.solvers.settings import require
+from locant.solvers.core.settings import require
 
 
 @dataclass(frozen=True)

@@ -5,21 +5,21 @@ from dataclasses import asdict
 from typing import Any
 
 from locant.instances.errors import InputError
-from locant.plan.cells import Cell
+from locant.plan.run_sets import RunSet
 
 
-def cell_keys(cell: Cell) -> dict[str, Any]:
-    """The value of each key that defines a cell."""
-    recipe = cell.recipe
+def run_set_keys(run_set: RunSet) -> dict[str, Any]:
+    """The value of each key that defines a set of runs."""
+    spec = run_set.spec
     return {
-        "instance": cell.name,
-        "problem": recipe.problem,
-        "metric": recipe.metric,
-        "p": recipe.p,
-        **cell.given,
-        "solver": recipe.solver,
-        **{f"solver.{name}": value for name, value in json.loads(recipe.settings).items()},
-        **{f"budget.{name}": value for name, value in asdict(recipe.budget).items()},
+        "instance": run_set.name,
+        "problem": spec.problem,
+        "metric": spec.metric,
+        "p": spec.p,
+        **run_set.given,
+        "solver": spec.solver,
+        **{f"solver.{name}": value for name, value in json.loads(spec.settings).items()},
+        **{f"budget.{name}": value for name, value in asdict(spec.budget).items()},
     }
 
 

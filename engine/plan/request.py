@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from locant.instances.catalogue import entries
+from locant.instances.catalogue.names import entries
 from locant.instances.errors import InputError, unknown
 from locant.plan.blocks import Block, flatten, overlay, read_grid
 from locant.plan.grammar import parse_values, split_override
 from locant.plan.groups import Groups
 from locant.plan.options import Options, RayOptions
-from locant.solvers.settings import build
+from locant.solvers.core.settings import build
 
 AXES = (
     "instance",

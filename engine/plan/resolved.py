@@ -5,14 +5,14 @@ from typing import Any
 
 import yaml
 
-from locant.plan.cells import Cell, Plan
-from locant.plan.paper import cell_keys
+from locant.plan.paper import run_set_keys
 from locant.plan.request import Request
+from locant.plan.run_sets import Plan, RunSet
 
 
 def resolved_config(request: Request, plan: Plan, out: str) -> str:
     options = asdict(request.options) | {"out": out}
-    grid = _merged([_axes(cell) for cell in plan.cells])
+    grid = _merged([_axes(run_set) for run_set in plan.run_sets])
     config = options | {"grid": [{k: _axis(v) for k, v in block.items()} for block in grid]}
     if request.paper:
         config["paper"] = request.paper
@@ -23,10 +23,10 @@ def resolved_config(request: Request, plan: Plan, out: str) -> str:
     return f"# @package _global_\n{text}"
 
 
-def _axes(cell: Cell) -> dict[str, list[Any]]:
-    values = cell_keys(cell)
+def _axes(run_set: RunSet) -> dict[str, list[Any]]:
+    values = run_set_keys(run_set)
     return {key: [value] for key, value in values.items() if value is not None} | {
-        "seed": list(cell.seeds)
+        "seed": list(run_set.seeds)
     }
 
 

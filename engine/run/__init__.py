@@ -1,1 +1,1 @@
-"""Running and checking runs, in this process or on Ray."""
+"""One run: solving, checking, and its rows."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from locant.solvers.solution import Solution
+from locant.solvers.core.solution import Solution
 
 
 @dataclass(slots=True)

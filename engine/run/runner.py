@@ -8,25 +8,28 @@ from pathlib import Path
 import numpy as np
 
 from locant.instances.errors import InfeasibleError, InputError, NotFoundError
-from locant.instances.feasibility import check_feasibility
 from locant.instances.memory import out_of_memory
 from locant.instances.model import Instance
-from locant.plan.recipe import Recipe
-from locant.run.check import TOLERANCE, InvalidSolutionError, check
+from locant.instances.model.evaluation import InvalidSolutionError
+from locant.instances.model.feasibility import check_feasibility
+from locant.plan.run_spec import RunSpec
+from locant.run.check import TOLERANCE, check
 from locant.run.outcome import Outcome
-from locant.solvers.context import Context, Executor, run_inline
+from locant.solvers.core.context import Context, Executor, run_inline
 
 LATE_SHARE, LATE_SECONDS = 0.1, 0.2  # a run is late if it passes its budget by more than both
 
 
-def perform(instance: Instance, recipe: Recipe, seed: int, executor: Executor) -> Outcome:
-    """Solve and check. Whatever the solver or the check raises goes to the caller."""
-    method, settings = recipe.method, recipe.built_settings
+def perform(instance: Instance, spec: RunSpec, seed: int, executor: Executor) -> Outcome:
+    """Solve and check. Whatever the solver or the check raises goes to the caller.
+
+    The caller has warmed the method up, or compiling counts as solving.
+    """
+    method, settings = spec.method, spec.built_settings
     check_feasibility(instance)
-    method.warm_up(instance)
-    initial = recipe.initial_centers(instance)
+    initial = spec.initial_centers(instance)
     cpu_before = time.process_time()
-    context = Context(np.random.SeedSequence(seed), recipe.budget, executor, instance, initial)
+    context = Context(np.random.SeedSequence(seed), spec.budget, executor, instance, initial)
     answer = method.solve(instance, settings, context)
     seconds, cpu_seconds = context.seconds, time.process_time() - cpu_before
     stop_reason = context.stop_reason()
@@ -41,16 +44,16 @@ def perform(instance: Instance, recipe: Recipe, seed: int, executor: Executor) -
         cpu_seconds=cpu_seconds,
         iterations=context.iterations,
         node=platform.node(),
-        remark=_lateness(recipe.budget.seconds, seconds, context.trace),
+        remark=_lateness(spec.budget.seconds, seconds, context.trace),
     )
 
 
 def attempt(
-    instance: Instance, recipe: Recipe, seed: int, executor: Executor = run_inline
+    instance: Instance, spec: RunSpec, seed: int, executor: Executor = run_inline
 ) -> Outcome:
     """As `perform`, but a run that raises gives a failed outcome."""
     try:
-        return perform(instance, recipe, seed, executor)
+        return perform(instance, spec, seed, executor)
     except InfeasibleError as error:
         return Outcome(seed, "infeasible", str(error), node=platform.node())
     except (Exception, SystemExit) as error:

@@ -103,16 +103,6 @@ class Folder:
             raise InputError(f"cannot write to {place}: {cause}") from None
 
 
-def folder_at(out: str | os.PathLike[str]) -> Folder:
-    """A path, or a URI such as `s3://bucket/study`."""
-    name = os.fspath(out).removeprefix("file://")
-    if "://" not in name:
-        return Folder(name)
-    from locant.store.remote import RemoteFolder
-
-    return RemoteFolder(name)
-
-
 def _lock(descriptor: int) -> None:
     if sys.platform == "win32":
         import msvcrt

@@ -4,7 +4,6 @@ import json
 import os
 import platform
 import sys
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -12,17 +11,12 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-import locant
-from locant.plan.cells import Cell
-from locant.run.outcome import Outcome
-from locant.run.signals import uninterrupted
+import locant.version as release
 from locant.store.folder import Folder
 from locant.store.parts import Parts, as_parquet
-from locant.store.rows import Finished, planned_table, to_tables
 from locant.store.schema import CONFIG_FILE, FORMAT, FORMAT_FILE, MACHINE_FILE, PLANNED_FILE, TABLES
 
 _LIBRARIES = ("locant", "numpy", "numba", "pyarrow", "hydra")
-FLUSH_SECONDS = 0.75
 
 
 class Store:
@@ -31,8 +25,6 @@ class Store:
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
         self._parts = {table: Parts(folder, table) for table in TABLES}
-        self._waiting: list[Finished] = []
-        self._flushed = time.monotonic()
 
     def done(self) -> set[str]:
         """The runs that need not be run again: all that are whole, and did not fail."""
@@ -47,7 +39,7 @@ class Store:
 
     def other_versions(self) -> list[str]:
         versions = {version for (version,) in self._values("runs", "version")}
-        return sorted(versions - {locant.__version__})
+        return sorted(versions - {release.VERSION})
 
     def find(self, table: str, run_id: str, columns: list[str] | None = None) -> list[Any]:
         """A run's rows in a table."""
@@ -59,7 +51,7 @@ class Store:
 
     @contextmanager
     def writing(self, config: str) -> Iterator[None]:
-        """Whatever ends the block, the runs that were added in it are committed."""
+        """Be the folder's only writer, and make it a store if it is none."""
         self.folder.holds_results()
         with self.folder.locked():
             if not self.folder.holds_results():
@@ -68,10 +60,7 @@ class Store:
                 parts.create()
             self.folder.write(CONFIG_FILE, config.encode())
             self.folder.write(MACHINE_FILE, json.dumps(_machine(), indent=1).encode())
-            try:
-                yield
-            finally:
-                self.flush()
+            yield
 
     def clear(self, pending: Iterable[str]) -> None:
         """Remove the rows of runs that are about to be done again, and rows without a run."""
@@ -83,9 +72,8 @@ class Store:
                 if unwanted := (ids & again) | (ids - recorded):
                     self._parts[table].drop(name, unwanted)
 
-    def announce(self, pending: dict[Cell, list[int]]) -> None:
+    def announce(self, planned: pa.Table) -> None:
         """Record the runs that are to be done, with any that earlier sweeps left undone."""
-        planned = planned_table(pending)
         if self.folder.exists(PLANNED_FILE):
             with suppress(pa.ArrowException):  # it only serves to count the missing runs
                 earlier = pq.ParquetFile(self.folder.open(PLANNED_FILE)).read()
@@ -96,23 +84,11 @@ class Store:
                 planned = pa.concat_tables([earlier.filter(left), planned])
         self.folder.write(PLANNED_FILE, as_parquet(planned))
 
-    def add(self, cell: Cell, outcome: Outcome) -> None:
-        self._waiting.append((cell, outcome))
-
-    def flush_if_due(self) -> None:
-        if time.monotonic() - self._flushed >= FLUSH_SECONDS:
-            self.flush()
-
-    def flush(self) -> None:
-        if not self._waiting:
-            return
-        with uninterrupted():
-            finished, self._waiting = self._waiting, []
-            self._flushed = time.monotonic()
-            tables = to_tables(finished)
-            for table, parts in self._parts.items():
-                if tables[table].num_rows:
-                    parts.append(tables[table])
+    def append(self, tables: dict[str, pa.Table]) -> None:
+        """Commit some runs: their rows of every table."""
+        for table, parts in self._parts.items():
+            if tables[table].num_rows:
+                parts.append(tables[table])
 
     def _ids(self, table: str) -> set[str]:
         return {run_id for (run_id,) in self._values(table, "run_id")}

@@ -9,9 +9,9 @@ import numpy as np
 from locant.instances.errors import InputError, about
 from locant.instances.readers import capacitated, graph, points, tsplib
 from locant.instances.readers.content import plain_name, read_content
+from locant.instances.readers.reading import Reading
+from locant.instances.readers.source import Source
 from locant.instances.readers.text import Numbers, decode, is_number
-from locant.instances.reading import Reading
-from locant.instances.source import Source
 
 READERS: dict[str, Callable[[str], Source]] = {
     "breast_cancer": points.read_breast_cancer,
@@ -64,7 +64,7 @@ def read(
             raise InputError(f"the file holds one problem, so ':{part}' does not apply")
         if file_format != "table":
             return with_sites(READERS[file_format](text), reading)
-        from locant.instances.tables.sources import table_source
+        from locant.instances.readers.tables.loading import table_source
 
         return table_source(path, reading)
 
@@ -79,7 +79,7 @@ def with_sites(source: Source, reading: Reading) -> Source:
         return source if fixed is None else replace(source, data=replace(data, fixed=fixed))
     if data.points is None:
         raise InputError("its costs are a matrix without labels, so it takes no candidates")
-    from locant.instances.tables.sources import sites_for
+    from locant.instances.readers.tables.loading import sites_for
 
     return sites_for(source, reading)
 

@@ -2,8 +2,8 @@
 
 from locant.instances.errors import InputError
 from locant.instances.model import Data
+from locant.instances.readers.source import Source
 from locant.instances.readers.text import Numbers
-from locant.instances.source import Source
 
 
 def read_lorena(text: str) -> Source:

@@ -5,8 +5,8 @@ import numpy as np
 from locant.instances.errors import InputError
 from locant.instances.memory import MOST_COSTS, require_room
 from locant.instances.model import Array, Data
+from locant.instances.readers.source import Source
 from locant.instances.readers.text import Numbers
-from locant.instances.source import Source
 
 
 def looks_like_graph(values: Array) -> bool:

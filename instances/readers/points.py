@@ -4,8 +4,8 @@ import numpy as np
 
 from locant.instances.errors import InputError
 from locant.instances.model import Array, Data
+from locant.instances.readers.source import Source
 from locant.instances.readers.text import Numbers
-from locant.instances.source import Source
 
 
 def read_points(text: str) -> Source:

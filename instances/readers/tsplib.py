@@ -10,8 +10,8 @@ import numpy as np
 
 from locant.instances.errors import InputError, unknown
 from locant.instances.model import Array, Data
+from locant.instances.readers.source import Source
 from locant.instances.readers.text import Numbers
-from locant.instances.source import Source
 
 _FIELD = re.compile(r"^[ \t]*([A-Z_]+)[ \t]*:(.*)$", re.MULTILINE)
 _SECTION = re.compile(r"^[ \t]*([A-Z_]+_SECTION|EOF)\b[ \t:]*", re.MULTILINE)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.context import Context
+from locant.solvers.core.clock import check_time, optional, slices
+from locant.solvers.core.context import Context
+from locant.solvers.core.nearest import least, nearest
 from locant.solvers.kernels.space import Space
-from locant.solvers.search.clock import check_time, optional, slices
-from locant.solvers.search.nearest import least, nearest
 
 NEAR_SITES = 6
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.context import Context
+from locant.solvers.core.context import Context
+from locant.solvers.core.layout import Layout, inverse
+from locant.solvers.core.nearest import nearest
+from locant.solvers.core.starts import positions_of, random_start, without_repeats
 from locant.solvers.kernels import fitting
 from locant.solvers.kernels.bins import LEEWAY, Limits
 from locant.solvers.kernels.bisection import bisect, find_middles
 from locant.solvers.kernels.chance import new_chance
-from locant.solvers.search.layout import Layout, inverse
-from locant.solvers.search.nearest import nearest
-from locant.solvers.search.starts import positions_of, random_start, without_repeats
 
 
 def rough_solution(layout: Layout, context: Context) -> tuple[Array, Array, Array]:

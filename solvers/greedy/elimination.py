@@ -13,22 +13,18 @@ import numpy as np
 
 from locant.instances.errors import MismatchError
 from locant.instances.model import Array, Instance
-from locant.solvers.context import Context
+from locant.solvers.core.clock import check_time, followed_by, optional, run_kernel
+from locant.solvers.core.context import Context
+from locant.solvers.core.decoding import to_centers, to_solution
+from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.matrices import toy_layout
+from locant.solvers.core.settings import require
+from locant.solvers.core.solution import Alternative, Solution
+from locant.solvers.core.starts import positions_of, random_start
 from locant.solvers.kernels.centers import CLOSED
-from locant.solvers.kernels.elimination import eliminate, new_elimination
-from locant.solvers.search import alternation
-from locant.solvers.search.clock import check_time, followed_by, optional, run_kernel
-from locant.solvers.search.layout import (
-    Layout,
-    Placement,
-    to_centers,
-    to_solution,
-    toy_layout,
-)
-from locant.solvers.search.starts import positions_of, random_start
-from locant.solvers.search.swapping import Swapping
-from locant.solvers.settings import require
-from locant.solvers.solution import Alternative, Solution
+from locant.solvers.kernels.closing import eliminate, new_elimination
+from locant.solvers.local import alternation
+from locant.solvers.local.swapping import Swapping
 
 CURVE_SHARE = 0.15  # of a time budget, for the smaller values of p
 MOST_CURVE_VALUES = 200_000_000

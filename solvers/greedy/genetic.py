@@ -15,14 +15,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locant.solvers.context import Context
+from locant.solvers.core.clock import check_time, followed_by, optional
+from locant.solvers.core.context import Context
+from locant.solvers.core.hashing import row_hashes
+from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.settings import require
+from locant.solvers.core.starts import seeded_start
 from locant.solvers.greedy.elimination import CurveSettings, Genes, genes_at, random_genes, reduced
-from locant.solvers.search.alternation import alternation
-from locant.solvers.search.clock import check_time, end_now, followed_by, optional
-from locant.solvers.search.layout import Layout, Placement
-from locant.solvers.search.repeats import row_hashes
-from locant.solvers.search.starts import seeded_start
-from locant.solvers.settings import require
+from locant.solvers.local.alternation import alternation
 
 SETTLING_SHARE = 0.05  # of a time budget, for the last location-allocation
 
@@ -62,13 +62,9 @@ class Parts(NamedTuple):
 def evolve(layout: Layout, parts: Parts, settings: GeneticSettings, context: Context) -> Placement:
     """The best member, after location-allocation. An iteration is a generation on every island."""
     share = 0.0 if parts.assess is settled else SETTLING_SHARE
-    with followed_by(layout.pass_seconds, context), context.leaving(share):
+    with followed_by(layout.pass_seconds, context), context.leaving(share, finishing=True):
         best = _breed(layout, parts, settings, context)
-        out_of_time = context.expired()
-    found = alternation(layout, *best.genes, context)
-    if out_of_time:
-        end_now(context)
-    return found
+    return alternation(layout, *best.genes, context)
 
 
 def _breed(layout: Layout, parts: Parts, settings: GeneticSettings, context: Context) -> Member:

@@ -1,8 +1,16 @@
 """The "allocate" step: each point goes to its nearest center, at the cost of what has moved.
 
-Only a center within twice a cluster's extent can take its members, and only if one of the two has
-moved. Those rivals are tried nearest first, by the members whose bound does not rule them all out.
-A matrix obeys no triangle inequality, so there every center is a rival at separation 0.
+Let point x have the center c, at the separation u = s(x, c), and let c's extent R be its largest u.
+By the triangle inequality:
+
+    s(c, r) >= 2u  implies  s(x, r) >= u      so the rival r cannot take x (Elkan 2003, Lemma 1)
+    s(c, r) >= 2R                             so r can take no member of c
+    l <- l - max_r δ_r                        keeps l <= s(x, r) for all r ≠ c, after each r has
+                                              moved by δ_r (Hamerly 2010); while u <= l, x stays
+
+So a cluster's rivals are the centers within 2R, if either of the two has moved. They are tried
+nearest first, by the members with u > l. A matrix obeys no triangle inequality, so there every
+center is a rival at separation 0.
 """
 
 import numpy as np

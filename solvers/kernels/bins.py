@@ -1,4 +1,4 @@
-"""Clusters with limits on their loads and sizes, which a search may break at a price."""
+"""Clusters with limits on their loads and sizes, which a search may break for a penalty."""
 
 from typing import NamedTuple
 
@@ -20,8 +20,8 @@ BIN = np.dtype(
         ("capacity", np.float64),
         ("mass", np.float64),  # the members' weight
         ("cost", np.float64),
-        ("fine", np.float64),  # for a unit of excess
-        ("price", np.float64),  # of a usual demand, added to costs when options are listed
+        ("penalty", np.float64),  # for a unit of excess
+        ("potential", np.float64),  # of a usual demand, added to costs when options are listed
     ]
 )
 
@@ -37,6 +37,7 @@ class Limits(NamedTuple):
 
 class Bins(NamedTuple):
     fixed: int  # this many centers, the first, never move
+    centroids: bool  # centers follow their members; otherwise they are medians, on sites
     limits: Limits
     bin: Array  # (p,) of BIN
     position: Array  # (p, d)
@@ -68,11 +69,11 @@ def excess_of(bins: Bins, center: int) -> float:
 
 
 @inline
-def fine_for(bins: Bins, center: int, load: float, size: int) -> float:
-    """The change in a cluster's fine if it gains some load and some members."""
+def penalty_change(bins: Bins, center: int, load: float, size: int) -> float:
+    """The change in a cluster's penalty if it gains some load and some members."""
     own = bins.bin[center]
     after = excess(bins.limits, own.load + load, own.size + size, own.capacity)
-    return own.fine * (after - excess_of(bins, center))
+    return own.penalty * (after - excess_of(bins, center))
 
 
 @inline
@@ -186,7 +187,7 @@ def list_options(
         for place in range(len(keys)):
             keys[place] = np.inf
         for center in near[bins.label[point] if len(near) > 1 else 0]:
-            keep_least(options, keys, center, _priced(space, bins, point, center))
+            keep_least(options, keys, center, _with_potential(space, bins, point, center))
 
 
 @kernel
@@ -195,13 +196,13 @@ def count_choices(space: Space, bins: Bins, loads: Array, start: int, stop: int)
     for point in range(start, stop):
         best, least = bins.options[point, 0], np.inf
         for center in bins.options[point]:
-            cost = _priced(space, bins, point, center)
+            cost = _with_potential(space, bins, point, center)
             best, least = center if cost < least else best, min(cost, least)
         loads[best] += bins.limits.demand[point] / bins.limits.grain
 
 
 @kernel
-def price_points(space: Space, bins: Bins, costs: Array) -> None:
+def fill_costs(space: Space, bins: Bins, costs: Array) -> None:
     """Fill `costs` (n,)."""
     for point in range(len(costs)):
         costs[point] = cost_to(space, bins, point, bins.label[point])
@@ -237,9 +238,9 @@ def fill(space: Space, bins: Bins, points: Array, done: int, work: int) -> int:
 
 
 @inline
-def _priced(space: Space, bins: Bins, point: int, center: int) -> float:
+def _with_potential(space: Space, bins: Bins, point: int, center: int) -> float:
     share = bins.limits.demand[point] / bins.limits.grain
-    return cost_to(space, bins, point, center) + share * bins.bin[center].price
+    return cost_to(space, bins, point, center) + share * bins.bin[center].potential
 
 
 @inline

@@ -83,11 +83,16 @@ def close(centers: Centers, center: int) -> None:
 
 
 @inline
+def take_site(space: Space, centers: Centers, center: int, site: int) -> None:
+    """A center that may stand anywhere only starts at its site, and leaves it free for others."""
+    centers.site[center], centers.taken[site] = site, center + 1 if space.discrete else 0
+
+
+@inline
 def set_site(space: Space, centers: Centers, center: int, site: int) -> None:
     """Put a center on a site. The caller reindexes it."""
     centers.taken[centers.site[center]] = 0
-    centers.taken[site] = center + 1 if space.discrete else 0
-    centers.site[center] = site
+    take_site(space, centers, center, site)
     for axis in range(space.sites.shape[1]):
         centers.position[center, axis] = space.sites[site, axis]
 

@@ -1,7 +1,10 @@
-"""Moving candidate sites uphill in their earnings, for problems whose centers may stand anywhere.
+"""Column pricing for problems whose centers may stand anywhere, done locally.
 
-A site moves to the best place for the points that pay it, which changes who pays. That is mean
-shift, and the pricing step of column generation, done locally.
+At the multipliers λ, a center at z has the reduced cost ρ(z) = -Σ_i max(λ_i - w_i d(x_i, z), 0)
+(du Merle, Hansen, Jaumard and Mladenović 1999). Two steps in turn never raise it, as in mean shift:
+
+    S <- {i : w_i d(x_i, z) < λ_i}
+    z <- argmin_z Σ_{i in S} w_i d(x_i, z)
 """
 
 from locant.instances.model import Array
@@ -25,9 +28,9 @@ def climb(
     done: int,
     work: int,
 ) -> int:
-    """Move each of `places` (k, d), from `done` on, up to `steps` times. `reach` is the prices'.
+    """Move each of `places` (k, d), from `done` on, up to `steps` times. `reach` is set to λ.
 
-    `marks` (k,) gets a hash of the last payers, so that places that have met can be told. Returns
+    `marks` (k,) gets a hash of the last S, so that places that have met can be told. Returns
     how many are done after about `work` points.
     """
     d = places.shape[1]

@@ -4,7 +4,7 @@ While a trial is open, each cluster is copied just before it first changes.
 """
 
 from locant.solvers.kernels import indexset
-from locant.solvers.kernels.centers import Centers, reindex
+from locant.solvers.kernels.centers import Centers, reindex, take_site
 from locant.solvers.kernels.clusters import BETWEEN_ROUNDS, Clusters, enrol, members_of
 from locant.solvers.kernels.jit import inline, inner
 from locant.solvers.kernels.space import Space
@@ -60,8 +60,8 @@ def undo(space: Space, centers: Centers, clusters: Clusters) -> None:
             clusters.point[point] = journal.point[entry]
         cluster.size, cluster.drift = 0, 0.0
         cluster.extent, cluster.cost, cluster.worst = before.extent, before.cost, before.worst
-        centers.site[center], centers.radius[center] = journal.site[center], journal.radius[center]
-        centers.taken[journal.site[center]] = center + 1 if space.discrete else 0
+        take_site(space, centers, center, journal.site[center])
+        centers.radius[center] = journal.radius[center]
         for axis in range(centers.position.shape[1]):
             centers.position[center, axis] = journal.position[center, axis]
         reindex(space, centers, center)

@@ -111,13 +111,13 @@ def locate_weber(space: Space, members: Array, position: Array, scratch: Array, 
     The nearest member, the anchor, enters each step exactly and not through its quadratic bound.
     So a step never divides by zero, leaves a data point that is not optimal, and lands exactly on
     one that is; on a data point it is the step of Vardi and Zhang. On a sphere it is taken in the
-    tangent plane. Any stride below twice Weiszfeld's descends, and d / (d - 1) is Newton's for a
+    tangent plane. Any step size below twice Weiszfeld's descends, and d / (d - 1) is Newton's for a
     round cluster.
     """
     d, flat = len(position), space.metric == EUCLIDEAN
     pull, to_anchor = scratch[0, :d], scratch[1, :d]
     freedom = d if flat else d - 1
-    stride = 1.8 if freedom <= 2 else freedom / (freedom - 1)
+    step_size = 1.8 if freedom <= 2 else freedom / (freedom - 1)
     for _ in range(steps):
         anchor = _nearest_member(space, members, position)
         if space.plane:
@@ -125,7 +125,7 @@ def locate_weber(space: Space, members: Array, position: Array, scratch: Array, 
         else:
             cost, stiffness, held = _pull(space, members, position, anchor, pull, scratch[2, :d])
         _offset(space, anchor, position, to_anchor)
-        length, step = 0.0, stride / stiffness if stiffness > 0.0 else 0.0
+        length, step = 0.0, step_size / stiffness if stiffness > 0.0 else 0.0
         for axis in range(d):
             pull[axis] = step * pull[axis] - to_anchor[axis]  # from the anchor to the others' goal
             length += pull[axis] * pull[axis]

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from locant.instances.model import Array
-from locant.instances.problems import EARTH_RADIUS_KM
+from locant.instances.model.metrics import EARTH_RADIUS_KM
 from locant.solvers.kernels.jit import inline, inner, int64, uint32
 from locant.solvers.kernels.space import (
+    BY_AXES,
     EUCLIDEAN_FLOOR,
     HAVERSINE,
     MANHATTAN,
@@ -56,7 +57,7 @@ def medoid_work(space: Space, size: int) -> int:
 
 @inline
 def _is_convex(space: Space) -> bool:
-    return space.metric <= MANHATTAN and space.points.shape[1] <= MOST_PRUNED_DIMENSIONS
+    return space.metric & BY_AXES != 0 and space.points.shape[1] <= MOST_PRUNED_DIMENSIONS
 
 
 @inline

@@ -2,7 +2,7 @@
 
 import math
 
-from locant.solvers.kernels.bins import Bins, cost_to, excess_of, fine_for, move
+from locant.solvers.kernels.bins import Bins, cost_to, excess_of, move, penalty_change
 from locant.solvers.kernels.chance import below, uniform
 from locant.solvers.kernels.jit import int64, kernel
 from locant.solvers.kernels.shifts import Search, recenter, remember
@@ -10,8 +10,10 @@ from locant.solvers.kernels.space import Space
 
 
 @kernel
-def walk(space: Space, bins: Bins, search: Search, heat: float, steps: int, work: int) -> int:
-    """Try random moves, each priced by the clusters that it touches. Changes `bins`.
+def walk(
+    space: Space, bins: Bins, search: Search, temperature: float, steps: int, work: int
+) -> int:
+    """Try random moves, each evaluated on the clusters that it touches. Changes `bins`.
 
     N1 swaps two points, N2 moves a median to a member, N3 shifts a point, and N4 moves a median to
     any site. Returns how many of the `steps` are left after about `work` distances.
@@ -23,7 +25,7 @@ def walk(space: Space, bins: Bins, search: Search, heat: float, steps: int, work
     while steps and work > 0:
         steps, work = steps - 1, work - 4 * width
         kind, point = below(chance, 4), below(chance, n)
-        own, allowance = int64(bins.label[point]), -heat * math.log(1.0 - uniform(chance))
+        own, allowance = int64(bins.label[point]), -temperature * math.log(1.0 - uniform(chance))
         if kind & 1:
             work -= width * bins.bin[own].size
             site = search.near_sites[point, 0] if kind == 1 else below(chance, len(bins.taken))
@@ -37,7 +39,7 @@ def walk(space: Space, bins: Bins, search: Search, heat: float, steps: int, work
             if kind == 0:
                 load, size = load - bins.limits.demand[other], 0
                 change += cost_to(space, bins, other, own) - cost_to(space, bins, other, to)
-            change += fine_for(bins, own, -load, -size) + fine_for(bins, to, load, size)
+            change += penalty_change(bins, own, -load, -size) + penalty_change(bins, to, load, size)
             if to == own or change >= allowance:
                 continue
             move(space, bins, point, to, False)

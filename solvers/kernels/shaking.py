@@ -1,4 +1,4 @@
-"""Reduced variable neighbourhood search for discrete centers, priced as swap search is."""
+"""Reduced variable neighbourhood search for discrete centers, evaluated as swap search is."""
 
 from locant.instances.model import Array
 from locant.solvers.kernels.centers import Centers
@@ -6,7 +6,7 @@ from locant.solvers.kernels.chance import below
 from locant.solvers.kernels.jit import kernel
 from locant.solvers.kernels.reach import gather
 from locant.solvers.kernels.space import Space
-from locant.solvers.kernels.swap import ROUNDING, Swaps, exchange, orphan, price
+from locant.solvers.kernels.swap import ROUNDING, Swaps, best_swap, exchange, orphan
 
 
 @kernel
@@ -31,7 +31,7 @@ def shake(
             if centers.taken[site]:
                 continue
             won = gather(space, swaps.reach, space.sites, site, swaps.won)
-            center, change, size = price(space, swaps, won)
+            center, change, size = best_swap(space, swaps, won)
             if step < strength - 1 or total + change < -ROUNDING * (scale + size):
                 orphans, drift = orphan(space, centers, swaps, center)
                 made[count, 0], made[count, 1] = center, centers.site[center]

@@ -15,13 +15,21 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.instances.problems import EARTH_RADIUS_KM
+from locant.instances.model.metrics import EARTH_RADIUS_KM
 from locant.solvers.kernels.jit import inline, inner, kernel
 from locant.solvers.kernels.tree import Tree
 
-# Metrics up to ANGULAR are Euclidean; those up to MANHATTAN can use a tree.
-EUCLIDEAN, EUCLIDEAN_FLOOR, SQEUCLIDEAN, HAVERSINE, ANGULAR = 0, 1, 2, 3, 4
-MANHATTAN, HAMMING, JACCARD, PRECOMPUTED = 5, 6, 7, 8
+# A metric's code is its number, and a bit for each thing that it can do.
+SQUARED = 1 << 8  # its key is a squared Euclidean length
+BY_AXES = 1 << 9  # its key is a sum of convex terms, one an axis, so boxes and tangents bound it
+SPHERICAL = 1 << 10  # its points are unit vectors
+EUCLIDEAN = 0 | SQUARED | BY_AXES
+EUCLIDEAN_FLOOR = 1 | SQUARED | BY_AXES
+SQEUCLIDEAN = 2 | SQUARED | BY_AXES
+HAVERSINE = 3 | SQUARED | BY_AXES | SPHERICAL
+ANGULAR = 4 | SQUARED | BY_AXES | SPHERICAL
+MANHATTAN = 5 | BY_AXES
+HAMMING, JACCARD, PRECOMPUTED = 6, 7, 8
 
 
 class Shortlist(NamedTuple):
@@ -70,13 +78,13 @@ def arc(chord: float) -> float:
 
 @inline
 def separation_of(metric: int, key: float) -> float:
-    return math.sqrt(key) if metric <= ANGULAR else key
+    return math.sqrt(key) if metric & SQUARED else key
 
 
 @inline
 def key_of_gap(metric: int, gap: float) -> float:
     """The key of a separation, or of a gap along one axis."""
-    return gap * gap if metric <= ANGULAR else abs(gap)
+    return gap * gap if metric & SQUARED else abs(gap)
 
 
 @inline
@@ -86,7 +94,7 @@ def key_between(space: Space, a: Array, i: int, b: Array, j: int) -> float:
         dx, dy = a[i, 0] - b[j, 0], a[i, 1] - b[j, 1]
         return dx * dx + dy * dy
     total = 0.0
-    if space.metric <= ANGULAR:
+    if space.metric & SQUARED:
         for k in range(a.shape[1]):
             total += (a[i, k] - b[j, k]) * (a[i, k] - b[j, k])
         return total
@@ -122,7 +130,7 @@ def key_to(space: Space, point: int, positions: Array, row: int, site: int) -> f
 def keys_to_range(space: Space, positions: Array, row: int, start: int, keys: Array) -> None:
     """Fill `keys` for the points from `start` on, a coordinate at a time so that it vectorises."""
     count, d = len(keys), space.points.shape[1]
-    if space.metric > MANHATTAN or count < 2 * d:
+    if not space.metric & BY_AXES or count < 2 * d:
         for i in range(count):
             keys[i] = key_between(space, space.points, start + i, positions, row)
         return

@@ -1,6 +1,6 @@
 """Swap search for discrete centers.
 
-Each point knows its two nearest centers, so one pass over the points that a site can win prices
+Each point knows its two nearest centers, so one pass over the points that a site can win evaluates
 that site against every removal (Whitaker 1983; Resende and Werneck 2007).
 """
 
@@ -56,9 +56,9 @@ class Swaps(NamedTuple):
     loss: Array  # (p,) what closing a center would cost; infinite for a fixed one
     cheapest: Array  # (2p,) a tournament over `loss`: the winner is at 1
     changed: Array  # an index set of the centers whose place in the tournament is out of date
-    refund: Array  # (p,) scratch: the part of a loss that the priced site would make good
+    refund: Array  # (p,) scratch: the part of a loss that the evaluated site would make good
     refunded: Array  # (n + 1,) scratch
-    won: Hits  # the points in reach of the last site priced
+    won: Hits  # the points in reach of the last site evaluated
     orphans: Hits  # the points in reach of the center that is leaving
 
 
@@ -141,7 +141,7 @@ def descend(
         if centers.taken[site]:
             continue
         count = gather(space, swaps.reach, space.sites, site, swaps.won)
-        center, change, scale = price(space, swaps, count)
+        center, change, scale = best_swap(space, swaps, count)
         work -= count + overhead
         enough = max(min_gain * progress.cost, ROUNDING * scale, 0.0)
         if allowance > 0.0:
@@ -156,7 +156,7 @@ def descend(
 
 
 @inline
-def price(space: Space, swaps: Swaps, count: int) -> tuple[int, float, float]:
+def best_swap(space: Space, swaps: Swaps, count: int) -> tuple[int, float, float]:
     """The best center to close for the site that won `count` points.
 
     Returns it, the change in cost, and the size of the terms that made up the change.
@@ -204,7 +204,7 @@ def orphan(space: Space, centers: Centers, swaps: Swaps, center: int) -> tuple[i
 def exchange(
     space: Space, centers: Centers, swaps: Swaps, center: int, site: int, won: int, orphans: int
 ) -> None:
-    """Move a center to the site that was priced last, after `orphan` was called for it."""
+    """Move a center to the site that was evaluated last, after `orphan` was called for it."""
     set_site(space, centers, center, site)
     reindex(space, centers, center)
     serve_anew(space, centers, swaps, center, won, orphans)

@@ -1,8 +1,8 @@
 """Exact allocation of equal demands: a minimum-cost flow, by shortest paths between clusters.
 
-Every point is with a center whose cost plus price is least. A cluster passes `flow` members to a
-sink: all that it may if its price is above 0, and as few as it may if below. Surplus members are
-then pushed along shortest paths to where some are lacking, and the prices follow.
+Every point is with a center whose cost plus potential is least. A cluster passes `flow` members to
+a sink: all that it may if its potential is above 0, and as few as it may if below. Surplus members
+are then pushed along shortest paths to where some are lacking, and the potentials follow.
 """
 
 from typing import NamedTuple
@@ -33,7 +33,7 @@ class Flow(NamedTuple):
 
 @kernel
 def push(space: Space, bins: Bins, flow: Flow, work: int) -> int:
-    """Remove the surpluses. Changes `flow`, and the labels and prices; `recount` comes next.
+    """Remove the surpluses. Changes `flow`, and the labels and potentials; `recount` comes next.
 
     BLOCKED means that the points' options allow no way.
     """
@@ -47,7 +47,7 @@ def push(space: Space, bins: Bins, flow: Flow, work: int) -> int:
             sink = max(length - flow.distance[p], 0.0)
             for node in flow.reached[:settled]:
                 if node < p:
-                    bins.bin[node].price += max(length - flow.distance[node], 0.0)
+                    bins.bin[node].potential += max(length - flow.distance[node], 0.0)
                     work -= bins.bin[node].size * bins.options.shape[1] * width + 16
                 flow.distance[node] = np.inf
             for node in flow.heap[:waiting]:
@@ -55,8 +55,8 @@ def push(space: Space, bins: Bins, flow: Flow, work: int) -> int:
             work -= waiting + (p if sink > 0.0 else 0)
             if target == END:
                 return BLOCKED
-            for center in range(p if sink > 0.0 else 0):  # prices are counted from the sink's
-                bins.bin[center].price -= sink
+            for center in range(p if sink > 0.0 else 0):  # potentials are counted from the sink's
+                bins.bin[center].potential -= sink
             flow.surplus[source] -= 1
             flow.surplus[target] += 1
             while target != source:
@@ -87,17 +87,17 @@ def _search(space: Space, bins: Bins, flow: Flow, source: int) -> tuple[int, int
         if node == p:
             for center in range(p):
                 if flow.flow[center] > flow.low[center]:
-                    count = _offer(flow, count, node, END, center, bins.bin[center].price)
+                    count = _offer(flow, count, node, END, center, bins.bin[center].potential)
             continue
         own = bins.bin[node]
         if flow.flow[node] < flow.high[node]:
-            count = _offer(flow, count, node, END, p, -own.price)
+            count = _offer(flow, count, node, END, p, -own.potential)
         point = own.first
         while point != END:
-            here = cost_to(space, bins, point, node) + own.price
+            here = cost_to(space, bins, point, node) + own.potential
             for option in bins.options[point]:
                 if flow.distance[option] > flow.distance[node]:
-                    there = cost_to(space, bins, point, option) + bins.bin[option].price
+                    there = cost_to(space, bins, point, option) + bins.bin[option].potential
                     count = _offer(flow, count, node, point, int64(option), there - here)
             point = bins.link[point, 0]
     return END, settled, count

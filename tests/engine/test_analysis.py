@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 import locant
-from locant.analysis import landscape, tables
+from locant.analysis import landscape, summaries
 from locant.analysis.runs import labelled
 from locant.analysis.statistics import _interval, compare, holm, profile
 from locant.store.schema import RUNS
@@ -104,14 +104,14 @@ def test_too_few_cases_and_unequal_terms_are_said():
         any(word in text for text in found.cautions)
         for word in ("Worker counts", "2 of 3", "1 runs")
     )
-    assert tables.by_method(tables.by_case(runs)).select("cases", "failed").rows() == [
+    assert summaries.by_method(summaries.by_case(runs)).select("cases", "failed").rows() == [
         (3, 0),
         (2, 1),
     ]
 
 
 def test_without_a_published_value_the_gap_is_to_the_best_found():
-    cases = tables.by_case(study({"a": [200.0], "b": [210.0]}, best_known=pl.lit(None, float)))
+    cases = summaries.by_case(study({"a": [200.0], "b": [210.0]}, best_known=pl.lit(None, float)))
     assert cases.select("mean_gap", "gap_to").rows() == [
         (0, "best found"),
         (pytest.approx(5), "best found"),
@@ -120,9 +120,9 @@ def test_without_a_published_value_the_gap_is_to_the_best_found():
 
 def test_names_are_escaped_in_every_form():
     frame = pl.DataFrame({"case": ["=a|b_1 & 5%"], "mean_gap": [0.5]})
-    assert "'=a|b_1" in tables.as_csv(frame)
-    assert r"| =a\|b_1 & 5% | 0.500 |" in tables.as_markdown(frame)
-    assert r"=a|b\_1 \& 5\% & 0.500 \\" in tables.as_latex(frame)
+    assert "'=a|b_1" in summaries.as_csv(frame)
+    assert r"| =a\|b_1 & 5% | 0.500 |" in summaries.as_markdown(frame)
+    assert r"=a|b\_1 \& 5\% & 0.500 \\" in summaries.as_latex(frame)
 
 
 def test_the_landscape_of_minima_that_each_miss_one_of_three_centers():

@@ -8,9 +8,11 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from locant.instances.model import Instance
-from locant.run.check import InvalidSolutionError, check
-from locant.run.distances import distances
-from locant.solvers.solution import Solution
+from locant.instances.model.distances import distances
+from locant.instances.model.evaluation import InvalidSolutionError
+from locant.instances.model.problems import PROBLEMS, Constraint
+from locant.run.check import check
+from locant.solvers.core.solution import Solution
 
 LINE = Instance(
     points=[0, 1, 5, 7], weights=[1, 2, 1, 3], problem="pmedian", metric="euclidean", p=2
@@ -94,3 +96,10 @@ def test_distances_on_spheres_match_hand_values():
     assert distances("haversine", a, b) == pytest.approx([22.239, 10007.557, 20015.114], abs=1e-3)
     angle = distances("angular", np.array([[2.0, 0]]), np.array([[5.0, 5]]))
     assert angle == pytest.approx(math.pi / 4)
+
+
+def test_a_constraint_that_has_no_test_is_never_passed(monkeypatch):
+    strange = replace(PROBLEMS["pmedian"], constraints=(Constraint("max_distance", None),))
+    monkeypatch.setitem(PROBLEMS, "pmedian", strange)
+    with pytest.raises(KeyError, match="max_distance"):
+        check(LINE, RIGHT)

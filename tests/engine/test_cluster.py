@@ -12,7 +12,7 @@ import pytest
 from cases import PROGRAM
 
 import locant
-from locant.run.connection import PRIVATE_ENVIRONMENT
+from locant.cluster.connection import PRIVATE_ENVIRONMENT
 
 # The cluster lives in a process of its own, so that it has the private environment from the start.
 KEEPER = """
@@ -109,7 +109,7 @@ def test_a_wrong_token_or_address_gets_a_plain_message(cluster, command):
 
 
 def test_a_node_with_another_version_is_named(cluster, tmp_path):
-    program = "import locant; locant.__version__ = '99'; import locant.__main__"
+    program = "import locant.version; locant.version.VERSION = '99'; import locant.__main__"
     keys = ("sweep", "instance=uniform_30", "p=3", "solver=lss", f"ray.address={cluster.address}")
     done = subprocess.run(
         [sys.executable, "-c", program, *keys],

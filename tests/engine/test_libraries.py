@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import locant
-from locant.run.connection import connected
+from locant.cluster.connection import connected
 
 ONE_KERNEL = """
 import numpy as np

@@ -6,7 +6,7 @@ import pytest
 from moto.server import ThreadedMotoServer
 from pyarrow import fs
 
-from locant.store.folder import folder_at
+from locant.store.opening import folder_at
 
 
 @pytest.fixture

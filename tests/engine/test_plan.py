@@ -39,16 +39,18 @@ def test_lists_and_ranges_multiply():
 
 
 def test_glob_chooses_from_the_catalogue_and_the_groups():
-    cells = plan("instance=glob([s*_towns,us_*],exclude=us*)", "p=2", "solver=glob(ls*)").cells
-    assert [(cell.name, cell.recipe.solver) for cell in cells] == [
+    run_sets = plan(
+        "instance=glob([s*_towns,us_*],exclude=us*)", "p=2", "solver=glob(ls*)"
+    ).run_sets
+    assert [(run_set.name, run_set.spec.solver) for run_set in run_sets] == [
         ("swiss_towns", "lsa"),
         ("swiss_towns", "lss"),
     ]
 
 
 def test_a_setting_applies_to_the_solvers_that_have_it():
-    cells = plan(*BASE, "solver=lss,mra", "solver.starts=1,2").cells
-    assert [json.loads(cell.recipe.settings).get("starts") for cell in cells] == [1, 2, None]
+    run_sets = plan(*BASE, "solver=lss,mra", "solver.starts=1,2").run_sets
+    assert [json.loads(run_set.spec.settings).get("starts") for run_set in run_sets] == [1, 2, None]
 
 
 def test_the_same_run_is_planned_once():
@@ -57,7 +59,7 @@ def test_the_same_run_is_planned_once():
 
 def test_a_pair_that_makes_no_sense_is_skipped_with_its_reason():
     found = plan(*BASE, "solver=mra,alt", "problem=kmeans")
-    assert [cell.recipe.solver for cell in found.cells] == ["alt"]
+    assert [run_set.spec.solver for run_set in found.run_sets] == ["alt"]
     assert found.notes == ["skipped: mra solves pmedian, not kmeans (uniform_50)"]
 
 
@@ -75,10 +77,10 @@ def test_a_run_id_follows_what_defines_the_run_and_nothing_else():
 def test_an_experiment_holds_unions_with_settings_per_solver_and_p_per_instance(tmp_path):
     found = plan("+experiment=study", config_dir=write_experiment(tmp_path, STUDY))
     assert len(found) == 2 * 3 * 3
-    cases = {(cell.name, cell.recipe.p) for cell in found.cells}
+    cases = {(run_set.name, run_set.spec.p) for run_set in found.run_sets}
     assert cases == {("uniform_20", 2), ("uniform_20", 3), ("uniform_30", 5)}
     budgets = {
-        (c.recipe.solver, c.recipe.budget.seconds, c.recipe.budget.iterations) for c in found.cells
+        (c.spec.solver, c.spec.budget.seconds, c.spec.budget.iterations) for c in found.run_sets
     }
     assert budgets == {("lss", None, 2), ("mra", 3, 2)}
 
@@ -86,17 +88,17 @@ def test_an_experiment_holds_unions_with_settings_per_solver_and_p_per_instance(
 def test_the_command_line_selects_rows_and_replaces_other_values(tmp_path):
     folder = write_experiment(tmp_path, STUDY)
     keys = ("+experiment=study", "instance=uniform_30", "solver=mra", "seed=9", "budget.seconds=1")
-    (cell,) = plan(*keys, config_dir=folder).cells
-    assert (cell.recipe.p, list(cell.seeds), cell.recipe.budget.seconds) == (5, [9], 1)
+    (run_set,) = plan(*keys, config_dir=folder).run_sets
+    assert (run_set.spec.p, list(run_set.seeds), run_set.spec.budget.seconds) == (5, [9], 1)
 
 
 def test_a_solver_that_an_experiment_lacks_gets_its_cases_without_the_others_settings(tmp_path):
     folder = write_experiment(tmp_path, STUDY)
     found = plan("+experiment=study", "solver=auto", "solver.bound=true", config_dir=folder)
-    assert {(cell.recipe.solver, cell.recipe.settings) for cell in found.cells} == {
+    assert {(run_set.spec.solver, run_set.spec.settings) for run_set in found.run_sets} == {
         ("auto", '{"bound": true}')
     }
-    assert {cell.recipe.p for cell in found.cells} == {2, 3, 5}
+    assert {run_set.spec.p for run_set in found.run_sets} == {2, 3, 5}
 
 
 def test_the_resolved_config_is_an_experiment_that_plans_the_same_runs(tmp_path):
@@ -110,21 +112,21 @@ def test_the_resolved_config_is_an_experiment_that_plans_the_same_runs(tmp_path)
 def test_a_users_solver_config_presets_the_settings(tmp_path):
     (tmp_path / "solver").mkdir()
     (tmp_path / "solver" / "quick.yaml").write_text("defaults: [lss, _self_]\nstarts: 2\n")
-    (cell,) = plan(*BASE, "solver=quick", config_dir=str(tmp_path)).cells
-    assert (cell.recipe.solver, cell.recipe.settings) == ("quick", '{"starts": 2}')
+    (run_set,) = plan(*BASE, "solver=quick", config_dir=str(tmp_path)).run_sets
+    assert (run_set.spec.solver, run_set.spec.settings) == ("quick", '{"starts": 2}')
 
 
 def test_a_path_may_hold_what_hydras_grammar_cannot(tmp_path):
     path = tmp_path / "données (1), b=2.csv"
     path.write_text("x,y\n0,0\n1,1\n")
-    assert plan(f"instance={path}", "p=1").cells[0].name == str(path)
+    assert plan(f"instance={path}", "p=1").run_sets[0].name == str(path)
 
 
 @needs_data
 def test_pan_zhu_has_the_32_rows_of_the_papers_table():
-    cells = plan("+experiment=pan_zhu").cells
-    assert len(cells) == 2 * 32
-    assert all(cell.published.status == "optimal" for cell in cells)
+    run_sets = plan("+experiment=pan_zhu").run_sets
+    assert len(run_sets) == 2 * 32
+    assert all(run_set.published.status == "optimal" for run_set in run_sets)
 
 
 @pytest.mark.parametrize(

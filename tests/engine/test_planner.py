@@ -10,7 +10,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from cases import needs_data
 
-from locant.instances.catalogue import available_files
+from locant.instances.catalogue.names import available_files
 
 CUSTOMERS = "id,name,lat,lon,demand\n0,=HYPERLINK(1),0,179.9,2\n"
 CUSTOMERS += "007,$\\frac{ \x1b[2J,0,-179.9,3\nc,Far,50,0,4\n"

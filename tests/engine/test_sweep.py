@@ -170,7 +170,7 @@ def test_a_changed_file_gives_new_runs_and_a_changed_version_is_reported(
         main("sweep", "instance=a.txt", "p=1", "solver=lss", "out=a")
     assert locant.load("a").runs.collect().height == 2
     released = locant.__version__
-    monkeypatch.setattr(locant, "__version__", "99")
+    monkeypatch.setattr("locant.version.VERSION", "99")
     assert (
         f"runs of locant {released}"
         in main("sweep", "instance=a.txt", "p=1", "solver=lss", "out=a").err

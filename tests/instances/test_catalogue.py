@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 from cases import needs_data
 
-from locant.instances.catalogue import available_files, entries, load_source
+from locant.instances.catalogue.names import available_files, entries, load_source
+from locant.instances.catalogue.published import published
 from locant.instances.errors import InputError
-from locant.instances.published import published
 
 
 def test_the_shipped_data_sets_need_no_files(monkeypatch):

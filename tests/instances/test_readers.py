@@ -10,7 +10,7 @@ import pytest
 
 import locant
 from locant.instances import memory
-from locant.instances.catalogue import load_source
+from locant.instances.catalogue.names import load_source
 from locant.instances.errors import InputError
 from locant.instances.readers import content
 

@@ -8,10 +8,10 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from locant.instances.catalogue import load_source
+from locant.instances.catalogue.names import load_source
 from locant.instances.errors import InputError
-from locant.instances.reading import Reading
-from locant.instances.tables import delimited
+from locant.instances.readers.reading import Reading
+from locant.instances.readers.tables import delimited
 
 ROWS = [
     ["id", "name", "lat", "lon", "demand"],

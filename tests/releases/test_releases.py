@@ -4,6 +4,7 @@ Each folder here is a release's own work: `study/results` is what its `study/com
 less the files that `solve` exports.
 """
 
+import pickle
 import shlex
 import shutil
 import subprocess
@@ -62,3 +63,12 @@ def test_its_program_still_works(release, tmp_path):
     program = [sys.executable, release / "program.py"]
     done = subprocess.run(program, cwd=tmp_path, capture_output=True, text=True, timeout=900)
     assert done.stdout.endswith("all is as it was\n"), done.stderr
+
+
+def test_names_that_0_1_0_showed_in_configs_and_pickles_are_still_found(main, tmp_path):
+    (tmp_path / "solver").mkdir()
+    (tmp_path / "solver" / "mine.yaml").write_text("_target_: locant.solvers.lss.METHOD\n")
+    main("solve", "uniform_9", "p=2", "solver=mine", "-cd", tmp_path)
+    keys = ("solver=cs", "solver.generator=locant.solvers.sa.cooling", "solver.alpha=0.1")
+    main("solve", "uniform_9", "p=2", "capacity=5", *keys)
+    assert pickle.loads(b"clocant.solvers.solution\nSolution\n.") is locant.Solution

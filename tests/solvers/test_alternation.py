@@ -13,9 +13,10 @@ from scipy.optimize import minimize
 
 import locant
 from locant.instances.model import Instance
-from locant.solvers.search.alternation import alternation, seeded_alternation
-from locant.solvers.search.layout import lay_out, to_solution
-from locant.solvers.search.starts import seeded_start
+from locant.solvers.core.decoding import to_solution
+from locant.solvers.core.layout import lay_out
+from locant.solvers.core.starts import seeded_start
+from locant.solvers.local.alternation import alternation, seeded_alternation
 
 
 def settle(instance, rule, seed):

@@ -14,15 +14,17 @@ from cases import (
 
 import locant
 from locant.instances.model import Instance
-from locant.instances.problems import METRICS
+from locant.instances.model.metrics import METRICS
 from locant.run.check import check
-from locant.solvers import auto, exact
-from locant.solvers.search import portfolio, reduction, sizes
-from locant.solvers.search.alternation import Clustering, seeded_alternation
-from locant.solvers.search.crossover import cross
-from locant.solvers.search.layout import lay_out
-from locant.solvers.search.starts import random_start
-from locant.solvers.search.swapping import Swapping
+from locant.solvers.auto import sizes
+from locant.solvers.auto.portfolio import portfolio_for
+from locant.solvers.core.layout import lay_out
+from locant.solvers.core.starts import random_start
+from locant.solvers.lagrangian import reduction
+from locant.solvers.local.alternation import Clustering, seeded_alternation
+from locant.solvers.local.crossover import cross
+from locant.solvers.local.swapping import Swapping
+from locant.solvers.methods import auto, exact
 
 
 @pytest.mark.parametrize("metric", METRICS)
@@ -50,6 +52,7 @@ def test_the_proof_finds_the_optimum_from_a_poor_solution(monkeypatch, probing, 
             metric="precomputed",
             p=4,
         )
+        portfolio = portfolio_for(instance)
         layout = portfolio.prepare(instance, new_context())
         poor = Swapping(layout, random_start(layout, rng)).placement()
         best, bound = exact.prove(
@@ -76,8 +79,13 @@ def test_crossover_beats_the_better_parent(problem):
 def test_the_ways_for_large_instances_hold_on_small_ones(
     monkeypatch, problem, metric, condensed_to, region
 ):
-    def shape_for(discrete, n, m, p, d, indexed):
-        return sizes.Shape(d <= 4, condensed_to * (n == 500 and d > 0), region * (p == 30))
+    usual = sizes.shape_for
+
+    def shape_for(discrete, means, n, m, p, d, indexed):
+        shape = usual(discrete, means, n, m, p, d, indexed)
+        return shape._replace(
+            condensed_to=condensed_to * (n == 500 and d > 0), region=region * (p == 30)
+        )
 
     monkeypatch.setattr(sizes, "shape_for", shape_for)
     for seed in range(4):

@@ -12,17 +12,18 @@ import locant
 from locant.instances.model import Instance
 from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
-from locant.plan.recipe import make_recipe
+from locant.plan.run_spec import make_spec
 from locant.run import runner
 from locant.run.check import check
-from locant.solvers import auto
+from locant.solvers.auto.portfolio import portfolio_for
 from locant.solvers.capacitated.rough import is_within, rough_solution
-from locant.solvers.context import Budget, Context, run_inline
+from locant.solvers.core import clock
+from locant.solvers.core.context import Budget, Context, run_inline
+from locant.solvers.core.decoding import to_solution
+from locant.solvers.core.layout import lay_out
+from locant.solvers.core.starts import positions_of, random_start
 from locant.solvers.kernels.alternate import ENDLESS, alternate
-from locant.solvers.search import clock
-from locant.solvers.search.alternation import Clustering
-from locant.solvers.search.layout import lay_out, to_solution
-from locant.solvers.search.starts import positions_of, random_start
+from locant.solvers.local.alternation import Clustering
 
 PAIRS = [
     (solver, problem)
@@ -74,10 +75,10 @@ def test_wherever_the_time_ends_the_answer_is_valid_and_comes_soon(
 def test_the_slices_do_not_change_the_answer(request, solver, problem):
     instance = instance_of(problem, *((40, 2, 4) if solver == "exact" else (400, 2, 24)), seed=1)
     settings = {"sa": {"alpha": 0.3}, "cs": {"alpha": 0.05}}.get(solver, {})
-    recipe = make_recipe(instance, solver, builtin_target(solver), settings, Budget(iterations=1))
-    whole = runner.perform(instance, recipe, 0, run_inline).solution
+    spec = make_spec(instance, solver, builtin_target(solver), settings, Budget(iterations=1))
+    whole = runner.perform(instance, spec, 0, run_inline).solution
     request.getfixturevalue("small_slices")
-    sliced = runner.perform(instance, recipe, 0, run_inline).solution
+    sliced = runner.perform(instance, spec, 0, run_inline).solution
     assert np.array_equal(whole.labels, sliced.labels)
     assert np.array_equal(whole.centers, sliced.centers)
 
@@ -137,7 +138,7 @@ def test_coincident_points_are_solved_as_one(problem, p, fixed):
 
 def test_a_matrix_is_built_only_if_there_is_time_for_it():
     instance = random_instance(0, "pmedian", "hamming", n=400, p=5, plain=True)
-    prepare, late = auto.portfolio_for(instance).prepare, new_context(seconds=1e-9)
+    prepare, late = portfolio_for(instance).prepare, new_context(seconds=1e-9)
     assert prepare(instance, new_context()).space.costs.shape == (400, 400)
     assert prepare(instance, late).space.costs.size == 0
 

@@ -11,14 +11,15 @@ from scipy.optimize import linprog
 import locant
 from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model import Instance
+from locant.instances.model.distances import distances
 from locant.plan.methods import builtin_target
-from locant.plan.recipe import make_recipe
-from locant.run.distances import distances
+from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
-from locant.solvers.capacitated.equal import allocate_exactly
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.context import Budget, run_inline
-from locant.solvers.search.layout import lay_out, to_solution
+from locant.solvers.capacitated.transportation import allocate_exactly
+from locant.solvers.core.context import Budget, run_inline
+from locant.solvers.core.decoding import to_solution
+from locant.solvers.core.layout import lay_out
 
 KINDS = [
     ("cpmp", "euclidean"),
@@ -29,10 +30,8 @@ KINDS = [
 
 
 def run(solver, instance, iterations=2):
-    recipe = make_recipe(
-        instance, solver, builtin_target(solver), {}, Budget(iterations=iterations)
-    )
-    return perform(instance, recipe, 0, run_inline).solution
+    spec = make_spec(instance, solver, builtin_target(solver), {}, Budget(iterations=iterations))
+    return perform(instance, spec, 0, run_inline).solution
 
 
 def enumerated(instance):

@@ -16,12 +16,12 @@ from cases import (
 import locant
 from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
-from locant.instances.problems import PROBLEMS
+from locant.instances.model.problems import PROBLEMS, Constraint
 from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
-from locant.plan.recipe import make_recipe
+from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
-from locant.solvers.context import Budget, run_inline
+from locant.solvers.core.context import Budget, run_inline
 
 SOLVERS = Groups().options("solver")
 EVERY_CASE = [
@@ -54,10 +54,11 @@ def run(solver, instance, seed=0, iterations=2, seconds=None):
     """A run whose answer has passed the engine's check."""
     settings = {"population": 3} if solver.startswith(("ga_", "gkma")) else QUICK.get(solver, {})
     iterations = 1 if solver == "dec" else iterations
-    recipe = make_recipe(
+    spec = make_spec(
         instance, solver, builtin_target(solver), settings, Budget(seconds, iterations)
     )
-    return perform(instance, recipe, seed, run_inline)
+    spec.method.warm_up(instance)
+    return perform(instance, spec, seed, run_inline)
 
 
 @pytest.mark.parametrize(("solver", "problem", "metric"), CASES)
@@ -137,3 +138,21 @@ def test_the_instance_is_left_as_it_was(solver, problem):
     )
     run(solver, instance)
     assert np.array_equal(instance.points, points)
+
+
+@pytest.mark.parametrize(("solver", "problem"), PAIRS)
+def test_a_new_constraint_or_objective_is_refused_by_name(monkeypatch, solver, problem):
+    usual, radius = PROBLEMS[problem], Constraint("max_distance", None)
+    monkeypatch.setitem(PROBLEMS, problem, replace(usual, constraints=(*usual.constraints, radius)))
+    with pytest.raises(locant.InputError, match=f"{solver} does not take `max_distance`"):
+        solve(solver, problem, "uniform_9", 9, 2)
+    monkeypatch.setitem(PROBLEMS, problem, replace(usual, objective="longest distance"))
+    with pytest.raises(locant.InputError, match=f"{solver} does not minimise the longest distance"):
+        solve(solver, problem, "uniform_9", 9, 2)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_new_problem_joins_no_solver_unasked(monkeypatch, solver):
+    monkeypatch.setitem(PROBLEMS, "pcenter", PROBLEMS["pmedian"])
+    with pytest.raises(locant.InputError, match=f"{solver} solves .*, not pcenter"):
+        locant.solve("uniform_9", 2, problem="pcenter", solver=solver)

@@ -6,12 +6,13 @@ from cases import KINDS, close_to, costs_from, new_context, random_instance, sit
 
 import locant
 from locant.instances.model import Instance
+from locant.solvers.core.decoding import to_centers
+from locant.solvers.core.layout import lay_out
 from locant.solvers.greedy.elimination import all_genes, random_genes, reduced
 from locant.solvers.greedy.genetic import joined
 from locant.solvers.kernels.centers import CLOSED
-from locant.solvers.kernels.elimination import eliminate, new_elimination
-from locant.solvers.search.layout import lay_out, to_centers
-from locant.solvers.search.swapping import Swapping
+from locant.solvers.kernels.closing import eliminate, new_elimination
+from locant.solvers.local.swapping import Swapping
 
 FAMILY = [
     "gh",

@@ -13,14 +13,14 @@ from scipy.sparse import csr_array
 import locant
 from locant.instances.arguments import source_of
 from locant.instances.errors import InfeasibleError, NotFoundError
-from locant.run.check import InvalidSolutionError
-from locant.run.distances import distances
-from locant.solvers import exact
-from locant.solvers.auto import portfolio_for
+from locant.instances.model.distances import distances
+from locant.instances.model.evaluation import InvalidSolutionError
+from locant.solvers.auto.portfolio import portfolio_for
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.search.highs import Program, Rows, minimise
-from locant.solvers.search.relaxation import Relaxation
-from locant.solvers.search.swapping import Swapping
+from locant.solvers.lagrangian.relaxation import Relaxation
+from locant.solvers.local.swapping import Swapping
+from locant.solvers.methods import exact
+from locant.solvers.mip.highs import Program, Rows, minimise
 
 SCALES = 10.0 ** np.array([-9, -7, -3, 0, 0, 4, 8, 12])
 METRICS = ("euclidean", "sqeuclidean", "manhattan", "euclidean_floor", "precomputed", "precomputed")
@@ -172,7 +172,7 @@ def test_a_bound_above_the_cost_fails_the_run(monkeypatch, solver, excess):
     points = np.random.default_rng(0).random((12, 2))
     optimum = locant.solve(points, 3, solver="exact").objective
 
-    def evaluate(self, price, context):
+    def evaluate(self, multipliers, context):
         self.bound = optimum * (1 + excess)
         return self.bound
 
@@ -191,7 +191,7 @@ def test_the_process_exits_cleanly_while_highs_is_at_work():
     program = """
 import numpy as np
 from scipy.sparse import csr_array
-from locant.solvers.context import Budget, Context
+from locant.solvers.core.context import Budget, Context
 from locant.solvers.search import highs
 highs._GRACE = -0.5  # so that it is left behind
 rng = np.random.default_rng(0)

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from cases import close_to, new_context, random_instance, site_costs
 
-from locant.instances.problems import METRICS
-from locant.solvers.search.layout import lay_out, restrict, to_solution, with_shortlist
-from locant.solvers.search.swapping import random_descent
+from locant.instances.model.metrics import METRICS
+from locant.solvers.core.decoding import to_solution
+from locant.solvers.core.layout import lay_out, restrict
+from locant.solvers.core.matrices import as_matrix, with_shortlist
+from locant.solvers.local.swapping import random_descent
 
 
 def best_swap(costs, sites, fixed):
@@ -21,7 +23,7 @@ def best_swap(costs, sites, fixed):
 def test_a_descent_ends_where_no_swap_helps(metric, tabulated):
     for seed in range(25):
         instance = random_instance(seed, "pmedian", metric)
-        layout = with_shortlist(lay_out(instance, True)) if tabulated else lay_out(instance)
+        layout = with_shortlist(as_matrix(lay_out(instance))) if tabulated else lay_out(instance)
         solution = to_solution(instance, layout, random_descent(layout, 0.0, new_context(seed)))
         costs, sites = site_costs(instance), solution.center_index.tolist()
         assert solution.objective == close_to(costs[:, sites].min(axis=1).sum(), instance)

@@ -7,13 +7,13 @@ import pytest
 from cases import KINDS, center_costs, close_to, new_context, random_instance
 
 import locant
-from locant.instances.generators import uniform
-from locant.solvers.context import UNLIMITED
+from locant.instances.catalogue.generators import uniform
+from locant.solvers.core.apportionment import Apportionment
+from locant.solvers.core.context import UNLIMITED
+from locant.solvers.core.decoding import to_solution
 from locant.solvers.kernels import jumps
-from locant.solvers.kernels.regions import PROGRESS, choose_regions
-from locant.solvers.search.alternation import first_clustering
-from locant.solvers.search.knapsack import Knapsack
-from locant.solvers.search.layout import to_solution
+from locant.solvers.kernels.region_choice import PROGRESS, choose_regions
+from locant.solvers.local.alternation import first_clustering
 
 
 def test_the_dynamic_program_agrees_with_enumeration():
@@ -27,13 +27,13 @@ def test_the_dynamic_program_agrees_with_enumeration():
         for counts in itertools.product(*costs):
             cost = sum(known[count] for known, count in zip(costs, counts, strict=True))
             best[sum(counts)] = min(cost, best.get(sum(counts), np.inf))
-        knapsack = Knapsack(costs)
-        assert (knapsack.least, knapsack.most) == (min(best), max(best))
+        apportionment = Apportionment(costs)
+        assert (apportionment.least, apportionment.most) == (min(best), max(best))
         for total, cost in best.items():
-            counts = knapsack.counts(total)
+            counts = apportionment.counts(total)
             assert sum(counts) == total
             assert sum(map(dict.get, costs, counts)) == close_to(cost)
-            assert knapsack.cost[total - knapsack.least] == close_to(cost)
+            assert apportionment.cost[total - apportionment.least] == close_to(cost)
 
 
 @pytest.mark.parametrize(("problem", "metric"), KINDS)

@@ -19,7 +19,7 @@ from numba.core.caching import NullCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 
-from locant.solvers.kernels.compiler.cache import CachedCode
+from locant.solvers.kernels.compiler.code_files import CachedCode
 
 # Kernels allocate nothing, so Numba's runtime is off: with it, every call would count a reference
 # to each array in the state tuples.

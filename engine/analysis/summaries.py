@@ -1,0 +1,105 @@
+"""Summaries of runs, and their forms as text."""
+
+import re
+from typing import Any
+
+import polars as pl
+
+from locant.analysis.runs import HIT_PCT
+from locant.export.answer_files import as_text
+
+_TROUBLES = ("failed", "infeasible", "missing")
+_TITLES = {
+    "mean_gap": "mean gap %",
+    "best_gap": "best gap %",
+    "paper_gap": "paper's gap %",
+    "paper_cost": "paper's cost",
+    "seconds": "mean s",
+    "seconds_to_best": "s to best",
+}
+_COSTS = ("best", "mean", "objective", "paper_cost")
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}"}
+
+
+def by_case(runs: pl.DataFrame) -> pl.DataFrame:
+    """One row for each case and method. Figures are over the runs that have a solution."""
+    objective = pl.col("objective")
+    return runs.group_by("case", "method", maintain_order=True).agg(
+        pl.col("instance", "problem", "p").first(),
+        objective.min().alias("best"),
+        objective.mean().alias("mean"),
+        objective.std().alias("deviation"),
+        pl.col("gap").mean().alias("mean_gap"),
+        pl.col("gap").min().alias("best_gap"),
+        pl.col("gap_to").min(),
+        pl.col("paper_gap", "paper_cost").first(),
+        (pl.col("gap") <= HIT_PCT).sum().alias("hits"),
+        pl.len().alias("runs"),
+        pl.col("seconds", "seconds_to_best").mean(),
+        *((pl.col("status") == trouble).sum().alias(trouble) for trouble in _TROUBLES),
+    )
+
+
+def by_method(cases: pl.DataFrame) -> pl.DataFrame:
+    """Each case counts once, however many runs it has."""
+    summary = cases.group_by("method", maintain_order=True).agg(
+        pl.col("mean_gap").count().alias("cases"),
+        pl.col("mean_gap", "best_gap", "paper_gap").mean(),
+        pl.col("hits", "runs").sum(),
+        pl.col("seconds", "seconds_to_best").mean(),
+        pl.col(_TROUBLES).sum(),
+    )
+    return summary.sort("mean_gap", nulls_last=True, maintain_order=True)
+
+
+def shown(frame: pl.DataFrame) -> tuple[list[str], list[list[str]]]:
+    """Titles and cells for people, without the columns that have nothing to say."""
+    repeated = ("instance", "problem", "p") if "case" in frame.columns else ()
+    names = [
+        name
+        for name in frame.columns
+        if name not in repeated
+        and frame[name].is_not_null().any()
+        and not (name in _TROUBLES and not frame[name].sum())
+    ]
+    rows = frame.select(names).rows() if names else []
+    titles = [_TITLES.get(name, name.replace("_", " ")) for name in names]
+    return titles, [
+        [_cell(name, value) for name, value in zip(names, row, strict=True)] for row in rows
+    ]
+
+
+def as_csv(frame: pl.DataFrame) -> str:
+    texts = [name for name, kind in frame.schema.items() if kind == pl.String]
+    safe = [pl.Series(name, list(map(as_text, frame[name])), pl.String) for name in texts]
+    return frame.with_columns(safe).write_csv()
+
+
+def as_markdown(frame: pl.DataFrame) -> str:
+    titles, rows = shown(frame)
+    escaped = [
+        [re.sub(r"([\\|*`<\[$]|(?<!\w)_|_(?!\w))", r"\\\1", cell) for cell in row] for row in rows
+    ]
+    return "".join(f"| {' | '.join(row)} |\n" for row in (titles, ["---"] * len(titles), *escaped))
+
+
+def as_latex(frame: pl.DataFrame) -> str:
+    def line(cells: list[str]) -> str:
+        plain = (
+            re.sub(r"[\\~^<>\[&%$#_{}]", lambda m: _LATEX.get(m[0], f"\\{m[0]}"), c) for c in cells
+        )
+        return " & ".join(plain) + r" \\"
+
+    titles, rows = shown(frame)
+    columns = "".join("l" if title in ("case", "method", "gap to") else "r" for title in titles)
+    body = [r"\hline", line(titles), r"\hline", *map(line, rows), r"\hline"]
+    return "\n".join([rf"\begin{{tabular}}{{{columns}}}", *body, "\\end{tabular}\n"])
+
+
+def _cell(name: str, value: Any) -> str:
+    if not isinstance(value, float):
+        return "" if value is None else " ".join(str(value).split())
+    if name in _COSTS:
+        return f"{value:,.0f}" if 1e7 <= abs(value) < 1e16 else f"{value:,.7g}"
+    return f"{value:.3g}" if name in ("deviation", "p_value") else f"{round(value, 3) + 0.0:.3f}"

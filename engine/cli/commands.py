@@ -1,0 +1,130 @@
+"""What each command does. Each returns the exit status, and imports only what it needs."""
+
+import re
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from locant.instances.errors import InputError
+
+if TYPE_CHECKING:
+    from locant.plan.request import Request
+    from locant.plan.run_sets import Plan
+    from locant.store.writer import Store
+
+
+def run_solve(options: Namespace) -> int:
+    from locant.cli.solved import show_answer
+    from locant.plan.expand import expand
+    from locant.plan.request import read_request
+
+    if options.input.startswith("instance="):
+        options.input = options.input.removeprefix("instance=")
+    if options.multirun:
+        options.overrides.insert(0, f"instance={options.input}")
+        return run_sweep(options)
+    request = read_request(options.overrides, options.config_dir, options.input)
+    plan = expand(request)
+    if len(plan) > 1:
+        raise InputError(f"these keys make {len(plan)} runs, and solve does one: use locant sweep")
+    run_id = next(plan.run_ids())
+    stem = re.sub(r"[^\w.-]+", "_", Path(options.input).stem)
+    store = _carry_out(
+        options, request, plan, request.options.out or f"outputs/{stem}-{run_id[:8]}"
+    )
+    return 0 if store is None else show_answer(plan.run_sets[0], store, run_id)
+
+
+def run_sweep(options: Namespace) -> int:
+    from locant.plan.expand import expand
+    from locant.plan.request import read_request
+
+    request = read_request(options.overrides, options.config_dir)
+    plan = expand(request)
+    if _carry_out(options, request, plan, request.out) is None:
+        return 0
+    from locant.cli.summary import show_sweep
+
+    return show_sweep(plan, request)
+
+
+def run_query(options: Namespace) -> int:
+    from locant.cli.frames import show_frame
+    from locant.results import load
+
+    show_frame(load(options.out).query(options.sql), options.format)
+    return 0
+
+
+def run_report(options: Namespace) -> int:
+    from locant.cli.summary import show_summary
+    from locant.results import load
+
+    results = load(*options.outs)
+    page = results.report(options.export)
+    show_summary(results._labelled)
+    print(f"\nreport: {page}")
+    return 0
+
+
+def run_list(options: Namespace) -> int:
+    from locant.cli.listing import show_listing
+
+    show_listing(options.what, options.config_dir)
+    return 0
+
+
+def run_fetch(options: Namespace) -> int:
+    from locant.cli.fetching import fetch
+
+    return fetch(options.names)
+
+
+def _carry_out(options: Namespace, request: "Request", plan: "Plan", out: str) -> "Store | None":
+    """Returns None if the flags ask only to look."""
+    from locant.cli.progress import Progress
+    from locant.plan.resolved import resolved_config
+    from locant.store.opening import folder_at
+    from locant.store.writer import Store
+    from locant.study.carrying_out import carry_out, missing
+
+    _spare_pandas()
+    store = Store(folder_at(out))
+    out = store.folder.name  # without any keys in a URI
+    config = resolved_config(request, plan, out)
+    sweeping = options.command == "sweep" or options.multirun
+    with Progress(bar=sweeping) as progress:
+        for note in plan.notes:
+            progress.note(note)
+        if options.cfg:
+            print(config, end="")
+            return None
+        if options.dry_run:
+            left = sum(map(len, missing(plan, store).values()))
+            print(f"{len(plan)} runs: {len(plan) - left} done in {out}, {left} to do")
+            return None
+        try:
+            carry_out(plan, request.options, store, config, progress, on_ray=sweeping)
+        except KeyboardInterrupt:
+            if not sweeping:
+                raise
+            saved = f"The finished runs are in {out}. Repeat the command to do the rest."
+            raise KeyboardInterrupt(saved) from None
+    return store
+
+
+def _spare_pandas() -> None:
+    """pyarrow imports pandas for its first array, only to see whether it was given a series."""
+    import pyarrow as pa
+
+    class NoPandas:
+        def find_spec(self, name: str, path: object, target: object = None) -> None:
+            if name == "pandas":
+                raise ImportError(name)
+
+    sys.meta_path.insert(0, finder := NoPandas())
+    try:
+        pa.array([0])
+    finally:
+        sys.meta_path.remove(finder)

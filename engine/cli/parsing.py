@@ -1,0 +1,133 @@
+"""The `locant` command. It imports nothing heavy until it knows what is asked."""
+
+import argparse
+import atexit
+import gc
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import locant.version as release
+from locant.export.remarks import say
+from locant.instances.errors import InputError
+from locant.instances.memory import out_of_memory
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+_SUMMARY = "Facility location and centroid clustering: fast solvers and an experiment engine."
+_EXAMPLES = """examples:
+  locant solve swiss_towns p=12
+  locant sweep instance=swiss_towns p=10,50 solver=lss,mra 'seed=range(5)' out=outputs/a
+  locant query outputs/a "SELECT solver, p, AVG(objective) FROM runs GROUP BY solver, p"
+"""
+_KEYS = """keys:
+  instance                  a catalogue name or a file
+  problem, metric, p        default to the instance's own
+  capacity, min_load, balanced
+                            limits on each center's load
+  candidates, fixed         a file of sites; the ids of sites that stay open, or their column
+  columns.ROLE              the column of id, name, x, y, lat, lon, weight, demand, capacity, ...
+  scale, sheet, encoding    how to read a table
+  solver, solver.SETTING    default auto; see `locant list solvers`
+  seed                      default 0
+  initial                   centers to start from: a results folder, a file or a list
+  budget.seconds, budget.iterations, budget.target
+                            whichever comes first ends a run
+  workers                   Ray tasks that one run may have in flight
+  ray.address, ray.cpus     default: a private Ray on all cores
+  out                       the results folder
+  +experiment=NAME          a stored grid; see `locant list experiments`
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. `{self.prog} --help` shows the usage")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # The libraries make a million lasting objects: collecting among them slows a short command.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a name's letters
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        options = _parse(sys.argv[1:] if arguments is None else arguments)
+        import locant.cli.commands as commands
+
+        status: int = getattr(commands, f"run_{options.command}")(options)
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        say(error)
+        return BAD_INPUT
+    except MemoryError as error:
+        say(out_of_memory(error))
+        return BAD_INPUT
+    except KeyboardInterrupt as interruption:
+        say(f"interrupted. {interruption}".strip())
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _build_parser()
+    if not arguments:
+        parser.print_help()
+        parser.exit(BAD_INPUT)
+    # Flags may stand between overrides, as they may in Hydra.
+    options, rest = parser.parse_known_args(arguments)
+    if rest and (not hasattr(options, "overrides") or any(word[:1] == "-" for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:
+        options.overrides += rest
+    return options
+
+
+def _build_parser() -> argparse.ArgumentParser:
+    verbatim = argparse.RawDescriptionHelpFormatter
+    parser = _Parser(
+        prog="locant", description=_SUMMARY, epilog=_EXAMPLES, formatter_class=verbatim
+    )
+    parser.add_argument("--version", action="version", version=f"locant {release.VERSION}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=summary, description=summary, epilog=epilog, formatter_class=verbatim
+        )
+
+    solve = command("solve", "do one run", _KEYS)
+    solve.add_argument("input", metavar="INPUT", help="a catalogue name or a file")
+    sweep = command("sweep", "run a grid on Ray: key=a,b  key=range(5)  key=glob(pmed*)", _KEYS)
+    for runs in (solve, sweep):
+        runs.add_argument("overrides", metavar="key=value", nargs="*", default=[])
+        runs.add_argument("--dry-run", action="store_true", help="count the runs, and do none")
+        runs.add_argument("-c", "--cfg", choices=["job"], help="print the resolved config")
+        runs.add_argument("-m", "--multirun", action="store_true", help="sweep, as in Hydra")
+    query = command("query", "run Polars SQL over the tables runs, traces, solutions and curves")
+    query.add_argument("out", metavar="OUT", help="a results folder")
+    query.add_argument("sql", metavar="SQL")
+    query.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    report = command("report", "write OUT/report.html, and print the summary")
+    report.add_argument("outs", metavar="OUT", nargs="+", help="results folders, read as one study")
+    report.add_argument(
+        "--export", action="store_true", help="also write OUT/report/: tables and plots"
+    )
+    listing = command("list", "show the solvers, the instances or the experiments")
+    listing.add_argument("what", nargs="?", choices=["solvers", "instances", "experiments"])
+    fetch = command("fetch", "download benchmark files into the user's cache")
+    fetch.add_argument(
+        "names", metavar="NAME", nargs="*", help="such as pmed1 or 'pmed*'; default all"
+    )
+    for configured in (solve, sweep, listing):
+        configured.add_argument(
+            "-cd", "--config-dir", metavar="DIR", help="a folder with more config groups"
+        )
+    return parser

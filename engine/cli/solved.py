@@ -1,0 +1,65 @@
+"""The result of `locant solve`."""
+
+import json
+import math
+from typing import Any
+
+from locant.export.answer import Answer
+from locant.export.answer_files import export
+from locant.export.centers_table import show_centers
+from locant.export.remarks import printable, say
+from locant.export.terminal import number, show_table
+from locant.plan.run_sets import RunSet
+from locant.run.rows import stored_solution
+from locant.store.writer import Store
+
+MOST_CURVE_ROWS = 50
+_STATUS = {"optimal": "the optimum", "best_known": "the best known", "reference": "the reference"}
+
+
+def show_answer(run_set: RunSet, store: Store, run_id: str) -> int:
+    """Also writes the user's files."""
+    (run,) = store.find("runs", run_id)
+    if run["status"] != "ok":
+        say(run["error"] if run["status"] == "infeasible" else f"the run failed: {run['error']}")
+        return 1
+    answer = Answer(
+        run_set.pose(), stored_solution(run, *store.find("solutions", run_id)), run_set.labels
+    )
+    show_centers(answer)
+    for label, text in _lines(run_set, run).items():
+        print(f"{label:<10} {printable(text)}", flush=True)
+    files = ", ".join(export(answer, store.folder, run_id))
+    print(printable(f"{'results':<10} {store.folder.name}: {files}"))
+    if curve := store.find("curves", run_id, ["p", "objective"]):
+        _show_curve(curve, json.loads(run["settings"]).get("opening_cost"))
+    return 0
+
+
+def _show_curve(curve: list[dict[str, Any]], price: float | None) -> None:
+    shown = curve[:: math.ceil(len(curve) / MOST_CURVE_ROWS)]
+    rows = [[step["p"], number(step["objective"])] for step in shown]
+    for row, step in zip(rows, shown, strict=True) if price else ():
+        row.append(number(step["objective"] + price * step["p"]))
+    print()
+    show_table(["p", "objective", *(["with opening costs"] if price else [])], rows)
+
+
+def _lines(run_set: RunSet, run: dict[str, Any]) -> dict[str, str]:
+    question = f"{run['problem']}, {run['metric']}, n={run['n']}, p={run['p']}"
+    lines = {
+        "instance": f"{run_set.name}: {question}",
+        "solver": f"{run['solver']}, seed {run['seed']}, {run['seconds']:.3f} s",
+        "objective": number(run["objective"]),
+    }
+    if (bound := run["lower_bound"]) == run["objective"]:
+        lines["bound"] = "optimal"
+    elif bound:
+        most = math.ceil(1e6 * (run["objective"] / bound - 1)) / 1e4
+        lines["bound"] = f"{number(bound)}: at most {most:g}% above optimal"
+    if (value := run_set.published) and run["gap_pct"] is not None:
+        lines["gap"] = (
+            f"{run['gap_pct']:.3f}% to {_STATUS[value.status]}, {number(value.value)} "
+            f"({value.source})"
+        )
+    return lines

@@ -1,0 +1,43 @@
+"""The tables at the end of a sweep, and of `locant report`."""
+
+import polars as pl
+
+from locant.analysis import summaries
+from locant.analysis.runs import labelled
+from locant.export.remarks import say
+from locant.export.terminal import show_table
+from locant.plan.request import Request
+from locant.plan.run_sets import Plan
+from locant.results import load
+from locant.store.opening import folder_at
+
+MOST_ROWS = 100
+MOST_CAUSES = 10
+_LEFT_OUT = ("mean", "deviation", "gap_to", "seconds_to_best")
+
+
+def show_sweep(plan: Plan, request: Request) -> int:
+    """Summarise this command's runs, and return the exit status."""
+    ids = pl.LazyFrame({"run_id": list(plan.run_ids())})
+    runs = labelled(load(request.out).runs.join(ids, "run_id").collect(), request.paper)
+    show_summary(runs)
+    print(f"\n{runs.height} runs in {folder_at(request.out).name}")
+    return int((runs["status"] != "ok").any())
+
+
+def show_summary(runs: pl.DataFrame) -> None:
+    cases = summaries.by_case(runs)
+    methods = summaries.by_method(cases)
+    frames = [cases] * (cases.height <= MOST_ROWS)
+    frames += [methods.head(MOST_ROWS)] * (cases.height > methods.height or not frames)
+    for index, frame in enumerate(frames):
+        print(end="\n" * index)
+        frame = frame.with_columns(hits=pl.format("{}/{}", "hits", "runs"))
+        show_table(
+            *summaries.shown(frame.drop("runs", *_LEFT_OUT, strict=False)), ("case", "method")
+        )
+    if (cases["gap_to"] != "published").any():
+        print("\nWhere no value is published, gaps are to the best of these runs.")
+    causes = runs.drop_nulls("error").group_by("status", "solver", "error", maintain_order=True)
+    for status, solver, error, count in causes.len().head(MOST_CAUSES).iter_rows():
+        say(f"{count} {status} of {solver}: {error}")

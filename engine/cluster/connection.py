@@ -1,0 +1,140 @@
+"""Starting a private Ray, or joining one.
+
+A Ray head asks cloud-metadata addresses where it is, and listens on the machine's network address.
+Only its environment prevents that, so locant changes the environment while Ray starts, and puts
+the user's back afterwards: in this process, and in each worker.
+"""
+
+import json
+import logging
+import os
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from locant.cluster.ray_internals import make_private
+from locant.instances.errors import InputError
+from locant.run.signals import handlers, uninterrupted
+
+_CLOSED_PORT = "http://127.0.0.1:9"
+_PROXIES = {
+    "http_proxy": _CLOSED_PORT,
+    "https_proxy": _CLOSED_PORT,
+    "no_proxy": "127.0.0.1,localhost,::1",
+}
+PRIVATE_ENVIRONMENT = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    **_PROXIES,
+    **{name.upper(): value for name, value in _PROXIES.items()},
+}
+_USERS_ENVIRONMENT = "LOCANT_USERS_ENVIRONMENT"
+_QUIET: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
+JOIN_SECONDS = 20
+_LONGEST_TEMP = 40  # Ray adds about 65 bytes, and a socket's path may have 107
+
+
+@contextmanager
+def connected(address: str | None, cpus: int | None) -> Iterator[None]:
+    """Ray for the length of the block. A Ray that the caller has started is used, and left on."""
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        yield
+        return
+    with ExitStack() as stack:
+        try:
+            with handlers(), warnings.catch_warnings(action="ignore"):
+                if address in (None, "local"):
+                    _start_private(cpus, stack)
+                else:
+                    _join(str(address), stack)
+        except SystemExit:  # Ray's own answer to SIGTERM, while it starts
+            raise KeyboardInterrupt from None
+        yield
+
+
+def restore_users_environment() -> None:
+    """Undo, in a worker, what it inherited from the private Ray."""
+    _set_environment(json.loads(os.environ.pop(_USERS_ENVIRONMENT, "{}")))
+
+
+def _start_private(cpus: int | None, stack: ExitStack) -> None:
+    base = tempfile.gettempdir()
+    folder = tempfile.mkdtemp(prefix="ray", dir=base if len(base) + 12 <= _LONGEST_TEMP else "/tmp")
+    janitor = subprocess.Popen(
+        [sys.executable, "-I", "-S", os.path.join(os.path.dirname(__file__), "janitor.py"), folder],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+    starting: list[bool] = []  # if it is left so, there may be stray processes
+    stack.callback(lambda: janitor.communicate(b"" if starting else b"tidy"))
+    stack.callback(shutil.rmtree, folder, ignore_errors=True)
+    import ray
+
+    options = make_private(folder, stack) | _QUIET
+    # A token of its own keeps other users out, and leaves the user's token file alone.
+    private = PRIVATE_ENVIRONMENT | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
+    stack.callback(_shut_down)
+    users = {name: os.environ.get(name) for name in private}
+    _set_environment(private | {_USERS_ENVIRONMENT: json.dumps(users)})
+    try:
+        starting.append(True)
+        ray.init("local", num_cpus=cpus, include_dashboard=False, **options)
+        starting.clear()
+    finally:
+        restore_users_environment()
+
+
+def _join(address: str, stack: ExitStack) -> None:
+    """Ray retries a silent address for minutes, so it tries where it can be left behind."""
+    import ray
+
+    errors: list[BaseException] = []
+
+    def join() -> None:
+        try:
+            if found := re.fullmatch(r"(?:ray://)?\[?([^\]]+)\]?:(\d+)", address):
+                socket.create_connection((found[1], int(found[2])), timeout=10).close()
+            elif address != "auto":
+                raise ValueError("it is neither auto nor host:port")
+            ray.init(address, **_QUIET)
+        except Exception as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=join, daemon=True)
+    thread.start()
+    thread.join(JOIN_SECONDS)
+    if thread.is_alive():
+        raise InputError(f"ray.address={address} cannot be joined: no Ray answers there")
+    stack.callback(_shut_down)
+    if errors:
+        cause = str(errors[0]).strip().splitlines()[0]
+        if isinstance(errors[0], ray.exceptions.AuthenticationError):
+            cause = "the token is wrong or missing; set RAY_AUTH_TOKEN to the cluster's"
+        raise InputError(f"ray.address={address} cannot be joined: {cause}")
+
+
+def _shut_down() -> None:
+    import ray
+
+    with uninterrupted():
+        ray.shutdown()
+
+
+def _set_environment(values: Mapping[str, str | None]) -> None:
+    for name, value in values.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value

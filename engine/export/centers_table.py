@@ -1,0 +1,25 @@
+"""An answer's centers, as a table on a terminal."""
+
+from locant.export.answer import Answer
+from locant.export.terminal import number, show_table
+
+MOST_CENTER_ROWS = 30
+
+
+def show_centers(answer: Answer) -> None:
+    columns = {name: cells for name, cells in answer.centers.items() if any(cells) or name == "id"}
+    if len(columns["id"]) > MOST_CENTER_ROWS:
+        return
+    for name in ("center", "capacity", *(answer.axes if len(answer.axes) > 2 else ())):
+        columns.pop(name, None)
+    if not answer.is_fixed.any():
+        del columns["status"]
+    if "utilisation" in columns:
+        columns["utilisation"] = [f"{share:.0%}" for share in columns["utilisation"]]
+    texts = (
+        [number(c, 5) if isinstance(c, float) else str(c)[:24] for c in cells]
+        for cells in columns.values()
+    )
+    header = [name.replace("_distance", " dist.") for name in columns]
+    show_table(header, zip(*texts, strict=True), ("id", "name", "status"))
+    print()

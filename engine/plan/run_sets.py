@@ -1,0 +1,52 @@
+"""A checked list of runs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+from locant.instances.catalogue.published import Published
+from locant.instances.errors import InputError
+from locant.instances.model import Data, Instance
+from locant.instances.readers.source import Labels
+from locant.plan.run_spec import RunSpec
+
+LARGEST_SEED = 2**63 - 1
+
+
+@dataclass(frozen=True, eq=False)
+class RunSet:
+    """The runs that differ only in their seed."""
+
+    name: str  # the instance, as the user named it
+    data: Data
+    spec: RunSpec
+    published: Published | None
+    labels: Labels
+    given: dict[str, Any] = field(default_factory=dict)  # keys that a spec holds only by content
+    seeds: dict[int, None] = field(default_factory=dict)  # an ordered set
+
+    def pose(self) -> Instance:
+        return self.spec.pose(self.data)
+
+
+@dataclass(frozen=True)
+class Plan:
+    run_sets: list[RunSet]
+    notes: list[str]  # what was skipped and why, and warnings about files
+
+    def __len__(self) -> int:
+        return sum(len(run_set.seeds) for run_set in self.run_sets)
+
+    def run_ids(self) -> Iterator[str]:
+        return (run_set.spec.run_id(seed) for run_set in self.run_sets for seed in run_set.seeds)
+
+
+def check_seed(seed: Any) -> int:
+    if (
+        isinstance(seed, bool)
+        or not isinstance(seed, Integral)
+        or not 0 <= int(seed) <= LARGEST_SEED
+    ):
+        raise InputError(f"seed must be a whole number from 0 to 2^63 - 1, not {seed!r}")
+    return int(seed)

@@ -1,0 +1,93 @@
+"""All that defines a run, but for its data and its seed."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from locant.instances.model import Array, Data, Instance
+from locant.plan.initial import initial_centers
+from locant.plan.methods import find_method, is_builtin
+from locant.solvers.core.context import Budget
+from locant.solvers.core.method import Method
+from locant.solvers.core.settings import build
+
+
+@dataclass(frozen=True)
+class RunSpec:
+    """Small and plain, since it travels with every task."""
+
+    digest: str
+    problem: str
+    metric: str
+    p: int
+    solver: str
+    target: str
+    settings: str  # JSON
+    budget: Budget
+    initial: bytes | None = None  # the centers to start from, as float64
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A user's solver travels with its spec, since a node may not be able to import it."""
+        state = {field.name: getattr(self, field.name) for field in fields(self)}
+        if not is_builtin(self.target):
+            state |= {"method": self.method, "built_settings": self.built_settings}
+        return state
+
+    @cached_property
+    def method(self) -> Method:
+        return find_method(self.target)
+
+    @cached_property
+    def built_settings(self) -> Any:
+        return build(self.method.settings, json.loads(self.settings))
+
+    def pose(self, data: Data) -> Instance:
+        return data.pose(self.problem, self.metric, self.p)
+
+    @property
+    def initial_digest(self) -> str | None:
+        return None if self.initial is None else hashlib.sha256(self.initial).hexdigest()[:20]
+
+    def initial_centers(self, instance: Instance) -> Array | None:
+        if self.initial is None:
+            return None
+        values = np.frombuffer(self.initial)
+        return values.astype(np.int64) if instance.discrete else values.reshape(self.p, -1)
+
+    def run_id(self, seed: int) -> str:
+        return hashlib.sha256(f"{self._identity}{seed}".encode()).hexdigest()[:20]
+
+    @cached_property
+    def _identity(self) -> str:
+        # Unset values are left out, so that a release can add a setting and keep the stored ids.
+        settings, budget = _set_only(json.loads(self.settings)), _set_only(asdict(self.budget))
+        parts = [self.digest, self.problem, self.metric, self.p, self.solver, settings, budget]
+        if self.initial is not None:
+            parts.append(self.initial_digest)
+        return json.dumps(parts, sort_keys=True)
+
+
+def make_spec(
+    instance: Instance,
+    solver: str,
+    target: str,
+    settings: dict[str, Any],
+    budget: Budget,
+    initial: Any = None,
+) -> RunSpec:
+    """Check the settings, and that the solver suits the instance."""
+    method = find_method(target)
+    built: Any = build(method.settings, settings, "solver.")
+    method.check(solver, instance, built, initial is not None)
+    start = None if initial is None else initial_centers(instance, initial).tobytes()
+    text = json.dumps(asdict(built), sort_keys=True)
+    question = (instance.digest, instance.problem, instance.metric, instance.p)
+    return RunSpec(*question, solver, target, text, budget, start)
+
+
+def _set_only(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}

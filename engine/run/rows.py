@@ -1,0 +1,137 @@
+"""Finished runs as rows of the tables."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+import locant.version as release
+from locant.instances.model import Array
+from locant.plan.run_sets import RunSet
+from locant.run.outcome import Outcome
+from locant.solvers.core.solution import Alternative, Solution
+from locant.store.schema import CURVES, PLANNED, RUNS, SOLUTIONS, TRACES
+
+Finished = tuple[RunSet, Outcome]
+
+
+def to_tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
+    rows = [run_row(run_set, outcome) for run_set, outcome in finished]
+    ids = [row["run_id"] for row in rows]
+    outcomes = [outcome for _, outcome in finished]
+    return {
+        "runs": pa.Table.from_pylist(rows, RUNS),
+        "traces": _traces(ids, outcomes),
+        "solutions": _solutions(ids, outcomes),
+        "curves": _curves(ids, outcomes),
+    }
+
+
+def run_row(run_set: RunSet, outcome: Outcome) -> dict[str, Any]:
+    spec, solution = run_set.spec, outcome.solution
+    p = _count(solution) if solution else spec.p
+    best_known = run_set.published.value if run_set.published and p == spec.p else None
+    gap = 100 * (solution.objective / best_known - 1) if solution and best_known else None
+    return {
+        "run_id": spec.run_id(outcome.seed),
+        "instance": run_set.name,
+        "problem": spec.problem,
+        "metric": spec.metric,
+        "n": run_set.data.n,
+        "p": p,
+        "solver": spec.solver,
+        "settings": spec.settings,
+        "seed": outcome.seed,
+        "inputs": json.dumps(run_set.given, sort_keys=True),
+        "status": outcome.status,
+        "error": outcome.error,
+        "stop_reason": outcome.stop_reason,
+        "objective": solution.objective if solution else None,
+        "lower_bound": solution.lower_bound if solution else None,
+        "best_known": best_known,
+        "gap_pct": gap,
+        "seconds": outcome.seconds,
+        "cpu_seconds": outcome.cpu_seconds,
+        "seconds_to_best": outcome.trace[-1][0] if outcome.trace else None,
+        "iterations": outcome.iterations,
+        "budget_seconds": spec.budget.seconds,
+        "budget_iterations": spec.budget.iterations,
+        "budget_target": spec.budget.target,
+        "workers": outcome.workers,
+        "tasks": outcome.tasks,
+        "node": outcome.node,
+        "task_nodes": outcome.helpers,
+        "digest": spec.digest,
+        "version": release.VERSION,
+    }
+
+
+def planned_table(pending: dict[RunSet, list[int]]) -> pa.Table:
+    """What says which runs are missing, if a sweep does not end."""
+    run_sets = pa.Table.from_pylist([run_row(run_set, Outcome(0)) for run_set in pending], PLANNED)
+    rows = run_sets.take(
+        np.repeat(np.arange(len(pending)), [len(seeds) for seeds in pending.values()])
+    )
+    own = {
+        "run_id": [
+            run_set.spec.run_id(seed) for run_set, seeds in pending.items() for seed in seeds
+        ],
+        "seed": [seed for seeds in pending.values() for seed in seeds],
+    }
+    return pa.table([own.get(name) or rows[name] for name in PLANNED.names], schema=PLANNED)
+
+
+def stored_solution(run: dict[str, Any], row: dict[str, Any]) -> Solution:
+    arrays = (row[name] for name in ("centers", "center_index"))
+    centers, index = (None if array is None else np.array(array) for array in arrays)
+    return Solution(run["objective"], np.array(row["labels"]), centers, index, run["lower_bound"])
+
+
+def _count(answer: Solution | Alternative) -> int:
+    own = answer.center_index if answer.centers is None else answer.centers
+    assert own is not None
+    return len(own)
+
+
+def _traces(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
+    steps = np.array([step for outcome in outcomes for step in outcome.trace]).reshape(-1, 2)
+    owners = [run_id for run_id, run in zip(ids, outcomes, strict=True) for _ in run.trace]
+    return pa.table([owners, steps[:, 0], steps[:, 1]], schema=TRACES)
+
+
+def _solutions(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
+    solved = {i: run.solution for i, run in zip(ids, outcomes, strict=True) if run.solution}
+    solutions = solved.values()
+    columns = [
+        list(solved),
+        [solution.labels.astype(np.int32) for solution in solutions],
+        _matrices([solution.centers for solution in solutions]),
+        [solution.center_index for solution in solutions],
+    ]
+    return pa.table(columns, schema=SOLUTIONS)
+
+
+def _curves(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
+    curves = [run.solution.curve if run.solution else () for run in outcomes]
+    steps = [step for curve in curves for step in curve]
+    columns = [
+        [run_id for run_id, curve in zip(ids, curves, strict=True) for _ in curve],
+        [_count(step) for step in steps],
+        [step.objective for step in steps],
+        _matrices([step.centers for step in steps]),
+        [step.center_index for step in steps],
+    ]
+    return pa.table(columns, schema=CURVES)
+
+
+def _matrices(matrices: list[Array | None]) -> pa.Array:
+    """A column of lists of lists, built from offsets: a Python list for each row would be slow."""
+    given = [matrix for matrix in matrices if matrix is not None]
+    values = np.concatenate([np.empty(0), *(matrix.ravel() for matrix in given)])
+    widths = np.concatenate([[0], *(np.full(*matrix.shape) for matrix in given)])
+    heights = [0, *(0 if matrix is None else len(matrix) for matrix in matrices)]
+    rows = pa.LargeListArray.from_arrays(np.cumsum(widths), values)
+    missing = pa.array([matrix is None for matrix in matrices], pa.bool_())
+    return pa.LargeListArray.from_arrays(np.cumsum(heights), rows, mask=missing)

@@ -1,0 +1,46 @@
+"""Compiling the kernels that a plan needs, once, before any worker would."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numba
+from numba.core import event
+
+from locant.plan.run_sets import RunSet
+from locant.solvers.kernels.compiler import TESTED_NUMBA, is_tested
+
+_KEPT = "compiling the solvers for this machine; it is done once, and kept"
+_UNTESTED = (
+    f"compiling the solvers. Numba {numba.__version__} was not tested, so they are slower and are "
+    f"not kept: install 'numba=={TESTED_NUMBA}*'"
+)
+
+
+class _Announcer(event.Listener):
+    def __init__(self, announce: Callable[[str], None]) -> None:
+        self._announce, self._said = announce, False
+
+    def on_start(self, event: Any) -> None:
+        if not self._said:
+            self._said = True
+            self._announce(_KEPT if is_tested() else _UNTESTED)
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+def compile_for(run_sets: Iterable[RunSet], announce: Callable[[str], None]) -> None:
+    with event.install_listener("numba:compile", _Announcer(announce)):
+        for run_set in kinds_of(run_sets):
+            run_set.spec.method.warm_up(run_set.pose())
+
+
+def kinds_of(run_sets: Iterable[RunSet]) -> list[RunSet]:
+    """One set of runs for each solver, problem and order of size: all that compiling depends on."""
+
+    def kind(run_set: RunSet) -> tuple[object, ...]:
+        points, spec = run_set.data.points, run_set.spec
+        size = (run_set.data.n.bit_length(), spec.p.bit_length()) if run_set.data.n > 2000 else None
+        return spec.target, spec.problem, size, points is not None and points.shape[1]
+
+    return list({kind(run_set): run_set for run_set in run_sets}.values())

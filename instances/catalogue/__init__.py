@@ -1,0 +1,1 @@
+"""Named instances: their files, downloads and published values, and the generators."""

@@ -1,0 +1,37 @@
+"""Distances and nearest centers for checking results. It shares no code with the kernels."""
+
+import numpy as np
+
+from locant.instances.model.arrays import Array
+from locant.instances.model.instance import Instance
+from locant.instances.model.metrics import METRICS
+
+
+def distances(metric: str, a: Array, b: Array) -> Array:
+    """The distance between each row of `a` and the same row of `b`."""
+    between = METRICS[metric].between
+    assert between is not None
+    return between(a, b)
+
+
+def nearest_centers(instance: Instance, centers: Array | None, index: Array | None) -> Array:
+    """(n,) each point's nearest center."""
+    if instance.costs is not None:
+        return instance.costs[:, index].argmin(axis=1)
+    assert instance.points is not None
+    assert centers is not None
+    return nearest_rows(instance.metric, instance.points, centers)
+
+
+def nearest_rows(metric: str, a: Array, b: Array) -> Array:
+    """For each row of `a`, the nearest row of `b`."""
+    if (as_norm := METRICS[metric].as_norm) is None:
+        nearest, least = np.zeros(len(a), np.int64), np.full(len(a), np.inf)
+        for index, row in enumerate(b):
+            apart = distances(metric, a, row[None])
+            nearest[apart < least], least = index, np.minimum(apart, least)
+        return nearest
+    from scipy.spatial import KDTree
+
+    queries, order = as_norm(a)
+    return KDTree(as_norm(b)[0]).query(queries, p=order)[1]

@@ -1,0 +1,150 @@
+"""The value of each objective and the test of each constraint. No solver uses them."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import locant.instances.model.problems as problems
+from locant.instances.errors import NotFoundError
+from locant.instances.model.arrays import Array
+from locant.instances.model.distances import distances
+from locant.instances.model.instance import Instance
+
+LOAD_TOLERANCE = 1e-9
+CHUNK = 1_000_000  # coordinates at a time
+
+
+class InvalidSolutionError(Exception):
+    pass
+
+
+class Assignment(NamedTuple):
+    labels: Array  # (n,)
+    centers: Array | None  # (p, d)
+    center_index: Array | None  # (p,)
+
+
+def require(holds: Any, fault: str) -> None:
+    if not holds:
+        raise InvalidSolutionError(f"the solver's answer is invalid: {fault}")
+
+
+def checked_indices(name: str, values: Any, count: int, limit: int) -> Array:
+    array = np.asarray(values)
+    require(array.shape == (count,), f"{name} has shape {array.shape}, not ({count},)")
+    require(array.dtype.kind in "iu", f"{name} does not hold integers")
+    require(array.min() >= 0 and array.max() < limit, f"{name} is not within 0..{limit - 1}")
+    return array.astype(np.int64)
+
+
+def own_centers(instance: Instance, answer: Any) -> Any:
+    """What says where an answer's centers are: its sites or, if there are none, its positions."""
+    return answer.center_index if instance.discrete else answer.centers
+
+
+def checked_centers(instance: Instance, answer: Any) -> tuple[Array | None, Array | None]:
+    """`centers` and `center_index`, from whichever of the two the problem goes by."""
+    if instance.discrete:
+        index = checked_indices("center_index", answer.center_index, instance.p, instance.m)
+        require(len(set(index.tolist())) == instance.p, "a site is opened twice")
+        return None if instance.sites is None else instance.sites[index], index
+    assert instance.points is not None
+    centers, shape = np.array(answer.centers, np.float64), (instance.p, instance.points.shape[1])
+    require(centers.shape == shape, f"centers has shape {centers.shape}, not {shape}")
+    require(np.isfinite(centers).all(), "a center is not finite")
+    return centers, None
+
+
+def point_costs(instance: Instance, answer: Any, metric: str | None = None) -> Array:
+    """(n,) each point's unweighted distance from its center."""
+    labels, points, centers = answer.labels, instance.points, answer.centers
+    if instance.costs is not None:
+        return instance.costs[np.arange(instance.n), answer.center_index[labels]]
+    assert points is not None
+    step, metric = max(CHUNK // points.shape[1], 1), metric or instance.metric
+    chunks = (slice(start, start + step) for start in range(0, instance.n, step))
+    return np.concatenate([distances(metric, points[at], centers[labels[at]]) for at in chunks])
+
+
+def objective_of(instance: Instance, costs: Array) -> float:
+    """From each point's distance (n,)."""
+    return OBJECTIVES[problems.find_problem(instance.problem).objective](_weights(instance), costs)
+
+
+def check_constraints(instance: Instance, answer: Assignment) -> None:
+    """Raises if one is broken. One that has no test here is a KeyError, and never passes."""
+    for constraint in instance.constraints:
+        TESTS[constraint](instance, answer)
+
+
+def _weights(instance: Instance) -> Array:
+    return np.ones(instance.n) if instance.weights is None else instance.weights
+
+
+def _loads(instance: Instance, answer: Assignment) -> Array:
+    return np.bincount(answer.labels, instance.terms.demands, instance.p)
+
+
+def _require_of_each(broken: Array, fault: str) -> None:
+    require(not broken.any(), f"center {broken.argmax()} {fault}")
+
+
+def check_fixed(instance: Instance, answer: Assignment) -> None:
+    if answer.center_index is not None:
+        require(np.isin(instance.fixed_sites, answer.center_index).all(), "a fixed site is closed")
+    elif answer.centers is not None and instance.fixed_positions is not None:
+        placed, fixed = answer.centers.tolist(), instance.fixed_positions.tolist()
+        require(set(map(tuple, placed)).issuperset(map(tuple, fixed)), "a fixed center has moved")
+
+
+def _check_reach(instance: Instance, answer: Assignment) -> None:
+    """A solver that finds no way to reach every point still answers, so this is not its fault."""
+    assert instance.unreachable is not None
+    if (left := point_costs(instance, answer) >= instance.unreachable[0]).any():
+        raise NotFoundError(
+            f"no {instance.p} sites were found that reach every point; the best leave out "
+            f"{left.sum()}, the first at index {left.argmax()}"
+        )
+
+
+def _check_capacity(instance: Instance, answer: Assignment) -> None:
+    most = instance.capacities_at(answer.center_index) * (1 + LOAD_TOLERANCE)
+    _require_of_each(_loads(instance, answer) > most, "is over its capacity")
+
+
+def _check_min_load(instance: Instance, answer: Assignment) -> None:
+    least = instance.terms.min_load * (1 - LOAD_TOLERANCE)
+    _require_of_each(_loads(instance, answer) < least, "is below min_load")
+
+
+def _check_balance(instance: Instance, answer: Assignment) -> None:
+    sizes, terms = np.bincount(answer.labels, minlength=instance.p), instance.terms
+    _require_of_each((sizes < terms.least_size) | (sizes > terms.most_size), "is not balanced")
+
+
+def _check_centroids(instance: Instance, answer: Assignment) -> None:
+    points, centers, fixed = instance.points, answer.centers, instance.fixed_positions
+    assert points is not None
+    assert centers is not None
+    assert fixed is not None
+    pull, weights = np.zeros_like(centers), _weights(instance)
+    np.add.at(pull, answer.labels, weights[:, None] * (points - centers[answer.labels]))
+    masses = np.bincount(answer.labels, weights, instance.p)
+    leeway = 1e-9 * np.ptp(points, axis=0).max() + 1e-12 * np.abs(points).max()
+    for center in np.flatnonzero(np.abs(pull).max(axis=1) > masses * leeway):
+        require((fixed == centers[center]).all(axis=1).any(), f"center {center} is no centroid")
+
+
+OBJECTIVES: dict[str, Callable[[Array, Array], float]] = {
+    problems.TOTAL_DISTANCE: lambda weights, costs: float(np.sum(weights * costs)),
+}
+TESTS: dict[problems.Constraint, Callable[[Instance, Assignment], None]] = {
+    problems.CANDIDATES: lambda instance, answer: None,  # `center_index` can name no other site
+    problems.FIXED: check_fixed,
+    problems.UNREACHABLE: _check_reach,
+    problems.CAPACITY: _check_capacity,
+    problems.MIN_LOAD: _check_min_load,
+    problems.BALANCED: _check_balance,
+    problems.CENTROIDS: _check_centroids,
+}

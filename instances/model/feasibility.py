@@ -1,0 +1,63 @@
+"""Limits that no solution can meet, found by counting and explained with their numbers."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from locant.instances.errors import InfeasibleError
+from locant.instances.model.instance import Instance
+
+_LEEWAY = 1 + 1e-9
+
+
+def check_feasibility(instance: Instance, name_of: Callable[[int], str] = str) -> None:
+    """Passing proves nothing: packing can still be impossible. `name_of` gives a point's id."""
+    if instance.capacitated and (reason := _obstacle(instance, name_of)):
+        raise InfeasibleError(f"proved infeasible: {reason}")
+
+
+def _obstacle(instance: Instance, name_of: Callable[[int], str]) -> str | None:
+    terms, p = instance.terms, instance.p
+    demands, floor, total = terms.demands, terms.min_load, terms.demands.sum()
+    fixed = instance.fixed_sites if instance.discrete else np.empty(0, np.int64)
+    free = np.sort(np.delete(terms.capacities, fixed))[::-1]
+    ranked = np.concatenate([terms.capacities[fixed], free])  # the most that p sites can be
+    largest, heaviest = ranked[:p].max(), int(demands.argmax())
+    if demands[heaviest] > largest * _LEEWAY:
+        return (
+            f"point {name_of(heaviest)} has demand {demands[heaviest]:,.10g}, and the largest "
+            f"capacity is {largest:,.10g}"
+        )
+    if total > ranked[:p].sum() * _LEEWAY:
+        enough = np.flatnonzero(np.cumsum(ranked) * _LEEWAY >= total)
+        remedy = f"p must be at least {enough[0] + 1}" if len(enough) else "no p is enough"
+        return (
+            f"the total demand is {total:,.10g}, and {p} centers hold at most "
+            f"{ranked[:p].sum():,.10g}; {remedy}"
+        )
+    if floor > ranked[:p].min() * _LEEWAY:
+        return (
+            f"min_load is {floor:,.10g}, and one of {p} centers holds only {ranked[:p].min():,.10g}"
+        )
+    if (usable := np.minimum(demands, floor).sum()) * _LEEWAY < p * floor:
+        return (
+            f"{p} centers with min_load {floor:,.10g} need a demand of {p * floor:,.10g}, and the "
+            f"points can give them {usable:,.10g}"
+        )
+    # However the k largest points are spread, no center takes more than fit at the k-th's size.
+    sizes = np.sort(demands[demands > 0])[::-1]
+    if len(sizes) and sizes[0] == sizes[-1]:
+        held = int(np.floor(ranked[:p] * _LEEWAY / sizes[0]).sum())
+        if held < len(sizes):
+            return f"{p} centers hold {held} points of demand {sizes[0]:,.10g}, not {len(sizes)}"
+        if p * np.ceil(floor / _LEEWAY / sizes[0]) > len(sizes):
+            points = f"{len(sizes)} points of demand {sizes[0]:,.10g}"
+            return f"{points} cannot give {p} centers a min_load of {floor:,.10g} each"
+    room = p * np.floor(largest * _LEEWAY / sizes)
+    if len(tight := np.flatnonzero(np.arange(1, len(sizes) + 1) > room)):
+        size = sizes[tight[0]]
+        return (
+            f"{(sizes >= size).sum()} points have demand {size:,.10g} or more, and {p} centers of "
+            f"capacity {largest:,.10g} hold {room[tight[0]]:.0f} such points"
+        )
+    return None

@@ -1,0 +1,273 @@
+"""The immutable model of what is to be solved.
+
+It carries no name and no published value, so no solver can see either.
+"""
+
+import hashlib
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from locant.instances.errors import InputError, MismatchError, unknown
+from locant.instances.model.arrays import LARGEST_VALUE, Array, check_values
+from locant.instances.model.metrics import METRICS
+from locant.instances.model.problems import Constraint, find_problem
+
+
+class Terms(NamedTuple):
+    demands: Array  # (n,)
+    capacities: Array  # (m,)
+    min_load: float
+    least_size: int
+    most_size: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Data:
+    """The arrays of an `Instance`, which describes them, without its question."""
+
+    points: Array | None = None
+    costs: Array | None = None
+    weights: Array | None = None
+    demands: Array | None = None
+    capacities: Array | None = None
+    min_load: Array | None = None
+    balanced: Array | None = None
+    unreachable: Array | None = None
+    candidates: Array | None = None
+    fixed: Array | None = None
+
+    def __post_init__(self) -> None:
+        if (self.points is None) == (self.costs is None):
+            raise InputError("give either points or a cost matrix")
+        for name in ("points", "candidates"):
+            self._adopt(name, dimensions=2, signed=True)
+        self._adopt("costs", dimensions=2, order="F")  # kernels read one site's costs at a time
+        for name in ("weights", "demands", "capacities", "min_load", "balanced", "unreachable"):
+            self._adopt(name, dimensions=1)
+        self._adopt("fixed", dimensions=None, signed=True)
+        self._check_shapes()
+        self._check_fixed()
+
+    @property
+    def n(self) -> int:
+        return len(self._rows)
+
+    @property
+    def m(self) -> int:
+        """The number of sites."""
+        if self.costs is not None:
+            return self.costs.shape[1]
+        return self.n if self.candidates is None else len(self.candidates)
+
+    @property
+    def sites(self) -> Array | None:
+        """(m, d) the sites' coordinates; None for a matrix."""
+        return self.points if self.candidates is None else self.candidates
+
+    @property
+    def fixed_sites(self) -> Array:
+        """(f,) the indices of the fixed sites; empty if there are none, or they are positions."""
+        if self.fixed is None or self.fixed.ndim == 2:
+            return np.empty(0, np.int64)
+        return self.fixed.astype(np.int64)
+
+    @property
+    def fixed_positions(self) -> Array | None:
+        """(f, d) where the fixed centers stand; None for a matrix."""
+        if self.fixed is not None and self.fixed.ndim == 2:
+            return self.fixed
+        return None if self.sites is None else self.sites[self.fixed_sites]
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the content, whatever the file's line ends, padding or name."""
+        content = hashlib.sha256()
+        for name, array in self._arrays().items():
+            if array is not None:
+                content.update(f"{name}{array.shape}".encode())
+                content.update(array.ravel("K").astype("<f8", copy=False).data)
+        return content.hexdigest()[:20]
+
+    def pose(self, problem: str, metric: str, p: int) -> "Instance":
+        """The instance of this data, which shares its arrays."""
+        instance = object.__new__(Instance)  # the arrays need no second check
+        vars(instance).update(vars(self), problem=problem, metric=metric, p=p)
+        vars(instance).pop("terms", None)
+        instance._check_question()
+        return instance
+
+    @property
+    def _rows(self) -> Array:
+        rows = self.costs if self.points is None else self.points
+        assert rows is not None
+        return rows
+
+    def _arrays(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(Data)}
+
+    def _adopt(
+        self,
+        name: str,
+        dimensions: int | None,
+        signed: bool = False,
+        order: Literal["C", "F"] = "C",
+    ) -> None:
+        """Replace a field by a checked, read-only array that no caller can change."""
+        given = getattr(self, name)
+        if given is None:
+            return
+        frozen = isinstance(given, np.ndarray) and not given.flags.writeable
+        try:
+            array = np.array(given, np.float64, order=order, ndmin=1, copy=None if frozen else True)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{name} must be an array of numbers: {error}") from None
+        if dimensions == 2 and array.ndim == 1 and name != "costs":
+            array = array[:, None]
+        if dimensions is not None and array.ndim != dimensions:
+            raise InputError(f"{name} must be {dimensions}-dimensional, not of shape {array.shape}")
+        check_values(name, array, -LARGEST_VALUE if signed else 0.0)
+        array.flags.writeable = False
+        object.__setattr__(self, name, array)
+
+    def _check_shapes(self) -> None:
+        if self._rows.size == 0 or self.m == 0:
+            raise InputError("there are no points" if self.m else "there are no points or no sites")
+        for name in ("weights", "demands"):
+            array = getattr(self, name)
+            if array is not None and len(array) != self.n:
+                raise InputError(f"there are {len(array)} {name} for {self.n} points")
+        if self.weights is not None and not self.weights.any():
+            raise InputError("all weights are zero")
+        if self.capacities is not None and len(self.capacities) not in (1, self.m):
+            raise InputError(f"there are {len(self.capacities)} capacities for {self.m} sites")
+        for name in ("candidates", "fixed"):
+            array = getattr(self, name)
+            if array is None or array.ndim == 1:
+                continue
+            if self.points is None:
+                raise InputError(f"{name} cannot be coordinates: the costs are a matrix")
+            if array.shape[1:] != self.points.shape[1:]:
+                raise InputError(f"{name} have shape {array.shape}, the points {self.points.shape}")
+
+    def _check_fixed(self) -> None:
+        if self.fixed is None or self.fixed.ndim == 2:
+            return
+        for site in self.fixed:
+            if site != int(site) or not 0 <= site < self.m:
+                raise InputError(f"fixed site {site:g} is not an index from 0 to {self.m - 1}")
+        if len(np.unique(self.fixed)) < len(self.fixed):
+            raise InputError("a fixed site is listed twice")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Instance(Data):
+    """What a solver is asked: n points, m sites and a question. It has no name.
+
+    Its arrays are read-only float64, or None.
+
+    Attributes:
+        problem: Its name, as for `solve`.
+        metric: Likewise.
+        p: The number of centers, the fixed ones included.
+        n: The number of points.
+        points: (n, d) coordinates; None if there are `costs`.
+        costs: (n, m) the cost of serving each point from each site.
+        weights: (n,) what distances are multiplied by; None means 1.
+        demands: (n,) how much capacity each point uses; None means 1.
+        capacities: (m,) one for each site, or (1,) the same for all.
+        min_load: (1,) the least load of a center.
+        balanced: (1,) if it is set, clusters differ in size by at most one.
+        unreachable: (1,) a cost this high stands for a pair that cannot be used.
+        candidates: (m, d) the sites, where they are not the points.
+        fixed: (f,) indices of sites, or (f, d) positions, that stay open.
+
+    Example:
+        >>> instance = locant.Instance(points=[0, 1, 5], problem="weber", metric="euclidean", p=2)
+        >>> instance.n, instance.points.shape
+        (3, (3, 1))
+    """
+
+    problem: str
+    metric: str
+    p: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_question()
+
+    @property
+    def discrete(self) -> bool:
+        return find_problem(self.problem).discrete
+
+    @property
+    def capacitated(self) -> bool:
+        return find_problem(self.problem).capacitated
+
+    @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        """Those of its problem that its data imposes."""
+        possible = find_problem(self.problem).constraints
+        return tuple(c for c in possible if c.field is None or getattr(self, c.field) is not None)
+
+    def capacities_at(self, sites: Array | None) -> Array:
+        """(p,) of the centers on some sites; without sites, all have the same."""
+        return self.terms.capacities[np.zeros(self.p, np.int64) if sites is None else sites]
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The limits on a cluster, spelled out."""
+        least, most = (
+            (self.n // self.p, -(-self.n // self.p)) if self.balanced is not None else (0, self.n)
+        )
+        by_size = self.capacities is None and self.min_load is None
+        demands = np.ones(self.n) if self.demands is None or by_size else self.demands
+        capacity = self.capacities
+        if capacity is None:
+            capacity = np.array([most if by_size else 2 * demands.sum()], np.float64)
+        floor = 0.0 if self.min_load is None else float(self.min_load[0])
+        sites = self.m if self.discrete or len(capacity) > 1 else self.n
+        return Terms(demands, np.broadcast_to(capacity, sites), floor, least, most)
+
+    def _check_question(self) -> None:
+        self._check_metric()
+        self._check_p()
+        if self.discrete and self.fixed is not None and self.fixed.ndim == 2:
+            raise MismatchError(f"{self.problem} takes fixed sites as indices, not as positions")
+        if not self.discrete and self.candidates is not None and self.fixed is None:
+            raise MismatchError(f"{self.problem} puts centers anywhere, so it takes no candidates")
+        limited = self.min_load is not None or self.balanced is not None
+        if self.capacitated and self.capacities is None and not limited:
+            raise MismatchError(f"{self.problem} needs capacity=, min_load= or balanced=true")
+        if self.capacitated and not self.discrete and np.unique(self.terms.capacities).size > 1:
+            raise MismatchError(f"{self.problem} has no sites, so it takes one capacity for all")
+
+    def _check_metric(self) -> None:
+        accepted = find_problem(self.problem).metrics
+        if self.metric not in METRICS:
+            raise unknown("metric", self.metric, METRICS)
+        if self.costs is not None and not self.discrete:
+            raise MismatchError(f"{self.problem} needs coordinates, and the data is a cost matrix")
+        if self.metric not in accepted:
+            raise MismatchError(f"{self.problem} takes {' or '.join(accepted)}, not {self.metric}")
+        if (self.metric == "precomputed") != (self.costs is not None):
+            have = "coordinates" if self.costs is None else "a cost matrix"
+            raise MismatchError(f"the metric {self.metric} does not apply to {have}")
+        for name in ("points", "candidates", "fixed"):
+            array = getattr(self, name)
+            if array is not None and array.ndim == 2:
+                METRICS[self.metric].check_domain(name, array)
+
+    def _check_p(self) -> None:
+        if isinstance(self.p, bool) or not isinstance(self.p, int | np.integer):
+            raise InputError(f"p must be a whole number, not {self.p!r}")
+        object.__setattr__(self, "p", int(self.p))
+        most, what = self.n, "points"
+        if self.discrete and self.m != self.n:
+            most, what = self.m, "sites"
+        if not 1 <= self.p <= most:
+            raise InputError(f"p={self.p} must be from 1 to {most}, the number of {what}")
+        if self.fixed is not None and len(self.fixed) > self.p:
+            raise InputError(f"p={self.p} is less than the {len(self.fixed)} fixed sites")

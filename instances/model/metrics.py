@@ -1,0 +1,95 @@
+"""Every metric: what it can do, and its distance in plain NumPy, which no solver uses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from locant.instances.errors import InputError, MismatchError
+from locant.instances.model.arrays import Array
+
+EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
+
+
+@dataclass(frozen=True)
+class Metric:
+    between: Callable[[Array, Array], Array] | None  # each row of one array and that of another
+    check_domain: Callable[[str, Array], None] = lambda name, rows: None  # by raising
+    whole: Literal["never", "if the data is", "always"] = "never"  # are its distances whole?
+    # New rows and the order of a norm that has the same nearest rows, if there is one.
+    as_norm: Callable[[Array], tuple[Array, int]] | None = lambda rows: (rows, 2)
+    unsquared: str | None = None  # the metric in which a user is shown its distances
+    rounding: float = 0.0  # between two correct programs, however short a distance is
+
+
+def _sqeuclidean(a: Array, b: Array) -> Array:
+    gaps = a - b
+    return np.einsum("ij,ij->i", gaps, gaps)
+
+
+def _haversine(a: Array, b: Array) -> Array:
+    """With the half angle's cosine too, so that antipodes stay exact."""
+    (lat, lon), (other_lat, other_lon) = np.radians(a.T), np.radians(b.T)
+    across = np.cos(lat) * np.cos(other_lat)
+    sine = np.sin((lat - other_lat) / 2) ** 2 + across * np.sin((lon - other_lon) / 2) ** 2
+    cosine = np.sin((lat + other_lat) / 2) ** 2 + across * np.cos((lon - other_lon) / 2) ** 2
+    return EARTH_RADIUS_KM * (2 * np.arctan2(np.sqrt(np.abs(sine)), np.sqrt(np.abs(cosine))))
+
+
+def _angular(a: Array, b: Array) -> Array:
+    u, v = _directions(a), _directions(b)
+    return 2 * np.arctan2(np.linalg.norm(u - v, axis=1), np.linalg.norm(u + v, axis=1))
+
+
+def _jaccard(a: Array, b: Array) -> Array:
+    either = ((a != 0) | (b != 0)).sum(axis=1)
+    return ((a != 0) != (b != 0)).sum(axis=1) / np.maximum(either, 1)
+
+
+def _on_globe(rows: Array) -> Array:
+    lat, lon = np.radians(rows.T)
+    return np.stack([np.sin(lat), np.cos(lat) * np.sin(lon), np.cos(lat) * np.cos(lon)], axis=1)
+
+
+def _directions(rows: Array) -> Array:
+    rows = rows / np.abs(rows).max(axis=1, keepdims=True)
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+
+def _check_degrees(name: str, array: Array) -> None:
+    if array.shape[1] != 2:
+        raise MismatchError(f"haversine needs 2 columns (lat, lon), not {array.shape[1]}")
+    for column, what, limit in ((0, "latitude", 90), (1, "longitude", 360)):
+        if len(rows := np.flatnonzero(np.abs(array[:, column]) > limit)):
+            value = array[rows[0], column]
+            raise InputError(f"{name}[{rows[0]}] has {what} {value:g}, beyond ±{limit}")
+
+
+def _check_directions(name: str, array: Array) -> None:
+    if len(rows := np.flatnonzero(~array.any(axis=1))):
+        raise InputError(f"{name}[{rows[0]}] is all zeros, so it has no angle")
+
+
+METRICS = {
+    "euclidean": Metric(lambda a, b: np.sqrt(_sqeuclidean(a, b))),
+    "euclidean_floor": Metric(lambda a, b: np.floor(np.sqrt(_sqeuclidean(a, b))), whole="always"),
+    "sqeuclidean": Metric(_sqeuclidean, whole="if the data is", unsquared="euclidean"),
+    "manhattan": Metric(
+        lambda a, b: np.abs(a - b).sum(axis=1),
+        whole="if the data is",
+        as_norm=lambda rows: (rows, 1),
+    ),
+    "haversine": Metric(
+        _haversine,
+        _check_degrees,
+        as_norm=lambda rows: (_on_globe(rows), 2),
+        rounding=1e-14 * EARTH_RADIUS_KM,
+    ),
+    "angular": Metric(
+        _angular, _check_directions, as_norm=lambda rows: (_directions(rows), 2), rounding=1e-14
+    ),
+    "hamming": Metric(lambda a, b: (a != b).mean(axis=1), as_norm=None),
+    "jaccard": Metric(_jaccard, as_norm=None),
+    "precomputed": Metric(None, whole="if the data is"),
+}

@@ -1,0 +1,53 @@
+"""How the user asks for their data to be read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from locant.instances.errors import InputError, unknown
+from locant.instances.readers.tables.roles import ROLES
+
+COLUMN_KEYS = (*ROLES, "features")
+
+
+@dataclass(frozen=True)
+class Reading:
+    columns: Mapping[str, Any] = field(default_factory=dict)  # a role, and its column or False
+    candidates: Any = None  # a path, or a frame
+    fixed: Sequence[Any] | None = None  # ids, or the name of a column
+    metric: str | None = None  # some metrics say that the cells are costs, or may be text
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        for role, name in self.columns.items():
+            if role not in COLUMN_KEYS:
+                raise unknown("key", f"columns.{role}", [f"columns.{key}" for key in COLUMN_KEYS])
+            if role == "features" and not isinstance(name, list | tuple):
+                raise InputError("columns.features must be a list, such as [height,width]")
+
+    @property
+    def changes_data(self) -> bool:
+        return bool(self.columns) or self.candidates is not None or self.fixed is not None
+
+    @property
+    def sites_name(self) -> str:
+        return self.candidates if isinstance(self.candidates, str) else "candidates"
+
+    def chosen_for(self, table: Any, other: Any) -> dict[str, Any]:
+        """The column names that concern one table: a name may be in the other one instead."""
+
+        def has(one: Any, name: Any) -> bool:
+            return one is not None and str(name).casefold() in map(str.casefold, one.header)
+
+        chosen = {
+            r: name for r, name in self.columns.items() if has(table, name) or not has(other, name)
+        }
+        if (
+            self.fixed is not None
+            and len(self.fixed) == 1
+            and table.named
+            and has(table, self.fixed[0])
+        ):
+            chosen["fixed"] = self.fixed[0]
+        return chosen

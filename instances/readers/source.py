@@ -1,0 +1,125 @@
+"""Data as it was read, with the question that its file or the catalogue asks of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from locant.instances.errors import InputError, MismatchError, unknown
+from locant.instances.model import Array, Data, Instance
+from locant.instances.model.problems import find_problem
+
+
+class Naming(NamedTuple):
+    """What the user calls some points or sites. Without ids, they go by their index from 0."""
+
+    ids: Any = None  # a Polars series of text
+    names: Any = None
+
+    def name_of(self, index: int) -> str:
+        own = self.names if self.ids is None else self.ids
+        return str(index) if own is None else f"'{own[int(index)]}'"
+
+    def find(self, wanted: Sequence[Any], count: int) -> list[int]:
+        """The index of each id, or failing that of each name."""
+        places: dict[str, list[int]] = {}
+        for texts in (self.ids if self.ids is not None else map(str, range(count)), self.names):
+            own: dict[str, list[int]] = {}
+            for index, text in enumerate(() if texts is None else texts):
+                own.setdefault(text, []).append(index)
+            places = own | places
+        for name in map(str, wanted):
+            if name not in places:
+                raise unknown("site", name, list(places)[:5000], "It must be an id or a name.")
+            if len(places[name]) > 1:
+                raise InputError(f"{len(places[name])} sites are called '{name}'")
+        return [places[str(name)][0] for name in wanted]
+
+
+class Labels(NamedTuple):
+    """For speaking of a solution in the user's terms. No solver sees them."""
+
+    points: Naming = Naming()
+    sites: Naming = Naming()
+    axes: tuple[str, ...] | None = None  # empty if the coordinates are only codes
+    mean: Array | float = 0.0  # what undoes any scaling
+    spread: Array | float = 1.0
+
+
+@dataclass(frozen=True)
+class Source:
+    data: Data
+    problem: str = "pmedian"
+    metric: str | None = None
+    p: int | None = None
+    labels: Labels = Labels()  # noqa: RUF009
+    notes: tuple[str, ...] = ()  # what the user should know about how it was read
+    needs_limits: bool = False  # the user asked for them, so no problem may ignore them
+    demand_is_weight: bool = False  # where there are no capacities and no other weights
+
+    def limited(
+        self, capacity: Any = None, min_load: float | None = None, balanced: bool = False
+    ) -> "Source":
+        """With the user's own limits, which make the problem a capacitated one."""
+        given = {"capacities": capacity, "min_load": min_load, "balanced": 1 if balanced else None}
+        given = {name: value for name, value in given.items() if value is not None}
+        if not given:
+            return self
+        problem = self.problem if find_problem(self.problem).capacitated else "cpmp"
+        return replace(self, data=replace(self.data, **given), problem=problem, needs_limits=True)
+
+    def scaled(self, scale: str | None) -> "Source":
+        """`standard` gives each coordinate the mean 0 and the deviation 1."""
+        data = self.data
+        if scale is None:
+            return self
+        if scale != "standard":
+            raise unknown("scale", scale, ["standard"])
+        if data.points is None or self.metric == "haversine" or self.labels.axes == ():
+            raise InputError("scale=standard applies to numeric features only")
+        mean, spread = data.points.mean(axis=0), data.points.std(axis=0)
+        spread = np.where(spread > 1e-12 * np.abs(mean), spread, 1.0)
+        arrays = {name: getattr(data, name) for name in ("points", "candidates", "fixed")}
+        arrays = {
+            k: (a - mean) / spread for k, a in arrays.items() if a is not None and a.ndim == 2
+        }
+        labels = self.labels._replace(mean=mean, spread=spread)
+        return replace(self, data=replace(data, **arrays), labels=labels)
+
+    def pose(
+        self, problem: str | None = None, metric: str | None = None, p: int | None = None
+    ) -> Instance:
+        """The instance, with the source's own choice for whatever is None."""
+        problem = problem or self.problem
+        kind = find_problem(problem)
+        if self.needs_limits and not kind.capacitated:
+            other = "cpmp" if kind.discrete else "cccp"
+            raise MismatchError(f"{problem} has no limits on loads; problem={other} has")
+        p = self.p if p is None else p
+        if p is None:
+            raise InputError("p is not set: add p=<number of centers>")
+        data = self.data if kind.capacitated else self._uncapacitated
+        _ = data.digest  # computed once, for all that is posed of it
+        return data.pose(problem, metric or self._default_metric(problem), p)
+
+    @cached_property
+    def _uncapacitated(self) -> Data:
+        if self.demand_is_weight and self.data.weights is None and self.data.demands is not None:
+            return replace(self.data, weights=self.data.demands)
+        return self.data
+
+    def _default_metric(self, problem: str) -> str:
+        accepted = find_problem(problem).metrics
+        if self.data.costs is not None:
+            return "precomputed"
+        if self.metric in accepted:
+            return self.metric
+        if self.metric == "haversine":
+            raise MismatchError(
+                f"{problem} cannot measure great-circle distances between latitudes and "
+                f"longitudes, as pmedian, cpmp and weber can; metric={accepted[0]} would treat "
+                "the degrees as a plane"
+            )
+        return accepted[0]

@@ -1,0 +1,56 @@
+"""A few weighted points that stand for many, where clusters are large."""
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.core.context import Context
+from locant.solvers.core.layout import Layout, Placement, from_coordinates, frozen, restrict
+from locant.solvers.core.starts import seeded_start
+from locant.solvers.local.alternation import Clustering
+
+
+def condense(
+    layout: Layout, best: Placement, count: int, context: Context
+) -> tuple[Layout, Placement]:
+    """The small problem, and `best`'s centers in it. Its `site_ids` name the layout's sites."""
+    space, p = layout.space, layout.p
+    if space.tree.depth:
+        points, places, weights = _grouped(layout, count, context)
+    else:
+        draws = context.rng.multinomial(count, space.weights / space.weights.sum())
+        points = np.flatnonzero(draws)
+        places, weights = space.points[points], draws[points].astype(np.float64)
+    sites = np.zeros(p, np.int64)
+    if space.discrete:
+        m = len(space.sites)
+        others = points if space.sites_are_points else context.rng.permutation(m)[:count]
+        offered = np.concatenate([best.sites, np.setdiff1d(others, best.sites)])
+        small, sites = restrict(layout, points, p, offered), np.arange(p)
+        weights = frozen(
+            weights[np.argsort(points)[np.searchsorted(np.sort(points), small.point_ids)]]
+        )
+        small = small._replace(space=small.space._replace(weights=weights))
+    else:
+        small = from_coordinates(space.metric, False, places, weights, None, p)
+    small = small._replace(
+        fixed_sites=sites[: layout.fixed], fixed_positions=layout.fixed_positions
+    )
+    return small, best._replace(cost=np.inf, sites=sites)
+
+
+def _grouped(layout: Layout, count: int, context: Context) -> tuple[Array, Array, Array]:
+    """Many small clusters: the point that each grew from, its center and its weight."""
+    space = layout.space
+    space = space._replace(sites=space.points, sites_are_points=True)
+    grouping = Layout(
+        space,
+        count,
+        layout.fixed_sites[:0],
+        layout.fixed_positions[:0],
+        layout.point_ids,
+        layout.point_ids,
+    )
+    seeds = seeded_start(grouping, "spread", context)
+    groups = Clustering(grouping, seeds, space.points[seeds], context).settle(context, rounds=1)
+    weights = np.bincount(groups.clusters.label, space.weights, count)
+    return groups.centers.site, groups.centers.position, weights

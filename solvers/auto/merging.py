@@ -1,0 +1,97 @@
+"""Points that coincide: finding them quickly, and solving them as one of their joint weight."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array, Instance
+from locant.solvers.core.context import Context
+from locant.solvers.core.hashing import row_hashes
+from locant.solvers.core.preparing import UNNOTICED
+from locant.solvers.core.solution import Solution
+
+Solve = Callable[[Instance, Any, Context], Solution]
+
+LEAST_MERGED = 0.1  # the share of the points that must go, for merging to repay its time
+SAMPLED = 20_000  # points; where these all differ, too few coincide
+
+
+class Merged(NamedTuple):
+    """Both instances have the same optimum, since a second center in one place gains nothing."""
+
+    whole: Instance
+    instance: Instance
+    kept: Array  # (k,) the points of `whole` that `instance` has
+    owner: Array  # (n,) the one of those that stands for each point
+
+    def unmerged(self, solution: Solution) -> Solution:
+        """Where there are more centers than places, the others stand on points that were merged."""
+        whole, labels, index = self.whole, solution.labels[self.owner], solution.center_index
+        assert whole.points is not None
+        assert solution.centers is not None
+        extra = np.delete(np.arange(whole.n), self.kept)[: whole.p - self.instance.p]
+        labels[extra] = self.instance.p + np.arange(len(extra))
+        if index is not None and whole.candidates is None:
+            index = np.concatenate([self.kept[index], extra])
+        centers = np.concatenate([solution.centers, whole.points[extra]])
+        return replace(solution, labels=labels, centers=centers, center_index=index)
+
+
+def merging_repeats(solve: Solve) -> Solve:
+    """Have a solver see coincident points as one. They would slow every step, and add nothing."""
+
+    @wraps(solve)
+    def solve_merged(instance: Instance, settings: Any, context: Context) -> Solution:
+        plain = not instance.capacitated and context.initial is None
+        if not plain or (merged := merge_repeats(instance)) is None:
+            return solve(instance, settings, context)
+        context.reserve(max(context.seconds / 4 - UNNOTICED, 0.0))  # to take them apart again
+        return merged.unmerged(solve(merged.instance, settings, context))
+
+    return solve_merged
+
+
+def merge_repeats(instance: Instance) -> Merged | None:
+    """For a problem without limits on loads. None if too few points coincide."""
+    points, n = instance.points, instance.n
+    if points is None:
+        return None
+    rows = points != 0 if instance.metric == "jaccard" else points
+    count = min(n, SAMPLED, 1_000_000 // points.shape[1] + 100)
+    sample = np.sort(row_hashes(rows[np.random.default_rng(0).choice(n, count, replace=False)]))
+    if np.diff(sample).all():
+        return None
+    hashes = row_hashes(rows)
+    order = np.argsort(hashes)
+    starts = np.flatnonzero(np.append(True, np.diff(hashes[order]) != 0))
+    first = np.empty(n, np.int64)
+    first[order] = np.repeat(np.minimum.reduceat(order, starts), np.diff(starts, append=n))
+    fixed, on_points = instance.fixed_sites, instance.candidates is None
+    if on_points:
+        first[fixed] = fixed
+    is_kept = first == np.arange(n)
+    kept, owner = np.flatnonzero(is_kept), (np.cumsum(is_kept) - 1)[first]
+    p = instance.p if instance.discrete and not on_points else min(instance.p, len(kept))
+    # A fixed position may be of use to no point, and then one center a place is not enough.
+    crowded = p < instance.p and instance.fixed is not None and not (on_points and len(fixed))
+    if len(kept) > (1 - LEAST_MERGED) * n or crowded or not _are_equal(rows, first):
+        return None
+    smaller = Instance(
+        points=points[kept],
+        weights=np.bincount(owner, instance.weights),
+        candidates=instance.candidates,
+        problem=instance.problem,
+        metric=instance.metric,
+        p=p,
+        fixed=owner[fixed] if on_points and len(fixed) else instance.fixed,
+    )
+    return Merged(instance, smaller, kept, owner)
+
+
+def _are_equal(points: Array, first: Array) -> bool:
+    step = 50_000 // points.shape[1] + 1
+    parts = (slice(start, start + step) for start in range(0, len(points), step))
+    return all(np.array_equal(points[part], points.take(first[part], axis=0)) for part in parts)

@@ -1,0 +1,31 @@
+"""How `auto` spends its budget: on rounds of trials, or on passes over regions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from locant.solvers.auto.parameters import ROUNDS
+from locant.solvers.core.clock import optional
+from locant.solvers.core.context import UNLIMITED, Context
+from locant.solvers.core.layout import Placement
+from locant.solvers.local.regions import RegionSolver
+
+
+def trial_rounds(plan: range, context: Context) -> Iterator[list[int]]:
+    """The efforts of each round's trials, which grow. The caller counts the iterations."""
+    # Only under a time budget alone may the answer depend on the number of workers.
+    width = 2 * context.workers if len(plan) == UNLIMITED else ROUNDS.width
+    while context.iterations < len(plan) and not context.expired():
+        numbers = plan[context.iterations : context.iterations + width]
+        yield [min((number + 1).bit_length() - 1, ROUNDS.most_effort) for number in numbers]
+
+
+def passes(solver: RegionSolver, p: int, r: int, plan: range, context: Context) -> Placement:
+    """A pass ends when most centers have been in a region. Each gets more effort."""
+    waiting, done = np.ones(p, np.bool_), 0
+    with optional(context):
+        for _ in context.iterate(plan):
+            waiting[solver.round(waiting, r, min(done, ROUNDS.most_effort - 1), context)[0]] = False
+            if waiting.mean() < ROUNDS.pass_ends_at:
+                waiting[:], done = True, done + 1
+    return solver.placement()

@@ -1,0 +1,93 @@
+"""First solutions under capacities."""
+
+import math
+
+import numpy as np
+
+from locant.instances.model import Array, Instance
+from locant.solvers.capacitated.packing import Packing
+from locant.solvers.capacitated.rough import equal_loads, packed, with_room
+from locant.solvers.core.clock import check_time, optional
+from locant.solvers.core.context import Context
+from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.starts import AnyRule, first_centers, positions_of
+from locant.solvers.kernels.fitting import FIRST, ROOMIEST
+
+REPAIR_SHARE = 0.4  # of the time that remains
+ATTEMPTS = 12  # at getting within the limits, before a search goes on without
+
+
+def first_packing(
+    instance: Instance, layout: Layout, rule: AnyRule, context: Context
+) -> tuple[Packing, Placement]:
+    """A local minimum; within the limits, unless many attempts fail."""
+    packing, best = Packing(layout, context), layout.spare
+    with optional(context, best is not None):
+        found = _local_minimum(instance, packing, rule, context)
+        best = found if best is None or found.cost < best.cost else best
+    assert best is not None
+    context.report(best.cost)
+    return packing, best
+
+
+def _local_minimum(
+    instance: Instance, packing: Packing, rule: AnyRule, context: Context
+) -> Placement:
+    check_time(context)
+    layout, spare = packing.layout, packing.layout.spare
+    crowded = layout.p > 50 and not layout.space.costs.size and usage(layout) > 0.7
+    if context.initial is None and crowded and not layout.fixed:
+        sites, labels = (spare.sites, spare.labels) if spare else equal_loads(layout, context)
+        packing.place(sites, layout.space.sites[sites], labels)
+    else:
+        sites, positions = first_centers(instance, layout, rule, context)
+        if context.initial is None:
+            sites = with_room(layout, sites)
+            positions = positions_of(layout, sites)
+        packing.place(sites, positions)
+    with context.leaving(REPAIR_SHARE if spare else 0.0):
+        best, hurried = packing.settle(context), context.expired()
+    if best.cost == math.inf and hurried and spare:
+        # Penalties that grow slowly find better solutions, and high ones find one at once.
+        packing.bins.bin["penalty"] *= 1e4
+        best = packing.anneal(np.empty(0), context)
+    return repaired(packing, best, context)
+
+
+def repaired(packing: Packing, best: Placement, context: Context) -> Placement:
+    """If a solution is not within the limits, one that is, unless many attempts fail."""
+    for attempt in range(ATTEMPTS):
+        if best.cost < math.inf or (attempt > 1 and context.expired()):
+            break
+        best = _tightly(packing, best, attempt, context)
+    return best
+
+
+def packing_at(packing: Packing, sites: Array) -> Packing:
+    """Centers at these sites, or at larger ones, with each point at the nearest that has room."""
+    sites = with_room(packing.layout, sites)
+    return packing.place(sites, positions_of(packing.layout, sites))
+
+
+def usage(layout: Layout) -> float:
+    assert layout.limits is not None
+    return float(layout.limits.demand.sum() / (layout.p * layout.limits.capacity.mean() or 1.0))
+
+
+def _tightly(packing: Packing, last: Placement, attempt: int, context: Context) -> Placement:
+    """Start from a packing that ignores distance: largest first, each where most room is left."""
+    check_time(context)
+    layout, limits = packing.layout, packing.limits
+    sites = with_room(layout, last.sites, spare=attempt / 4)
+    positions = last.positions if packing.bins.centroids else positions_of(layout, sites)
+    labels = last.labels
+    if attempt % 2:
+        labels = packed(limits, sites, labels, FIRST if attempt % 4 == 3 else ROOMIEST)
+    packing.place(sites, positions, labels)
+    packing.bins.bin["penalty"] *= 1e4 if attempt % 2 else 1.0
+    temperature = (
+        0.0 if attempt in (1, 3) else packing.search.usual_penalty * limits.grain * 2**attempt
+    )
+    return packing.anneal(
+        np.linspace(temperature, 0, 60 * bool(temperature), endpoint=False), context
+    )

@@ -1,0 +1,1 @@
+"""What every solver needs: its context, an instance's layout, the clock and first solutions."""

@@ -1,0 +1,205 @@
+"""What a solver is given besides its instance: a seed, a budget, a trace and `map`."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.core.settings import require
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Work = Callable[[Any, Item, "Context"], Result]
+
+UNLIMITED = sys.maxsize
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Whichever limit comes first ends a run."""
+
+    seconds: float | None = None
+    iterations: int | None = None
+    target: float | None = None
+
+    def __post_init__(self) -> None:
+        require(self.seconds is None or self.seconds > 0, "seconds", "above 0")
+        require(self.iterations is None or self.iterations >= 1, "iterations", "at least 1")
+
+
+@dataclass(frozen=True)
+class Job:
+    """One call of `map`: what is needed to run any of its items in any process."""
+
+    function: Work[Any, Any]
+    seed: np.random.SeedSequence
+
+    def run(self, shared: Any, index: int, item: Any, deadline: float) -> Any:
+        """`deadline` is on this process's `time.perf_counter` clock."""
+        seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, index))
+        context = Context(seed, shared=shared)
+        context.deadline = deadline
+        return self.function(shared, item, context)
+
+
+class Executor(Protocol):
+    def __call__(
+        self, job: Job, shared: Any, items: Iterable[Any], deadline: float
+    ) -> Generator[Any, None, None]:
+        """Yield the results in the order of the items, which may be endless."""
+
+
+def run_inline(
+    job: Job, shared: Any, items: Iterable[Any], deadline: float
+) -> Generator[Any, None, None]:
+    for index, item in enumerate(items):
+        yield job.run(shared, index, item, deadline)
+
+
+class Context:
+    """What a solver is given besides its instance. The clock starts when it is made.
+
+    Attributes:
+        seed: The run's `numpy.random.SeedSequence`.
+        rng: A NumPy generator from that seed.
+        budget: The limits `seconds`, `iterations` and `target`, each of which may be None.
+        initial: (p,) sites or (p, d) positions to start from, the fixed first; or None.
+
+    Example:
+        >>> context = locant.Context(np.random.SeedSequence(0))
+        >>> for step in context.iterate(context.plan(None, default=3)):
+        ...     context.report(10 - step)
+        >>> list(context.map(lambda shared, item, own: shared * item, [1, 2], shared=5))
+        [5, 10]
+    """
+
+    def __init__(
+        self,
+        seed: np.random.SeedSequence,
+        budget: Budget | None = None,
+        executor: Executor = run_inline,
+        shared: Any = None,
+        initial: Array | None = None,
+    ) -> None:
+        self.initial = initial  # (p,) sites or (p, d) positions to start from, the fixed first
+        self.seed = seed
+        self.budget = budget or Budget()
+        self.started = time.perf_counter()
+        self.deadline = self.started + (self.budget.seconds or math.inf)
+        self.iterations = 0
+        self.best = math.inf
+        self.droppable = False  # whether the run has a solution without the step in hand
+        self.trace: list[tuple[float, float]] = []  # seconds, objective
+        self._executor, self._shared = executor, shared
+        self._maps, self._timed_out = 0, False
+        self.workers: int = getattr(executor, "workers", 1)
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    def report(self, objective: float) -> None:
+        """Note a valid solution. The trace keeps the improvements.
+
+        Args:
+            objective: Its cost.
+        """
+        if objective < self.best * (1 - 1e-12):
+            self.best = objective
+            self.trace.append((self.seconds, objective))
+
+    def expired(self) -> bool:
+        """Whether the time is up or the target is reached."""
+        return self.reached_target() or time.perf_counter() >= self.deadline
+
+    @property
+    def timed(self) -> bool:
+        """Whether there is a deadline, so that a method that has finished should go on."""
+        return self.deadline < math.inf
+
+    def reserve(self, seconds: float) -> None:
+        """Expire this much earlier, to leave time for putting the answer together."""
+        self.deadline -= seconds
+
+    @contextmanager
+    def leaving(self, share: float, finishing: bool = False) -> Iterator[None]:
+        """Within the block, expire in time to leave a share of the seconds that remain.
+
+        `finishing` says that the share is only for finishing the answer. If the block expires, it
+        is then the time that has ended the run, however early the rest is done.
+        """
+        seconds = share * max(self.deadline - time.perf_counter(), 0.0) if self.timed else 0.0
+        self.reserve(seconds)
+        try:
+            yield
+        finally:
+            self._timed_out |= finishing and self.expired()
+            self.reserve(-seconds)
+
+    def aside(self) -> "Context":
+        """A context for an auxiliary problem, whose costs belong in no trace and meet no target."""
+        context = Context(self.seed)
+        context.deadline, context.rng, context.droppable = self.deadline, self.rng, self.droppable
+        return context
+
+    def plan(self, setting: int | None, default: int) -> range:
+        """The iterations that a method may make: endless under a time budget alone.
+
+        Args:
+            setting: The method's own limit, or None.
+            default: How many to make if there is no limit at all.
+        """
+        limits = [limit for limit in (setting, self.budget.iterations) if limit is not None]
+        return range(min(limits, default=UNLIMITED if self.timed else default))
+
+    def iterate(self, plan: Iterable[Item]) -> Iterator[Item]:
+        """Go through a plan and count the iterations, until the budget expires after one.
+
+        Args:
+            plan: Any steps, such as those of `plan` or the results of `map`.
+        """
+        for step in plan:
+            self.iterations += 1
+            yield step
+            if self.expired():
+                return
+
+    def map(
+        self, function: Work[Item, Result], items: Iterable[Item], shared: Any = None
+    ) -> Generator[Result, None, None]:
+        """Yield `function(shared, item, context)` for each item, in order, from any process.
+
+        Args:
+            function: Its context has this deadline, and a seed that follows the item's index.
+            items: They are drawn as they are needed, so they may be endless. They must not depend
+                on this call's results.
+            shared: It is sent once, arrives read-only and must not be changed afterwards. By
+                default the instance.
+        """
+        self._maps += 1
+        key = (*self.seed.spawn_key, self._maps)
+        job = Job(function, np.random.SeedSequence(self.seed.entropy, spawn_key=key))
+        return self._executor(job, self._shared if shared is None else shared, items, self.deadline)
+
+    def stop_reason(self) -> str:
+        if self.reached_target():
+            return "target"
+        if self._timed_out or self.expired():
+            return "seconds"
+        limit = self.budget.iterations
+        return "iterations" if limit is not None and self.iterations >= limit else "finished"
+
+    def reached_target(self) -> bool:
+        target = self.budget.target
+        return target is not None and self.best <= target + 1e-12 * abs(target)

@@ -1,0 +1,32 @@
+"""From a placement in a layout's numbering to a solution in the instance's."""
+
+import numpy as np
+
+from locant.instances.model import Array, Instance
+from locant.solvers.core.embedding import unembed
+from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.solution import Solution
+from locant.solvers.core.unreachable import nearest_for_weightless
+
+
+def to_solution(instance: Instance, layout: Layout, placement: Placement) -> Solution:
+    labels = np.empty(instance.n, np.int64)
+    labels[layout.point_ids] = placement.labels
+    centers, index = to_centers(instance, layout, placement.sites, placement.positions)
+    if index is not None and instance.unreachable is not None and layout.limits is None:
+        nearest_for_weightless(instance, index, labels)
+    if index is not None and layout.space.sites_are_points and layout.limits is None:
+        labels[index] = np.arange(len(index))  # among coincident centers, each serves its own point
+    return Solution(placement.cost, labels, centers, index)
+
+
+def to_centers(
+    instance: Instance, layout: Layout, sites: Array, positions: Array
+) -> tuple[Array | None, Array | None]:
+    """A solution's `centers` and `center_index`."""
+    if instance.discrete:
+        index = layout.site_ids[sites]
+        return None if instance.sites is None else instance.sites[index], index
+    centers = unembed(instance.metric, positions)
+    centers[: layout.fixed] = instance.fixed_positions
+    return centers, None

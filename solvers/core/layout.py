@@ -1,0 +1,227 @@
+"""An instance laid out for the kernels, and its subproblems."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array, Instance
+from locant.instances.model.metrics import METRICS
+from locant.solvers.core.embedding import embed
+from locant.solvers.core.unreachable import penalised
+from locant.solvers.kernels import space as metrics
+from locant.solvers.kernels.bins import Limits
+from locant.solvers.kernels.space import Shortlist, Space, tabulate
+from locant.solvers.kernels.tree import Tree, build_tree
+
+LEAF_POINTS = 12  # a leaf holds from this many points to twice as many
+LEAST_INDEXED = 100
+MOST_INDEXED_DIMENSIONS = 6
+
+_CODES = {name: getattr(metrics, name.upper()) for name in METRICS}
+
+
+class Placement(NamedTuple):
+    """A solution in the layout's numbering. Fixed centers come first."""
+
+    cost: float
+    sites: Array  # (p,)
+    positions: Array  # (p, d)
+    labels: Array  # (n,)
+    costs: Array  # (n,) weighted
+
+
+class Layout(NamedTuple):
+    space: Space
+    p: int
+    fixed_sites: Array  # (f,) where the problem is continuous, any sites
+    fixed_positions: Array  # (f, d)
+    point_ids: Array  # (n,) each point's index in what the layout was made from
+    site_ids: Array  # (m,)
+    whole_costs: bool = False  # known to make every solution cost a whole number
+    limits: Limits | None = None  # where the problem is capacitated
+    near_sites: Array | None = None  # (n, k) then, if they have been found
+    spare: Placement | None = (
+        None  # a rough solution, in case the time ends before there is another
+    )
+    pass_seconds: float = (
+        0.0  # to give each point its nearest center; 0 if short, or without a budget
+    )
+
+    @property
+    def fixed(self) -> int:
+        return len(self.fixed_sites)
+
+    @property
+    def on_sphere(self) -> bool:
+        return bool(self.space.metric & metrics.SPHERICAL)
+
+    def or_spare(self, found: Placement | None) -> Placement:
+        """What a search has found, unless that is nothing within the limits."""
+        best = found if found is not None and found.cost < np.inf else self.spare or found
+        assert best is not None
+        return best
+
+
+def lay_out(instance: Instance) -> Layout:
+    layout = _lay_out_costs(instance)
+    if not instance.capacitated:
+        return layout
+    terms = instance.terms
+    grain = float(terms.demands.mean()) or 1.0
+    sizes = (terms.least_size, terms.most_size)
+    limits = Limits(terms.demands, terms.capacities, terms.min_load, *sizes, grain)
+    return layout._replace(limits=some_limits(limits, layout.point_ids, layout.site_ids))
+
+
+def some_limits(limits: Limits, points: Array | slice, sites: Array) -> Limits:
+    demand, capacity = frozen(limits.demand[points]), frozen(limits.capacity[sites])
+    return limits._replace(demand=demand, capacity=capacity)
+
+
+def _lay_out_costs(instance: Instance) -> Layout:
+    n, metric = instance.n, _CODES[instance.metric]
+    weights = np.ones(n) if instance.weights is None else instance.weights
+    fixed = instance.fixed_sites
+    if instance.costs is not None:
+        layout = from_matrix(instance.costs.T, weights, instance.p)
+        if instance.unreachable is not None:
+            costs, weights = penalised(layout.space.costs, weights, instance.unreachable[0])
+            space = layout.space._replace(costs=frozen(costs), weights=frozen(weights))
+            layout = layout._replace(space=space)
+        return layout._replace(fixed_sites=fixed, fixed_positions=np.empty((len(fixed), 0)))
+    points = embed(instance.metric, instance.points)
+    own_sites = instance.discrete and instance.candidates is not None
+    sites = embed(instance.metric, instance.candidates) if own_sites else None
+    layout = from_coordinates(metric, instance.discrete, points, weights, sites, instance.p)
+    if instance.fixed is not None:
+        positions = embed(instance.metric, instance.fixed_positions)
+        fixed = inverse(layout.site_ids)[fixed if instance.discrete else range(len(positions))]
+        layout = layout._replace(fixed_sites=fixed, fixed_positions=positions)
+    return layout
+
+
+def has_tree(metric: str, n: int, d: int) -> bool:
+    return indexable(_CODES[metric], n, d + (metric == "haversine"))
+
+
+def indexable(metric: int, n: int, d: int) -> bool:
+    return bool(metric & metrics.BY_AXES) and d <= MOST_INDEXED_DIMENSIONS and n >= LEAST_INDEXED
+
+
+def restrict(
+    layout: Layout, points: Array, p: int, sites: Array | None = None, indexed: bool = True
+) -> Layout:
+    """The subproblem of some points, with no fixed center. By default they are its sites too."""
+    space, weights = layout.space, layout.space.weights[points]
+    if space.metric == metrics.PRECOMPUTED:
+        if sites is None or 4 * len(sites) < len(space.sites):
+            costs = space.costs[np.ix_(points if sites is None else sites, points)]
+        else:
+            costs = space.costs.take(points, axis=1)[sites]
+        part = from_matrix(costs, weights, p)
+    else:
+        places = None if sites is None else space.sites[sites]
+        part = from_coordinates(
+            space.metric, space.discrete, space.points[points], weights, places, p, indexed
+        )
+    site_ids = (points if sites is None else sites)[part.site_ids]
+    point_ids = points[part.point_ids]
+    limits = layout.limits and some_limits(layout.limits, point_ids, site_ids)
+    return part._replace(point_ids=point_ids, site_ids=site_ids, limits=limits)
+
+
+def site_costs(space: Space, site: int) -> Array:
+    """(n,) the weighted cost of each point from a site."""
+    if space.metric == metrics.PRECOMPUTED:
+        return space.weights * space.costs[site]
+    costs = np.empty((1, len(space.weights)))
+    tabulate(space._replace(sites=space.sites[site : site + 1]), costs)
+    return space.weights * costs[0]
+
+
+def inverse(order: Array) -> Array:
+    """Of a permutation: each item's place in it."""
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    return places
+
+
+def frozen(array: Array) -> Array:
+    """A read-only view. Numba would compile again for writable arrays, and Ray delivers none."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
+
+
+_NO_COSTS = frozen(np.empty((0, 0)))
+_NO_TREE = Tree(0, frozen(np.zeros(1, np.uint32)), frozen(np.zeros(1)), frozen(np.zeros((2, 0))))
+NO_SHORTLIST = Shortlist(
+    frozen(np.empty((0, 0), np.uint32)),
+    *(frozen(np.empty(0, kind)) for kind in (np.float64, np.int64, np.uint32, np.float64)),
+)
+_NO_SITES = np.empty(0, np.int64)
+
+
+def from_coordinates(
+    metric: int,
+    discrete: bool,
+    points: Array,
+    weights: Array,
+    sites: Array | None,
+    p: int,
+    indexed: bool = True,
+) -> Layout:
+    n, d = points.shape
+    columns, order, tree = _transposed(points), np.arange(n), _NO_TREE
+    if indexed and indexable(metric, n, d):
+        depth = (n // LEAF_POINTS).bit_length() - 1
+        leaves = 1 << depth
+        tree = Tree(
+            depth, np.zeros(leaves, np.uint32), np.zeros(leaves), np.zeros((2 << depth, 2 * d))
+        )
+        build_tree(tree, columns, order)
+        tree = Tree(depth, *map(frozen, tree[1:]))
+        points, weights = columns.T, weights[order]
+    points = frozen(points)
+    space = Space(
+        metric=metric,
+        plane=d == 2 and metric & (metrics.SQUARED | metrics.SPHERICAL) == metrics.SQUARED,
+        discrete=discrete,
+        sites_are_points=sites is None,
+        points=points,
+        columns=frozen(columns),
+        weights=frozen(weights),
+        sites=points if sites is None else frozen(sites),
+        costs=_NO_COSTS,
+        shortlist=NO_SHORTLIST,
+        tree=tree,
+    )
+    site_ids = order if sites is None else np.arange(len(sites))
+    return Layout(space, p, _NO_SITES, np.empty((0, d)), order, site_ids)
+
+
+def _transposed(rows: Array) -> Array:
+    """A copy. NumPy's own is several times slower on wide rows, as it leaves the cache."""
+    columns = np.empty(rows.shape[::-1])
+    step = max(50_000 // max(rows.shape[1], 1), 64)
+    for start in range(0, len(rows), step):
+        columns[:, start : start + step] = rows[start : start + step].T
+    return columns
+
+
+def from_matrix(costs: Array, weights: Array, p: int) -> Layout:
+    m, n = costs.shape
+    space = Space(
+        metric=metrics.PRECOMPUTED,
+        plane=False,
+        discrete=True,
+        sites_are_points=m == n and not costs.diagonal().any(),
+        points=frozen(np.empty((n, 0))),
+        columns=frozen(np.empty((0, n))),
+        weights=frozen(weights),
+        sites=frozen(np.empty((m, 0))),
+        costs=frozen(costs),
+        shortlist=NO_SHORTLIST,
+        tree=_NO_TREE,
+    )
+    return Layout(space, p, _NO_SITES, np.empty((0, 0)), np.arange(n), np.arange(m))

@@ -1,0 +1,38 @@
+"""What the engine needs to know about a solver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from locant.instances.errors import MismatchError
+from locant.instances.model import Instance
+from locant.instances.model.problems import SITING, TOTAL_DISTANCE, Constraint, find_problem
+from locant.solvers.core.context import Context
+from locant.solvers.core.solution import Solution
+
+
+@dataclass(frozen=True)
+class Method:
+    """A solver's module holds one of these as `METHOD`. All that it does not list is refused."""
+
+    solve: Callable[[Instance, Any, Context], Solution]
+    settings: type  # a frozen dataclass whose fields all have defaults
+    problems: tuple[str, ...]
+    summary: str
+    warm_up: Callable[[Instance], None]  # compiles or loads the kernels, before the clock starts
+    honours: tuple[Constraint, ...] = SITING
+    minimises: tuple[str, ...] = (TOTAL_DISTANCE,)
+    takes_initial: bool = False  # centers to start from
+    refuse: Callable[[Instance, Any], None] = lambda instance, settings: None  # by raising
+    chooses_p: Callable[[Any], bool] = lambda settings: False  # if so, p is only the most
+
+    def check(self, name: str, instance: Instance, settings: Any, initial: bool) -> None:
+        """Raises `MismatchError` unless it can answer exactly what is asked."""
+        if instance.problem not in self.problems:
+            raise MismatchError(f"{name} solves {', '.join(self.problems)}, not {instance.problem}")
+        if (objective := find_problem(instance.problem).objective) not in self.minimises:
+            raise MismatchError(f"{name} does not minimise the {objective}")
+        strange = [one.name for one in instance.constraints if one not in self.honours]
+        if strange := strange + ["initial"] * (initial and not self.takes_initial):
+            raise MismatchError(f"{name} does not take `{strange[0]}`")
+        self.refuse(instance, settings)

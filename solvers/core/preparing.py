@@ -1,0 +1,60 @@
+"""Laying an instance out for a run: what its budget allows to be built, and what is kept back."""
+
+import time
+
+import numpy as np
+
+from locant.instances.model import Instance
+from locant.solvers.core.clock import amounts, optional
+from locant.solvers.core.context import Context
+from locant.solvers.core.layout import Layout, lay_out
+from locant.solvers.core.matrices import as_matrix, with_shortlist
+from locant.solvers.kernels.centers import new_centers, search_for, search_work_of
+
+UNNOTICED = 0.03  # seconds: no time is kept back for a step as short as this
+SHORT_PASS = 2_000_000  # work; such a pass is not timed
+PROBE_SECONDS = 0.01
+MATRIX_SHARE = 0.5  # of the time: building a matrix costs as much as trying every site once
+SHORTLIST_SHARE = 0.15
+
+
+def prepare(
+    instance: Instance, context: Context, tabulated: bool = False, shortlisted: bool = False
+) -> Layout:
+    """The layout, with a matrix and its shortlist if they are wanted and there is time for them."""
+    started = time.perf_counter()
+    layout = lay_out(instance)
+    # Laying out reads and sorts the data, as do the longest steps that cannot look at the clock.
+    reading = time.perf_counter() - started
+    context.reserve(max(reading / 2 - UNNOTICED, 0.0))
+    if tabulated:
+        layout = with_matrix(layout, context)
+    if shortlisted:
+        with optional(context), context.leaving(1 - SHORTLIST_SHARE):
+            layout = with_shortlist(layout, context)
+    if context.timed and not context.expired() and not instance.capacitated:
+        layout = layout._replace(pass_seconds=_time_a_pass(layout, reading))
+    return layout
+
+
+def with_matrix(layout: Layout, context: Context) -> Layout:
+    with optional(context), context.leaving(1 - MATRIX_SHARE):
+        layout = as_matrix(layout, context)
+    return layout
+
+
+def _time_a_pass(layout: Layout, reading: float) -> float:
+    """From a few of the points, with centers on evenly spaced sites."""
+    space, n = layout.space, len(layout.point_ids)
+    each = search_work_of(space, layout.p)
+    if n * each < SHORT_PASS:
+        return 0.0
+    sites = np.arange(layout.p) * len(space.sites) // layout.p
+    centers, rng = new_centers(space, sites, space.sites[sites]), np.random.default_rng(0)
+    search_for(space, centers, sites[:0], True)
+    started, done, sizes = time.perf_counter(), 0, amounts(1, 256)
+    while (spent := time.perf_counter() - started) < PROBE_SECONDS:
+        points = (rng.integers(n) + np.arange(next(sizes))) % n
+        search_for(space, centers, points, False)
+        done += len(points)
+    return 1.1 * spent * n / max(done, 1) + reading / 2

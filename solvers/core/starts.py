@@ -1,0 +1,129 @@
+"""First solutions. Each function returns p sites, the fixed ones first."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from locant.instances.model import Array, Instance
+from locant.solvers.core.clock import amounts, check_time, followed_by, seconds_left
+from locant.solvers.core.context import Context
+from locant.solvers.core.embedding import embed
+from locant.solvers.core.layout import Layout, inverse
+from locant.solvers.kernels import seeding
+
+Rule = Literal["farthest", "weighted", "kmeans++"]
+AnyRule = Rule | Literal["spread"]  # the last is not offered as a setting
+
+_RULES = {
+    "farthest": seeding.FARTHEST,
+    "weighted": seeding.WEIGHTED,
+    "kmeans++": seeding.KMEANS_PLUS_PLUS,
+    "spread": seeding.KMEANS_PLUS_PLUS,
+}
+MOST_UNSORTED = 20_000  # centers; these fit in the cache in any order
+# Shares of the time that is left. A few rounds of search gain more than a careful start does.
+CAREFUL_SHARE, SEEDING_SHARE = 0.15, 0.6
+
+
+def random_start(layout: Layout, rng: np.random.Generator, chosen: Array | None = None) -> Array:
+    """Any sites, all equally likely, after those that are `chosen`."""
+    chosen = layout.fixed_sites if chosen is None else chosen
+    free = np.ones(len(layout.site_ids), np.bool_)
+    free[chosen] = False
+    others = rng.choice(np.flatnonzero(free), layout.p - len(chosen), replace=False)
+    return _in_order(np.concatenate([chosen, others]), len(chosen))
+
+
+def without_repeats(layout: Layout, sites: Array, rng: np.random.Generator) -> Array:
+    """Where a site comes again, a random free one takes its place."""
+    first = np.zeros(len(sites), np.bool_)
+    first[np.unique(sites, return_index=True)[1]] = True
+    result = sites.copy()
+    result[~first] = random_start(layout, rng, sites[first])[first.sum() :]
+    return result
+
+
+def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
+    """Sites at, or nearest to, points that are chosen one by one.
+
+    weighted  at random, in proportion to weight
+    farthest  the point of the largest weighted cost (Taillard's Algorithm 2)
+    kmeans++  at random, in proportion to weighted cost; the best of 2 + ln p draws
+    spread    the same with one draw
+
+    If that takes too much of the time, the later sites get one draw, and the last are random.
+    """
+    space, p, rng = layout.space, layout.p, context.rng
+    chosen, given = layout.fixed_sites, layout.fixed_positions
+    if not layout.fixed:
+        chosen = np.array([_first_site(layout, rng)])
+        given = space.sites[chosen]
+    with followed_by(layout.pass_seconds, context):
+        if context.expired():
+            check_time(context)
+            return _completed(layout, chosen, space.weights, rng)
+        sites, left = np.resize(chosen, p), seconds_left(context)
+        trials = 2 + int(math.log(p)) if rule == "kmeans++" else 1
+        state = seeding.new_seeding(space, _RULES[rule], sites, given, rng.random((p, trials)))
+        done, work = 0, amounts()
+        with context.leaving(1 - SEEDING_SHARE):
+            while 0 <= done < p and not context.expired():
+                hurried = seconds_left(context) < (SEEDING_SHARE - CAREFUL_SHARE) * left
+                done = seeding.grow(space, state, done, 1 if hurried else trials, next(work))
+    chosen = sites[: max(abs(done), len(chosen))]
+    if done == p:
+        return _in_order(sites, layout.fixed)
+    # While there are few centers, their costs say little of where many more will be needed.
+    chances = state.mass if 10 * done >= p else np.sqrt(space.weights * state.mass)
+    return _completed(layout, chosen, None if done < 0 else chances, rng)
+
+
+def best_rule(layout: Layout, otherwise: AnyRule) -> AnyRule:
+    """Where most points get a center, those that go without must be the cheapest to serve."""
+    return "farthest" if len(layout.point_ids) <= 2 * layout.p else otherwise
+
+
+def first_centers(
+    instance: Instance, layout: Layout, rule: AnyRule, context: Context
+) -> tuple[Array, Array]:
+    """The sites and positions of the user's initial centers, or else of a seeded start."""
+    if context.initial is None:
+        sites = seeded_start(layout, rule, context)
+    elif instance.discrete:
+        sites = inverse(layout.site_ids)[context.initial]
+    else:
+        return np.zeros(layout.p, np.int64), embed(instance.metric, context.initial)
+    return sites, positions_of(layout, sites)
+
+
+def positions_of(layout: Layout, sites: Array) -> Array:
+    positions = layout.space.sites[sites]
+    positions[: layout.fixed] = layout.fixed_positions
+    return positions
+
+
+def _completed(
+    layout: Layout, chosen: Array, chances: Array | None, rng: np.random.Generator
+) -> Array:
+    """p sites, of which the new ones are drawn at once: by the `chances` (n,) of their points."""
+    if chances is None or not layout.space.sites_are_points:
+        return _in_order(random_start(layout, rng, chosen), layout.fixed)
+    turns, count = rng.exponential(size=len(chances)) / (chances + 1e-300), layout.p - len(chosen)
+    turns[chosen] = np.inf
+    others = np.argpartition(turns, count - 1)[:count]
+    return _in_order(np.concatenate([chosen, others]), layout.fixed)
+
+
+def _first_site(layout: Layout, rng: np.random.Generator) -> int:
+    weights = np.cumsum(layout.space.weights)
+    if not layout.space.sites_are_points or weights[-1] == 0:
+        return int(rng.integers(len(layout.site_ids)))
+    return int(np.searchsorted(weights, rng.random() * weights[-1], "right"))
+
+
+def _in_order(sites: Array, first: int) -> Array:
+    """Sort many sites from `first` on. Centers that are near each other then are so in memory."""
+    if len(sites) > MOST_UNSORTED:
+        sites[first:].sort()
+    return sites

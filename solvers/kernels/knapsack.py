@@ -1,0 +1,80 @@
+"""The 0-1 knapsack problem, with real sizes: the pricing problem of a site with a capacity."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.kernels.jit import inner
+from locant.solvers.kernels.sorting import sort_by_key
+
+MOST_BRANCHED = 48  # items; with more, the fractional bound is close anyway
+MOST_NODES = 300
+
+
+class Knapsack(NamedTuple):
+    """Scratch, each (n + 1,). With no capacities they are all empty."""
+
+    demand: Array  # (n,) by point
+    gain: Array  # by item
+    size: Array
+    share: Array  # the result: how much of each item is taken
+    order: Array
+    ratio: Array
+
+
+def new_knapsack(demand: Array) -> Knapsack:
+    gain, size, share, ratio = np.empty((4, len(demand) + 1))
+    return Knapsack(demand, gain, size, share, np.empty(len(gain), np.uint32), ratio)
+
+
+@inner
+def pack(knapsack: Knapsack, count: int, capacity: float) -> float:
+    """A value that no choice among the first `count` items exceeds: the best, if found quickly."""
+    gain, size, order = knapsack.gain, knapsack.size, knapsack.order
+    value, load = 0.0, 0.0
+    for item in range(count):
+        value, load, knapsack.share[item] = value + gain[item], load + size[item], 1.0
+    capacity *= 1 + 1e-9
+    if load <= capacity:
+        return value
+    for item in range(count):
+        order[item], knapsack.ratio[item] = item, size[item] / gain[item]
+    sort_by_key(order, knapsack.ratio, count)
+    if count <= MOST_BRANCHED:
+        best, chosen = _branch(knapsack, count, capacity)
+        if best >= 0.0:
+            for rank in range(count):
+                knapsack.share[order[rank]] = (chosen >> rank) & 1
+            return best
+    value = 0.0
+    for item in order[:count]:
+        knapsack.share[item] = 1.0 if size[item] <= capacity else capacity / size[item]
+        value, capacity = value + knapsack.share[item] * gain[item], max(capacity - size[item], 0.0)
+    return value
+
+
+@inner
+def _branch(knapsack: Knapsack, count: int, room: float) -> tuple[float, int]:
+    """Depth-first search in order of worth (Horowitz and Sahni). Negative if it takes too long."""
+    gain, size, order = knapsack.gain, knapsack.size, knapsack.order
+    best, chosen, taken, value, rank = 0.0, 0, 0, 0.0, 0
+    for _ in range(MOST_NODES):
+        hope, left, stop = value, room, rank
+        while stop < count and size[order[stop]] <= left:
+            hope, left, stop = hope + gain[order[stop]], left - size[order[stop]], stop + 1
+        if hope + (left / knapsack.ratio[stop] if stop < count else 0.0) > best * (1 + 1e-14):
+            taken |= (1 << stop) - (1 << rank)
+            value, room, rank = hope, left, stop + 1
+            if value > best:
+                best, chosen = value, taken
+            if rank < count:
+                continue
+        if taken == 0:
+            return best, chosen
+        rank = min(rank, count)
+        while not (taken >> (rank - 1)) & 1:
+            rank -= 1
+        taken ^= 1 << (rank - 1)
+        value, room = value - gain[order[rank - 1]], room + size[order[rank - 1]]
+    return -1.0, 0

@@ -1,0 +1,1 @@
+"""The Lagrangian relaxation: bounds, dives, column pricing and reduction."""

@@ -1,0 +1,215 @@
+"""The Lagrangian relaxation of a discrete problem: a lower bound, and a guide to good sites.
+
+`kernels/primal_dual.py` has the formulas, and their symbols.
+"""
+
+import copy
+import math
+import time
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.core.clock import amounts, check_time, optional, slices
+from locant.solvers.core.context import Context
+from locant.solvers.core.layout import Layout, frozen
+from locant.solvers.core.proof import ROUNDING
+from locant.solvers.kernels.knapsack import new_knapsack
+from locant.solvers.kernels.primal_dual import (
+    Pairs,
+    PrimalDual,
+    price_sites,
+    set_limits,
+    sum_scales,
+    take_steps,
+)
+from locant.solvers.kernels.reach import new_hits, new_reach
+from locant.solvers.lagrangian.lagrangian_params import ASCENT, DIVE
+from locant.solvers.local.swapping import Swapping
+
+COPYING_SECONDS = 1e-8  # for a pair, when its list grows
+
+_NONE = frozen(np.empty(0))
+_NO_PAIRS = Pairs(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32), 1.0)
+
+
+class WorkingSet(NamedTuple):
+    sites: Array  # (k,) the fixed first
+    pairs: Pairs
+    state: PrimalDual
+    step_seconds: float  # an estimate, since a step cannot be interrupted
+
+    @property
+    def cardinality(self) -> float:
+        """μ: about what one more center would save."""
+        return self.pairs.unit * float(self.state.cardinality[0])
+
+    def ascend(self, steps: int, step_size: float, push: float, context: Context) -> None:
+        pairs, state = self.pairs, self.state
+        each = (len(pairs.point) + 30 * len(state.served) + len(state.multiplier)) // 3
+        for first, last in slices(steps, each, context):
+            check_time(context, self.step_seconds)
+            take_steps(pairs, state, first, last, step_size, ASCENT.balance, push)
+
+    def dive(self, noise: float, context: Context) -> Array:
+        """p sites: perturb the reduced costs by `noise` times μ, then push y to 0 and 1."""
+        state, mu = self.state, abs(float(self.state.cardinality[0]))
+        own = state._replace(
+            multiplier=state.multiplier.copy(),
+            opening=state.opening.copy(),
+            cardinality=state.cardinality.copy(),
+            bonus=state.bonus + noise * mu * context.rng.standard_normal(len(self.sites)),
+        )
+        for push in np.geomspace(*DIVE.pushes):
+            self._replace(state=own).ascend(DIVE.steps, DIVE.step_size, push * mu, context)
+        order = np.lexsort((-own.opening, state.bonus == 0))
+        return self.sites[np.sort(order[: state.p])]
+
+
+class Relaxation:
+    """`bound` is L(`best_multipliers`), where the sites had `best_reduced_costs` (m,).
+
+    It is valid at any moment, so these methods belong in an `optional` block.
+    """
+
+    def __init__(self, layout: Layout, start: Swapping) -> None:
+        self.layout, self.bound = layout, 0.0
+        service, weights = start.swaps.service, layout.space.weights
+        near, second = service["nearest_cost"], service["second_cost"]
+        usual = second.sum() / weights.sum() or 1.0
+        self.scale = np.where(second > 0, second, ASCENT.idle_scale * usual * weights)
+        self.multipliers = self.mean_multipliers = near + ASCENT.start * (second - near)
+        self.opening = np.zeros(len(layout.site_ids))  # y
+        self.opening[start.centers.site] = 1.0
+        self.best_multipliers = np.zeros_like(near)
+        self.reduced_costs = self.best_reduced_costs = np.zeros_like(self.opening)
+        self.cardinality, self._site_seconds = 0.0, 0.0
+        self._knapsack = new_knapsack(_NONE if layout.limits is None else layout.limits.demand)
+        self.reach, self.hits = new_reach(layout.space), new_hits(layout.space)
+
+    def branch(self, layout: Layout, opening: Array) -> Self:
+        """The same multipliers for the same points, with other sites."""
+        other = copy.copy(self)
+        other.layout, other.opening, other.bound = layout, opening, 0.0
+        other.best_multipliers = np.zeros_like(self.multipliers)
+        other.best_reduced_costs = np.zeros_like(opening)
+        other.reach = new_reach(layout.space)
+        return other
+
+    def tighten(self, step_sizes: Array, enough: float, context: Context) -> None:
+        """Go through a stage for each step size, unless the bound comes to be `enough`."""
+        for step_size in step_sizes:
+            if self.evaluate(self.mean_multipliers, context) >= enough:
+                return
+            self.stage(step_size, context)
+        self.evaluate(self.mean_multipliers, context)
+
+    def tightest(self, enough: float, context: Context) -> Self:
+        """As far as the time allows; a quick bound first, in case it ends."""
+        with optional(context):
+            for effort in (0, len(ASCENT.schedules) - 1):
+                self.tighten(schedule(self.layout, effort, context), enough, context)
+        return self
+
+    def stage(self, step_size: float, context: Context) -> None:
+        """Improve λ and y, on the sites of least reduced cost when they were last priced."""
+        working = self.working_set(max(ASCENT.margin * step_size, ASCENT.least_margin), context)
+        working.ascend(ASCENT.steps, step_size, 0.0, context)
+        state, unit = working.state, working.pairs.unit
+        self.multipliers = unit * state.multiplier
+        self.mean_multipliers = unit * state.mean_multiplier
+        self.cardinality, self.opening[working.sites] = working.cardinality, state.opening
+
+    def evaluate(self, multipliers: Array, context: Context) -> float:
+        """L(λ) = Σ λ + Σ ρ over the fixed sites and the least of the rest. Returns the best yet."""
+        fixed, p, started = self.layout.fixed_sites, self.layout.p, time.perf_counter()
+        reduced = self._price(multipliers, np.arange(len(self.opening)), context)[0]
+        self.reduced_costs = reduced
+        self._site_seconds = (time.perf_counter() - started) / len(reduced)
+        savings = np.sort(-np.delete(reduced, fixed))[::-1][: p - len(fixed)]
+        total, saved = multipliers.sum(), savings.sum() - reduced[fixed].sum()
+        bound = total - saved - ROUNDING * (total + saved)
+        self.cardinality = self.cardinality or float(savings[-1:].sum())
+        if bound > self.bound:
+            self.bound = float(bound)
+            self.best_multipliers, self.best_reduced_costs = multipliers, reduced
+        return self.bound
+
+    def core(self, size: int) -> Array:
+        """About `size` free sites: those that are partly open, then those of least reduced cost."""
+        rank = np.where(self.opening > 0, -np.inf, self.reduced_costs)
+        rank[self.layout.fixed_sites] = np.inf
+        size = min(max(size, int(np.count_nonzero(self.opening))), len(rank) - self.layout.fixed)
+        return np.sort(np.argpartition(rank, size - 1)[:size])
+
+    def working_set(self, margin: float, context: Context) -> WorkingSet:
+        """The core and the fixed sites, with all pairs for λ up to `margin` times s higher."""
+        layout, ceiling = self.layout, self.multipliers + margin * self.scale
+        core = self.core(ASCENT.sites_a_center * layout.p + ASCENT.spare_sites)
+        sites = np.concatenate([layout.fixed_sites, core])
+        pairs = self._price(ceiling, sites, context, listing=True)[1]
+        loads, unit = np.empty(len(sites)), pairs.unit
+        scale, ceiling = self.scale / unit, ceiling / unit
+        for first, last in slices(len(sites), len(pairs.point) // len(sites), context):
+            sum_scales(pairs, scale, loads, first, last)
+        bonus = np.zeros(len(sites))
+        bonus[: layout.fixed] = 10 * ceiling.sum()  # more than any site could save
+        state = PrimalDual(
+            p=layout.p,
+            multiplier=self.multipliers / unit,
+            ceiling=ceiling,
+            scale=scale,
+            mean_multiplier=self.multipliers / unit,
+            subgradient=np.empty_like(ceiling),
+            opening=self.opening[sites],
+            site_scale=1 / np.maximum(loads, ASCENT.least_load * scale.sum() / layout.p),
+            bonus=bonus,
+            goal=np.empty_like(bonus),
+            cardinality=np.array([self.cardinality / unit]),
+            capacity=np.empty(0) if layout.limits is None else layout.limits.capacity[sites],
+            served=np.empty(0 if layout.limits is None else len(pairs.point), np.float32),
+            knapsack=self._knapsack,
+        )
+        knapsacks = 0.0 if layout.limits is None else self._site_seconds * len(sites)
+        return WorkingSet(sites, pairs, state, knapsacks)
+
+    def _price(
+        self, multipliers: Array, sites: Array, context: Context, listing: bool = False
+    ) -> tuple[Array, Pairs]:
+        """The sites' reduced costs and, if `listing`, the pairs with c_ij < λ_i."""
+        state, n = (self.layout.space, self.reach, multipliers, self.hits), len(multipliers)
+        set_limits(*state)
+        capacity = _NONE if listing or self.layout.limits is None else self.layout.limits.capacity
+        reduced, pairs, done, work = np.empty(len(sites)), _NO_PAIRS, 0, amounts()
+        if listing:
+            unit = 2.0 ** math.frexp(multipliers.max())[1]
+            pairs = pairs._replace(start=np.zeros(len(sites) + 1, np.int64), unit=unit)
+        while done < len(sites):
+            check_time(context)
+            if listing and pairs.start[done] + n > len(pairs.point):
+                check_time(context, COPYING_SECONDS * len(pairs.point))
+                room = 2 * len(pairs.point) + 24 * n
+                pairs = pairs._replace(
+                    point=_grown(pairs.point, room), cost=_grown(pairs.cost, room)
+                )
+            done = price_sites(
+                *state, sites, reduced, pairs, capacity, self._knapsack, done, next(work)
+            )
+        end = pairs.start[-1]
+        return reduced, pairs._replace(point=pairs.point[:end], cost=pairs.cost[:end])
+
+
+def schedule(layout: Layout, effort: int, context: Context) -> Array:
+    """A falling step size for each stage. More effort, from 0 to 3, gives a closer bound."""
+    (stages, last), first = ASCENT.schedules[effort], context.rng.uniform(*ASCENT.first_step)
+    p_median = layout.space.discrete and layout.limits is None
+    if p_median and len(layout.point_ids) <= ASCENT.tiny_cluster * layout.p:
+        first *= ASCENT.tiny_factor
+    return np.geomspace(first, last, stages)
+
+
+def _grown(array: Array, length: int) -> Array:
+    grown = np.empty(length, array.dtype)
+    grown[: len(array)] = array
+    return grown

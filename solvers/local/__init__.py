@@ -1,0 +1,1 @@
+"""Local search without capacities: location-allocation, swaps, jumps, regions and crossover."""

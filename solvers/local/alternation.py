@@ -1,0 +1,98 @@
+"""Location-allocation to convergence, for every uncapacitated problem."""
+
+import time
+from functools import cache, partial
+
+import numpy as np
+
+from locant.instances.model import Array, Instance
+from locant.solvers.core.clock import check_time, run_kernel, run_through, seconds_left
+from locant.solvers.core.context import Context
+from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.matrices import toy_layout
+from locant.solvers.core.preparing import prepare
+from locant.solvers.core.starts import AnyRule, Rule, first_centers, positions_of, seeded_start
+from locant.solvers.kernels import indexset
+from locant.solvers.kernels.alternate import ENDLESS, alternate, assign_some
+from locant.solvers.kernels.centers import new_centers
+from locant.solvers.kernels.clusters import new_clusters
+
+# With fewer passes' time than this left, each round is made so that it can be taken back.
+PASSES_LEFT = 30
+
+
+class Clustering:
+    """Centers with each point at its nearest, which searches change in place."""
+
+    def __init__(
+        self, layout: Layout, sites: Array, positions: Array, context: Context | None = None
+    ) -> None:
+        self.layout = layout
+        self.place(sites, positions, context)
+
+    def place(self, sites: Array, positions: Array, context: Context | None = None) -> None:
+        """Begin anew with these centers."""
+        check_time(context)
+        layout, started = self.layout, time.perf_counter()
+        self.centers = new_centers(layout.space, sites, positions)
+        self.clusters = new_clusters(layout.space, len(sites), layout.fixed)
+        self.state = (layout.space, self.centers, self.clusters)  # the kernels' first arguments
+        run_through(partial(assign_some, *self.state), len(layout.point_ids), context)
+        self.pass_seconds = time.perf_counter() - started
+
+    @property
+    def cost(self) -> float:
+        return float(self.clusters.cluster["cost"].sum())
+
+    def settle(self, context: Context, rounds: int = ENDLESS) -> "Clustering":
+        """Locate and allocate until nothing changes, `rounds` are made, or the time is up."""
+        if context.expired() and indexset.is_empty(self.clusters.moved):
+            return self
+        round_ = self.clusters.round
+        round_["left"] = rounds
+
+        def go_on(work: int) -> bool:
+            if seconds_left(context) < PASSES_LEFT * self.pass_seconds:
+                round_["undoable"] = True
+            return alternate(*self.state, work)
+
+        if not run_kernel(go_on, context):
+            alternate(*self.state, 0)
+        round_["undoable"] = False
+        return self
+
+    def placement(self) -> Placement:
+        centers, clusters = self.centers, self.clusters
+        arrays = (centers.site, centers.position, clusters.label, clusters.point["cost"])
+        return Placement(self.cost, *(array.copy() for array in arrays))
+
+
+def alternation(layout: Layout, sites: Array, positions: Array, context: Context) -> Placement:
+    return Clustering(layout, sites, positions, context).settle(context).placement()
+
+
+def seeded_clustering(layout: Layout, rule: AnyRule, context: Context) -> Clustering:
+    """A local minimum from a new start."""
+    sites = seeded_start(layout, rule, context)
+    return Clustering(layout, sites, positions_of(layout, sites), context).settle(context)
+
+
+def seeded_alternation(layout: Layout, rule: AnyRule, context: Context) -> Placement:
+    """The same, in the form that `Context.map` takes."""
+    return seeded_clustering(layout, rule, context).placement()
+
+
+def first_clustering(
+    instance: Instance, context: Context, layout: Layout | None = None, rule: Rule = "farthest"
+) -> Clustering:
+    """The local minimum that a search begins at: from the user's centers, or from Algorithm 2."""
+    layout = layout or prepare(instance, context)
+    clustering = Clustering(layout, *first_centers(instance, layout, rule, context))
+    context.report(clustering.cost)
+    context.report(clustering.settle(context).cost)
+    return clustering
+
+
+@cache
+def warm_up() -> None:
+    seeded_alternation(toy_layout(), "farthest", Context(np.random.SeedSequence(0)))

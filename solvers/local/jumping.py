@@ -1,0 +1,33 @@
+"""Driving a search by jumps."""
+
+from functools import cache
+
+import numpy as np
+
+from locant.solvers.core.clock import amounts
+from locant.solvers.core.context import UNLIMITED, Context
+from locant.solvers.core.matrices import toy_layout
+from locant.solvers.kernels.jumps import CANDIDATE_LIST, Jumps, new_jumps, search
+from locant.solvers.local.alternation import Clustering, seeded_clustering
+
+
+def jump_search(clustering: Clustering, jumps: Jumps, context: Context) -> int:
+    """Improve a clustering until the search or the budget ends. Returns the number of trials."""
+    totals, work = clustering.clusters.totals, amounts()
+    while not context.expired() and not search(*clustering.state, jumps, next(work)):
+        context.report(float(totals["cost_before" if totals["trying"][0] else "cost"][0]))
+    if totals["trying"][0]:
+        search(*clustering.state, jumps, 0)
+    return int(jumps.progress["trials"][0])
+
+
+def candidate_list_search(clustering: Clustering, q: int, context: Context) -> int:
+    """Taillard's CLS(q)."""
+    jumps = new_jumps(clustering.clusters, context.rng, CANDIDATE_LIST, q, UNLIMITED)
+    return jump_search(clustering, jumps, context)
+
+
+@cache
+def warm_up() -> None:
+    context = Context(np.random.SeedSequence(0))
+    candidate_list_search(seeded_clustering(toy_layout(), "farthest", context), 1, context)

@@ -1,0 +1,1 @@
+"""One solver a file, in a folder for each paper."""

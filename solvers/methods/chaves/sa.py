@@ -1,0 +1,105 @@
+"""SA: simulated annealing for the capacitated p-median problem.
+
+Chaves, Correa and Lorena, "Clustering Search Heuristic for the Capacitated p-Median Problem",
+section 3.1. The paper does not say what becomes of a move that overloads a median. Here it pays a
+penalty so high that it is refused, while a start that is overloaded can still be repaired. An
+iteration is one cooling, from random medians.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from locant.instances.model import Instance
+from locant.instances.model.problems import (
+    LOADS,
+    SITING,
+)
+from locant.solvers.capacitated import packed_layout
+from locant.solvers.capacitated import packing as packings
+from locant.solvers.capacitated.first_packing import packing_at, repaired
+from locant.solvers.capacitated.packed_layout import prepare
+from locant.solvers.capacitated.packing import Packing, packed_solution
+from locant.solvers.core.clock import amounts
+from locant.solvers.core.context import Context
+from locant.solvers.core.layout import Layout, Placement, lay_out
+from locant.solvers.core.method import Method
+from locant.solvers.core.multistart import multistart
+from locant.solvers.core.settings import require
+from locant.solvers.core.solution import Solution
+from locant.solvers.core.starts import random_start
+from locant.solvers.kernels.neighbourhoods import walk
+
+
+@dataclass(frozen=True)
+class Settings:
+    t0: float = 1e6
+    t_min: float = 1e-4
+    alpha: float = 0.95
+    sa_max: int = 1000  # moves at each temperature
+
+    def __post_init__(self) -> None:
+        require(self.t_min > 0, "t_min", "above 0")
+        require(self.t0 > self.t_min, "t0", "above t_min")
+        require(0 < self.alpha < 1, "alpha", "between 0 and 1")
+        require(self.sa_max >= 1, "sa_max", "at least 1")
+
+
+def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    layout = prepare(instance, context, tabulated=True)
+    best = multistart(_cool, settings, layout, context.plan(None, default=1), context)
+    return packed_solution(instance, layout, best)
+
+
+def cooling(packing: Packing, settings: Settings, context: Context) -> Iterator[Placement]:
+    """Anneal from random medians, and yield the solution after each temperature."""
+    space, n = packing.layout.space, len(packing.bins.label)
+    at_random(packing, context).bins.bin["penalty"] = 1e3 * (
+        settings.t0 / packing.limits.grain + n * packing.search.usual_penalty
+    )
+    temperature, work = settings.t0, amounts()
+    while temperature > settings.t_min:
+        steps = settings.sa_max
+        while steps:
+            steps = walk(space, packing.bins, packing.search, temperature, steps, next(work))
+            if context.expired():
+                return
+        yield packing.present()
+        temperature *= settings.alpha
+
+
+def at_random(packing: Packing, context: Context) -> Packing:
+    return packing_at(packing, random_start(packing.layout, context.rng))
+
+
+def _cool(layout: Layout, settings: Settings, context: Context) -> Placement:
+    packing = Packing(layout, context)
+    for _ in cooling(packing, settings, context):
+        pass
+    best = packing.best()
+    if best.cost == math.inf:
+        best = repaired(packing, packing.restore(best).settle(context), context)
+    return best
+
+
+@cache
+def warm_up() -> None:
+    packed_layout.warm_up()
+    _cool(
+        lay_out(packings.toy_instance()),
+        Settings(t0=1e-3, sa_max=1),
+        Context(np.random.SeedSequence(0)),
+    )
+
+
+METHOD = Method(
+    solve,
+    Settings,
+    problems=("cpmp",),
+    summary="simulated annealing (Chaves, Correa and Lorena)",
+    warm_up=lambda instance: warm_up(),
+    honours=(*SITING, *LOADS),
+)

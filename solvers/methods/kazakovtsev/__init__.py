@@ -1,0 +1,1 @@
+"""Kazakovtsev and Antamoshkin, "Greedy Heuristic Method for Location Problems"."""

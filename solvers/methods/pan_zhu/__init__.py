@@ -1,0 +1,1 @@
+"""Pan and Zhu, "An Efficient Local Search Algorithm for k-Median Problem"."""

@@ -1,0 +1,1 @@
+"""Taillard, "Heuristic Methods for Large Centroid Clustering Problems"."""

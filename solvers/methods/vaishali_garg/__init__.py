@@ -1,0 +1,1 @@
+"""Vaishali and Garg's hybrid approach to the capacitated centered clustering problem."""

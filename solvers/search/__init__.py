@@ -1,1 +1,0 @@
-"""The steps that methods share: each drives kernels and watches the clock between calls."""
