@@ -192,7 +192,7 @@ def test_the_process_exits_cleanly_while_highs_is_at_work():
 import numpy as np
 from scipy.sparse import csr_array
 from locant.solvers.core.context import Budget, Context
-from locant.solvers.search import highs
+from locant.solvers.mip import highs
 highs._GRACE = -0.5  # so that it is left behind
 rng = np.random.default_rng(0)
 rows = highs.Rows(csr_array(1.0 * (rng.random((600, 900)) < 0.02)), low=1.0)
