@@ -1,7 +1,6 @@
 """What each command does. Each returns the exit status, and imports only what it needs."""
 
 import re
-import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -89,7 +88,6 @@ def _carry_out(options: Namespace, request: "Request", plan: "Plan", out: str) -
     from locant.store.writer import Store
     from locant.study.carrying_out import carry_out, missing
 
-    _spare_pandas()
     store = Store(folder_at(out))
     out = store.folder.name  # without any keys in a URI
     config = resolved_config(request, plan, out)
@@ -112,19 +110,3 @@ def _carry_out(options: Namespace, request: "Request", plan: "Plan", out: str) -
             saved = f"The finished runs are in {out}. Repeat the command to do the rest."
             raise KeyboardInterrupt(saved) from None
     return store
-
-
-def _spare_pandas() -> None:
-    """pyarrow imports pandas for its first array, only to see whether it was given a series."""
-    import pyarrow as pa
-
-    class NoPandas:
-        def find_spec(self, name: str, path: object, target: object = None) -> None:
-            if name == "pandas":
-                raise ImportError(name)
-
-    sys.meta_path.insert(0, finder := NoPandas())
-    try:
-        pa.array([0])
-    finally:
-        sys.meta_path.remove(finder)

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 import locant.version as release
-from locant.instances.model import Array
 from locant.plan.run_sets import RunSet
 from locant.run.outcome import Outcome
 from locant.solvers.core.solution import Alternative, Solution
+from locant.store.arrow_tables import table_of
 from locant.store.schema import CURVES, PLANNED, RUNS, SOLUTIONS, TRACES
 
 Finished = tuple[RunSet, Outcome]
@@ -22,7 +22,7 @@ def to_tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
     ids = [row["run_id"] for row in rows]
     outcomes = [outcome for _, outcome in finished]
     return {
-        "runs": pa.Table.from_pylist(rows, RUNS),
+        "runs": table_of(RUNS, [[row[name] for row in rows] for name in RUNS.names]),
         "traces": _traces(ids, outcomes),
         "solutions": _solutions(ids, outcomes),
         "curves": _curves(ids, outcomes),
@@ -98,7 +98,7 @@ def _count(answer: Solution | Alternative) -> int:
 def _traces(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
     steps = np.array([step for outcome in outcomes for step in outcome.trace]).reshape(-1, 2)
     owners = [run_id for run_id, run in zip(ids, outcomes, strict=True) for _ in run.trace]
-    return pa.table([owners, steps[:, 0], steps[:, 1]], schema=TRACES)
+    return table_of(TRACES, [owners, steps[:, 0], steps[:, 1]])
 
 
 def _solutions(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
@@ -106,11 +106,11 @@ def _solutions(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
     solutions = solved.values()
     columns = [
         list(solved),
-        [solution.labels.astype(np.int32) for solution in solutions],
-        _matrices([solution.centers for solution in solutions]),
+        [solution.labels for solution in solutions],
+        [solution.centers for solution in solutions],
         [solution.center_index for solution in solutions],
     ]
-    return pa.table(columns, schema=SOLUTIONS)
+    return table_of(SOLUTIONS, columns)
 
 
 def _curves(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
@@ -120,18 +120,7 @@ def _curves(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
         [run_id for run_id, curve in zip(ids, curves, strict=True) for _ in curve],
         [_count(step) for step in steps],
         [step.objective for step in steps],
-        _matrices([step.centers for step in steps]),
+        [step.centers for step in steps],
         [step.center_index for step in steps],
     ]
-    return pa.table(columns, schema=CURVES)
-
-
-def _matrices(matrices: list[Array | None]) -> pa.Array:
-    """A column of lists of lists, built from offsets: a Python list for each row would be slow."""
-    given = [matrix for matrix in matrices if matrix is not None]
-    values = np.concatenate([np.empty(0), *(matrix.ravel() for matrix in given)])
-    widths = np.concatenate([[0], *(np.full(*matrix.shape) for matrix in given)])
-    heights = [0, *(0 if matrix is None else len(matrix) for matrix in matrices)]
-    rows = pa.LargeListArray.from_arrays(np.cumsum(widths), values)
-    missing = pa.array([matrix is None for matrix in matrices], pa.bool_())
-    return pa.LargeListArray.from_arrays(np.cumsum(heights), rows, mask=missing)
+    return table_of(CURVES, columns)

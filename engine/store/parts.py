@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from locant.instances.errors import InputError
+from locant.store.arrow_tables import table_of
 from locant.store.folder import Folder
 from locant.store.schema import TABLES
 
@@ -26,7 +27,7 @@ class Parts:
 
     def create(self) -> None:
         if self._name(0) not in self._folder.parts(self._table):
-            self._write(self._name(0), self._schema.empty_table())
+            self._write(self._name(0), table_of(self._schema))
 
     def scan(self, columns: list[str] | None = None) -> Iterator[tuple[str, pa.Table]]:
         for name in self._folder.parts(self._table):
@@ -46,7 +47,7 @@ class Parts:
             self._reopen()
         assert self._open is not None
         if self._open.nbytes >= FULL_BYTES:
-            self._number, self._open = self._number + 1, self._schema.empty_table()
+            self._number, self._open = self._number + 1, table_of(self._schema)
         grown = pa.concat_tables([self._open, rows]).combine_chunks()
         self._write(self._name(self._number), grown)
         self._open = grown
@@ -62,7 +63,7 @@ class Parts:
         found = (re.search(r"part-(\d+)\.parquet$", n) for n in self._folder.parts(self._table))
         last = max((int(match[1]) for match in found if match), default=0)
         self._number = max(last, 1)
-        self._open = self.read(self._name(last)) if last else self._schema.empty_table()
+        self._open = self.read(self._name(last)) if last else table_of(self._schema)
 
     def _name(self, number: int) -> str:
         return f"{self._table}/part-{number:06}.parquet"

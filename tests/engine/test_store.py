@@ -1,10 +1,17 @@
 """What the store keeps, refuses and repairs."""
 
+import subprocess
+import sys
+
+import numpy as np
+import pyarrow as pa
 import pytest
 
 import locant
 from locant.store import parts
+from locant.store.arrow_tables import table_of
 from locant.store.folder import Folder
+from locant.store.schema import CURVES
 
 SOLVE = ("solve", "uniform_60", "p=3", "solver=lss", "out=a")
 
@@ -70,3 +77,29 @@ def test_an_out_that_is_a_file_is_refused(main, tmp_path):
 def test_a_second_writer_is_refused(main, tmp_path):
     with Folder(tmp_path / "a").locked():
         assert "another locant is writing to a" in main(*SOLVE, status=2).err
+
+
+@pytest.mark.parametrize("rows", [slice(0), slice(1), slice(1, 2), slice(None)])
+def test_tables_made_from_buffers_equal_pyarrows_own(rows):
+    columns = {
+        "run_id": ["é", None, ""],
+        "p": [2**62, None, 0],
+        "objective": [np.inf, None, 0.1],
+        "centers": [np.eye(2), None, np.ones((1, 3))],
+        "center_index": [np.array([4, 5]), None, np.empty(0, np.int64)],
+    }
+    plain = {
+        name: [v.tolist() if isinstance(v, np.ndarray) else v for v in values[rows]]
+        for name, values in columns.items()
+    }
+    made = table_of(CURVES, [values[rows] for values in columns.values()])
+    made.validate(full=True)
+    assert made.equals(pa.table(plain, schema=CURVES))
+
+
+def test_solving_a_benchmark_file_loads_no_pandas(tmp_path):
+    program = (
+        "import sys; from locant.cli import main; open('a.txt', 'w').write('0\\n1\\n5');"
+        "main(['solve', 'a.txt', 'p=1', 'solver=lss']); assert 'pandas' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
