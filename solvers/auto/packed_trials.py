@@ -62,7 +62,7 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Tri
             if context.expired():
                 break
             choice = rng.random()
-            if working is not None and choice < TRIAL.diving_share:
+            if working is not None and choice < TRIAL.dive_chance:
                 noise = TRIAL.least_noise * TRIAL.noise_span ** rng.random()
                 packing_at(packing, working.dive(noise, context))
             elif (

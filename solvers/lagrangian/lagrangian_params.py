@@ -7,55 +7,66 @@ from dataclasses import dataclass
 class AscentParams:
     """How the multipliers are improved. A stage is some steps of one size on a working set."""
 
+    # Steps in a stage. Pricing all the sites between stages costs as much as several steps.
     steps: int = 40
-    """In a stage. Pricing all the sites between stages costs as much as several steps."""
+    # By effort: the number of stages, and the last step size, which limits how close the bound
+    # comes.
     schedules: tuple[tuple[int, float], ...] = ((10, 2e-3), (20, 6e-4), (30, 3e-4), (45, 1e-4))
-    """By effort: the stages, and the last step size, which limits how close the bound comes."""
+    # The range of the first step size. It is drawn, so that each trial ends elsewhere.
     first_step: tuple[float, float] = (0.025, 0.05)
-    """The range of the first step size. It is drawn, so that each trial ends elsewhere."""
+    # Points a center up to which λ ends far from its start, and needs larger first steps.
     tiny_cluster: int = 4
+    # How many times larger.
     tiny_factor: float = 3
-    """With at most so many points a center, λ ends far from its start: first steps are larger."""
+    # The product of the step sizes of λ and y. At 0.2 they diverge where clusters are large.
     balance: float = 0.04
-    """The product of the step sizes of λ and y. At 0.2 they diverge where clusters are large."""
+    # λ starts this far from the cost of a point's nearest center to its second's. Optimal ones lie
+    # between.
     start: float = 0.3
-    """λ starts this far from a point's nearest center to its second; optimal ones lie between."""
+    # s for a point with two centers on it, as a share of the usual s. With 0 its λ could never
+    # move.
     idle_scale: float = 0.1
-    """s for a point with two centers on it, of the usual s. Otherwise its λ could never move."""
+    # τ is 1 over the sum of s over a site's points. That sum counts as at least this share of a
+    # cluster's, so that τ stays finite.
     least_load: float = 0.01
-    """τ is 1 over a site's sum of s, but over at least this much of a cluster's, to stay finite."""
+    # By how many step sizes λ may rise in a stage. More means more pairs to list.
     margin: float = 10
+    # The same, at least, as a share of s.
     least_margin: float = 0.01
-    """λ may rise in a stage by so many steps, or so much of s. More means more pairs to list."""
+    # Sites in the working set for each center: room for those partly open, and for their rivals.
     sites_a_center: int = 6
+    # Sites that are added to those, for a small p.
     spare_sites: int = 60
-    """The working set has 6p + 60 sites: room for those partly open, and for their rivals."""
 
 
 @dataclass(frozen=True)
 class DiveParams:
     """How a fractional y is made whole."""
 
+    # The first and last weight of the concave term, as a share of μ, and how many there are. Slow
+    # growth lets λ follow.
     pushes: tuple[float, float, int] = (0.001, 0.3, 8)
-    """The first, the last and their number, in units of μ. Slow growth lets λ follow."""
+    # Steps for each weight.
     steps: int = 20
+    # Their size: from the middle of a schedule, since λ has to move again.
     step_size: float = 0.008
-    """For each push. The size is from the middle of a schedule, since λ has to move again."""
+    # By how much λ may rise, as a share of s. It is wide, as all of a trial's dives share one list
+    # of pairs.
     margin: float = 0.3
-    """Of s, by which λ may rise. All of a trial's dives share one list of pairs."""
 
 
 @dataclass(frozen=True)
 class ColumnParams:
     """How sites are renewed where centers may stand anywhere. A count (a, b) means ap + b."""
 
+    # Points that are the first sites: enough for swaps to move centers across the map.
     sampled: tuple[int, int] = (10, 100)
-    """Points to begin with: enough for swaps to move centers across the map."""
+    # Sites of least reduced cost that move in each stage.
     kept: tuple[int, int] = (4, 50)
+    # New sites that move with them. Together they fill a working set.
     fresh: tuple[int, int] = (2, 50)
-    """Sites of least reduced cost, and new ones, that climb. Together they fill a working set."""
+    # The most steps of such a move. Few keep the sites varied, and more find deeper minima.
     most_climbs: int = 3
-    """Steps of a climb, drawn from 1 up. Few keep the sites varied, and more find deeper ones."""
 
 
 ASCENT, DIVE, COLUMNS = AscentParams(), DiveParams(), ColumnParams()

@@ -11,8 +11,8 @@ from locant.instances.model.problems import (
     LOADS,
     SITING,
 )
-from locant.solvers.auto.merging import merging_repeats
 from locant.solvers.auto.portfolio import portfolio_for
+from locant.solvers.auto.repeats import merging_repeats
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.method import Method
