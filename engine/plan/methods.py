@@ -15,12 +15,7 @@ from types import ModuleType
 from typing import Any
 
 from locant.instances.errors import InputError, unknown
-from locant.instances.model.problems import (
-    CENTROIDS,
-    CLASSICAL,
-    LOADS,
-    SITING,
-)
+from locant.instances.model.problems import CENTROIDS, CLASSICAL, LOADS, SITING
 from locant.solvers.core.method import Method
 from locant.solvers.core.settings import build
 

@@ -12,6 +12,7 @@ from locant.instances.memory import out_of_memory
 from locant.instances.model import Instance
 from locant.instances.model.evaluation import InvalidSolutionError
 from locant.instances.model.feasibility import check_feasibility
+from locant.plan.methods import is_builtin
 from locant.plan.run_spec import RunSpec
 from locant.run.check import TOLERANCE, check
 from locant.run.outcome import Outcome
@@ -44,7 +45,7 @@ def perform(instance: Instance, spec: RunSpec, seed: int, executor: Executor) ->
         cpu_seconds=cpu_seconds,
         iterations=context.iterations,
         node=platform.node(),
-        remark=_lateness(spec.budget.seconds, seconds, context.trace),
+        remark=_lateness(spec, seconds, context.trace),
     )
 
 
@@ -76,11 +77,13 @@ def is_late(budget: float | None, seconds: float) -> bool:
     return budget is not None and seconds > budget + max(LATE_SHARE * budget, LATE_SECONDS)
 
 
-def _lateness(budget: float | None, seconds: float, trace: list[tuple[float, float]]) -> str | None:
+def _lateness(spec: RunSpec, seconds: float, trace: list[tuple[float, float]]) -> str | None:
+    """It gives the cause only where that is known: a user's solver may be late for any reason."""
+    budget = spec.budget.seconds
     if budget is None or not is_late(budget, seconds):
         return None
     remark = f"the run took {seconds:.3g} s on a budget of {budget:g} s"
-    if trace and trace[0][0] < min(budget, seconds / 2):
+    if not is_builtin(spec.target) or (trace and trace[0][0] < min(budget, seconds / 2)):
         return remark
     return f"{remark}: a first solution takes one pass over the data, and that took longer"
 

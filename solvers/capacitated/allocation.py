@@ -13,15 +13,7 @@ from locant.solvers.core.clock import check_time, run_through, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement, frozen
 from locant.solvers.core.nearest import nearest
-from locant.solvers.kernels.bins import (
-    BIN,
-    END,
-    Bins,
-    fill,
-    fill_costs,
-    list_options,
-    recount,
-)
+from locant.solvers.kernels.bins import BIN, END, Bins, fill, fill_costs, list_options, recount
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.shifts import RECORD, PenaltyParams, Search
 

@@ -5,12 +5,7 @@ from dataclasses import dataclass, replace
 
 from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
-from locant.instances.model.problems import (
-    CENTROIDS,
-    CLASSICAL,
-    LOADS,
-    SITING,
-)
+from locant.instances.model.problems import CENTROIDS, CLASSICAL, LOADS, SITING
 from locant.solvers.auto.portfolio import portfolio_for
 from locant.solvers.auto.repeats import merging_repeats
 from locant.solvers.core.clock import optional

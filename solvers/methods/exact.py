@@ -12,10 +12,7 @@ import numpy as np
 
 from locant.instances.errors import InfeasibleError
 from locant.instances.model import Array, Instance
-from locant.instances.model.problems import (
-    LOADS,
-    SITING,
-)
+from locant.instances.model.problems import LOADS, SITING
 from locant.solvers.auto.portfolio import portfolio_for
 from locant.solvers.auto.repeats import merging_repeats
 from locant.solvers.capacitated.packing import Packing

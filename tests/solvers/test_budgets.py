@@ -152,3 +152,8 @@ def test_a_run_whose_first_pass_is_longer_than_its_budget_says_so(main, monkeypa
         locant.solve("uniform_50", 2, solver="alt", seconds=0.01)
     printed = main("solve", "uniform_50", "p=2", "solver=alt", "budget.seconds=0.01")
     assert "one pass over the data" in printed.err
+
+
+def test_a_users_solver_that_is_late_is_not_excused(main, fake_solvers):
+    keys = ("solver=plain", "solver.pause=0.3", "budget.seconds=0.01", "-cd", fake_solvers)
+    assert main("solve", "uniform_50", "p=2", *keys).err.endswith("s on a budget of 0.01 s\n")

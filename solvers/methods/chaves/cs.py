@@ -20,10 +20,7 @@ import numpy as np
 
 from locant.instances.errors import InputError
 from locant.instances.model import Instance
-from locant.instances.model.problems import (
-    LOADS,
-    SITING,
-)
+from locant.instances.model.problems import LOADS, SITING
 from locant.solvers.capacitated.packed_layout import prepare
 from locant.solvers.capacitated.packing import Packing, packed_solution
 from locant.solvers.core.clock import optional, seconds_left

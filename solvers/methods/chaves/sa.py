@@ -14,10 +14,7 @@ from functools import cache
 import numpy as np
 
 from locant.instances.model import Instance
-from locant.instances.model.problems import (
-    LOADS,
-    SITING,
-)
+from locant.instances.model.problems import LOADS, SITING
 from locant.solvers.capacitated import packed_layout
 from locant.solvers.capacitated import packing as packings
 from locant.solvers.capacitated.first_packing import packing_at, repaired

@@ -19,11 +19,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from locant.instances.model import Array, Instance
-from locant.instances.model.problems import (
-    CANDIDATES,
-    UNCAPACITATED,
-    UNREACHABLE,
-)
+from locant.instances.model.problems import CANDIDATES, UNCAPACITATED, UNREACHABLE
 from locant.solvers.core.apportionment import Apportionment
 from locant.solvers.core.clock import followed_by, optional
 from locant.solvers.core.context import Context
@@ -95,33 +91,26 @@ def _centers_by_parts(
     t = min(settings.t or math.isqrt(p), p)
     large = len(layout.point_ids) > LARGE
     coarse = coarse_clustering(layout._replace(p=t), settings.u, large, context.aside())
-    parts, apportionment = Decomposition(coarse, settings.v, context), None
+    parts, shares = Decomposition(coarse, settings.v, context), None
     counts = parts.likely_counts(p, context) if large else [p // t] * len(parts.parts)
     while (pairs := parts.unsolved_around(counts)) and parts.solve(pairs, context):
-        apportionment = parts.apportionment()
-        counts = apportionment.counts(_best_total(apportionment, layout.p, opening_cost))
+        shares = parts.apportionment()
+        counts = shares.counts(_best_total(shares, layout.p, opening_cost))
     p = layout.p if opening_cost is None else sum(counts)
     curve = []
-    if opening_cost is not None and apportionment is not None:
-        least, most = (
-            max(p - CURVE_REACH, apportionment.least),
-            min(p + CURVE_REACH, apportionment.most),
-        )
+    if opening_cost is not None and shares is not None:
+        least, most = (max(p - CURVE_REACH, shares.least), min(p + CURVE_REACH, shares.most))
         for total in range(least, min(most, layout.p) + 1):
-            found = to_centers(
-                instance, layout, *parts.centers(apportionment.counts(total), total, rng)
-            )
-            curve.append(
-                Alternative(float(apportionment.cost[total - apportionment.least]), *found)
-            )
+            found = to_centers(instance, layout, *parts.centers(shares.counts(total), total, rng))
+            curve.append(Alternative(float(shares.cost[total - shares.least]), *found))
     return *parts.centers(counts, p, rng), tuple(curve)
 
 
-def _best_total(apportionment: Apportionment, p: int, opening_cost: float | None) -> int:
+def _best_total(shares: Apportionment, p: int, opening_cost: float | None) -> int:
     if opening_cost is None:
-        return min(p, apportionment.most)
-    costs = apportionment.cost[: p - apportionment.least + 1]
-    return apportionment.least + int(np.argmin(costs + opening_cost * np.arange(len(costs))))
+        return min(p, shares.most)
+    costs = shares.cost[: p - shares.least + 1]
+    return shares.least + int(np.argmin(costs + opening_cost * np.arange(len(costs))))
 
 
 def _estimate_p(layout: Layout, opening_cost: float, context: Context) -> int:

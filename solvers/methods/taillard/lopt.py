@@ -14,12 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from locant.instances.model import Instance
-from locant.instances.model.problems import (
-    CENTROIDS,
-    CLASSICAL,
-    LOADS,
-    SITING,
-)
+from locant.instances.model.problems import CENTROIDS, CLASSICAL, LOADS, SITING
 from locant.solvers.capacitated import packed_jumps as packed_jumping
 from locant.solvers.capacitated import packed_layout, packing
 from locant.solvers.capacitated.first_packing import first_packing

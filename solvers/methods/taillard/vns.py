@@ -7,9 +7,7 @@ to 1 after a gain, and otherwise grows to `k_max` and starts again. An iteration
 from dataclasses import dataclass
 
 from locant.instances.model import Instance
-from locant.instances.model.problems import (
-    UNCAPACITATED,
-)
+from locant.instances.model.problems import UNCAPACITATED
 from locant.solvers.core.context import UNLIMITED, Context
 from locant.solvers.core.decoding import to_solution
 from locant.solvers.core.method import Method

@@ -11,11 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from locant.instances.model import Array, Instance
-from locant.instances.model.problems import (
-    CENTROIDS,
-    LOADS,
-    SITING,
-)
+from locant.instances.model.problems import CENTROIDS, LOADS, SITING
 from locant.solvers.core.clock import attempts
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement

@@ -8,11 +8,7 @@ otherwise a local search. An iteration is a start.
 from dataclasses import dataclass
 
 from locant.instances.model import Instance
-from locant.instances.model.problems import (
-    CENTROIDS,
-    LOADS,
-    SITING,
-)
+from locant.instances.model.problems import CENTROIDS, LOADS, SITING
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.method import Method
