@@ -7,6 +7,7 @@ import io
 import os
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -55,6 +56,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a name's letters
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    status = _status_of(arguments)
+    if arguments is None:  # the process is the command's own
+        atexit.register(_leave_highs_behind, status)
+    return status
+
+
+def _leave_highs_behind(status: int) -> None:
+    """It can take seconds to stop. All is written by now, so the command need not wait."""
+    if any(thread.name == "HiGHS" for thread in threading.enumerate()):
+        sys.stdout.flush()
+        os._exit(status)
+
+
+def _status_of(arguments: Sequence[str] | None) -> int:
     try:
         options = _parse(sys.argv[1:] if arguments is None else arguments)
         import locant.cli.commands as commands

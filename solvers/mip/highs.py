@@ -3,6 +3,7 @@
 Its tolerances are absolute, so each program is scaled first, by powers of two that round nothing.
 """
 
+import atexit
 import math
 import threading
 import time
@@ -124,8 +125,8 @@ def _run(highs: Any, context: Context) -> bool:
     """Returns whether it ended in time.
 
     HiGHS hears no Ctrl-C, and some of its steps do not look at the clock, so it works in a thread.
-    One that is late is told to stop and left behind. It is no daemon: Python must wait for it
-    before it exits, or the process aborts.
+    One that is late is told to stop and left behind. Python must wait for it before it exits, or
+    the process aborts.
     """
     check_time(context)
     highs.setOptionValue("time_limit", max(0.97 * seconds_left(context), 0.01))
@@ -137,7 +138,8 @@ def _run(highs: Any, context: Context) -> bool:
         finally:
             ended.set()
 
-    threading.Thread(target=work, name="HiGHS").start()
+    thread = threading.Thread(target=work, name="HiGHS", daemon=True)
+    thread.start()
     try:
         while not ended.wait(0.01) and time.perf_counter() < context.deadline + _GRACE:
             pass
@@ -145,3 +147,6 @@ def _run(highs: Any, context: Context) -> bool:
     finally:
         if not ended.is_set():
             highs.setOptionValue("time_limit", 0.0)
+        thread.join(_GRACE)
+        if thread.is_alive():
+            atexit.register(thread.join)
