@@ -15,7 +15,7 @@ from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import NO_SHORTLIST, frozen, site_costs, some_limits
-from locant.solvers.lagrangian.relaxation import Relaxation
+from locant.solvers.lagrangian.relaxation import COPYING_SECONDS, Relaxation
 
 PROBE = np.geomspace(
     0.03, 0.004, 4
@@ -120,6 +120,7 @@ class Reduction:
             dropped[site] = branch.bound >= self._enough
 
     def _keep(self, left: Array, context: Context) -> None:
+        check_time(context, COPYING_SECONDS * self._relaxation.layout.space.costs.size)
         previous, self._sites = self._relaxation, self._sites[left]
         self._relaxation = _on_sites(previous, left)
         self._relaxation.evaluate(previous.best_multipliers, context)

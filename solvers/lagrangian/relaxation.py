@@ -28,7 +28,7 @@ from locant.solvers.kernels.reach import new_hits, new_reach
 from locant.solvers.lagrangian.lagrangian_params import ASCENT, DIVE
 from locant.solvers.local.swapping import Swapping
 
-COPYING_SECONDS = 1e-8  # for a pair, when its list grows
+COPYING_SECONDS = 1e-8  # for a pair or a cost, into new memory; a copy cannot be interrupted
 
 _NONE = frozen(np.empty(0))
 _NO_PAIRS = Pairs(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32), 1.0)
