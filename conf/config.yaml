@@ -25,6 +25,7 @@ budget:
   target: null
 
 workers: null
+threads: null
 fail_fast: false
 ray:
   address: null

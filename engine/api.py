@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from locant.export.answer import Answer
 from locant.instances.arguments import source_of
 from locant.instances.model.feasibility import check_feasibility
+from locant.instances.model.metrics import metric_named
 from locant.plan.methods import builtin_target, chooses_p
 from locant.plan.options import Options
 from locant.plan.run_sets import check_seed
@@ -47,6 +48,7 @@ def solve(
     target: float | None = None,
     seed: int = 0,
     workers: int | Literal["auto"] = 1,
+    threads: int | Literal["auto"] = "auto",
     verbose: bool = False,
 ) -> Solution:
     """Choose p centers, and return the checked solution.
@@ -56,13 +58,14 @@ def solve(
 
     Args:
         points: An (n, d) array of coordinates. With `metric="precomputed"`, an (n, m) matrix of
-            costs from points to sites, where infinity is unreachable. Or a Polars or pandas frame,
-            a path, or a name from the catalogue.
+            costs from points to sites, where infinity is unreachable, or a condensed vector from
+            SciPy's `pdist`. Or a Polars or pandas frame, a path, or a name from the catalogue.
         p: The number of centers, the fixed ones included. A benchmark file has its own.
         problem: `pmedian` (k-medoids), `kmeans`, `weber`, `kmedians`, `cpmp` or `cccp`. By default
             `pmedian`, or `cpmp` if there are limits on loads.
         metric: `euclidean`, `euclidean_floor`, `sqeuclidean`, `manhattan`, `haversine`, `angular`,
-            `hamming`, `jaccard` or `precomputed`. By default the data's, or the problem's first.
+            `cosine`, `hamming`, `jaccard` or `precomputed`; or SciPy's `cityblock`. By default the
+            data's, or the problem's first.
         weights: (n,) what each point's distance is multiplied by, or a column's name. By default 1.
         demands: (n,) how much capacity each point uses, or a column's name. By default 1.
         capacity: The most demand that a center may serve: a number, an array by site, or a column's
@@ -86,6 +89,8 @@ def solve(
         target: A cost that is good enough to stop at.
         seed: Of all random choices.
         workers: How many Ray tasks may run at once, or `"auto"` for all cores. 1 starts no Ray.
+        threads: How many threads may work at once, or `"auto"` for every core that this process
+            may use. With `iterations`, or with no budget, the answer does not depend on it.
         verbose: Whether to print how the input was read, and the centers.
 
     Raises:
@@ -98,6 +103,7 @@ def solve(
         >>> solution.objective, solution.center_index.tolist(), solution.labels.tolist()
         (4.0, [3, 1], [1, 1, 1, 0])
     """
+    metric = None if metric is None else metric_named(metric)
     source = source_of(points, metric, weights, demands, capacity, candidates, fixed, columns)
     source = source.scaled(scale).limited(None, min_load, balanced)
     code = builtin_target(solver)
@@ -107,8 +113,8 @@ def solve(
     instance = source.pose(problem, metric, p)
     check_feasibility(instance, source.labels.points.name_of)
     budget = build(Budget, {"seconds": seconds, "iterations": iterations, "target": target})
-    spec = make_spec(instance, solver, code, settings, budget, initial)
-    options = build(Options, {"workers": workers})
+    spec = make_spec(instance, solver, code, settings, budget, initial, stored=False)
+    options = build(Options, {"workers": workers, "threads": threads})
     seed = check_seed(seed)
     spec.method.warm_up(instance)
     outcome = lead(perform, instance, spec, seed, options)

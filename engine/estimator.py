@@ -1,6 +1,6 @@
 """A scikit-learn estimator."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from sklearn.base import (
@@ -39,6 +39,7 @@ class LocationClustering(
         seconds: A limit on the time of `fit`.
         iterations: A limit on the solver's iterations.
         workers: How many Ray tasks may run at once.
+        threads: How many threads may work at once, or `"auto"` for every core.
         random_state: A seed, a `RandomState`, or None for a new seed each time.
 
     Attributes:
@@ -68,6 +69,7 @@ class LocationClustering(
         seconds: float | None = None,
         iterations: int | None = None,
         workers: int = 1,
+        threads: int | Literal["auto"] = "auto",
         random_state: Any = None,
     ) -> None:
         self.n_clusters = n_clusters
@@ -81,6 +83,7 @@ class LocationClustering(
         self.seconds = seconds
         self.iterations = iterations
         self.workers = workers
+        self.threads = threads
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "LocationClustering":

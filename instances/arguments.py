@@ -1,5 +1,6 @@
 """The arguments of `locant.solve` as a source."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,8 +10,9 @@ import numpy as np
 
 from locant.instances.catalogue.names import load_source
 from locant.instances.errors import InputError
-from locant.instances.model import Data
-from locant.instances.model.arrays import with_unreachable
+from locant.instances.memory import MOST_COSTS, require_room
+from locant.instances.model import Array, Data
+from locant.instances.model.arrays import is_wide_single, with_unreachable
 from locant.instances.readers import with_sites
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
@@ -55,12 +57,31 @@ def _read(points: Any, reading: Reading, weights: Any) -> Source:
     if hasattr(points, "toarray"):
         raise InputError("points must be dense: call .toarray() on a sparse matrix")
     if reading.metric != "precomputed":
+        if is_wide_single(points):
+            # It may fill the memory, so it is not copied. No instance outlives the call.
+            points = points.view(np.ndarray)
+            points.flags.writeable = False
         return with_sites(Source(Data(points=points), metric=reading.metric), reading)
     try:
         costs = np.asarray(points, np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"costs must be an array of numbers: {error}") from None
+    costs = _from_condensed(costs) if costs.ndim == 1 else costs
     return with_sites(Source(Data(**with_unreachable(costs, weights))), reading)
+
+
+def _from_condensed(pairs: Array) -> Array:
+    """The square matrix of the n(n - 1)/2 distances above its diagonal, row by row."""
+    from scipy.spatial.distance import squareform
+
+    n = (1 + math.isqrt(1 + 8 * len(pairs))) // 2
+    if not len(pairs) or n * (n - 1) // 2 != len(pairs):
+        raise InputError(
+            f"costs must be a matrix, or a condensed vector of n(n - 1)/2 distances, and no n "
+            f"gives {len(pairs):,}"
+        )
+    require_room(f"the distances of {n:,} points", n * n, "costs", MOST_COSTS)
+    return np.asarray(squareform(pairs, checks=False)).T  # the same, in the order that is kept
 
 
 def _is_frame(value: Any) -> bool:

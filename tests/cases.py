@@ -14,6 +14,7 @@ from locant.solvers.core.context import Budget, Context
 
 PROGRAM = os.path.join(os.path.dirname(sys.executable), "locant")
 KINDS = [(name, metric) for name in UNCAPACITATED for metric in PROBLEMS[name].metrics]
+DIRECTIONAL = ("angular", "cosine")
 
 needs_data = pytest.mark.skipif(
     not os.environ.get("LOCANT_DATA"), reason="needs benchmark files: set LOCANT_DATA"
@@ -29,7 +30,7 @@ def random_points(rng, metric, n, d):
         return np.column_stack([rng.uniform(-90, 90, n), rng.uniform(-180, 180, n)])
     if metric in ("hamming", "jaccard"):
         return rng.integers(0, 3, (n, d + 3)).astype(float)
-    return rng.normal(0.3, 1, (n, max(d, 2) if metric == "angular" else d)) * 20
+    return rng.normal(0.3, 1, (n, max(d, 2) if metric in DIRECTIONAL else d)) * 20
 
 
 def random_instance(seed, problem, metric, n=None, p=None, plain=False):
@@ -46,7 +47,7 @@ def random_instance(seed, problem, metric, n=None, p=None, plain=False):
     else:
         points = random_points(rng, metric, n, d)
         if rng.random() < 0.3:
-            points = np.round(points / 10) * 10 + (metric == "angular")
+            points = np.round(points / 10) * 10 + (metric in DIRECTIONAL)
         if rng.random() < 0.3:
             points = points[rng.integers(0, max(n // 3, 1), n)]
         fields["points"] = points

@@ -28,7 +28,12 @@ def patience(spec: RunSpec) -> float | None:
 
 @ray.remote(max_retries=0)
 def run_batch(
-    data: Data, references: list[Any], work: list[tuple[RunSpec, int]], workers: int, version: str
+    data: Data,
+    references: list[Any],
+    work: list[tuple[RunSpec, int]],
+    workers: int,
+    threads: int,
+    version: str,
 ) -> tuple[list[Outcome], list[float]]:
     """The outcomes of the first runs of `work`, at least one, and how long each took in all.
 
@@ -43,7 +48,7 @@ def run_batch(
             instance, posed = spec.pose(data), spec
             spec.method.warm_up(instance)
         started = time.perf_counter()
-        outcome = _run(instance, spec, seed, workers, *references)
+        outcome = _run(instance, spec, seed, workers, threads, *references)
         outcome.node, outcome.tasks = node, outcome.tasks + 1
         outcomes.append(outcome)
         lengths.append(time.perf_counter() - started)
@@ -52,12 +57,14 @@ def run_batch(
     return outcomes, lengths
 
 
-def _run(instance: Instance, spec: RunSpec, seed: int, workers: int, stored: Any) -> Outcome:
+def _run(
+    instance: Instance, spec: RunSpec, seed: int, workers: int, threads: int, stored: Any
+) -> Outcome:
     fanout = Fanout(workers) if workers > 1 else None
     if fanout:
         fanout.warm_up(instance, spec, stored)
     with _ended_after(patience(spec)):
-        outcome = attempt(instance, spec, seed, fanout or run_inline)
+        outcome = attempt(instance, spec, seed, fanout or run_inline, threads)
     return fanout.account(outcome) if fanout else outcome
 
 

@@ -18,6 +18,7 @@ from locant.instances.model import Data, Instance
 from locant.plan.run_spec import RunSpec
 from locant.run.outcome import Outcome
 from locant.solvers.core.context import Job, run_inline
+from locant.solvers.core.threads import working_on
 
 # A task costs about 10 ms, between the leader, Ray and the worker.
 STREAM_SECONDS = 0.15  # a batch of items whose number is unknown, so that the rest may be dropped
@@ -167,6 +168,11 @@ def cluster_cpus() -> int:
     return _capacity(int(time.monotonic()), ray.get_runtime_context().get_node_id())[0]
 
 
+def node_cpus() -> int:
+    """Of the largest node."""
+    return _capacity(int(time.monotonic()), ray.get_runtime_context().get_node_id())[2]
+
+
 def memory_for(data: Data) -> int:
     """Bytes for a task on some data: a power of two, and never too much for the largest node."""
     width = 0 if data.points is None else data.points.shape[1]
@@ -178,13 +184,14 @@ def memory_for(data: Data) -> int:
 
 
 @lru_cache(maxsize=1)
-def _capacity(second: int, node: str) -> tuple[int, int]:
-    """The cluster's cores, and its largest node's memory. Nodes come and go."""
+def _capacity(second: int, node: str) -> tuple[int, int, int]:
+    """The cluster's cores, and its largest node's memory and cores. Nodes come and go."""
     nodes = [
         node["Resources"] for node in ray.nodes() if node["Alive"] and "CPU" in node["Resources"]
     ]
     memory = max((node.get("memory", 0) for node in nodes), default=0)
-    return max(int(sum(node["CPU"] for node in nodes)), 1), int(0.9 * memory)
+    cores = [node["CPU"] for node in nodes]
+    return max(int(sum(cores)), 1), int(0.9 * memory), int(max([1, *cores]))
 
 
 def node_name() -> str:
@@ -206,7 +213,8 @@ def _work(order: _Order, *pieces: Any) -> _Batch:
     pieces = tuple(piece.pose(*question) if question else piece for piece, question in asked)
     shared, deadline = pieces if order.in_pieces else pieces[0], started + order.seconds_left
     numbered = enumerate(cloudpickle.loads(order.items), order.first)
-    results = _pack([order.job.run(shared, index, item, deadline) for index, item in numbered])
+    with working_on(1):
+        results = _pack([order.job.run(shared, index, item, deadline) for index, item in numbered])
     return _Batch(results, time.perf_counter() - started, time.process_time() - cpu_before, node)
 
 

@@ -30,8 +30,11 @@ class _Task(NamedTuple):
 
 
 class Scheduler:
-    def __init__(self, pending: dict[RunSet, list[int]], workers: int, stored: StoredData) -> None:
-        self._workers, self._stored = workers, stored
+    def __init__(
+        self, pending: dict[RunSet, list[int]], workers: int, threads: int, stored: StoredData
+    ) -> None:
+        """A run has `workers` tasks or `threads` threads: one of the two is 1."""
+        self._workers, self._threads, self._stored = workers, threads, stored
         longest_first = sorted(pending, key=_expected_length, reverse=True)
         self._queue = deque((run_set, deque(pending[run_set])) for run_set in longest_first)
         self._again: deque[Run] = deque()  # these go alone, so that a crash shows whose it is
@@ -59,7 +62,7 @@ class Scheduler:
         # A run that fans out holds no core itself. Admitting only as many as their tasks can keep
         # busy bounds the processes, and leaves a core for every task that one of them waits on.
         cpus, alone = cluster_cpus(), self._workers == 1
-        limit = 2 * cpus if alone else max(cpus // self._workers, 1)
+        limit = 2 * max(cpus // self._threads, 1) if alone else max(cpus // self._workers, 1)
         while (self._again or self._queue) and len(self._flying) < limit:
             runs = (
                 [self._again.popleft()] if self._again else self._take(self._left.total() / limit)
@@ -67,9 +70,11 @@ class Scheduler:
             run_set = runs[0][0]
             data = self._stored.reference(run_set.data)
             # A leader declares no memory either: its own tasks might then never fit beside it.
-            task = run_batch.options(num_cpus=int(alone), memory=alone * memory_for(run_set.data))
+            task = run_batch.options(
+                num_cpus=alone * self._threads, memory=alone * memory_for(run_set.data)
+            )
             work = [(run_set.spec, seed) for run_set, seed in runs]
-            arguments = (data, [data], work, self._workers, release.VERSION)
+            arguments = (data, [data], work, self._workers, self._threads, release.VERSION)
             self._flying[task.remote(*arguments)] = _Task(runs, time.monotonic())
 
     def _take(self, most: float) -> list[Run]:

@@ -10,6 +10,7 @@ from locant.instances.catalogue.names import load_source
 from locant.instances.catalogue.published import published
 from locant.instances.errors import InfeasibleError, InputError, MismatchError, about, unknown
 from locant.instances.model.feasibility import check_feasibility
+from locant.instances.model.metrics import metric_named
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
 from locant.plan.blocks import Block
@@ -130,11 +131,12 @@ class _Expansion:
     def _source(self, question: _Question, values: dict[str, Any]) -> Source:
         """Each file is read once for each way of reading it."""
         name, fixed, sheet = str(question.instance), values["fixed"], values["sheet"]
+        metric = question.metric and metric_named(question.metric)
         reading = Reading(
             {role: own for role, own in _under("columns.", values).items() if own is not None},
             question.candidates,
             fixed if fixed is None or isinstance(fixed, list) else [fixed],
-            question.metric if question.metric in ("precomputed", "hamming", "jaccard") else None,
+            metric if metric in ("precomputed", "hamming", "jaccard") else None,
             question.encoding,
             None if sheet is None else str(sheet),
         )

@@ -6,7 +6,7 @@ import sys
 import sysconfig
 import typing
 from collections.abc import Callable, Mapping
-from dataclasses import field, make_dataclass
+from dataclasses import field, make_dataclass, replace
 from functools import cache, partial
 from importlib import import_module
 from importlib.resources import files
@@ -15,6 +15,7 @@ from types import ModuleType
 from typing import Any
 
 from locant.instances.errors import InputError, unknown
+from locant.instances.model import Instance
 from locant.instances.model.problems import CENTROIDS, CLASSICAL, LOADS, SITING
 from locant.solvers.core.method import Method
 from locant.solvers.core.settings import build
@@ -57,7 +58,7 @@ def find_method(target: str) -> Method:
     if not is_builtin(target) and module.__file__:
         _folders.append(Path(module.__file__).parents[module_name.count(".")])
     if isinstance(found, Method):
-        return found
+        return found if found.warms_blocks else replace(found, warm_up=partial(_warm_up, found))
     if not callable(found):
         raise InputError(f"_target_: {target} is not a function")
     return _from_function(found, target)
@@ -87,6 +88,14 @@ def users_modules() -> list[ModuleType]:
     return found
 
 
+def _warm_up(method: Method, instance: Instance) -> None:
+    """On wide points, the steps that all methods share have other kernels."""
+    from locant.solvers.local.blockwise import warm_up_blocks
+
+    method.warm_up(instance)
+    warm_up_blocks(instance)
+
+
 def _from_function(function: Callable[..., Any], target: str) -> Method:
     """`function(instance, context, setting=default, ...)`."""
     parameters = list(inspect.signature(function).parameters.values())
@@ -101,12 +110,13 @@ def _from_function(function: Callable[..., Any], target: str) -> Method:
         for one in parameters[2:]
         if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
     ]
+    warm_up = getattr(function, "warm_up", None)
     return Method(
         lambda instance, given, context: function(instance, context, **vars(given)),
         make_dataclass("Settings", settings, frozen=True),
         problems=tuple(getattr(function, "problems", CLASSICAL)),
         summary=(inspect.getdoc(function) or target).splitlines()[0],
-        warm_up=getattr(function, "warm_up", lambda instance: None),
+        warm_up=lambda instance: warm_up(instance.in_double) if warm_up else None,
         honours=(*SITING, *LOADS, CENTROIDS),
         takes_initial=True,
     )

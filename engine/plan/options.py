@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from locant.instances.errors import InputError
 from locant.solvers.core.settings import require
 
 
@@ -22,6 +23,24 @@ class Options:
     fail_fast: bool = False
     out: str | None = None
     ray: RayOptions = RayOptions()
+    threads: int | Literal["auto"] = 1
 
     def __post_init__(self) -> None:
         require(self.workers == "auto" or self.workers >= 1, "workers", "auto or at least 1")
+        require(self.threads == "auto" or self.threads >= 1, "threads", "auto or at least 1")
+
+
+def cores_of_a_run(options: Options, runs: int, cores: int, on_a_node: int) -> tuple[int, int]:
+    """The workers and the threads of each run of a sweep, of which one is 1.
+
+    `runs` are those of the whole grid and not what is left, so that a resumed run gets the same.
+    """
+    spare = max(cores // runs, 1)
+    if options.threads == 1:
+        return spare if options.workers == "auto" else options.workers, 1
+    if options.workers != "auto" and options.workers > 1:
+        if options.threads == "auto":
+            return options.workers, 1
+        raise InputError("a sweep gives each run either workers or threads: set one of them to 1")
+    # Ray would wait for ever with a task that fits on no node.
+    return 1, min(spare if options.threads == "auto" else options.threads, on_a_node)

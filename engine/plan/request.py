@@ -32,7 +32,7 @@ AXES = (
     "budget.iterations",
     "budget.target",
 )
-OPTIONS = ("workers", "fail_fast", "out", "ray.address", "ray.cpus")
+OPTIONS = ("workers", "threads", "fail_fast", "out", "ray.address", "ray.cpus")
 _FAMILIES = ("solver.", "columns.")  # prefixes whose keys are checked where they are used
 _SHORT = {"bound": "solver.bound"}
 _OF_EXPERIMENTS = ("description", "grid", "paper")
@@ -84,6 +84,8 @@ def read_request(
     settings = {key: _single(key, given.pop(key, [flat[key]])) for key in OPTIONS}
     if settings["workers"] is None:
         settings["workers"] = "auto" if instance is None else 1
+    if settings["threads"] is None:
+        settings["threads"] = 1 if instance is None else "auto"
     blocks = read_grid(config["grid"], names)
     for key in {key for block in blocks for key in block}:
         _check_key(key)

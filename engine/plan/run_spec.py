@@ -78,14 +78,18 @@ def make_spec(
     settings: dict[str, Any],
     budget: Budget,
     initial: Any = None,
+    stored: bool = True,
 ) -> RunSpec:
-    """Check the settings, and that the solver suits the instance."""
+    """Check the settings, and that the solver suits the instance.
+
+    A run that is not `stored` needs no id, which spares a hash of all its data.
+    """
     method = find_method(target)
     built: Any = build(method.settings, settings, "solver.")
     method.check(solver, instance, built, initial is not None)
     start = None if initial is None else initial_centers(instance, initial).tobytes()
     text = json.dumps(asdict(built), sort_keys=True)
-    question = (instance.digest, instance.problem, instance.metric, instance.p)
+    question = (instance.digest if stored else "", instance.problem, instance.metric, instance.p)
     return RunSpec(*question, solver, target, text, budget, start)
 
 

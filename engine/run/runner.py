@@ -17,23 +17,32 @@ from locant.plan.run_spec import RunSpec
 from locant.run.check import TOLERANCE, check
 from locant.run.outcome import Outcome
 from locant.solvers.core.context import Context, Executor, run_inline
+from locant.solvers.core.threads import working_on
 
 LATE_SHARE, LATE_SECONDS = 0.1, 0.2  # a run is late if it passes its budget by more than both
 
 
-def perform(instance: Instance, spec: RunSpec, seed: int, executor: Executor) -> Outcome:
+def perform(
+    instance: Instance, spec: RunSpec, seed: int, executor: Executor, threads: int = 1
+) -> Outcome:
     """Solve and check. Whatever the solver or the check raises goes to the caller.
 
-    The caller has warmed the method up, or compiling counts as solving.
+    The caller has warmed the method up, or compiling counts as solving. A user's solver gets
+    float64 and one thread, since nothing says that it is safe on more.
     """
     method, settings = spec.method, spec.built_settings
     check_feasibility(instance)
     initial = spec.initial_centers(instance)
-    cpu_before = time.process_time()
-    context = Context(np.random.SeedSequence(seed), spec.budget, executor, instance, initial)
-    answer = method.solve(instance, settings, context)
-    seconds, cpu_seconds = context.seconds, time.process_time() - cpu_before
-    stop_reason = context.stop_reason()
+    if not is_builtin(spec.target):
+        instance, threads = instance.in_double, 1
+    with working_on(threads) as team:
+        executor = team if team and executor is run_inline else executor
+        cpu_before = time.process_time()
+        context = Context(np.random.SeedSequence(seed), spec.budget, executor, instance, initial)
+        context.threads = team
+        answer = method.solve(instance, settings, context)
+        seconds, cpu_seconds = context.seconds, time.process_time() - cpu_before
+        stop_reason = context.stop_reason()
     solution = check(instance, answer, method.chooses_p(settings))
     return Outcome(
         seed,
@@ -50,11 +59,11 @@ def perform(instance: Instance, spec: RunSpec, seed: int, executor: Executor) ->
 
 
 def attempt(
-    instance: Instance, spec: RunSpec, seed: int, executor: Executor = run_inline
+    instance: Instance, spec: RunSpec, seed: int, executor: Executor = run_inline, threads: int = 1
 ) -> Outcome:
     """As `perform`, but a run that raises gives a failed outcome."""
     try:
-        return perform(instance, spec, seed, executor)
+        return perform(instance, spec, seed, executor, threads)
     except InfeasibleError as error:
         return Outcome(seed, "infeasible", str(error), node=platform.node())
     except (Exception, SystemExit) as error:

@@ -4,7 +4,7 @@ from collections.abc import Generator
 from contextlib import closing
 
 from locant.cluster.connection import connected
-from locant.plan.options import Options
+from locant.plan.options import Options, cores_of_a_run
 from locant.plan.run_sets import Plan, RunSet
 from locant.run.outcome import Outcome
 from locant.run.rows import planned_table
@@ -74,17 +74,17 @@ def missing(plan: Plan, store: Store) -> Pending:
 
 def _on_ray(pending: Pending, options: Options, runs: int, recorder: Recorder) -> Stream:
     with connected(options.ray.address, options.ray.cpus):
-        from locant.cluster.fanout import cluster_cpus
+        from locant.cluster.fanout import cluster_cpus, node_cpus
         from locant.cluster.nodes import ready
         from locant.cluster.object_store import StoredData
         from locant.cluster.scheduler import Scheduler
 
-        # By the whole grid and not by what is left, so that a resumed run gets the same workers.
-        workers = max(cluster_cpus() // runs, 1) if options.workers == "auto" else options.workers
+        workers, threads = cores_of_a_run(options, runs, cluster_cpus(), node_cpus())
         try:
             # Ray is not safe against an exception at just any moment, so a signal waits its turn.
             stored = StoredData()
-            kinds, finished = kinds_of(pending), Scheduler(pending, workers, stored).finished()
+            kinds = kinds_of(pending)
+            finished = Scheduler(pending, workers, threads, stored).finished()
             prepared = ready(((run_set.pose(), run_set.spec) for run_set in kinds), stored)
             with prepared, uninterrupted() as stops, closing(finished):
                 while not stops and (batch := next(finished, None)) is not None:

@@ -6,6 +6,7 @@ from typing import Any
 import numba
 from numba.core import event
 
+from locant.instances.model.arrays import LEAST_WIDE
 from locant.plan.run_sets import RunSet
 from locant.solvers.kernels.compiler import TESTED_NUMBA, is_tested
 
@@ -41,6 +42,16 @@ def kinds_of(run_sets: Iterable[RunSet]) -> list[RunSet]:
     def kind(run_set: RunSet) -> tuple[object, ...]:
         points, spec = run_set.data.points, run_set.spec
         size = (run_set.data.n.bit_length(), spec.p.bit_length()) if run_set.data.n > 2000 else None
-        return spec.target, spec.problem, size, points is not None and points.shape[1]
+        wide = points is not None and points.shape[1] >= LEAST_WIDE
+        form = (
+            (run_set.data.n, spec.p, spec.metric, run_set.data.candidates is None) if wide else ()
+        )
+        return (
+            spec.target,
+            spec.problem,
+            size,
+            form,
+            points is not None and (points.shape[1], points.dtype),
+        )
 
     return list({kind(run_set): run_set for run_set in run_sets}.values())

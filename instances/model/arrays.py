@@ -1,6 +1,6 @@
 """The values that an instance's arrays may hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,20 @@ from locant.instances.errors import InputError
 
 Array = NDArray[Any]
 LARGEST_VALUE = 1e100  # a weight times a squared distance must stay finite
+LEAST_WIDE = 7  # dimensions; with fewer, a k-d tree is the faster way to the nearest center
+CACHED_VALUES = 50_000  # doubles: a few blocks of this size stay in a core's cache
+
+
+def is_wide_single(points: Any) -> bool:
+    """Whether they are float32 rows that are worth keeping as they are."""
+    single = isinstance(points, np.ndarray) and points.dtype == np.float32
+    return single and points.ndim == 2 and points.shape[1] >= LEAST_WIDE
+
+
+def row_blocks(n: int, d: int, least: int = 1) -> Iterator[slice]:
+    """Of n rows of d values, so that NumPy's temporary arrays stay in the cache."""
+    step = max(CACHED_VALUES // max(d, 1), least)
+    return (slice(start, start + step) for start in range(0, n, step))
 
 
 def with_unreachable(
@@ -28,8 +42,9 @@ def with_unreachable(
 
 
 def check_values(name: str, array: Array, least: float) -> None:
-    if array.size == 0 or (array.min() >= least and array.max() <= LARGEST_VALUE):
+    if array.size == 0 or (float(array.min()) >= least and float(array.max()) <= LARGEST_VALUE):
         return
+    array = array.astype(np.float64, copy=False)
     place = np.argwhere(~((array >= least) & (array <= LARGEST_VALUE)))[0]
     value = array[tuple(place)]
     need = "must not be negative" if least == 0 and value < 0 else "must be finite numbers"

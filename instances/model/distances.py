@@ -11,7 +11,7 @@ def distances(metric: str, a: Array, b: Array) -> Array:
     """The distance between each row of `a` and the same row of `b`."""
     between = METRICS[metric].between
     assert between is not None
-    return between(a, b)
+    return between(a.astype(np.float64, copy=False), b.astype(np.float64, copy=False))
 
 
 def nearest_centers(instance: Instance, centers: Array | None, index: Array | None) -> Array:
@@ -33,5 +33,5 @@ def nearest_rows(metric: str, a: Array, b: Array) -> Array:
         return nearest
     from scipy.spatial import KDTree
 
-    queries, order = as_norm(a)
-    return KDTree(as_norm(b)[0]).query(queries, p=order)[1]
+    queries, order = as_norm(a.astype(np.float64, copy=False))
+    return KDTree(as_norm(b.astype(np.float64, copy=False))[0]).query(queries, p=order)[1]

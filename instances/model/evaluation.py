@@ -7,12 +7,11 @@ import numpy as np
 
 import locant.instances.model.problems as problems
 from locant.instances.errors import NotFoundError
-from locant.instances.model.arrays import Array
+from locant.instances.model.arrays import Array, row_blocks
 from locant.instances.model.distances import distances
 from locant.instances.model.instance import Instance
 
 LOAD_TOLERANCE = 1e-9
-CHUNK = 1_000_000  # coordinates at a time
 
 
 class InvalidSolutionError(Exception):
@@ -48,7 +47,7 @@ def checked_centers(instance: Instance, answer: Any) -> tuple[Array | None, Arra
     if instance.discrete:
         index = checked_indices("center_index", answer.center_index, instance.p, instance.m)
         require(len(set(index.tolist())) == instance.p, "a site is opened twice")
-        return None if instance.sites is None else instance.sites[index], index
+        return instance.positions_at(index), index
     assert instance.points is not None
     centers, shape = np.array(answer.centers, np.float64), (instance.p, instance.points.shape[1])
     require(centers.shape == shape, f"centers has shape {centers.shape}, not {shape}")
@@ -62,8 +61,7 @@ def point_costs(instance: Instance, answer: Any, metric: str | None = None) -> A
     if instance.costs is not None:
         return instance.costs[np.arange(instance.n), answer.center_index[labels]]
     assert points is not None
-    step, metric = max(CHUNK // points.shape[1], 1), metric or instance.metric
-    chunks = (slice(start, start + step) for start in range(0, instance.n, step))
+    metric, chunks = metric or instance.metric, row_blocks(*points.shape)
     return np.concatenate([distances(metric, points[at], centers[labels[at]]) for at in chunks])
 
 
@@ -124,7 +122,7 @@ def _check_balance(instance: Instance, answer: Assignment) -> None:
 
 
 def _check_centroids(instance: Instance, answer: Assignment) -> None:
-    points, centers, fixed = instance.points, answer.centers, instance.fixed_positions
+    points, centers, fixed = instance.in_double.points, answer.centers, instance.fixed_positions
     assert points is not None
     assert centers is not None
     assert fixed is not None

@@ -4,14 +4,20 @@ It carries no name and no published value, so no solver can see either.
 """
 
 import hashlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from locant.instances.errors import InputError, MismatchError, unknown
-from locant.instances.model.arrays import LARGEST_VALUE, Array, check_values
+from locant.instances.model.arrays import (
+    LARGEST_VALUE,
+    Array,
+    check_values,
+    is_wide_single,
+    row_blocks,
+)
 from locant.instances.model.metrics import METRICS
 from locant.instances.model.problems import Constraint, find_problem
 
@@ -26,7 +32,11 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Data:
-    """The arrays of an `Instance`, which describes them, without its question."""
+    """The arrays of an `Instance`, which describes them, without its question.
+
+    Wide points that come as float32 stay so, here and in what is posed of this. A user's code gets
+    `in_double`.
+    """
 
     points: Array | None = None
     costs: Array | None = None
@@ -79,20 +89,30 @@ class Data:
         """(f, d) where the fixed centers stand; None for a matrix."""
         if self.fixed is not None and self.fixed.ndim == 2:
             return self.fixed
-        return None if self.sites is None else self.sites[self.fixed_sites]
+        return self.positions_at(self.fixed_sites)
 
-    @cached_property
+    def positions_at(self, sites: Array) -> Array | None:
+        """(k, d) the coordinates of some sites, as float64; None for a matrix."""
+        return None if self.sites is None else self.sites[sites].astype(np.float64, copy=False)
+
+    @property
     def digest(self) -> str:
-        """A hash of the content, whatever the file's line ends, padding or name."""
-        content = hashlib.sha256()
-        for name, array in self._arrays().items():
-            if array is not None:
-                content.update(f"{name}{array.shape}".encode())
-                content.update(array.ravel("K").astype("<f8", copy=False).data)
-        return content.hexdigest()[:20]
+        """A hash of the content, whatever the file's line ends, padding, precision or name."""
+        known: dict[str, str] = vars(self).setdefault("_known", {})
+        if "digest" not in known:
+            content = hashlib.sha256()
+            for name, array in self._arrays().items():
+                if array is not None:
+                    content.update(f"{name}{array.shape}".encode())
+                    values = array.ravel("K")
+                    for part in row_blocks(len(values), 1):
+                        content.update(values[part].astype("<f8", copy=False).data)
+            known["digest"] = content.hexdigest()[:20]
+        return known["digest"]
 
     def pose(self, problem: str, metric: str, p: int) -> "Instance":
         """The instance of this data, which shares its arrays."""
+        vars(self).setdefault("_known", {})  # so that all share one digest, once it is computed
         instance = object.__new__(Instance)  # the arrays need no second check
         vars(instance).update(vars(self), problem=problem, metric=metric, p=p)
         vars(instance).pop("terms", None)
@@ -120,8 +140,10 @@ class Data:
         if given is None:
             return
         frozen = isinstance(given, np.ndarray) and not given.flags.writeable
+        kept = name == "points" and type(self) is Data and is_wide_single(given)
+        kind = np.float32 if kept else np.float64
         try:
-            array = np.array(given, np.float64, order=order, ndmin=1, copy=None if frozen else True)
+            array = np.array(given, kind, order=order, ndmin=1, copy=None if frozen else True)
         except (TypeError, ValueError) as error:
             raise InputError(f"{name} must be an array of numbers: {error}") from None
         if dimensions == 2 and array.ndim == 1 and name != "costs":
@@ -211,6 +233,13 @@ class Instance(Data):
         """Those of its problem that its data imposes."""
         possible = find_problem(self.problem).constraints
         return tuple(c for c in possible if c.field is None or getattr(self, c.field) is not None)
+
+    @property
+    def in_double(self) -> "Instance":
+        """The same, with float64 points."""
+        if self.points is None or self.points.dtype == np.float64:
+            return self
+        return replace(self)
 
     def capacities_at(self, sites: Array | None) -> Array:
         """(p,) of the centers on some sites; without sites, all have the same."""

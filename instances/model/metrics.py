@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from locant.instances.errors import InputError, MismatchError
+from locant.instances.errors import InputError, MismatchError, unknown
 from locant.instances.model.arrays import Array
 
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
@@ -40,6 +40,11 @@ def _haversine(a: Array, b: Array) -> Array:
 def _angular(a: Array, b: Array) -> Array:
     u, v = _directions(a), _directions(b)
     return 2 * np.arctan2(np.linalg.norm(u - v, axis=1), np.linalg.norm(u + v, axis=1))
+
+
+def _cosine(a: Array, b: Array) -> Array:
+    """1 - cos θ, as half the squared chord, which keeps its digits at small angles."""
+    return _sqeuclidean(_directions(a), _directions(b)) / 2
 
 
 def _jaccard(a: Array, b: Array) -> Array:
@@ -89,7 +94,24 @@ METRICS = {
     "angular": Metric(
         _angular, _check_directions, as_norm=lambda rows: (_directions(rows), 2), rounding=1e-14
     ),
+    "cosine": Metric(
+        _cosine, _check_directions, as_norm=lambda rows: (_directions(rows), 2), rounding=1e-20
+    ),
     "hamming": Metric(lambda a, b: (a != b).mean(axis=1), as_norm=None),
     "jaccard": Metric(_jaccard, as_norm=None),
     "precomputed": Metric(None, whole="if the data is"),
 }
+# SciPy's names, and scikit-learn's.
+_SYNONYMS = {"cityblock": "manhattan", "matching": "hamming", "l1": "manhattan", "l2": "euclidean"}
+_ANY_OTHER = "compute the distances, as with SciPy's pdist, and pass them with metric=precomputed"
+
+
+def metric_named(name: Any) -> str:
+    """locant's own name for a metric."""
+    if callable(name):
+        raise InputError(f"metric cannot be a function: {_ANY_OTHER}")
+    name = _SYNONYMS.get(str(name), str(name))
+    if name not in METRICS:
+        hint = f"Choose from: {', '.join(METRICS)}. For any other, {_ANY_OTHER}."
+        raise unknown("metric", name, METRICS, hint)
+    return str(name)

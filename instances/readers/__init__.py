@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from locant.instances.errors import InputError, about
-from locant.instances.readers import capacitated, graph, points, tsplib
+from locant.instances.readers import capacitated, graph, npy, points, tsplib
 from locant.instances.readers.content import plain_name, read_content
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
@@ -48,6 +48,9 @@ def read(
     """Read a file in the given format, or in the one that its content shows."""
     reading = reading or Reading()
     with about(path):
+        is_npy = path.suffix.lower() == ".npy" and file_format is None and part is None
+        if is_npy and (mapped := npy.mapped_points(path, reading)):
+            return mapped
         text = ""
         tabular = plain_name(path.name).endswith(_TABLE_SUFFIXES)
         if file_format != "table" and (file_format or not tabular):

@@ -9,6 +9,7 @@ import numpy as np
 
 from locant.instances.errors import InputError, MismatchError, unknown
 from locant.instances.model import Array, Data, Instance
+from locant.instances.model.metrics import metric_named
 from locant.instances.model.problems import find_problem
 
 
@@ -79,7 +80,8 @@ class Source:
             raise unknown("scale", scale, ["standard"])
         if data.points is None or self.metric == "haversine" or self.labels.axes == ():
             raise InputError("scale=standard applies to numeric features only")
-        mean, spread = data.points.mean(axis=0), data.points.std(axis=0)
+        points = data.points.astype(np.float64, copy=False)
+        mean, spread = points.mean(axis=0), points.std(axis=0)
         spread = np.where(spread > 1e-12 * np.abs(mean), spread, 1.0)
         arrays = {name: getattr(data, name) for name in ("points", "candidates", "fixed")}
         arrays = {
@@ -101,8 +103,7 @@ class Source:
         if p is None:
             raise InputError("p is not set: add p=<number of centers>")
         data = self.data if kind.capacitated else self._uncapacitated
-        _ = data.digest  # computed once, for all that is posed of it
-        return data.pose(problem, metric or self._default_metric(problem), p)
+        return data.pose(problem, metric_named(metric or self._default_metric(problem)), p)
 
     @cached_property
     def _uncapacitated(self) -> Data:

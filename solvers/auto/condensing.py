@@ -4,7 +4,8 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, Placement, from_coordinates, frozen, restrict
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.layout import Layout, Placement, from_coordinates, restrict
 from locant.solvers.core.starts import seeded_start
 from locant.solvers.local.alternation import Clustering
 

@@ -1,5 +1,6 @@
 """Points that coincide: finding them quickly, and solving them as one of their joint weight."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
@@ -7,8 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locant.instances.model import Array, Instance
+from locant.instances.model import Array, Data, Instance
+from locant.instances.model.arrays import row_blocks
 from locant.solvers.core.context import Context
+from locant.solvers.core.embedding import frozen
 from locant.solvers.core.hashing import row_hashes
 from locant.solvers.core.preparing import UNNOTICED
 from locant.solvers.core.solution import Solution
@@ -16,7 +19,7 @@ from locant.solvers.core.solution import Solution
 Solve = Callable[[Instance, Any, Context], Solution]
 
 LEAST_MERGED = 0.1  # the share of the points that must go, for merging to repay its time
-SAMPLED = 20_000  # points; where these all differ, too few coincide
+SAMPLED, SAMPLED_VALUES = 20_000, 50_000  # points, and their coordinates if that is enough
 
 
 class Merged(NamedTuple):
@@ -54,16 +57,25 @@ def merging_repeats(solve: Solve) -> Solve:
     return solve_merged
 
 
+def _has_repeats(instance: Instance) -> bool:
+    """Whether a sample has so many equal points that merging may be worth it.
+
+    If a share s of n points repeat others, a sample of k has about s k² / n such pairs, or more.
+    """
+    points, n = instance.points, instance.n
+    assert points is not None
+    count = min(n, SAMPLED, max(SAMPLED_VALUES // points.shape[1], 10 * math.isqrt(n)))
+    rows = points[np.random.default_rng(0).choice(n, count, replace=False)]
+    hashes = np.sort(row_hashes(rows != 0 if instance.metric == "jaccard" else rows))
+    return bool(np.count_nonzero(np.diff(hashes) == 0) >= max(LEAST_MERGED * count**2 / n / 2, 1))
+
+
 def merge_repeats(instance: Instance) -> Merged | None:
     """For a problem without limits on loads. None if too few points coincide."""
     points, n = instance.points, instance.n
-    if points is None:
+    if points is None or not _has_repeats(instance):
         return None
     rows = points != 0 if instance.metric == "jaccard" else points
-    count = min(n, SAMPLED, 1_000_000 // points.shape[1] + 100)
-    sample = np.sort(row_hashes(rows[np.random.default_rng(0).choice(n, count, replace=False)]))
-    if np.diff(sample).all():
-        return None
     hashes = row_hashes(rows)
     order = np.argsort(hashes)
     starts = np.flatnonzero(np.append(True, np.diff(hashes[order]) != 0))
@@ -79,19 +91,15 @@ def merge_repeats(instance: Instance) -> Merged | None:
     crowded = p < instance.p and instance.fixed is not None and not (on_points and len(fixed))
     if len(kept) > (1 - LEAST_MERGED) * n or crowded or not _are_equal(rows, first):
         return None
-    smaller = Instance(
-        points=points[kept],
+    smaller = Data(
+        points=frozen(points[kept]),
         weights=np.bincount(owner, instance.weights),
         candidates=instance.candidates,
-        problem=instance.problem,
-        metric=instance.metric,
-        p=p,
         fixed=owner[fixed] if on_points and len(fixed) else instance.fixed,
-    )
+    ).pose(instance.problem, instance.metric, p)
     return Merged(instance, smaller, kept, owner)
 
 
 def _are_equal(points: Array, first: Array) -> bool:
-    step = 50_000 // points.shape[1] + 1
-    parts = (slice(start, start + step) for start in range(0, len(points), step))
+    parts = row_blocks(*points.shape)
     return all(np.array_equal(points[part], points.take(first[part], axis=0)) for part in parts)

@@ -17,7 +17,11 @@ def trial_rounds(plan: range, context: Context) -> Iterator[list[int]]:
     width = 2 * context.workers if len(plan) == UNLIMITED else ROUNDS.width
     while context.iterations < len(plan) and not context.expired():
         numbers = plan[context.iterations : context.iterations + width]
-        yield [min((number + 1).bit_length() - 1, ROUNDS.most_effort) for number in numbers]
+        yield [effort_of(number, ROUNDS.most_effort) for number in numbers]
+
+
+def effort_of(trial: int, most: int) -> int:
+    return min((trial + 1).bit_length() - 1, most)
 
 
 def passes(solver: RegionSolver, p: int, r: int, plan: range, context: Context) -> Placement:

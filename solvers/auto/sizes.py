@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from locant.solvers.auto.parameters import SIZES
 from locant.solvers.core.layout import Layout
-from locant.solvers.kernels.space import SQEUCLIDEAN
+from locant.solvers.kernels.space import MEANS
 
 
 class Kind(Enum):
@@ -31,7 +31,7 @@ class Shape(NamedTuple):
 def shape_of(layout: Layout) -> Shape:
     space, (n, d) = layout.space, layout.space.points.shape
     sizes = (n, len(space.sites), layout.p, d)
-    return shape_for(space.discrete, space.metric == SQEUCLIDEAN, *sizes, space.tree.depth > 0)
+    return shape_for(space.discrete, bool(space.metric & MEANS), *sizes, space.tree.depth > 0)
 
 
 def shape_for(discrete: bool, means: bool, n: int, m: int, p: int, d: int, indexed: bool) -> Shape:

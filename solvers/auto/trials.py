@@ -14,7 +14,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.preparing import with_matrix
 from locant.solvers.core.proof import TOLERANCE, Found, proving_bound
-from locant.solvers.kernels.space import SQEUCLIDEAN
+from locant.solvers.kernels.space import MEANS
 from locant.solvers.kernels.swap import ROUNDING
 from locant.solvers.lagrangian.column_pricing import relax_freely, swapped_among_points
 from locant.solvers.lagrangian.lagrangian_params import DIVE
@@ -139,7 +139,7 @@ def _condensed(
 
 def refined(layout: Layout, found: Placement, sweeps: int, context: Context) -> Placement:
     """For k-means, the solution after annealing single points; with no sweeps, after Hartigan's."""
-    if layout.space.discrete or layout.space.metric != SQEUCLIDEAN or context.expired():
+    if layout.space.discrete or not layout.space.metric & MEANS or context.expired():
         return found
     temperature = context.rng.uniform(*TRIAL.point_temperature) * found.cost / len(found.labels)
     if len(found.labels) > TRIAL.hottest_cluster * layout.p:

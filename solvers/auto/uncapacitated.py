@@ -34,7 +34,7 @@ class UncapacitatedPortfolio:
 
     def warm_up(self, instance: Instance) -> None:
         d = 0 if instance.points is None else instance.points.shape[1]
-        indexed, means = has_tree(instance.metric, instance.n, d), instance.metric == "sqeuclidean"
+        indexed, means = has_tree(instance.metric, instance.n, d), instance.problem == "kmeans"
         shape = shape_for(instance.discrete, means, instance.n, instance.m, instance.p, d, indexed)
         _warm_up(instance.problem, shape.kind is Kind.COLUMNS)
         if shape.kind is Kind.BREEDING:

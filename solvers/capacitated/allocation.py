@@ -11,7 +11,8 @@ from locant.solvers.capacitated.nearness import near_centers, near_sites
 from locant.solvers.capacitated.rough import is_within
 from locant.solvers.core.clock import check_time, run_through, slices
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, Placement, frozen
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.nearest import nearest
 from locant.solvers.kernels.bins import BIN, END, Bins, fill, fill_costs, list_options, recount
 from locant.solvers.kernels.chance import new_chance

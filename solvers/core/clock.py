@@ -35,6 +35,16 @@ def optional(context: Context, droppable: bool = True) -> Iterator[None]:
         context.droppable = before
 
 
+@contextmanager
+def needed(context: Context) -> Iterator[None]:
+    """The block is not dropped, since time was kept back for it."""
+    before, context.droppable = context.droppable, False
+    try:
+        yield
+    finally:
+        context.droppable = before
+
+
 def check_time(context: Context | None, needed: float = 0.0) -> None:
     """In an `optional` block, raise if the time is up, or would be within `needed` seconds."""
     if context and context.droppable and (context.expired() or seconds_left(context) < needed):
@@ -100,6 +110,22 @@ def slices(
         stop = min(start + next(sizes), count)
         yield start, stop
         start = stop
+
+
+def in_parts(
+    work: Callable[[int], None], parts: int, context: Context | None, shared: bool = True
+) -> None:
+    """Call `work(part)` for each part, after `check_time`: if `shared`, on the run's threads."""
+
+    def in_time(part: int) -> None:
+        check_time(context)
+        work(part)
+
+    if context and context.threads and shared and parts > 1:
+        context.threads.share(in_time, parts)
+    else:
+        for part in range(parts):
+            in_time(part)
 
 
 def attempts(

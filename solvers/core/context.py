@@ -41,12 +41,15 @@ class Job:
     function: Work[Any, Any]
     seed: np.random.SeedSequence
 
-    def run(self, shared: Any, index: int, item: Any, deadline: float) -> Any:
+    def context_for(self, shared: Any, index: int, deadline: float) -> "Context":
         """`deadline` is on this process's `time.perf_counter` clock."""
         seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, index))
         context = Context(seed, shared=shared)
         context.deadline = deadline
-        return self.function(shared, item, context)
+        return context
+
+    def run(self, shared: Any, index: int, item: Any, deadline: float) -> Any:
+        return self.function(shared, item, self.context_for(shared, index, deadline))
 
 
 class Executor(Protocol):
@@ -54,6 +57,13 @@ class Executor(Protocol):
         self, job: Job, shared: Any, items: Iterable[Any], deadline: float
     ) -> Generator[Any, None, None]:
         """Yield the results in the order of the items, which may be endless."""
+
+
+class Sharer(Protocol):
+    workers: int
+
+    def share(self, work: Callable[[int], None], parts: int) -> None:
+        """Call `work(part)` for each part, in any order and from any thread."""
 
 
 def run_inline(
@@ -100,6 +110,7 @@ class Context:
         self._executor, self._shared = executor, shared
         self._maps, self._timed_out = 0, False
         self.workers: int = getattr(executor, "workers", 1)
+        self.threads: Sharer | None = None  # for the parts of one step
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -151,6 +162,7 @@ class Context:
         """A context for an auxiliary problem, whose costs belong in no trace and meet no target."""
         context = Context(self.seed)
         context.deadline, context.rng, context.droppable = self.deadline, self.rng, self.droppable
+        context.threads = self.threads
         return context
 
     def plan(self, setting: int | None, default: int) -> range:

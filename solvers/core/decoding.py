@@ -24,9 +24,22 @@ def to_centers(
     instance: Instance, layout: Layout, sites: Array, positions: Array
 ) -> tuple[Array | None, Array | None]:
     """A solution's `centers` and `center_index`."""
+    return _centers_at(instance, layout.site_ids[sites] if instance.discrete else sites, positions)
+
+
+def solution_at(
+    instance: Instance, cost: float, labels: Array, sites: Array, positions: Array
+) -> Solution:
+    """From labels and sites that are in the instance's numbering already."""
+    return Solution(cost, labels, *_centers_at(instance, sites, positions))
+
+
+def _centers_at(
+    instance: Instance, sites: Array, positions: Array
+) -> tuple[Array | None, Array | None]:
     if instance.discrete:
-        index = layout.site_ids[sites]
-        return None if instance.sites is None else instance.sites[index], index
-    centers = unembed(instance.metric, positions)
-    centers[: layout.fixed] = instance.fixed_positions
+        return instance.positions_at(sites), sites
+    centers, fixed = unembed(instance.metric, positions), instance.fixed_positions
+    assert fixed is not None
+    centers[: len(fixed)] = fixed
     return centers, None

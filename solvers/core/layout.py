@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array, Instance
-from locant.instances.model.metrics import METRICS
-from locant.solvers.core.embedding import embed
+from locant.instances.model.arrays import LEAST_WIDE, row_blocks
+from locant.solvers.core.embedding import METRIC_CODES, embed, frozen
 from locant.solvers.core.unreachable import penalised
 from locant.solvers.kernels import space as metrics
 from locant.solvers.kernels.bins import Limits
@@ -15,9 +15,6 @@ from locant.solvers.kernels.tree import Tree, build_tree
 
 LEAF_POINTS = 12  # a leaf holds from this many points to twice as many
 LEAST_INDEXED = 100
-MOST_INDEXED_DIMENSIONS = 6
-
-_CODES = {name: getattr(metrics, name.upper()) for name in METRICS}
 
 
 class Placement(NamedTuple):
@@ -79,7 +76,7 @@ def some_limits(limits: Limits, points: Array | slice, sites: Array) -> Limits:
 
 
 def _lay_out_costs(instance: Instance) -> Layout:
-    n, metric = instance.n, _CODES[instance.metric]
+    n, metric = instance.n, METRIC_CODES[instance.metric]
     weights = np.ones(n) if instance.weights is None else instance.weights
     fixed = instance.fixed_sites
     if instance.costs is not None:
@@ -101,11 +98,11 @@ def _lay_out_costs(instance: Instance) -> Layout:
 
 
 def has_tree(metric: str, n: int, d: int) -> bool:
-    return indexable(_CODES[metric], n, d + (metric == "haversine"))
+    return indexable(METRIC_CODES[metric], n, d + (metric == "haversine"))
 
 
 def indexable(metric: int, n: int, d: int) -> bool:
-    return bool(metric & metrics.BY_AXES) and d <= MOST_INDEXED_DIMENSIONS and n >= LEAST_INDEXED
+    return bool(metric & metrics.BY_AXES) and d < LEAST_WIDE and n >= LEAST_INDEXED
 
 
 def restrict(
@@ -144,13 +141,6 @@ def inverse(order: Array) -> Array:
     places = np.empty_like(order)
     places[order] = np.arange(len(order))
     return places
-
-
-def frozen(array: Array) -> Array:
-    """A read-only view. Numba would compile again for writable arrays, and Ray delivers none."""
-    view = np.ascontiguousarray(array).view()
-    view.flags.writeable = False
-    return view
 
 
 _NO_COSTS = frozen(np.empty((0, 0)))
@@ -203,9 +193,8 @@ def from_coordinates(
 def _transposed(rows: Array) -> Array:
     """A copy. NumPy's own is several times slower on wide rows, as it leaves the cache."""
     columns = np.empty(rows.shape[::-1])
-    step = max(50_000 // max(rows.shape[1], 1), 64)
-    for start in range(0, len(rows), step):
-        columns[:, start : start + step] = rows[start : start + step].T
+    for part in row_blocks(len(rows), len(columns), least=64):
+        columns[:, part] = rows[part].T
     return columns
 
 

@@ -1,26 +1,25 @@
 """A matrix of costs in place of coordinates, and its index."""
 
 import time
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from locant.instances.model import Array, Instance
-from locant.solvers.core.clock import check_time, slices
+from locant.solvers.core.blocks import embedded_cloud, is_wide
+from locant.solvers.core.clock import check_time, in_parts, slices
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import (
-    LEAST_INDEXED,
-    Layout,
-    from_matrix,
-    frozen,
-    indexable,
-    lay_out,
-)
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.layout import LEAST_INDEXED, Layout, from_matrix, indexable, lay_out
 from locant.solvers.core.nearest import least
 from locant.solvers.kernels.centers import new_centers, search_for
 from locant.solvers.kernels.shortlist import list_by_site
-from locant.solvers.kernels.space import Shortlist, tabulate
+from locant.solvers.kernels.space import JACCARD, SQUARED, Shortlist, Space, tabulate
+from locant.solvers.kernels.tabulating import costs_from_products, tabulate_by_tiles
 
 MOST_TABULATED = 25_000_000  # costs: 200 MB
+BLOCK_WORK = 400_000_000  # multiplications between two looks at the clock
 
 
 def as_matrix(layout: Layout, context: Context | None = None) -> Layout:
@@ -57,13 +56,44 @@ def _tabulated(layout: Layout, context: Context | None = None) -> Layout:
     """It is dropped as soon as it is plain that it would not end in time."""
     space, started = layout.space, time.perf_counter()
     costs = np.empty((len(space.sites), len(space.weights)))
-    for start, stop in slices(len(costs), len(space.weights) + space.points.size // 4, context):
-        tabulate(space._replace(sites=space.sites[start:stop]), costs[start:stop])
+    fill = _in_blocks if is_wide(*costs.shape, space.points.shape[1]) else _in_slices
+    for stop in fill(space, costs, context):
         if (spent := time.perf_counter() - started) > 0.02:
             check_time(context, spent * (len(costs) / stop - 1))
     matrix = from_matrix(costs, space.weights, layout.p).space
     matrix = matrix._replace(sites_are_points=space.sites_are_points)
     return layout._replace(space=matrix, fixed_positions=np.empty((layout.fixed, 0)))
+
+
+def _in_slices(space: Space, costs: Array, context: Context | None) -> Iterator[int]:
+    """Fill `costs` (m, n), and yield how many rows are done."""
+    for start, stop in slices(len(costs), len(space.weights) + space.points.size // 4, context):
+        tabulate(space._replace(sites=space.sites[start:stop]), costs[start:stop])
+        yield stop
+
+
+def _in_blocks(space: Space, costs: Array, context: Context | None) -> Iterator[int]:
+    """The same for wide points. Bounds rest on these costs, so the products are of doubles."""
+    (m, n), threads = costs.shape, context.threads.workers if context and context.threads else 1
+    by_products = bool(space.metric & SQUARED or space.metric == JACCARD)
+    origin = embedded_cloud(space.metric, space.points).origin  # whole, if the points are
+    points = space.points - origin if by_products else space.points
+    sizes = np.einsum("ij,ij->i", points, points)
+    rows = max(BLOCK_WORK // (space.points.size * (1 if by_products else 8) + 200 * n), 8)
+
+    def fill(first: int, part: int) -> None:
+        own = slice(first + part * rows, first + part * rows + rows)
+        some = space._replace(sites=space.sites[own])
+        if by_products:
+            sites = some.sites - origin
+            np.matmul(sites, points.T, out=costs[own])
+            costs_from_products(some, np.einsum("ij,ij->i", sites, sites), sizes, costs[own])
+        else:
+            tabulate_by_tiles(some, costs[own])
+
+    for first in range(0, m, threads * rows):
+        in_parts(partial(fill, first), min(threads, -((first - m) // rows)), context)
+        yield min(first + threads * rows, m)
 
 
 def toy_layout() -> Layout:

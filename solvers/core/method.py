@@ -22,6 +22,7 @@ class Method:
     warm_up: Callable[[Instance], None]  # compiles or loads the kernels, before the clock starts
     honours: tuple[Constraint, ...] = SITING
     minimises: tuple[str, ...] = (TOTAL_DISTANCE,)
+    warms_blocks: bool = False  # its `warm_up` sees to the kernels for wide points too
     takes_initial: bool = False  # centers to start from
     refuse: Callable[[Instance, Any], None] = lambda instance, settings: None  # by raising
     chooses_p: Callable[[Any], bool] = lambda settings: False  # if so, p is only the most

@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from locant.instances.model import Instance
+from locant.solvers.core.blocks import embedded_cloud, is_wide, seconds_of_a_pass
 from locant.solvers.core.clock import amounts, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, lay_out
@@ -33,7 +34,7 @@ def prepare(
         with optional(context), context.leaving(1 - SHORTLIST_SHARE):
             layout = with_shortlist(layout, context)
     if context.timed and not context.expired() and not instance.capacitated:
-        layout = layout._replace(pass_seconds=_time_a_pass(layout, reading))
+        layout = layout._replace(pass_seconds=_time_a_pass(layout, reading, context))
     return layout
 
 
@@ -43,11 +44,14 @@ def with_matrix(layout: Layout, context: Context) -> Layout:
     return layout
 
 
-def _time_a_pass(layout: Layout, reading: float) -> float:
+def _time_a_pass(layout: Layout, reading: float, context: Context) -> float:
     """From a few of the points, with centers on evenly spaced sites."""
     space, n = layout.space, len(layout.point_ids)
-    each = search_work_of(space, layout.p)
-    if n * each < SHORT_PASS:
+    d = space.points.shape[1]
+    if is_wide(n, layout.p, d):
+        cloud = embedded_cloud(space.metric, space.points)
+        return 1.1 * seconds_of_a_pass(cloud, layout.p, context) + reading / 2
+    if n * search_work_of(space, layout.p) < SHORT_PASS:
         return 0.0
     sites = np.arange(layout.p) * len(space.sites) // layout.p
     centers, rng = new_centers(space, sites, space.sites[sites]), np.random.default_rng(0)

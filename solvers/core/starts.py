@@ -1,19 +1,26 @@
 """First solutions. Each function returns p sites, the fixed ones first."""
 
 import math
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
 from locant.instances.model import Array, Instance
+from locant.solvers.core.blocks import embedded_cloud, is_wide
 from locant.solvers.core.clock import amounts, check_time, followed_by, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import embed
 from locant.solvers.core.layout import Layout, inverse
+from locant.solvers.core.pooled_starts import PooledStart
 from locant.solvers.kernels import seeding
+from locant.solvers.kernels.space import Space
 
 Rule = Literal["farthest", "weighted", "kmeans++"]
 AnyRule = Rule | Literal["spread"]  # the last is not offered as a setting
+# A step from how many centers are chosen, with some draws for each, to how many are then; and each
+# point's claim to the next.
+Growth = tuple[Callable[[int, int], int], Array]
 
 _RULES = {
     "farthest": seeding.FARTHEST,
@@ -65,18 +72,36 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
             return _completed(layout, chosen, space.weights, rng)
         sites, left = np.resize(chosen, p), seconds_left(context)
         trials = 2 + int(math.log(p)) if rule == "kmeans++" else 1
-        state = seeding.new_seeding(space, _RULES[rule], sites, given, rng.random((p, trials)))
-        done, work = 0, amounts()
+        start = _pooled if is_wide(len(space.weights), p, given.shape[1]) else _one_by_one
+        (grow, masses), done = start(space, _RULES[rule], sites, given, trials, context), 0
         with context.leaving(1 - SEEDING_SHARE):
             while 0 <= done < p and not context.expired():
                 hurried = seconds_left(context) < (SEEDING_SHARE - CAREFUL_SHARE) * left
-                done = seeding.grow(space, state, done, 1 if hurried else trials, next(work))
+                done = grow(done, 1 if hurried else trials)
     chosen = sites[: max(abs(done), len(chosen))]
     if done == p:
         return _in_order(sites, layout.fixed)
     # While there are few centers, their costs say little of where many more will be needed.
-    chances = state.mass if 10 * done >= p else np.sqrt(space.weights * state.mass)
+    chances = masses if 10 * done >= p else np.sqrt(space.weights * masses)
     return _completed(layout, chosen, None if done < 0 else chances, rng)
+
+
+def _one_by_one(
+    space: Space, rule: int, sites: Array, given: Array, trials: int, context: Context
+) -> Growth:
+    chance, work = context.rng.random((len(sites), trials)), amounts()
+    state = seeding.new_seeding(space, rule, sites, given, chance)
+    return lambda done, draws: seeding.grow(space, state, done, draws, next(work)), state.mass
+
+
+def _pooled(
+    space: Space, rule: int, sites: Array, given: Array, trials: int, context: Context
+) -> Growth:
+    points, taken = embedded_cloud(space.metric, space.points), np.zeros(len(space.sites), np.bool_)
+    taken[sites[: len(given)]] = space.discrete
+    own = None if space.sites_are_points else points._replace(rows=space.sites)
+    start = PooledStart(points, space.weights, own, rule, sites, given, taken, context)
+    return lambda done, draws: start.grow(draws), start.masses
 
 
 def best_rule(layout: Layout, otherwise: AnyRule) -> AnyRule:

@@ -28,6 +28,7 @@ from locant.solvers.kernels.clusters import (
     BETWEEN_ROUNDS,
     CONTESTING,
     MARKING,
+    WAITING,
     Clusters,
     enrol,
     members_of,
@@ -45,6 +46,7 @@ from locant.solvers.kernels.space import (
 
 FEW_MOVED = 16  # looking through this many is faster than asking the index
 BLOCK_WORK = 1_000_000  # a cluster whose contest could take more is taken in blocks
+BLOCKWISE_SHARE = 0.1  # of the centers: once so many have moved, products of blocks are faster
 NEARER = 1.0 - 1e-14  # a rival must be nearer by more than rounding
 
 
@@ -52,9 +54,14 @@ NEARER = 1.0 - 1e-14  # a rival must be nearer by more than rounding
 def allocate(space: Space, centers: Centers, clusters: Clusters, limit: int) -> bool:
     """Reassign points after the centers in `clusters.moved` moved and were measured.
 
-    Returns False once `totals.work` reaches `limit`, to be called again.
+    Returns False once `totals.work` reaches `limit`, to be called again; and at once where it
+    leaves the work to a `blockwise` caller.
     """
     round_, totals, moved = clusters.round[0], clusters.totals[0], indexset.listed(clusters.moved)
+    many = BLOCKWISE_SHARE * len(centers.site) <= len(moved)
+    if round_.phase == WAITING or (round_.phase == BETWEEN_ROUNDS and round_.blockwise and many):
+        round_.phase = WAITING
+        return False
     if round_.phase != CONTESTING:
         round_.phase = MARKING
         if not _mark_due(space, centers, clusters, limit):
@@ -72,12 +79,17 @@ def allocate(space: Space, centers: Centers, clusters: Clusters, limit: int) -> 
                 journal.save(centers, clusters, center)
                 _contest(space, centers, clusters, center, round_.rivals)
         round_.center += round_.part == 0
-    for center in moved:
+    end_allocation(clusters)
+    return True
+
+
+@inline
+def end_allocation(clusters: Clusters) -> None:
+    for center in indexset.listed(clusters.moved):
         clusters.cluster[center].drift = 0.0
     indexset.clear(clusters.moved)
     indexset.clear(clusters.due)
-    round_.phase, round_.center = BETWEEN_ROUNDS, 0
-    return True
+    clusters.round[0].phase, clusters.round[0].center = BETWEEN_ROUNDS, 0
 
 
 @inner
@@ -85,7 +97,7 @@ def assign(space: Space, centers: Centers, clusters: Clusters, point: int) -> No
     """Label a point with its nearest center by a full search. The caller enrols it."""
     nearest, key, _, second_key = two_nearest(space, centers, point)
     separation, bound = separation_of(space.metric, key), separation_of(space.metric, second_key)
-    _join(space, centers, clusters, point, nearest, separation, bound)
+    join(space, centers, clusters, point, nearest, separation, bound)
 
 
 @inner
@@ -201,7 +213,7 @@ def _contest(space: Space, centers: Centers, clusters: Clusters, center: int, co
             if not all_rivals:
                 bound = min(bound, max(state.bound, own))
             if best != center:
-                _join(space, centers, clusters, point, best, separation_of(metric, least), bound)
+                join(space, centers, clusters, point, best, separation_of(metric, least), bound)
                 leavers[left] = point
                 left += 1
                 continue
@@ -217,7 +229,7 @@ def _contest(space: Space, centers: Centers, clusters: Clusters, center: int, co
 
 
 @inline
-def _join(
+def join(
     space: Space,
     centers: Centers,
     clusters: Clusters,

@@ -38,7 +38,7 @@ def assign_some(space: Space, centers: Centers, clusters: Clusters, done: int, w
             break
     if done == n:
         repack(clusters)
-        _measure_all(space, centers, clusters)
+        measure_all(space, centers, clusters)
     return done
 
 
@@ -96,7 +96,7 @@ def _cut_short(space: Space, centers: Centers, clusters: Clusters) -> None:
 
 
 @inline
-def _measure_all(space: Space, centers: Centers, clusters: Clusters) -> None:
+def measure_all(space: Space, centers: Centers, clusters: Clusters) -> None:
     for center in range(len(centers.site)):
         indexset.add(clusters.stale, center)
         measure(space, centers, clusters, center)

@@ -5,6 +5,8 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, int64, uint64
 
+_STEP = 0x9E3779B97F4A7C15
+
 
 def new_chance(rng: np.random.Generator) -> Array:
     return np.array([rng.bit_generator.random_raw()], np.uint64)
@@ -13,8 +15,15 @@ def new_chance(rng: np.random.Generator) -> Array:
 @inline
 def uniform(chance: Array) -> float:
     """From 0 to below 1."""
-    chance[0] += uint64(0x9E3779B97F4A7C15)
-    bits = (chance[0] ^ (chance[0] >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
+    chance[0] += uint64(_STEP)
+    return uniform_at(chance[0], 0)
+
+
+@inline
+def uniform_at(salt: int, index: int) -> float:
+    """A number of the stream that begins at `salt`, which threads may draw in any order."""
+    bits = uint64(salt) + uint64(index) * uint64(_STEP)
+    bits = (bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
     return int64((bits ^ (bits >> uint64(31))) >> uint64(11)) * 2.0**-53
 

@@ -39,12 +39,13 @@ TOTALS = np.dtype(
         ("cost_before", np.float64),
     ]
 )
-BETWEEN_ROUNDS, LOCATING, MARKING, CONTESTING = 0, 1, 2, 3
+BETWEEN_ROUNDS, LOCATING, MARKING, CONTESTING, WAITING = 0, 1, 2, 3, 4
 # How far location-allocation has come. It can pause anywhere, since one round may take minutes.
 ROUND = np.dtype(
     [
         ("left", np.int64),  # rounds that may still begin
         ("undoable", np.int64),  # whether each round is a trial, so that it can be taken back
+        ("blockwise", np.int64),  # whether the caller will allocate, when the phase is WAITING
         ("phase", np.int64),
         ("center", np.int64),  # the place in the phase's list
         ("part", np.int64),  # that center's next axis, or next member

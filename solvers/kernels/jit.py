@@ -9,13 +9,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 
 from locant.solvers.kernels.compiler import is_tested
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Casts, which to a type checker leave an int. An unsigned index spares Numba's test for a negative
-# one; but mixed with a signed integer, a uint64 makes a float.
+# Casts, which leave a type checker its own types. An unsigned index spares Numba's test for a
+# negative one; but mixed with a signed integer, a uint64 makes a float.
+float64: Callable[[Any], float] = cast(Any, np.float64)
 int64: Callable[[Any], int] = cast(Any, np.int64)
 uint32: Callable[[Any], int] = cast(Any, np.uint32)
 uint64: Callable[[Any], int] = cast(Any, np.uint64)
@@ -50,3 +52,15 @@ def inline(function: Function) -> Function:
 def view(function: Function) -> Function:
     """As `inner`, for a function that returns a slice: without the runtime it must be pasted in."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+@intrinsic
+def use_widest_vectors(typing_context: Any) -> Any:
+    """Let LLVM vectorise the calling kernel at 512 bits where it would keep to 256."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if is_tested():
+            internals.prefer_widest_vectors(builder.function)
+        return context.get_dummy_value()
+
+    return numba.types.none(), generate

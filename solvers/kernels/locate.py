@@ -10,17 +10,18 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner
-from locant.solvers.kernels.space import EUCLIDEAN, MANHATTAN, SQEUCLIDEAN, Space, arc
+from locant.solvers.kernels.space import EUCLIDEAN, MANHATTAN, MEANS, SPHERICAL, Space, arc
 
 WEISZFELD_STEPS = 30  # at one call, as in Taillard's ALT
 MOST_READ = 10_000_000  # coordinates in the steps of one call; a large cluster gets fewer steps
+SHORTEST_MEAN = 1e-12  # of unit vectors, that still has a direction
 WEISZFELD_GAIN = 1e-11  # a step that gains less than this share of the cost is the last
 
 
 @inline
 def locate_free(space: Space, members: Array, position: Array, scratch: Array, steps: int) -> bool:
     """The routine that suits the metric. Returns False if `steps` Weiszfeld steps were too few."""
-    if space.metric == SQEUCLIDEAN:
+    if space.metric & MEANS:
         locate_mean(space, members, position, scratch)
     elif space.metric == MANHATTAN:
         locate_median(space, members, position, scratch, 0, len(position))
@@ -52,8 +53,15 @@ def locate_mean(space: Space, members: Array, position: Array, scratch: Array) -
         total += weight
         for axis in range(d):
             offset[axis] += weight * (space.points[point, axis] - position[axis])
+    length, step = 0.0, 0.0
     for axis in range(d):
-        position[axis] += offset[axis] / total
+        step += abs(offset[axis])
+        offset[axis] = position[axis] + offset[axis] / total
+        length += offset[axis] * offset[axis]
+    length = math.sqrt(length) if space.metric & SPHERICAL else 1.0
+    # Where the members' directions cancel, any center is as good as another.
+    for axis in range(d if step > 0.0 and length > SHORTEST_MEAN else 0):
+        position[axis] = offset[axis] / length
 
 
 @inner

@@ -12,7 +12,7 @@ from locant.solvers.kernels.space import (
     EUCLIDEAN_FLOOR,
     HAVERSINE,
     MANHATTAN,
-    SQEUCLIDEAN,
+    MEANS,
     Space,
     cost_of,
     key_to,
@@ -119,8 +119,8 @@ def _tangent(space: Space, members: Array, site: int, slope: Array) -> tuple[flo
     for point in members:
         weight, key = space.weights[point], key_to(space, point, space.sites, site, site)
         cost += weight * cost_of(metric, key)
-        if metric == SQEUCLIDEAN:
-            length, force = key, 2.0 * weight
+        if metric & MEANS:
+            length, force = cost_of(metric, key), cost_of(metric, 2.0) * weight
         else:
             length = key if metric == MANHATTAN else math.sqrt(key)
             force = scale * weight / length if length > 0.0 else 0.0

@@ -26,6 +26,7 @@ from locant.solvers.kernels.jit import inline, inner, kernel, uint64
 from locant.solvers.kernels.knapsack import Knapsack, pack
 from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, gather_overhead, refit
 from locant.solvers.kernels.space import (
+    COSINE,
     EUCLIDEAN,
     EUCLIDEAN_FLOOR,
     HAVERSINE,
@@ -232,6 +233,8 @@ def _cardinality_multiplier(state: PrimalDual, rate: float) -> float:
 @inline
 def _key_of_cost(metric: int, cost: float) -> float:
     """A key that no place which costs less is beyond."""
+    if metric == COSINE:
+        return 2.0 * cost
     if metric & SPHERICAL:
         angle = cost / EARTH_RADIUS_KM if metric == HAVERSINE else cost
         return (2.0 * math.sin(0.5 * min(angle, math.pi))) ** 2

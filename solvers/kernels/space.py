@@ -6,7 +6,7 @@ key         the cheapest to compute, for comparing: the squared length, for Eucl
 separation  obeys the triangle inequality, for bounds (a matrix gives no such promise)
 cost        what the objective sums
 
-Great-circle and angular distances are chords between unit vectors until they become costs.
+Great-circle, angular and cosine distances are chords between unit vectors until they become costs.
 """
 
 import math
@@ -23,13 +23,15 @@ from locant.solvers.kernels.tree import Tree
 SQUARED = 1 << 8  # its key is a squared Euclidean length
 BY_AXES = 1 << 9  # its key is a sum of convex terms, one an axis, so boxes and tangents bound it
 SPHERICAL = 1 << 10  # its points are unit vectors
+MEANS = 1 << 11  # its best center is the mean or, on a sphere, the mean's direction
 EUCLIDEAN = 0 | SQUARED | BY_AXES
 EUCLIDEAN_FLOOR = 1 | SQUARED | BY_AXES
-SQEUCLIDEAN = 2 | SQUARED | BY_AXES
+SQEUCLIDEAN = 2 | SQUARED | BY_AXES | MEANS
 HAVERSINE = 3 | SQUARED | BY_AXES | SPHERICAL
 ANGULAR = 4 | SQUARED | BY_AXES | SPHERICAL
 MANHATTAN = 5 | BY_AXES
 HAMMING, JACCARD, PRECOMPUTED = 6, 7, 8
+COSINE = 9 | SQUARED | BY_AXES | SPHERICAL | MEANS
 
 
 class Shortlist(NamedTuple):
@@ -68,7 +70,7 @@ def cost_of(metric: int, key: float) -> float:
         return EARTH_RADIUS_KM * arc(math.sqrt(key))
     if metric == ANGULAR:
         return arc(math.sqrt(key))
-    return key
+    return 0.5 * key if metric == COSINE else key
 
 
 @inline

@@ -82,12 +82,17 @@ def new_swaps(space: Space, p: int, fixed: int, far: float) -> Swaps:
 
 
 @kernel
-def serve_some(space: Space, centers: Centers, swaps: Swaps, start: int, work: int) -> int:
+def serve_some(
+    space: Space, centers: Centers, swaps: Swaps, ranked: bool, start: int, work: int
+) -> int:
     """Fill a new `swaps`, from the point `start` on. The first call indexes the centers.
 
+    If they are `ranked` already, each point's nearest center is in `won`, its second in `orphans`.
     Returns how many points are done after about `work` distances.
     """
-    stop = min(start + work // search_work(space, centers) + 1, len(space.weights))
+    stop = min(
+        start + work // (4 if ranked else search_work(space, centers)) + 1, len(space.weights)
+    )
     limit = centers.visits[0] + work
     if start == 0:
         index_all(space, centers)
@@ -95,7 +100,7 @@ def serve_some(space: Space, centers: Centers, swaps: Swaps, start: int, work: i
     if by_rows:
         _rank_by_rows(space, centers, swaps, start, stop)
     for point in range(start, stop):
-        if by_rows:
+        if by_rows or ranked:
             nearest, nearest_key = int64(swaps.won.point[point]), swaps.won.key[point]
             second, second_key = int64(swaps.orphans.point[point]), swaps.orphans.key[point]
         else:

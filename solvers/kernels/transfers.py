@@ -10,15 +10,16 @@ from typing import NamedTuple
 from locant.instances.model import Array
 from locant.solvers.kernels.chance import uniform
 from locant.solvers.kernels.jit import inline, kernel
+from locant.solvers.kernels.locate import SHORTEST_MEAN
 from locant.solvers.kernels.sorting import keep_least
-from locant.solvers.kernels.space import Space, key_between
+from locant.solvers.kernels.space import SPHERICAL, Space, key_between
 
 
 class Means(NamedTuple):
     fixed: int  # this many, the first, never move
     label: Array  # (n,)
     position: Array  # (p, d) the mean of the members
-    mass: Array  # (p,) their weight
+    mass: Array  # (p,) their weight; on a sphere, the length of their weighted sum
     options: Array  # (n, k) the clusters that a point may join
     chance: Array
 
@@ -46,16 +47,16 @@ def transfer(space: Space, means: Means, temperature: float, start: int, stop: i
     moved = 0
     for point in range(start, stop):
         own, weight = means.label[point], space.weights[point]
-        rest = means.mass[own] - weight
-        if weight == 0.0 or (own >= means.fixed and rest <= 1e-9 * weight):
+        if weight == 0.0 or (own >= means.fixed and is_last(means.mass[own], weight)):
             continue
         saving = key_between(space, space.points, point, means.position, own)
-        saving *= means.mass[own] / rest if own >= means.fixed else 1.0
+        if own >= means.fixed:
+            saving = marginal_key(space.metric, means.mass[own], -weight, saving)
         best, least = own, math.inf
         for other in means.options[point]:
             cost = key_between(space, space.points, point, means.position, other)
             if other >= means.fixed:
-                cost *= means.mass[other] / (means.mass[other] + weight)
+                cost = marginal_key(space.metric, means.mass[other], weight, cost)
             if cost < least and other != own:
                 best, least = other, cost
         loss = weight * (least - saving * (1.0 - 1e-12))
@@ -71,9 +72,38 @@ def transfer(space: Space, means: Means, temperature: float, start: int, stop: i
 
 
 @inline
+def is_last(mass: float, weight: float) -> bool:
+    """Whether a cluster would be left with no mass if a member went."""
+    return mass - weight <= 1e-9 * weight
+
+
+@inline
+def marginal_key(metric: int, mass: float, weight: float, key: float) -> float:
+    """What a point adds to a cluster, for a unit of its weight, once the center has followed it.
+
+    `weight` is negative for a member that leaves. With the mass M and the key k, it is
+
+        k M / (M + w)                                 for a mean (Hartigan and Wong 1979)
+        2 k M / (M + w + √((M + w)² - M w k))         on a sphere, where M is |Σ w x|
+    """
+    after = mass + weight
+    if metric & SPHERICAL:
+        after = 0.5 * (after + math.sqrt(max(after * after - mass * weight * key, 0.0)))
+    return key * mass / after
+
+
+@inline
 def _weigh(space: Space, means: Means, point: int, center: int, weight: float) -> None:
     means.mass[center] += weight
     if center >= means.fixed:
         share, position = weight / means.mass[center], means.position[center]
         for axis in range(len(position)):
             position[axis] += share * (space.points[point, axis] - position[axis])
+        if space.metric & SPHERICAL:
+            length = 0.0
+            for axis in range(len(position)):
+                length += position[axis] * position[axis]
+            length = math.sqrt(length)
+            means.mass[center] *= length
+            for axis in range(len(position)):
+                position[axis] /= max(length, SHORTEST_MEAN)

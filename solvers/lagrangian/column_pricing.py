@@ -10,8 +10,9 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import optional, run_through
 from locant.solvers.core.context import Context
+from locant.solvers.core.embedding import frozen
 from locant.solvers.core.hashing import row_hashes
-from locant.solvers.core.layout import Layout, frozen
+from locant.solvers.core.layout import Layout
 from locant.solvers.kernels.climbing import climb
 from locant.solvers.kernels.primal_dual import set_limits
 from locant.solvers.lagrangian.lagrangian_params import COLUMNS, count_for

@@ -14,7 +14,8 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, seconds_left
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import NO_SHORTLIST, frozen, site_costs, some_limits
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.layout import NO_SHORTLIST, site_costs, some_limits
 from locant.solvers.lagrangian.relaxation import COPYING_SECONDS, Relaxation
 
 PROBE = np.geomspace(

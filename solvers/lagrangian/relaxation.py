@@ -13,7 +13,8 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import amounts, check_time, optional, slices
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, frozen
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.layout import Layout
 from locant.solvers.core.proof import ROUNDING
 from locant.solvers.kernels.knapsack import new_knapsack
 from locant.solvers.kernels.primal_dual import (

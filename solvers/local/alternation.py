@@ -1,7 +1,9 @@
 """Location-allocation to convergence, for every uncapacitated problem."""
 
 import time
+from collections.abc import Callable
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +13,12 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.preparing import prepare
-from locant.solvers.core.starts import AnyRule, Rule, first_centers, positions_of, seeded_start
+from locant.solvers.core.starts import AnyRule, first_centers, positions_of, seeded_start
 from locant.solvers.kernels import indexset
 from locant.solvers.kernels.alternate import ENDLESS, alternate, assign_some
 from locant.solvers.kernels.centers import new_centers
 from locant.solvers.kernels.clusters import new_clusters
+from locant.solvers.local.blockwise import BlockAllocation
 
 # With fewer passes' time than this left, each round is made so that it can be taken back.
 PASSES_LEFT = 30
@@ -37,7 +40,11 @@ class Clustering:
         self.centers = new_centers(layout.space, sites, positions)
         self.clusters = new_clusters(layout.space, len(sites), layout.fixed)
         self.state = (layout.space, self.centers, self.clusters)  # the kernels' first arguments
-        run_through(partial(assign_some, *self.state), len(layout.point_ids), context)
+        self._blocks = BlockAllocation.of(*self.state)
+        if self._blocks:
+            self._blocks.assign(context)
+        else:
+            run_through(partial(assign_some, *self.state), len(layout.point_ids), context)
         self.pass_seconds = time.perf_counter() - started
 
     @property
@@ -54,12 +61,19 @@ class Clustering:
         def go_on(work: int) -> bool:
             if seconds_left(context) < PASSES_LEFT * self.pass_seconds:
                 round_["undoable"] = True
-            return alternate(*self.state, work)
+            return self.step(alternate, context, work)
 
-        if not run_kernel(go_on, context):
-            alternate(*self.state, 0)
+        ended = run_kernel(go_on, context)
+        while not ended:
+            ended = self.step(alternate, context, 0)
         round_["undoable"] = False
         return self
+
+    def step(self, kernel: Callable[..., bool], context: Context, *arguments: Any) -> bool:
+        """Call a kernel that alternates. On wide points, make the allocation that it waits for."""
+        if self._blocks is None:
+            return kernel(*self.state, *arguments)
+        return self._blocks.serving(partial(kernel, *self.state, *arguments), context)
 
     def placement(self) -> Placement:
         centers, clusters = self.centers, self.clusters
@@ -82,12 +96,10 @@ def seeded_alternation(layout: Layout, rule: AnyRule, context: Context) -> Place
     return seeded_clustering(layout, rule, context).placement()
 
 
-def first_clustering(
-    instance: Instance, context: Context, layout: Layout | None = None, rule: Rule = "farthest"
-) -> Clustering:
+def first_clustering(instance: Instance, context: Context) -> Clustering:
     """The local minimum that a search begins at: from the user's centers, or from Algorithm 2."""
-    layout = layout or prepare(instance, context)
-    clustering = Clustering(layout, *first_centers(instance, layout, rule, context))
+    layout = prepare(instance, context)
+    clustering = Clustering(layout, *first_centers(instance, layout, "farthest", context))
     context.report(clustering.cost)
     context.report(clustering.settle(context).cost)
     return clustering

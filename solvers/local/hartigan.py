@@ -8,6 +8,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.nearest import nearest
 from locant.solvers.kernels.chance import new_chance
+from locant.solvers.kernels.locate import SHORTEST_MEAN
 from locant.solvers.kernels.transfers import Means, list_options, transfer
 
 SWEEPS_A_LIST = 20
@@ -28,6 +29,15 @@ def anneal(
         sums = np.bincount(labels, space.weights * space.columns[axis], p)[layout.fixed :]
         own = mass[layout.fixed :]
         np.divide(sums, own, out=position[layout.fixed :, axis], where=own > 0)
+    if layout.on_sphere:
+        lengths = np.linalg.norm(position, axis=1)
+        directed = lengths[:, None] > SHORTEST_MEAN
+        mass, position = (
+            mass * lengths,
+            np.divide(position, lengths[:, None], out=positions.copy(), where=directed),
+        )
+        position[: layout.fixed] = positions[: layout.fixed]
+        temperatures = 2 * temperatures  # a key is twice the cost
     options = np.zeros((n, min(4 if d <= 3 else 6, p)), np.uint32)
     means = Means(layout.fixed, labels.copy(), position, mass, options, new_chance(context.rng))
     keys = np.empty(options.shape[1])

@@ -14,7 +14,7 @@ from locant.solvers.local.alternation import Clustering, seeded_clustering
 def jump_search(clustering: Clustering, jumps: Jumps, context: Context) -> int:
     """Improve a clustering until the search or the budget ends. Returns the number of trials."""
     totals, work = clustering.clusters.totals, amounts()
-    while not context.expired() and not search(*clustering.state, jumps, next(work)):
+    while not context.expired() and not clustering.step(search, context, jumps, next(work)):
         context.report(float(totals["cost_before" if totals["trying"][0] else "cost"][0]))
     if totals["trying"][0]:
         search(*clustering.state, jumps, 0)

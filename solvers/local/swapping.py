@@ -13,6 +13,7 @@ from locant.solvers.core.starts import random_start
 from locant.solvers.kernels import space as metrics
 from locant.solvers.kernels.centers import new_centers
 from locant.solvers.kernels.swap import descend, new_swaps, serve_some
+from locant.solvers.local.blockwise import rank_two
 
 _COLD = np.empty(0)
 
@@ -39,7 +40,8 @@ class Swapping:
             space, len(sites), layout.fixed, _beyond_all(space, fewest or len(sites))
         )
         self.state = (space, self.centers, self.swaps)  # the kernels' first arguments
-        run_through(partial(serve_some, *self.state), len(space.weights), context)
+        ranked = len(sites) > 1 and rank_two(*self.state, context)
+        run_through(partial(serve_some, *self.state, ranked), len(space.weights), context)
 
     @property
     def cost(self) -> float:

@@ -6,13 +6,16 @@ from dataclasses import dataclass, replace
 from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
 from locant.instances.model.problems import CENTROIDS, CLASSICAL, LOADS, SITING
+from locant.solvers.auto import wide
 from locant.solvers.auto.portfolio import portfolio_for
 from locant.solvers.auto.repeats import merging_repeats
-from locant.solvers.core.clock import optional
+from locant.solvers.auto.wide_parameters import WIDE
+from locant.solvers.core.clock import optional, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.method import Method
 from locant.solvers.core.proof import stated_bound
 from locant.solvers.core.solution import Solution
+from locant.solvers.local.blockwise import warm_up_blocks
 
 BOUND_SHARE = 0.4  # of a time budget, for a bound that the search does not give on its way
 
@@ -22,13 +25,32 @@ class Settings:
     bound: bool | None = None  # None: where it is cheap
 
 
-@merging_repeats
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    search = _as_wide if wide.suits(instance) else _by_portfolio
+    return merging_repeats(search)(instance, settings, context)
+
+
+def _as_wide(instance: Instance, settings: Settings, context: Context) -> Solution:
+    tabulated = settings.bound is not False and wide.fits_a_matrix(instance, seconds_left(context))
+    if not (tabulated or settings.bound):
+        return wide.solve(instance, context)
+    # The portfolio goes on from a good start, and finds the bound.
+    with context.leaving(WIDE.relaxing_share if tabulated else BOUND_SHARE):
+        start = wide.solve(instance, context, WIDE.default_trials if tabulated else None)
+    context.initial, trials = start.center_index, 0
+    if tabulated:
+        context.iterations, trials = 0, len(context.plan(None, default=1))
+    return _by_portfolio(instance, settings, context, trials)
+
+
+def _by_portfolio(
+    instance: Instance, settings: Settings, context: Context, trials: int | None = None
+) -> Solution:
     portfolio = portfolio_for(instance)
     layout = portfolio.prepare(instance, context)
-    apart = bool(settings.bound) and not portfolio.gives_bound(layout)
+    apart = bool(settings.bound) and (trials == 0 or not portfolio.gives_bound(layout))
     with context.leaving(BOUND_SHARE if apart else 0.0):
-        best, bound = portfolio.search(instance, layout, context)
+        best, bound = portfolio.search(instance, layout, context, trials)
     if apart and best.cost < math.inf:
         with optional(context):
             bound = max(bound, portfolio.relaxation_for(layout, best, context).bound)
@@ -36,6 +58,14 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     if settings.bound is False or not (apart or portfolio.gives_bound(layout)):
         return solution
     return replace(solution, lower_bound=stated_bound(layout, bound, solution.objective))
+
+
+def _warm_up(instance: Instance) -> None:
+    if wide.suits(instance):
+        wide.warm_up(instance)
+    if instance.discrete or not wide.suits(instance):
+        portfolio_for(instance).warm_up(instance)
+        warm_up_blocks(instance)
 
 
 def _refuse(instance: Instance, settings: Settings) -> None:
@@ -48,7 +78,8 @@ METHOD = Method(
     Settings,
     problems=CLASSICAL,
     summary="the default: Lagrangian dives, swaps, annealing and crossover, chosen by size",
-    warm_up=lambda instance: portfolio_for(instance).warm_up(instance),
+    warm_up=_warm_up,
+    warms_blocks=True,
     honours=(*SITING, *LOADS, CENTROIDS),
     takes_initial=True,
     refuse=_refuse,

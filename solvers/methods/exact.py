@@ -25,7 +25,6 @@ from locant.solvers.core.solution import Solution
 from locant.solvers.lagrangian.reduction import Reduction, Remainder
 from locant.solvers.lagrangian.relaxation import Relaxation
 from locant.solvers.local.swapping import Swapping
-from locant.solvers.methods import auto
 from locant.solvers.mip.assignment_model import assignment_program
 from locant.solvers.mip.highs import Program, minimise
 from locant.solvers.mip.radius_model import radius_program
@@ -108,7 +107,7 @@ METHOD = Method(
     Settings,
     problems=("pmedian", "cpmp"),
     summary="auto, bound-based reduction and HiGHS: proves optimality",
-    warm_up=auto.METHOD.warm_up,
+    warm_up=lambda instance: portfolio_for(instance).warm_up(instance),
     honours=(*SITING, *LOADS),
     takes_initial=True,
 )

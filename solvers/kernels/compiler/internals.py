@@ -14,6 +14,7 @@ from typing import Any
 import llvmlite
 import llvmlite.binding as llvm
 import numba
+from llvmlite import ir
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.codegen import JITCodeLibrary
@@ -112,3 +113,17 @@ def _compiler(library: type) -> Any:
 
 
 _INNER_COMPILER, _KERNEL_COMPILER = _compiler(_InnerLibrary), _compiler(_KernelLibrary)
+
+
+class _WidestVectors(ir.values.FunctionAttributes):
+    """llvmlite has no name for this attribute."""
+
+    def _to_list(self, kind: Any) -> list[str]:
+        return [*super()._to_list(kind), '"prefer-vector-width"="512"']
+
+    def __bool__(self) -> bool:
+        return True
+
+
+def prefer_widest_vectors(function: Any) -> None:
+    function.attributes.__class__ = _WidestVectors

@@ -1,0 +1,191 @@
+"""Distances in many dimensions, where no tree helps: block by block, on the run's threads."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.instances.model.arrays import LEAST_WIDE
+from locant.solvers.core.clock import in_parts
+from locant.solvers.core.context import Context
+from locant.solvers.core.embedding import METRIC_CODES, embed, frozen
+from locant.solvers.kernels.cloud import (
+    PADDING,
+    Cloud,
+    as_jaccard,
+    find_factors,
+    load,
+    sharpen,
+    sum_over_axes,
+)
+from locant.solvers.kernels.lanes import LANES, TILE, padded
+from locant.solvers.kernels.ranking import Ranking, new_ranking, rank
+from locant.solvers.kernels.space import HAMMING, JACCARD, MANHATTAN, SPHERICAL, SQUARED
+
+BLOCK_VALUES = 300_000  # floats in a block's rows and keys together, which then stay in the cache
+LEAST_ROWS = 128  # of a block: BLAS lays all the places out anew for each
+MOST_VALUES = 8_000_000  # unless that makes more floats than this
+LEAST_SHARED = 4e7  # multiplications in a step, for threads to repay waking them
+LEAST_BLOCKED = 2e6  # multiplications in a pass, for blocks to repay setting them up
+SHORT_PASS = 5e8  # multiplications; such a pass is not timed
+PROBE_WORK = 100_000_000  # and those that a longer one is timed by
+MOST_TRANSPOSED = 4096  # places, up to which BLAS repays getting them by columns
+ORIGIN_SAMPLE = 33  # rows, whose median is the origin
+
+_NO_FACTORS = frozen(np.empty(0))
+
+
+class Block(NamedTuple):
+    first: int  # its place among all the points that were asked for
+    points: Array  # (b,)
+    loaded: Array  # (b or more, d + 2)
+    keys: Array  # (b, k padded) rough, in the cloud's unit
+
+
+def is_wide(n: int, k: int, d: int) -> bool:
+    """Whether blocks are the faster way from n points to k places."""
+    return d >= LEAST_WIDE and n * k * d >= LEAST_BLOCKED
+
+
+def cloud_of(metric: str, rows: Array) -> Cloud:
+    """Of points as an instance has them, which are not copied unless they have to be."""
+    code, factor = METRIC_CODES[metric], _NO_FACTORS
+    if code == JACCARD:
+        rows = (rows != 0).astype(rows.dtype)
+    elif code & SPHERICAL:
+        find_factors(frozen(rows), factor := np.empty(len(rows)))
+        if np.isinf(factor).any():
+            rows, factor = embed(metric, rows), _NO_FACTORS
+    return embedded_cloud(code, rows, factor)
+
+
+def embedded_cloud(metric: int, rows: Array, factor: Array = _NO_FACTORS) -> Cloud:
+    """The origin and the scale go by medians, so that outliers do not blur the other points."""
+    n, d = rows.shape
+    cloud = Cloud(metric, frozen(rows), frozen(factor), frozen(np.zeros(d)), 1.0, 1.0)
+    if metric == JACCARD:
+        return cloud
+    sample = positions_in(cloud, np.arange(ORIGIN_SAMPLE) * n // ORIGIN_SAMPLE)
+    origin = np.sort(sample, axis=0)[ORIGIN_SAMPLE // 2]
+    spans = np.sort(np.abs(sample - origin).max(axis=1))
+    span = spans[(np.count_nonzero(spans == 0) + len(spans) - 1) // 2] or 1.0
+    scale = float(np.ldexp(1.0, -np.clip(np.frexp(span)[1], -400, 400)))
+    unit = scale**2 if metric & SQUARED else scale if metric == MANHATTAN else float(d)
+    return cloud._replace(origin=frozen(origin), scale=scale, unit=unit)
+
+
+def positions_in(cloud: Cloud, points: Array | slice) -> Array:
+    """(k, d) some points, as float64."""
+    rows = cloud.rows[points].astype(np.float64)
+    return rows * cloud.factor[points, None] if len(cloud.factor) else rows
+
+
+def some_of(cloud: Cloud, points: Array) -> Cloud:
+    factor = cloud.factor[points] if len(cloud.factor) else cloud.factor
+    return cloud._replace(rows=frozen(cloud.rows[points]), factor=frozen(factor))
+
+
+class Places:
+    """Positions (k, d), laid out for finding the keys from a cloud's points to them."""
+
+    def __init__(self, cloud: Cloud, positions: Array) -> None:
+        (k, d), self.positions = positions.shape, frozen(positions)
+        own = np.zeros((padded(k), d + 2), np.float32)
+        load(cloud._replace(rows=self.positions, factor=_NO_FACTORS), np.arange(k), own)
+        self._sizes, self._by_axes = own[:k, -1].copy(), cloud.metric in (MANHATTAN, HAMMING)
+        own[:k, d], own[k:, d], own[:k, -1] = 0.0 if self._by_axes else self._sizes, PADDING, 1.0
+        if self._by_axes:
+            self._columns = own[:, :-1].reshape(-1, LANES, d + 1).transpose(0, 2, 1).copy()
+        else:
+            own[:, :d] *= -2
+            self._columns = own.T.copy() if k <= MOST_TRANSPOSED else own.T
+
+    def visit(
+        self,
+        cloud: Cloud,
+        points: Array | None,
+        use: Callable[[Block], None],
+        context: Context | None,
+        sharp: bool = True,
+    ) -> None:
+        """Call `use`, from any thread, for each block of the `points`, which by default are all.
+
+        The block's arrays are overwritten afterwards. Unless `sharp`, small keys may be blurred.
+        """
+        count, (k, d) = len(cloud.rows if points is None else points), self.positions.shape
+        width, scratch = padded(k) + d + 2, threading.local()
+        most = max(BLOCK_VALUES // width, min(LEAST_ROWS, MOST_VALUES // width), 1)
+        rows = padded(-(-count // -(-count // most)), TILE) if count else 1
+
+        def work(part: int) -> None:
+            first, stop = part * rows, min(part * rows + rows, count)
+            own = np.arange(first, stop) if points is None else points[first:stop].astype(np.int64)
+            if not hasattr(scratch, "keys"):
+                scratch.loaded = np.zeros((rows, d + 2), np.float32)
+                scratch.keys = np.empty((rows, padded(k)), np.float32)
+            loaded, keys = scratch.loaded, scratch.keys[: len(own)]
+            load(cloud, own, loaded)
+            if self._by_axes:
+                sum_over_axes(cloud.metric, loaded, len(own), self._columns, scratch.keys)
+            else:
+                np.matmul(loaded[: len(own)], self._columns, out=keys)
+            if cloud.metric == JACCARD:
+                as_jaccard(loaded, self._sizes, keys)
+            if sharp:
+                sharpen(cloud, own, loaded, self.positions, keys)
+            use(Block(first, own, loaded, keys))
+
+        in_parts(work, -(-count // rows), context, count * (k + 32) * (d + 32) >= LEAST_SHARED)
+
+    def table(self, cloud: Cloud, points: Array | None, context: Context | None) -> Array:
+        """(points, k) the keys, in single precision and in the cloud's unit."""
+        k = len(self.positions)
+        keys = np.empty((len(cloud.rows if points is None else points), k), np.float32)
+
+        def keep(block: Block) -> None:
+            keys[block.first : block.first + len(block.points)] = block.keys[:, :k]
+
+        self.visit(cloud, points, keep, context)
+        return keys
+
+    def ranked(
+        self,
+        cloud: Cloud,
+        context: Context | None,
+        ranking: Ranking | None = None,
+        points: Array | None = None,
+        window: float = 0.0,
+        barred: Array | None = None,
+    ) -> Ranking:
+        """Each point's nearest place, exactly, but for the one that it is `barred` (n,) from.
+
+        Given `points`, the others' entries stay as they are.
+        """
+        filled = new_ranking(len(cloud.rows)) if ranking is None else ranking
+
+        def use(block: Block) -> None:
+            if barred is not None:
+                block.keys[np.arange(len(block.points)), barred[block.points]] = PADDING
+            found = np.empty(len(self.positions), np.uint32)
+            rank(cloud, *block[1:], self.positions, window, found, filled)
+
+        self.visit(cloud, points, use, context, sharp=False)
+        return filled
+
+
+def seconds_of_a_pass(cloud: Cloud, p: int, context: Context) -> float:
+    """To give each point its nearest of p centers. 0 without a deadline, or if it is short."""
+    (n, d), k = cloud.rows.shape, min(p, 1024)
+    if not context.timed or n * (p + 32) * (d + 32) < SHORT_PASS:
+        return 0.0
+    places = Places(cloud, positions_in(cloud, np.arange(k) * n // k))
+    count, times = min(PROBE_WORK // ((k + 32) * (d + 32)) + 2 * LEAST_ROWS, n // 2 + 1), []
+    ranking = new_ranking(n, min(k, 4))
+    for points in (np.arange(count), np.arange(n - count, n)):
+        started = time.perf_counter()
+        places.ranked(cloud, context, ranking, points)
+        times.append(time.perf_counter() - started)
+    return min(times) * n / count * p / k
