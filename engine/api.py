@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from locant.export.answer import Answer
+from locant.export.fitted import Fitted
 from locant.instances.arguments import source_of
 from locant.instances.model.feasibility import check_feasibility
 from locant.instances.model.metrics import metric_named
@@ -17,7 +18,7 @@ from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
 from locant.solvers.core.context import Budget
 from locant.solvers.core.settings import build
-from locant.solvers.core.solution import Solution
+from locant.solvers.core.solution import Solution, answering
 from locant.study.lead import lead
 
 if TYPE_CHECKING:
@@ -128,9 +129,9 @@ def solve(
 
         print(*source.notes, f"objective {solution.objective:,.9g}", sep="\n")
         show_centers(answer)
-    return (
-        solution if scale is None else replace(solution, centers=answer.unscaled(solution.centers))
-    )
+    if scale is not None:
+        solution = replace(solution, centers=answer.unscaled(solution.centers))
+    return answering(solution, Fitted.of(source, instance.metric, columns, options.threads))
 
 
 def sweep(

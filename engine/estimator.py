@@ -13,10 +13,14 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
 from locant.api import solve
+from locant.export.fitted import measuring
 from locant.instances.model import Array
-from locant.instances.model.distances import distances
-from locant.instances.model.metrics import METRICS
+from locant.instances.model.distances import distances_from
+from locant.instances.model.metrics import METRICS, metric_named
 from locant.instances.model.problems import find_problem
+from locant.solvers.core.measuring import distance_tables, nearest_places
+
+_FLOATS = [np.float64, np.float32]  # the second is left as it is
 
 
 class LocationClustering(
@@ -55,6 +59,8 @@ class LocationClustering(
         [[1.0], [50.0]]
     """
 
+    threads: int | Literal["auto"] = "auto"  # for a model that release 0.1.0 pickled
+
     def __init__(
         self,
         n_clusters: int = 8,
@@ -88,11 +94,11 @@ class LocationClustering(
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "LocationClustering":
         """Cluster the rows of X. `sample_weight` multiplies their distances, and y is ignored."""
-        points = validate_data(self, X, dtype=np.float64)
+        points = validate_data(self, X, dtype=_FLOATS)
         if len(points) < self.n_clusters:
             raise ValueError(f"n_samples={len(points)} should be >= n_clusters={self.n_clusters}")
         if sample_weight is not None:
-            sample_weight = _check_sample_weight(sample_weight, points)
+            sample_weight = _check_sample_weight(sample_weight, points, dtype=np.float64)
         options = self.get_params()
         p, state = options.pop("n_clusters"), options.pop("random_state")
         seed = state if isinstance(state, int) else int(check_random_state(state).randint(2**31))
@@ -104,15 +110,26 @@ class LocationClustering(
 
     def transform(self, X: Any) -> Array:
         """(n, p) each row's distance to each center; for a squared metric, the plain one."""
-        return self._costs(X, METRICS[self._metric].unsquared or self._metric)
+        rows, metric = self._rows(X), METRICS[self._metric].unsquared or self._metric
+        if self.cluster_centers_ is None:
+            return rows[:, self.center_indices_].astype(np.float64)
+        distances = np.empty((len(rows), len(self.cluster_centers_)))
+        with measuring(self._threads) as context:
+            for part, table in distance_tables(metric, rows, self.cluster_centers_, context):
+                distances[part] = table
+        return distances
 
     def predict(self, X: Any) -> Array:
         """(n,) each row's nearest center, whatever its capacity."""
-        return self._costs(X, self._metric).argmin(axis=1)
+        return self._nearest(self._rows(X))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the cost of serving each point from its nearest center."""
-        costs = self._costs(X, self._metric).min(axis=1)
+        rows = self._rows(X)
+        if self.cluster_centers_ is None:
+            costs = rows[:, self.center_indices_].min(axis=1).astype(np.float64)
+        else:
+            costs = distances_from(self._metric, rows, self.cluster_centers_, self._nearest(rows))
         return -float(costs @ _check_sample_weight(sample_weight, costs))
 
     def __sklearn_tags__(self) -> Any:
@@ -122,11 +139,20 @@ class LocationClustering(
 
     @property
     def _metric(self) -> str:
-        return self.metric or find_problem(self.problem or "pmedian").metrics[0]
+        return metric_named(self.metric or find_problem(self.problem or "pmedian").metrics[0])
 
-    def _costs(self, X: Any, metric: str) -> Array:
+    @property
+    def _threads(self) -> int | None:
+        return self.threads if isinstance(self.threads, int) else None
+
+    def _rows(self, X: Any) -> Array:
         check_is_fitted(self)
-        points: Array = validate_data(self, X, dtype=np.float64, reset=False)
+        rows: Array = validate_data(self, X, dtype=_FLOATS, reset=False)
+        METRICS[self._metric].check_domain("X", rows)
+        return rows
+
+    def _nearest(self, rows: Array) -> Array:
         if self.cluster_centers_ is None:
-            return points[:, self.center_indices_]
-        return np.column_stack([distances(metric, points, c[None]) for c in self.cluster_centers_])
+            return rows[:, self.center_indices_].argmin(axis=1)
+        with measuring(self._threads) as context:
+            return nearest_places(self._metric, rows, self.cluster_centers_, context)

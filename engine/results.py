@@ -87,7 +87,7 @@ class Results(StoredTables):
             "time_to_target": lambda: plots.time_to_target(runs, self.traces, target),
             "profile": lambda: plots.performance_profile(runs),
             "gaps": lambda: plots.gap_distributions(runs),
-            "cost_against_p": lambda: plots.cost_against_p(runs, self.curves),
+            "cost_against_p": lambda: plots.cost_against_p(runs, self.curves, self.solutions),
             "landscape": lambda: plots.intersections(landscape.landscape(runs, self.solutions)),
             "map": lambda: best_map(runs, self.solutions),
         }

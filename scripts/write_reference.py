@@ -12,7 +12,7 @@ import locant
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 MEMBERS = {  # every public name, in the page's order
     "solve": "",
-    "Solution": "",
+    "Solution": "predict silhouette",
     "LocationClustering": "fit predict transform score",
     "sweep": "",
     "load": "",

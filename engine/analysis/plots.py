@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from locant.analysis.landscape import Landscape
+from locant.analysis.silhouettes import silhouettes
 from locant.analysis.statistics import profile
 from locant.analysis.summaries import by_case, by_method
 from locant.export.maps import plain
@@ -108,8 +109,10 @@ def gap_distributions(runs: pl.DataFrame) -> Figure | None:
     return figure
 
 
-def cost_against_p(runs: pl.DataFrame, curves: pl.LazyFrame) -> Figure | None:
-    """The best cost for each p, from the runs and from their curves."""
+def cost_against_p(
+    runs: pl.DataFrame, curves: pl.LazyFrame, solutions: pl.LazyFrame
+) -> Figure | None:
+    """The best cost for each p, from the runs and their curves; and the best runs' silhouettes."""
     colours, keys = _colours(runs), ("instance", "problem", "metric", "inputs")
     solved = runs.filter(pl.col("method").is_in(list(colours)), status="ok").lazy()
     others = solved.drop("p", "objective").join(curves.select("run_id", "p", "objective"), "run_id")
@@ -132,6 +135,13 @@ def cost_against_p(runs: pl.DataFrame, curves: pl.LazyFrame) -> Figure | None:
         for own in family.sort("p").partition_by("method"):
             panel.plot(own["p"], own["objective"], ".-", color=colours[own["method"][0]])
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        own = runs.filter(status="ok", **family.select(keys).row(0, named=True))
+        if found := silhouettes(own, solutions):
+            beside = panel.twinx()
+            beside.plot(list(found), list(found.values()), "x--", color="dimgray")
+            beside.set_ylabel("mean silhouette (dashed)", color="dimgray")
+            beside.tick_params(axis="y", colors="dimgray")
+            beside.spines["top"].set_visible(False)
     return figure
 
 

@@ -23,7 +23,7 @@ PLOTS = {
     "time_to_target": "How soon the runs come close to the reference.",
     "profile": "A higher curve is within a given distance of the best method in more cases.",
     "gaps": "The quartiles and the range of each method's gaps.",
-    "cost_against_p": "What each further center saves.",
+    "cost_against_p": "What each further center saves. A peak of the mean silhouette suggests a p.",
     "landscape": "What random local minima have in common.",
     "map": "The best solution of one case.",
 }

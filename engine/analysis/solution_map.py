@@ -1,17 +1,11 @@
-"""The map of a stored solution. The store holds no points, so the instance is read again."""
+"""The map of a stored solution."""
 
-import json
-
-import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
+from locant.analysis.stored_answers import read_again, solution_of
 from locant.export.answer import Answer
 from locant.export.maps import map_of
-from locant.instances.errors import InputError
-from locant.plan.expand import expand
-from locant.plan.request import Request, read_request
-from locant.solvers.core.solution import Solution
 
 MOST_TRIED = 3
 
@@ -25,22 +19,8 @@ def best_map(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Figure | None:
         .head(MOST_TRIED)
         .iter_rows(named=True)
     ):
-        keys = {key: run[key] for key in ("instance", "problem", "metric", "p")} | json.loads(
-            run["inputs"]
-        )
-        blank = read_request([])
-        block = {key: [value] for key, value in keys.items() if key != "initial"}
-        try:
-            (run_set,) = expand(Request(blank.groups, None, [block], blank.options, None)).run_sets
-        except InputError:
+        if (run_set := read_again(run)) is None:
             continue
-        if run_set.spec.digest != run["digest"]:
-            continue
-        row = solutions.filter(run_id=run["run_id"]).collect().row(0, named=True)
-        index = row["center_index"] and np.array(row["center_index"])
-        solution = Solution(
-            run["objective"], np.array(row["labels"]), np.array(row["centers"]), index
-        )
-        if (answer := Answer(run_set.pose(), solution, run_set.labels)).axes:
+        if (answer := Answer(run_set.pose(), solution_of(run, solutions), run_set.labels)).axes:
             return map_of(answer, f"{run['case']}, by {run['method']}")
     return None

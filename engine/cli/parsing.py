@@ -38,6 +38,7 @@ _KEYS = """keys:
   budget.seconds, budget.iterations, budget.target
                             whichever comes first ends a run
   workers                   Ray tasks that one run may have in flight
+  threads                   of one run; default: all cores for solve, 1 in a sweep
   ray.address, ray.cpus     default: a private Ray on all cores
   out                       the results folder
   +experiment=NAME          a stored grid; see `locant list experiments`

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from locant.export.answer import Answer
 from locant.instances.model import Array
 
+MOST_VALUES = 4_000_000  # coordinates of the points that are drawn
 MOST_DRAWN = 100_000  # points; of more, an even sample is drawn
 MOST_LINKED = 5_000
 MOST_NAMED = 30
@@ -26,16 +27,17 @@ warnings.filterwarnings("ignore", message="Matplotlib currently does not support
 def map_of(answer: Answer, title: str | None = None) -> Figure:
     """Points take their center's colour, and their area follows their weight."""
     instance, axes, fixed = answer.instance, answer.axes, answer.is_fixed
-    points, centers = answer.unscaled(instance.points), answer.unscaled(answer.solution.centers)
+    assert instance.points is not None
+    points, centers = instance.points, answer.unscaled(answer.solution.centers)
     weights = instance.demands if instance.weights is None else instance.weights
     names = [
         name or str(own)
         for name, own in zip(answer.centers["name"], answer.centers["id"], strict=True)
     ]
-    shown = slice(None, None, math.ceil(len(points) / MOST_DRAWN))
+    shown = slice(None, None, math.ceil(max(len(points) / MOST_DRAWN, points.size / MOST_VALUES)))
     title = plain(title or f"{len(centers):,} centers for {len(points):,} points", 80)
     labels = answer.solution.labels[shown]
-    points, centers, titles, aspect = _flat(points[shown], centers, axes)
+    points, centers, titles, aspect = _flat(answer.unscaled(points[shown]), centers, axes)
     wide = np.ptp(points, axis=0) * (1, aspect or 0) + 1e-300
     height = min(max(9 * wide[1] / wide[0], 3.5), 9) if aspect else 4
     figure = Figure((10, height + 1), layout="constrained")

@@ -90,7 +90,7 @@ def users_modules() -> list[ModuleType]:
 
 def _warm_up(method: Method, instance: Instance) -> None:
     """On wide points, the steps that all methods share have other kernels."""
-    from locant.solvers.local.blockwise import warm_up_blocks
+    from locant.solvers.methods.warming import warm_up_blocks
 
     method.warm_up(instance)
     warm_up_blocks(instance)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from locant.instances.model.arrays import Array
+from locant.instances.model.arrays import Array, row_blocks
 from locant.instances.model.instance import Instance
 from locant.instances.model.metrics import METRICS
 
@@ -12,6 +12,12 @@ def distances(metric: str, a: Array, b: Array) -> Array:
     between = METRICS[metric].between
     assert between is not None
     return between(a.astype(np.float64, copy=False), b.astype(np.float64, copy=False))
+
+
+def distances_from(metric: str, points: Array, centers: Array, labels: Array) -> Array:
+    """(n,) each point's distance from the center that its label names."""
+    parts = row_blocks(*points.shape)
+    return np.concatenate([distances(metric, points[at], centers[labels[at]]) for at in parts])
 
 
 def nearest_centers(instance: Instance, centers: Array | None, index: Array | None) -> Array:

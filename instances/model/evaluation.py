@@ -7,8 +7,8 @@ import numpy as np
 
 import locant.instances.model.problems as problems
 from locant.instances.errors import NotFoundError
-from locant.instances.model.arrays import Array, row_blocks
-from locant.instances.model.distances import distances
+from locant.instances.model.arrays import Array
+from locant.instances.model.distances import distances_from
 from locant.instances.model.instance import Instance
 
 LOAD_TOLERANCE = 1e-9
@@ -61,8 +61,7 @@ def point_costs(instance: Instance, answer: Any, metric: str | None = None) -> A
     if instance.costs is not None:
         return instance.costs[np.arange(instance.n), answer.center_index[labels]]
     assert points is not None
-    metric, chunks = metric or instance.metric, row_blocks(*points.shape)
-    return np.concatenate([distances(metric, points[at], centers[labels[at]]) for at in chunks])
+    return distances_from(metric or instance.metric, points, centers, labels)
 
 
 def objective_of(instance: Instance, costs: Array) -> float:

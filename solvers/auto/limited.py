@@ -21,6 +21,7 @@ from locant.solvers.capacitated import packing as packings
 from locant.solvers.capacitated.first_packing import first_packing
 from locant.solvers.capacitated.packed_regions import PackedRegions
 from locant.solvers.capacitated.packing import Packing
+from locant.solvers.core.blocks import is_wide
 from locant.solvers.core.clock import attempts, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
@@ -50,7 +51,11 @@ class LimitedPortfolio:
             packing, best = first_packing(instance, layout, best_rule(layout, "kmeans++"), context)
         if best.cost == 0 or context.expired():
             return Found(best)
-        plan = context.plan(trials, LIMITED.default_trials[instance.n >= LIMITED.small])
+        wide = is_wide(instance.n, layout.p, layout.space.points.shape[1])
+        default = (
+            LIMITED.wide_trials if wide else LIMITED.default_trials[instance.n >= LIMITED.small]
+        )
+        plan = context.plan(trials, default)
         if not splits or best.cost == math.inf:
             return _by_trials(packing, best, plan, context)
         if layout.p < LIMITED.least_split:
@@ -67,7 +72,8 @@ class LimitedPortfolio:
         context.iterations = 0
         with optional(context):
             solver = PackedRegions(layout, best, _improve_region, context)
-            best = passes(solver, layout.p, r, context.plan(trials, ROUNDS.region_rounds), context)
+            plan = context.plan(trials, LIMITED.wide_trials if wide else ROUNDS.region_rounds)
+            best = passes(solver, layout.p, r, plan, context)
         return Found(best, bound)
 
     def relaxation_for(self, layout: Layout, best: Placement, context: Context) -> Relaxation:

@@ -166,6 +166,8 @@ class LimitedParams:
     small: int = 300
     # Trials without a budget, for a small instance and for a larger one.
     default_trials: tuple[int, int] = (6, 4)
+    # The same for a large one in many dimensions, and its rounds of regions.
+    wide_trials: int = 1
 
 
 @dataclass(frozen=True)

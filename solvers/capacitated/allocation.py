@@ -9,6 +9,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.capacitated.nearness import near_centers, near_sites
 from locant.solvers.capacitated.rough import is_within
+from locant.solvers.core.blocks import Block, Places, embedded_cloud, is_wide
 from locant.solvers.core.clock import check_time, run_through, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
@@ -17,6 +18,7 @@ from locant.solvers.core.nearest import nearest
 from locant.solvers.kernels.bins import BIN, END, Bins, fill, fill_costs, list_options, recount
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.shifts import RECORD, PenaltyParams, Search
+from locant.solvers.kernels.steering import options_from_block
 
 OPTIONS = 6
 NEAR_CENTERS = 32  # among which a point's options are sought, when there are many more
@@ -119,6 +121,9 @@ class Allocation:
 
     def list_options(self, everywhere: bool = False, moved: int = END) -> None:
         bins, space, near = self.bins, self.layout.space, self._everyone
+        if len(bins.site) > 3 * OPTIONS and is_wide(len(bins.label), *bins.position.shape):
+            self.list_by_blocks()
+            return
         if len(bins.site) > 3 * NEAR_CENTERS and not space.costs.size and not everywhere:
             at = (bins.site, bins.position, bins.label)
             # Where most points are centers themselves, their options lie close by.
@@ -127,6 +132,17 @@ class Allocation:
         keys, each = np.empty(bins.options.shape[1]), near.shape[1] * (4 + bins.position.shape[1])
         for start, stop in slices(len(bins.label), each // 4, self.context):
             list_options(space, bins, near, keys, int(moved), start, stop)
+
+    def list_by_blocks(self) -> None:
+        """`list_options` for wide points, among all the centers."""
+        bins, space = self.bins, self.layout.space
+        cloud = embedded_cloud(space.metric, space.points)
+
+        def use(block: Block) -> None:
+            least = np.empty(bins.options.shape[1])
+            options_from_block(space, bins, cloud.unit, block.points, block.keys, least)
+
+        Places(cloud, bins.position).visit(cloud, None, use, self.context)
 
     def locate(self) -> None:
         """The "locate" step of centroids. Medians move during the sweeps."""

@@ -9,7 +9,7 @@ from locant.instances.errors import NotFoundError
 from locant.instances.model import Array, Instance
 from locant.solvers.capacitated.allocation import Allocation
 from locant.solvers.capacitated.potentials import allocate_roughly
-from locant.solvers.capacitated.transportation import allocate_exactly
+from locant.solvers.capacitated.transportation import allocate_exactly, alternate_roughly
 from locant.solvers.core.clock import OutOfTimeError, amounts, check_time
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
@@ -45,6 +45,8 @@ class Packing(Allocation):
     def _alternate(self, context: Context) -> None:
         large = len(self.bins.label) > 30 * len(self.bins.site)
         if self.equal_demands and large:
+            if self.bins.centroids:
+                alternate_roughly(self, context)
             before = math.inf
             while allocate_exactly(self, context) and self.cost < before * (1 - 1e-5):
                 before = self.cost

@@ -56,8 +56,7 @@ def _tabulated(layout: Layout, context: Context | None = None) -> Layout:
     """It is dropped as soon as it is plain that it would not end in time."""
     space, started = layout.space, time.perf_counter()
     costs = np.empty((len(space.sites), len(space.weights)))
-    fill = _in_blocks if is_wide(*costs.shape, space.points.shape[1]) else _in_slices
-    for stop in fill(space, costs, context):
+    for stop in fill_costs(space, costs, context):
         if (spent := time.perf_counter() - started) > 0.02:
             check_time(context, spent * (len(costs) / stop - 1))
     matrix = from_matrix(costs, space.weights, layout.p).space
@@ -65,15 +64,18 @@ def _tabulated(layout: Layout, context: Context | None = None) -> Layout:
     return layout._replace(space=matrix, fixed_positions=np.empty((layout.fixed, 0)))
 
 
-def _in_slices(space: Space, costs: Array, context: Context | None) -> Iterator[int]:
-    """Fill `costs` (m, n), and yield how many rows are done."""
+def fill_costs(space: Space, costs: Array, context: Context | None) -> Iterator[int]:
+    """Fill `costs` (m, n) from coordinates, and yield how many rows are done."""
+    if is_wide(*costs.shape, space.points.shape[1]):
+        yield from _in_blocks(space, costs, context)
+        return
     for start, stop in slices(len(costs), len(space.weights) + space.points.size // 4, context):
         tabulate(space._replace(sites=space.sites[start:stop]), costs[start:stop])
         yield stop
 
 
 def _in_blocks(space: Space, costs: Array, context: Context | None) -> Iterator[int]:
-    """The same for wide points. Bounds rest on these costs, so the products are of doubles."""
+    """Bounds rest on these costs, so the products are of doubles."""
     (m, n), threads = costs.shape, context.threads.workers if context and context.threads else 1
     by_products = bool(space.metric & SQUARED or space.metric == JACCARD)
     origin = embedded_cloud(space.metric, space.points).origin  # whole, if the points are

@@ -1,8 +1,9 @@
 """What a solver returns."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple, Protocol
 
+from locant.instances.errors import InputError
 from locant.instances.model import Array
 
 
@@ -12,6 +13,13 @@ class Alternative(NamedTuple):
     objective: float
     centers: Array | None
     center_index: Array | None
+
+
+class Question(Protocol):
+    """The metric and the units of the points that were solved."""
+
+    def predict(self, solution: "Solution", points: Any) -> Array: ...
+    def silhouette(self, solution: "Solution", points: Any) -> float: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,3 +48,46 @@ class Solution:
     center_index: Array | None = None
     lower_bound: float | None = None
     curve: tuple[Alternative, ...] = ()
+    _question: ClassVar[Question | None] = None  # no field: `answering` gives a solution its own
+
+    def predict(self, points: Any) -> Array:
+        """(k,) the nearest center of each of some points, whatever its capacity.
+
+        Args:
+            points: In a form that `solve` takes, and in the units that it was given. For a cost
+                matrix, a row holds a point's costs to all the sites.
+
+        Example:
+            >>> solution = locant.solve([0, 1, 2, 50], p=2, fixed=[1])
+            >>> solution.predict([4, 40]).tolist()
+            [0, 1]
+        """
+        return self._asked.predict(self, points)
+
+    def silhouette(self, points: Any) -> float:
+        """The mean silhouette, from -1 to 1. A p for which it is high suits the points.
+
+        Over 5,000 points, or with a matrix that is not between the points, it is the simplified
+        one, which measures from the centers. Weights do not count. It is NaN for one cluster.
+
+        Args:
+            points: Those that were solved. A solution does not keep them.
+
+        Example:
+            >>> points = [0, 1, 10, 11]
+            >>> round(locant.solve(points, p=2).silhouette(points), 3)
+            0.9
+        """
+        return self._asked.silhouette(self, points)
+
+    @property
+    def _asked(self) -> Question:
+        if self._question is None:
+            raise InputError("this solution has no metric: only one from locant.solve has")
+        return self._question
+
+
+def answering(solution: Solution, question: Question) -> Solution:
+    """A copy that can be asked about points."""
+    vars(copy := replace(solution))["_question"] = question
+    return copy

@@ -191,17 +191,6 @@ def list_options(
 
 
 @kernel
-def count_choices(space: Space, bins: Bins, loads: Array, start: int, stop: int) -> None:
-    """Add some points, in usual demands, to the `loads` (p,) of their best options."""
-    for point in range(start, stop):
-        best, least = bins.options[point, 0], np.inf
-        for center in bins.options[point]:
-            cost = _with_potential(space, bins, point, center)
-            best, least = center if cost < least else best, min(cost, least)
-        loads[best] += bins.limits.demand[point] / bins.limits.grain
-
-
-@kernel
 def fill_costs(space: Space, bins: Bins, costs: Array) -> None:
     """Fill `costs` (n,)."""
     for point in range(len(costs)):

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels.bins import END, Bins, cost_to, enter, leave
+from locant.solvers.kernels.bins import END, Bins, enter, leave
 from locant.solvers.kernels.jit import inline, inner, int64, kernel
-from locant.solvers.kernels.space import Space
 
 SOLVED, UNFINISHED, BLOCKED = 0, 1, 2
 
@@ -20,6 +19,7 @@ SOLVED, UNFINISHED, BLOCKED = 0, 1, 2
 class Flow(NamedTuple):
     """Node p is the sink."""
 
+    costs: Array  # (n, k) of each point's options
     low: Array  # (p,) members
     high: Array
     flow: Array  # (p,)
@@ -32,23 +32,23 @@ class Flow(NamedTuple):
 
 
 @kernel
-def push(space: Space, bins: Bins, flow: Flow, work: int) -> int:
+def push(bins: Bins, flow: Flow, work: int) -> int:
     """Remove the surpluses. Changes `flow`, and the labels and potentials; `recount` comes next.
 
     BLOCKED means that the points' options allow no way.
     """
-    p, width = len(bins.site), (4 + space.points.shape[1]) // 4
+    p = len(bins.site)
     for source in range(p + 1):
         while flow.surplus[source] > 0:
             if work <= 0:
                 return UNFINISHED
-            target, settled, waiting = _search(space, bins, flow, source)
+            target, settled, waiting = _search(bins, flow, source)
             length = flow.distance[target] if target != END else 0.0
             sink = max(length - flow.distance[p], 0.0)
             for node in flow.reached[:settled]:
                 if node < p:
                     bins.bin[node].potential += max(length - flow.distance[node], 0.0)
-                    work -= bins.bin[node].size * bins.options.shape[1] * width + 16
+                    work -= bins.bin[node].size * bins.options.shape[1] // 2 + 16
                 flow.distance[node] = np.inf
             for node in flow.heap[:waiting]:
                 flow.distance[node] = np.inf
@@ -73,7 +73,7 @@ def push(space: Space, bins: Bins, flow: Flow, work: int) -> int:
 
 
 @inner
-def _search(space: Space, bins: Bins, flow: Flow, source: int) -> tuple[int, int, int]:
+def _search(bins: Bins, flow: Flow, source: int) -> tuple[int, int, int]:
     """Dijkstra's search for a node that lacks members, and the lengths of `reached` and `heap`."""
     p, settled, count = len(bins.site), 0, 1
     flow.heap[0], flow.distance[source] = source, 0.0
@@ -94,11 +94,12 @@ def _search(space: Space, bins: Bins, flow: Flow, source: int) -> tuple[int, int
             count = _offer(flow, count, node, END, p, -own.potential)
         point = own.first
         while point != END:
-            here = cost_to(space, bins, point, node) + own.potential
-            for option in bins.options[point]:
-                if flow.distance[option] > flow.distance[node]:
-                    there = cost_to(space, bins, point, option) + bins.bin[option].potential
-                    count = _offer(flow, count, node, point, int64(option), there - here)
+            options, costs, here = bins.options[point], flow.costs[point], own.potential
+            for rank in range(len(options)):
+                here += costs[rank] if options[rank] == node else 0.0
+            for rank in range(len(options)):
+                length = costs[rank] + bins.bin[options[rank]].potential - here
+                count = _offer(flow, count, node, point, int64(options[rank]), length)
             point = bins.link[point, 0]
     return END, settled, count
 

@@ -15,7 +15,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.method import Method
 from locant.solvers.core.proof import stated_bound
 from locant.solvers.core.solution import Solution
-from locant.solvers.local.blockwise import warm_up_blocks
+from locant.solvers.methods.warming import warm_up_blocks
 
 BOUND_SHARE = 0.4  # of a time budget, for a bound that the search does not give on its way
 

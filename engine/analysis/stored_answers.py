@@ -1,0 +1,32 @@
+"""Stored solutions with their points. The store holds no points, so the instance is read again."""
+
+import json
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from locant.instances.errors import InputError
+from locant.plan.expand import expand
+from locant.plan.request import Request, read_request
+from locant.plan.run_sets import RunSet
+from locant.solvers.core.solution import Solution
+
+
+def read_again(run: dict[str, Any]) -> RunSet | None:
+    """What a run's row was asked, unless its data is gone or has changed."""
+    keys = {key: run[key] for key in ("instance", "problem", "metric", "p")}
+    keys |= json.loads(run["inputs"])
+    blank = read_request([])
+    block = {key: [value] for key, value in keys.items() if key != "initial"}
+    try:
+        (run_set,) = expand(Request(blank.groups, None, [block], blank.options, None)).run_sets
+    except InputError:
+        return None
+    return run_set if run_set.spec.digest == run["digest"] else None
+
+
+def solution_of(run: dict[str, Any], solutions: pl.LazyFrame) -> Solution:
+    row = solutions.filter(run_id=run["run_id"]).collect().row(0, named=True)
+    arrays = (np.array(row[name]) if row[name] else None for name in ("centers", "center_index"))
+    return Solution(run["objective"], np.array(row["labels"]), *arrays)

@@ -1,0 +1,99 @@
+"""What a solution needs to know of its question, to be asked about points. It holds no data."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from locant.export.silhouette import mean_silhouette
+from locant.instances.arguments import source_of
+from locant.instances.errors import InputError
+from locant.instances.model import Array, Data
+from locant.instances.model.metrics import METRICS
+from locant.instances.readers.source import Source
+from locant.solvers.core.context import Context
+from locant.solvers.core.measuring import nearest_places
+from locant.solvers.core.solution import Solution
+from locant.solvers.core.threads import usable_cores, working_on
+
+_COORDINATES = ("lat", "lon", "x", "y", "z", "features")
+
+
+@dataclass(frozen=True)
+class Fitted:
+    metric: str
+    width: int  # coordinates; or sites, for a matrix
+    axes: tuple[str, ...] | None  # as in `Labels`, as are the next two
+    mean: Array | float
+    spread: Array | float
+    columns: Mapping[str, Any]  # of a table, that were named as coordinates
+    threads: int | None  # None: every core
+
+    @classmethod
+    def of(
+        cls, source: Source, metric: str, columns: Mapping[str, Any] | None, threads: int | str
+    ) -> "Fitted":
+        data, labels = source.data, source.labels
+        width = data.m if data.points is None else data.points.shape[1]
+        named = {role: name for role, name in (columns or {}).items() if role in _COORDINATES}
+        count = threads if isinstance(threads, int) else None
+        return cls(metric, width, labels.axes, labels.mean, labels.spread, named, count)
+
+    def predict(self, solution: Solution, points: Any) -> Array:
+        data = self._read(points)
+        if data.points is None:
+            assert data.costs is not None
+            return data.costs[:, solution.center_index].argmin(axis=1)
+        with measuring(self.threads) as context:
+            return nearest_places(self.metric, data.points, self._scaled(solution.centers), context)
+
+    def silhouette(self, solution: Solution, points: Any) -> float:
+        data = self._read(points)
+        if data.n != len(solution.labels):
+            raise InputError(
+                f"the silhouette is of the {len(solution.labels):,} points that were solved, and "
+                f"these are {data.n:,}"
+            )
+        if data.points is not None:
+            solution = replace(solution, centers=self._scaled(solution.centers))
+        with measuring(self.threads) as context:
+            return mean_silhouette(data, self.metric, solution, context)
+
+    def _read(self, points: Any) -> Data:
+        """As `solve` read its own, and in the same scale."""
+        if self.axes == ():
+            raise InputError("these points were categories in a table, whose codes are not kept")
+        is_array = isinstance(points, np.ndarray | list | tuple)
+        columns = None if is_array else self.columns
+        source = source_of(points, self.metric, None, None, None, None, None, columns)
+        data, axes = source.data, source.labels.axes
+        if (data.points is None) != (self.metric == "precomputed"):
+            raise InputError(f"the metric is {self.metric}, so these points cannot be measured")
+        if axes and self.axes and axes != self.axes:
+            if missing := [axis for axis in self.axes if axis not in axes]:
+                raise InputError(f"the points have no coordinate '{missing[0]}'")
+            assert data.points is not None
+            data = Data(points=data.points[:, [axes.index(axis) for axis in self.axes]])
+        if (width := data.m if data.points is None else data.points.shape[1]) != self.width:
+            what = "costs" if data.points is None else "coordinates"
+            raise InputError(f"each point needs a row of {self.width} {what}, and has {width}")
+        if data.points is None:
+            return data
+        data = Data(points=self._scaled(data.points)) if np.ndim(self.mean) else data
+        assert data.points is not None
+        METRICS[self.metric].check_domain("points", data.points)
+        return data
+
+    def _scaled(self, rows: Array | None) -> Array:
+        assert rows is not None
+        return (rows - self.mean) / self.spread
+
+
+@contextmanager
+def measuring(threads: int | None) -> Iterator[Context]:
+    """A context with no budget, on this many threads or by default on every core."""
+    context = Context(np.random.SeedSequence(0))
+    with working_on(threads or usable_cores()) as context.threads:
+        yield context
