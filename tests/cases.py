@@ -15,6 +15,8 @@ from locant.solvers.core.context import Budget, Context
 PROGRAM = os.path.join(os.path.dirname(sys.executable), "locant")
 KINDS = [(name, metric) for name in UNCAPACITATED for metric in PROBLEMS[name].metrics]
 DIRECTIONAL = ("angular", "cosine")
+WIDE_METRICS = ["euclidean", "sqeuclidean", "manhattan", *DIRECTIONAL, "hamming", "jaccard"]
+WIDE_KINDS = ["plain", "single", "whole", "far", "outlier", "repeated", "tiny", "huge"]
 
 needs_data = pytest.mark.skipif(
     not os.environ.get("LOCANT_DATA"), reason="needs benchmark files: set LOCANT_DATA"
@@ -121,3 +123,19 @@ def close_to(value, instance=None):
     """Equality up to rounding. On a sphere, coincident points are a rounding error apart."""
     sphere = instance is not None and instance.metric in ("haversine", "angular")
     return pytest.approx(value, rel=1e-9, abs=1e-6 if sphere else 1e-9)
+
+
+def wide_points(rng, kind, metric, n, d):
+    """Clustered points, in a form that single precision finds easy or hard."""
+    points = rng.normal(size=(n, d)) + 2 * rng.normal(size=(12, d))[rng.integers(12, size=n)]
+    if metric in ("hamming", "jaccard") or kind == "whole":
+        points = np.round(points).clip(0, 2 if metric == "jaccard" else None)
+        points[:, 0] += metric != "jaccard"
+    if kind == "far":
+        points += 1e7 * (metric != "jaccard") * rng.integers(3, size=(n, 1))
+    if kind == "outlier":
+        points[rng.integers(n, size=3), 1] = 1e30, -1e18, 2e30
+    if kind == "repeated":
+        points = points[rng.integers(n // 20 + 1, size=n)]
+    points *= {"tiny": 1e-60, "huge": 1e60}.get(kind, 1)
+    return points.astype(np.float32 if kind == "single" else float)

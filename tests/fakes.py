@@ -1,14 +1,16 @@
 """Users' solvers that misbehave, or tell of their surroundings."""
 
 import os
+import threading
 import time
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_info
 
 import locant
 
-NAMES = ("plain", "raises_on_odd_seeds", "understates", "tells_proxy", "dies", "hangs")
+NAMES = ("plain", "raises_on_odd_seeds", "understates", "tells_proxy", "dies", "hangs", "watchful")
 
 
 def plain(instance, context, pause=0.0):
@@ -46,3 +48,16 @@ def dies(instance, context, folder=""):
 
 def hangs(instance, context):
     time.sleep(1000)
+
+
+def watchful(instance, context):
+    """Fails unless it and its items have one thread and double precision."""
+
+    def look(shared, item, own):
+        time.sleep(0.01)
+        blas = {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
+        return threading.get_ident(), shared.points.dtype, max(blas)
+
+    assert set(context.map(look, range(4))) == {(threading.get_ident(), np.dtype(float), 1)}
+    assert instance.points.dtype == float
+    return plain(instance, context)

@@ -58,6 +58,8 @@ class SizeParams:
     small: int = 5000
     # Trials without a budget, for a small instance and for a larger one, where each takes longer.
     default_trials: tuple[int, int] = (6, 3)
+    # For wide medians, only as many as this is above their coordinates: each is a dozen descents.
+    bred_values: int = 1_500_000
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,10 @@ class StartParams:
     spreading_passes: int = 10
     # The share of the remaining time that those swaps leave for the location-allocation after them.
     settling_share: float = 0.3
+    # For wide medians: the rounds after which a seeded start and one from means are compared.
+    rounds_before_means: int = 3
+    # The passes' time that must be left for the second of those.
+    means_passes: int = 8
 
 
 @dataclass(frozen=True)

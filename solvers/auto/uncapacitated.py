@@ -6,6 +6,7 @@ import numpy as np
 
 from locant.instances.model import Instance
 from locant.instances.model.problems import PROBLEMS
+from locant.solvers.auto import wide
 from locant.solvers.auto.parameters import ROUNDS, SIZES, START
 from locant.solvers.auto.rounds import passes, trial_rounds
 from locant.solvers.auto.sizes import Kind, shape_for, shape_of
@@ -14,6 +15,7 @@ from locant.solvers.core import preparing
 from locant.solvers.core.clock import attempts, check_time, optional, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
+from locant.solvers.core.embedding import embed
 from locant.solvers.core.layout import Layout, Placement, has_tree
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.proof import Found, proving_bound, with_whole_costs
@@ -40,6 +42,8 @@ class UncapacitatedPortfolio:
         if shape.kind is Kind.BREEDING:
             jumping.warm_up()
             elimination.warm_up()
+        if guide := wide.guide_for(instance):
+            wide.warm_up(guide)
         if shape.condensed_to or shape.region or not _starts_at_random(instance.n, d, indexed):
             alternation.warm_up()
         if shape.region:
@@ -64,11 +68,13 @@ class UncapacitatedPortfolio:
             return Found(best)
         if not shape.region:
             default = SIZES.default_trials[instance.n > SIZES.small]
+            if wide.guide_for(instance):
+                default = min(default, SIZES.bred_values // layout.space.points.size)
             return _by_trials(layout, best, context.plan(trials, default), context)
         with optional(context):
             clustering = Clustering(layout, best.sites, best.positions, context)
             solver = regions.Regions(clustering, _improve_region, context)
-            plan = context.plan(trials, ROUNDS.region_rounds)
+            plan = context.plan(trials, 0 if wide.guide_for(instance) else ROUNDS.region_rounds)
             best = passes(solver, layout.p, shape.region, plan, context)
         return Found(best)
 
@@ -98,6 +104,8 @@ def _by_alternation(instance: Instance, layout: Layout, context: Context) -> Pla
     rule = best_rule(layout, "kmeans++")
     clustering = Clustering(layout, *first_centers(instance, layout, rule, context))
     context.report(clustering.cost)
+    if context.initial is None and (guide := wide.guide_for(instance)):
+        clustering = _or_from_means(clustering, guide, context)
     in_time = seconds_left(context) > START.spreading_passes * clustering.pass_seconds
     spreads = layout.p > 1 and shape_of(layout).few_dimensions and in_time
     best = clustering.settle(context, START.first_rounds if spreads else ENDLESS).placement()
@@ -106,6 +114,20 @@ def _by_alternation(instance: Instance, layout: Layout, context: Context) -> Pla
         with optional(context):
             best = _spread(layout, best, context)
     return refined(layout, best, 0, context)
+
+
+def _or_from_means(seeded: Clustering, guide: Instance, context: Context) -> Clustering:
+    """In many dimensions good means are a better start for medians, unless the tails are heavy."""
+    best = seeded.settle(context, START.rounds_before_means)
+    context.report(best.cost)
+    with optional(context):
+        check_time(context, START.means_passes * seeded.pass_seconds)
+        with context.leaving(START.settling_share):
+            means = wide.solve(guide, context.aside(), trials=0).centers
+        positions = embed(guide.metric, means)
+        other = Clustering(seeded.layout, seeded.centers.site, positions, context)
+        best = min(best, other.settle(context, START.rounds_before_means), key=lambda c: c.cost)
+    return best
 
 
 def _spread(layout: Layout, best: Placement, context: Context) -> Placement:

@@ -1,5 +1,6 @@
 """`auto` for k-means and k-medoids in many dimensions: a first solution, then a chain of trials."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from locant.instances.model import Data, Instance
 from locant.solvers.auto import wide_means, wide_medoids
 from locant.solvers.auto.rounds import effort_of
+from locant.solvers.auto.sizes import shape_for
 from locant.solvers.auto.wide_parameters import WIDE
 from locant.solvers.core.blocks import is_wide
 from locant.solvers.core.clock import attempts, check_time, end_now, optional
@@ -29,12 +31,25 @@ def suits(instance: Instance) -> bool:
     return is_wide(n, instance.p, d)
 
 
-def fits_a_matrix(instance: Instance, seconds: float) -> bool:
-    """Whether the relaxation can follow, which gives a bound."""
+def guide_for(instance: Instance) -> Instance | None:
+    """For free medians of wide points, the k-means problem whose centers are a good start."""
+    if instance.problem not in ("weber", "kmedians"):
+        return None
+    metric = "cosine" if instance.metric == "angular" else "sqeuclidean"
     assert instance.points is not None
-    pairs, (each, by_axis) = instance.n * instance.m, WIDE.matrix_seconds
-    needed = WIDE.matrices_in_time * pairs * (each + by_axis * instance.points.shape[1])
-    return instance.discrete and pairs <= MOST_TABULATED and needed < seconds
+    wide = is_wide(instance.n, instance.p, instance.points.shape[1])
+    return instance.pose("kmeans", metric, instance.p) if wide else None
+
+
+def relaxing_seconds(instance: Instance) -> float:
+    """The least budget for which the relaxation follows this search. Infinite if it is too large."""
+    assert instance.points is not None
+    (n, d), m, (each, by_axis) = instance.points.shape, instance.m, WIDE.matrix_seconds
+    whole = (
+        n * m <= MOST_TABULATED or shape_for(True, False, n, m, instance.p, d, False).gives_bound
+    )
+    seconds = WIDE.matrices_in_time * n * m * (each + by_axis * d)
+    return seconds if instance.discrete and whole else math.inf
 
 
 def solve(instance: Instance, context: Context, trials: int | None = None) -> Solution:

@@ -64,7 +64,7 @@ def sampled_means(problem: WideProblem, context: Context) -> Array:
     in_time = affordable(min(64 / p, 1) / WIDE_MEANS.sample_share) == n
     chances = importance(problem, own) if in_time else problem.weights / problem.weights.sum()
     with own.leaving(1 - WIDE_MEANS.sample_share):
-        sample = sample_of(problem, chances, size, own.rng)[0]
+        sample = sample_of(problem, chances, size, own)
         positions = _seeds(sample, pass_seconds * size / n, own)
     while affordable(WIDE_MEANS.passes_a_sample) > size:
         following = WIDE_MEANS.growth * size
@@ -110,7 +110,7 @@ def _on_sample(
     context: Context,
 ) -> Array:
     own = context.aside()
-    means = Means(sample_of(problem, chances, size, context.rng)[0], positions, own)
+    means = Means(sample_of(problem, chances, size, own), positions, own)
     _annealed(means, schedule, own, last_pass=False)
     means.locate(own)
     return means.state.position

@@ -69,11 +69,11 @@ def _swapped(
     context: Context,
 ) -> Centers:
     """The best that is found among the centers and the `pools`, each with its best first."""
-    if best.cost == 0:
+    if best.cost == 0 or problem.p == problem.fixed:
         return best
     p, priced, size = problem.p, problem, WIDE_MEDOIDS.priced * problem.p << effort
     if WIDE_MEANS.least_shrinking * size <= problem.n:
-        priced = sample_of(problem, chances_by(problem, best.costs), size, context.rng)[0]
+        priced = sample_of(problem, chances_by(problem, best.costs), size, context)
     places = np.concatenate([np.arange(len(pool)) for pool in pools])
     pool = _distinct(best.sites, np.concatenate(pools)[np.argsort(places, kind="stable")])
     most = (

@@ -62,10 +62,10 @@ class WideMeansParams:
     # The most, as a share of a point's mean cost: far clusters have gaps that no move should cross.
     hottest: float = 0.5
     # The share of the rounds by which the temperature has fallen to 0.
-    cooling_share: float = 0.75
+    cooling_share: float = 0.85
     # While it is warm, a center moves if it gains 1 / this of what it loses. The neighbours make up
-    # the rest; above 2.5 they no longer do.
-    boldness: float = 1.6
+    # the rest; at 2 they no longer do.
+    boldness: float = 1.3
     # A trial begins by moving one center, and up to this share of the others, whatever it costs.
     forced_share: float = 0.04
 

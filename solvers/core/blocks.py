@@ -83,9 +83,18 @@ def positions_in(cloud: Cloud, points: Array | slice) -> Array:
     return rows * cloud.factor[points, None] if len(cloud.factor) else rows
 
 
-def some_of(cloud: Cloud, points: Array) -> Cloud:
+def some_of(cloud: Cloud, points: Array, context: Context) -> Cloud:
+    """A copy, in the same frame."""
+    rows = np.empty((len(points), cloud.rows.shape[1]), cloud.rows.dtype)
+    step = 4 * BLOCK_VALUES // rows.shape[1] + 1
+
+    def copy(part: int) -> None:
+        own = slice(part * step, part * step + step)
+        cloud.rows.take(points[own], axis=0, out=rows[own], mode="clip")  # which needs no buffer
+
+    in_parts(copy, -(-len(points) // step), context)
     factor = cloud.factor[points] if len(cloud.factor) else cloud.factor
-    return cloud._replace(rows=frozen(cloud.rows[points]), factor=frozen(factor))
+    return cloud._replace(rows=frozen(rows), factor=frozen(factor))
 
 
 class Places:

@@ -50,7 +50,7 @@ def _in_all_lanes(builder: Any, value: Any) -> Any:
 
 
 def _lesser(builder: Any, one: Any, other: Any) -> Any:
-    return builder.select(builder.fcmp_ordered("<", one, other), one, other)
+    return builder.select(builder.icmp_signed("<", one, other), one, other)
 
 
 def _folded(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
@@ -62,14 +62,17 @@ def _folded(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> An
 
 @intrinsic
 def least_of(typing_context: Any, matrix: Any, row: Any) -> Any:
-    """The least value in a row."""
+    """The least value in a row, or any that is negative: they are compared as integers."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values = _Row(context, builder, signature.args[0], *arguments)
-        least = cgutils.alloca_once_value(builder, _VECTOR([float("inf")] * LANES))
+        whole = ir.VectorType(ir.IntType(32), LANES)
+        least = cgutils.alloca_once_value(builder, whole([2**31 - 1] * LANES))
         with _columns(builder, values.width) as (column, _):
-            builder.store(_lesser(builder, values.lanes(column), builder.load(least)), least)
-        return _folded(builder, builder.load(least), lambda a, b: _lesser(builder, a, b))
+            bits = builder.bitcast(values.lanes(column), whole)
+            builder.store(_lesser(builder, bits, builder.load(least)), least)
+        bits = _folded(builder, builder.load(least), lambda a, b: _lesser(builder, a, b))
+        return builder.bitcast(bits, _FLOAT)
 
     return types.float32(matrix, types.int64), generate
 

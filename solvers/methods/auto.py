@@ -31,14 +31,18 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 
 
 def _as_wide(instance: Instance, settings: Settings, context: Context) -> Solution:
-    tabulated = settings.bound is not False and wide.fits_a_matrix(instance, seconds_left(context))
-    if not (tabulated or settings.bound):
-        return wide.solve(instance, context)
+    needed = math.inf if settings.bound is False else wide.relaxing_seconds(instance)
+    relaxes = needed < seconds_left(context)
+    if not (relaxes or settings.bound):
+        # Whether there is a bound at all goes by the size alone, and not by the time.
+        return replace(
+            wide.solve(instance, context), lower_bound=0.0 if needed < math.inf else None
+        )
     # The portfolio goes on from a good start, and finds the bound.
-    with context.leaving(WIDE.relaxing_share if tabulated else BOUND_SHARE):
-        start = wide.solve(instance, context, WIDE.default_trials if tabulated else None)
+    with context.leaving(WIDE.relaxing_share if relaxes else BOUND_SHARE):
+        start = wide.solve(instance, context, WIDE.default_trials if relaxes else None)
     context.initial, trials = start.center_index, 0
-    if tabulated:
+    if relaxes:
         context.iterations, trials = 0, len(context.plan(None, default=1))
     return _by_portfolio(instance, settings, context, trials)
 

@@ -85,18 +85,16 @@ def chances_by(problem: WideProblem, costs: Array) -> Array:
 def draw(chances: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """About `count` distinct points, ascending, and how many points each stands for."""
     likelihood = np.minimum(count * chances, 1.0)
-    steps = np.floor(np.cumsum(likelihood[order := rng.permutation(len(chances))]) + rng.random())
-    chosen = np.sort(order[np.diff(steps, prepend=0) > 0])
+    while not len(chosen := np.flatnonzero(rng.random(len(chances)) < likelihood)):
+        pass
     return chosen, 1 / likelihood[chosen]
 
 
-def sample_of(
-    problem: WideProblem, chances: Array, count: int, rng: np.random.Generator
-) -> tuple[WideProblem, Array]:
-    """The problem of some points, weighted to stand for all and with all the sites; and which."""
-    chosen, shares = draw(chances, count, rng)
-    points, weights = some_of(problem.points, chosen), frozen(problem.weights[chosen] * shares)
-    return problem._replace(points=points, weights=weights, on_points=False), chosen
+def sample_of(problem: WideProblem, chances: Array, count: int, context: Context) -> WideProblem:
+    """The problem of some points, which are weighted to stand for all. It keeps all the sites."""
+    chosen, shares = draw(chances, count, context.rng)
+    points, weights = some_of(problem.points, chosen, context), problem.weights[chosen] * shares
+    return problem._replace(points=points, weights=frozen(weights), on_points=False)
 
 
 def seeded(problem: WideProblem, trials: int, context: Context) -> Array:
