@@ -125,7 +125,7 @@ def command(*arguments: str, **environment: str) -> tuple[float, float]:
 
 
 def solved(name: str, *keys: str) -> dict[str, Any]:
-    """The row of `locant solve`, by default on one thread, and its largest process's `megabytes`."""
+    """The row of `locant solve`, by default on one thread, and its peak `megabytes`."""
     with tempfile.TemporaryDirectory() as out:
         megabytes = command("solve", name, "threads=1", *keys, f"out={out}")[1]
         return locant.load(out).runs.collect().row(0, named=True) | {"megabytes": megabytes}

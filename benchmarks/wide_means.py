@@ -21,6 +21,7 @@ RACES = (
     Race("words", 256, "kmeans", 3),
     Race("patches", 1000, "kmeans", 1),
 )
+SWEEPS = 4  # between two passes; above the temperature 0, so that none is left out
 
 
 def main() -> None:
@@ -49,7 +50,7 @@ def _balanced(race: Race) -> Rows:
 
 
 def _rates(race: Race) -> tuple[str, ...]:
-    """The rate of a step is 2npd over its time. Each time is the least of several, taken in turn."""
+    """The rate of a step is 2npd over its time. Each time is the least of five."""
     context, square = Context(np.random.SeedSequence(0)), np.ones((3000, 3000), np.float32)
     problem = wide_problem(
         Data(points=wide_points(race.name)).pose("kmeans", "sqeuclidean", race.p)
@@ -60,9 +61,10 @@ def _rates(race: Race) -> tuple[str, ...]:
     steps = (
         lambda: np.matmul(square, other, out=result),
         lambda: Places(problem.points, means.state.position).ranked(problem.points, context),
-        lambda: means.anneal(np.zeros(1), context),
+        lambda: (means.state.rest.fill(0), means.anneal(np.full(SWEEPS, 1e-300), context)),
     )
     product, *ours = np.min([[timed(step)[1] for step in steps] for _ in range(5)], axis=0)
+    ours[1] /= SWEEPS
     rate, work = 2 * len(square) ** 3 / product, 2 * problem.n * race.p * problem.d
     return (
         f"{race.name} p={race.p}",

@@ -28,5 +28,7 @@ def read_again(run: dict[str, Any]) -> RunSet | None:
 
 def solution_of(run: dict[str, Any], solutions: pl.LazyFrame) -> Solution:
     row = solutions.filter(run_id=run["run_id"]).collect().row(0, named=True)
-    arrays = (np.array(row[name]) if row[name] else None for name in ("centers", "center_index"))
-    return Solution(run["objective"], np.array(row["labels"]), *arrays)
+    centers, index = (
+        np.array(row[name]) if row[name] else None for name in ("centers", "center_index")
+    )
+    return Solution(run["objective"], np.array(row["labels"]), centers, index)

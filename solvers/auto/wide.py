@@ -12,7 +12,7 @@ from locant.solvers.auto import wide_means, wide_medoids
 from locant.solvers.auto.rounds import effort_of
 from locant.solvers.auto.sizes import shape_for
 from locant.solvers.auto.wide_parameters import WIDE
-from locant.solvers.core.blocks import is_wide
+from locant.solvers.core.blocks import is_wide, work_of
 from locant.solvers.core.clock import attempts, check_time, end_now, optional
 from locant.solvers.core.context import UNLIMITED, Context
 from locant.solvers.core.decoding import solution_at
@@ -42,7 +42,7 @@ def guide_for(instance: Instance) -> Instance | None:
 
 
 def relaxing_seconds(instance: Instance) -> float:
-    """The least budget for which the relaxation follows this search. Infinite if it is too large."""
+    """The least budget for which the relaxation follows this search; infinite if too large."""
     assert instance.points is not None
     (n, d), m, (each, by_axis) = instance.points.shape, instance.m, WIDE.matrix_seconds
     whole = (
@@ -78,7 +78,7 @@ def _trials(
     """One that the threads share. Under a time budget alone it may be one for each worker."""
     effort = effort_of(context.iterations, WIDE.most_effort)
     threads = context.threads.workers if context.threads else 1
-    shared = problem.n * (problem.p + 32) * (problem.d + 32) >= WIDE.least_shared
+    shared = work_of(problem.n, problem.p, problem.d) >= WIDE.least_shared
     if len(plan) == UNLIMITED and context.workers > (threads if shared else 1):
         yield from attempts(context, _trial, [effort] * context.workers, (problem, best, trial))
         return

@@ -47,7 +47,7 @@ def other_means(problem: WideProblem, positions: Array, size: int, context: Cont
     return _on_sample(problem, importance(problem, context), size, positions, schedule, context)
 
 
-def sampled_means(problem: WideProblem, context: Context) -> Array:
+def sampled_means(problem: WideProblem, context: Context, rounds: int = WIDE_MEANS.rounds) -> Array:
     """Positions that are good for ever larger samples, in time for the passes over all points."""
     n, p, (a_center, least) = problem.n, problem.p, WIDE_MEANS.first_sample
     pass_seconds, own = seconds_of_a_pass(problem.points, p, context), context.aside()
@@ -70,13 +70,13 @@ def sampled_means(problem: WideProblem, context: Context) -> Array:
         following = WIDE_MEANS.growth * size
         goes_on = WIDE_MEANS.least_shrinking * following <= n
         with own.leaving(1 - WIDE_MEANS.sample_share if goes_on else 0.0):
-            positions = _on_sample(problem, chances, size, positions, Schedule(), own)
+            positions = _on_sample(problem, chances, size, positions, Schedule(rounds), own)
         if not goes_on:
             return positions
         size = following
     # Means of many points, in one round, are better than those of few after many rounds.
     size = max(affordable(2.0), min(WIDE_MEANS.growth * p, n))
-    return _on_sample(problem, chances, size, positions, Schedule(), own)
+    return _on_sample(problem, chances, size, positions, Schedule(rounds), own)
 
 
 def _sampling_seconds(left: float, pass_seconds: float) -> float:

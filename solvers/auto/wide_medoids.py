@@ -1,63 +1,60 @@
 """`auto`'s k-medoids in many dimensions: start near good means, then swap within pools of sites."""
 
+import math
+
 import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.auto.wide_means import other_means, sampled_means
 from locant.solvers.auto.wide_parameters import WIDE_MEANS, WIDE_MEDOIDS
-from locant.solvers.core.blocks import seconds_of_a_pass
+from locant.solvers.core.blocks import OVERHEAD, seconds_of_a_pass
 from locant.solvers.core.clock import check_time, followed_by, needed, optional, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.wide.likely_sites import as_means, in_turns, near_means, screened
 from locant.solvers.wide.means import means_of
-from locant.solvers.wide.medoids import MOST_PAIRS, PoolSearch, room_for, served_from
+from locant.solvers.wide.medoids import PoolSearch, largest_pool, served_from
 from locant.solvers.wide.problem import Centers, WideProblem, chances_by, sample_of
 
 
 def first(problem: WideProblem, initial: Array | None, context: Context) -> Centers:
     """From the `initial` sites, or else from those nearest to the means of a sample."""
     if initial is not None:
-        best = served_from(problem, initial, context)
-        context.report(best.cost)
-        return best
-    pass_seconds = seconds_of_a_pass(problem.points, problem.p, context)
-    # The means are only a guide, and a pool gains more than their last rounds do.
-    with context.leaving(0.4 if seconds_left(context) > 4 * pass_seconds else 0.0):
-        means = sampled_means(as_means(problem), context)
+        return _reported(served_from(problem, initial, context), context)
+    pass_seconds, guide = seconds_of_a_pass(problem.points, problem.p, context), as_means(problem)
+    roomy = seconds_left(context) > WIDE_MEDOIDS.passes_a_round * pass_seconds
+    with context.leaving(WIDE_MEDOIDS.first_pool_share if roomy else 0.0):
+        means = sampled_means(guide, context, WIDE_MEDOIDS.guide_rounds)
     # Measuring a site from the means takes as long as serving a point does.
-    spare = max(seconds_left(context) / (pass_seconds + 1e-9) - 1.1, 0.04) / 2
-    near = near_means(problem, means, spare * problem.n, context)
-    best = served_from(problem, _distinct(problem.fixed_sites, near)[: problem.p], context)
-    context.report(best.cost)
+    spare_passes = seconds_left(context) / (pass_seconds + 1e-9) - 1.1
+    near = near_means(problem, means, max(spare_passes / 2, 0.02) * problem.n, context)
+    sites = _distinct(problem.fixed_sites, near)[: problem.p]
+    best = _reported(served_from(problem, sites, context), context)
     with optional(context):
-        pool = near[: _count(WIDE_MEDOIDS.first_pool, problem)]
-        best = _swapped(problem, best, [pool], 0, pass_seconds, context)
+        best = _swapped(
+            problem, best, [near[: _count(WIDE_MEDOIDS.first_pool, problem)]], 0, 0, context
+        )
     return best
 
 
 def trial(problem: WideProblem, best: Centers, effort: int, context: Context) -> Centers:
-    pass_seconds, guide = seconds_of_a_pass(problem.points, problem.p, context), as_means(problem)
-    check_time(context, 5 * pass_seconds)
+    """Swaps and kicks in a pool of the likeliest sites."""
+    check_time(context, WIDE_MEDOIDS.passes_a_round * best.pass_seconds)
     if effort and context.rng.random() < WIDE_MEDOIDS.new_means_share:
-        with context.leaving(0.8):
-            means = other_means(
-                guide, best.positions, _count(WIDE_MEANS.first_sample, problem, 1), context
-            )
+        size = _count(WIDE_MEANS.first_sample, problem, 1)
+        with context.leaving(1 - WIDE_MEDOIDS.screening_share):
+            means = other_means(as_means(problem), best.positions, size, context)
     else:
-        means = means_of(guide, best, context)
+        means = means_of(as_means(problem), best, context)
     near = near_means(problem, means, problem.n, context)
     sites = min(_count(WIDE_MEDOIDS.screened, problem, effort), len(near))
     jurors = min(_count(WIDE_MEDOIDS.jurors, problem, effort), problem.n)
-    seconds = pass_seconds * sites * jurors / (problem.n * problem.p)
-    shrinking = min(WIDE_MEDOIDS.screening_share * seconds_left(context) / (seconds + 1e-9), 1.0)
-    check_time(context)
-    likely = near[: int(sites * abs(shrinking) ** 0.5) + 1]
-    homes, changes = screened(
-        problem, best, likely, int(jurors * abs(shrinking) ** 0.5) + 1, context
-    )
+    in_time = WIDE_MEDOIDS.screening_share * _pairs_in_time(problem, best, context)
+    shrinking = math.sqrt(min(in_time / (sites * jurors), 1.0))
+    likely = near[: int(sites * shrinking) + 1]
+    homes, changes = screened(problem, best, likely, int(jurors * shrinking) + 1, context)
     kinds = (best.spares, likely[in_turns(homes, changes)], likely[np.argsort(changes)], near)
     pools = [kind[: _count(WIDE_MEDOIDS.share_of_pool, problem)] for kind in kinds]
-    return _swapped(problem, best, pools, effort, pass_seconds, context)
+    return _swapped(problem, best, pools, effort, WIDE_MEDOIDS.kicks << effort, context)
 
 
 def _swapped(
@@ -65,43 +62,46 @@ def _swapped(
     best: Centers,
     pools: list[Array],
     effort: int,
-    pass_seconds: float,
+    kicks: int,
     context: Context,
 ) -> Centers:
     """The best that is found among the centers and the `pools`, each with its best first."""
     if best.cost == 0 or problem.p == problem.fixed:
         return best
-    p, priced, size = problem.p, problem, WIDE_MEDOIDS.priced * problem.p << effort
+    priced, size = problem, WIDE_MEDOIDS.priced * problem.p << effort
     if WIDE_MEANS.least_shrinking * size <= problem.n:
         priced = sample_of(problem, chances_by(problem, best.costs), size, context)
     places = np.concatenate([np.arange(len(pool)) for pool in pools])
     pool = _distinct(best.sites, np.concatenate(pools)[np.argsort(places, kind="stable")])
-    most = (
-        max(MOST_PAIRS / WIDE_MEDOIDS.pairs_listed / priced.n, 2) * p
-        if p > 2
-        else room_for(priced.n)
-    )
-    # Listing p sites takes as long as a pass, and the swaps about half as long again.
-    in_time = p * (seconds_left(context) / (pass_seconds + 1e-9) - 1.1) * problem.n / priced.n / 2
-    if (count := int(min(most, max(in_time, 0), len(pool)))) <= p:
+    in_time = WIDE_MEDOIDS.listing_share * _pairs_in_time(problem, best, context) / priced.n
+    if (count := int(min(largest_pool(priced), in_time, len(pool)))) <= problem.p:
         return best
-    with followed_by(1.1 * pass_seconds, context):
+    with followed_by(1.1 * best.pass_seconds, context):
         search = PoolSearch(priced, pool[:count], best.cost, context)
         search.descend(context)
-        for _ in range(WIDE_MEDOIDS.kicks << effort):
-            if context.expired():
-                break
-            search.kick(1 + int(context.rng.integers(WIDE_MEDOIDS.most_jumps)), context)
+        for _ in range(kicks):
+            if not context.expired():
+                search.kick(1 + int(context.rng.integers(WIDE_MEDOIDS.most_jumps)), context)
     if not np.array_equal(search.sites, best.sites):
         with needed(context):
             found = served_from(problem, search.sites, context)
-        best = found if found.cost < best.cost else best
-        context.report(best.cost)
+        best = _reported(found if found.cost < best.cost else best, context)
     return best._replace(spares=search.spares())
 
 
+def _pairs_in_time(problem: WideProblem, best: Centers, context: Context) -> float:
+    """How many keys can be found before the pass that must follow."""
+    passes = max(seconds_left(context) / (best.pass_seconds + 1e-9) - 1.1, 0.0)
+    return passes * problem.n * (problem.p + OVERHEAD)
+
+
+def _reported(found: Centers, context: Context) -> Centers:
+    context.report(found.cost)
+    return found
+
+
 def _count(rule: tuple[int, int], problem: WideProblem, effort: int = 0) -> int:
-    return rule[0] * problem.p + rule[1] << effort
+    return (rule[0] * problem.p + rule[1]) << effort
 
 
 def _distinct(first: Array, others: Array) -> Array:

@@ -53,7 +53,7 @@ class WideMeansParams:
     rounds: int = 6
     # Sweeps in a round: from the first, one more for each 100 centers, up to the second. They then
     # take about as long as the pass, without which their options would go stale.
-    sweeps: tuple[int, int] = (3, 8)
+    sweeps: tuple[int, int] = (4, 9)
     # The first temperature of the first solution, as a share of a point's usual gap between its
     # two nearest centers.
     first_heat: float = 0.4
@@ -74,8 +74,10 @@ class WideMeansParams:
 class WideMedoidsParams:
     """k-medoids. A round picks a pool of sites, swaps among them, and ends with a pass."""
 
+    # Rounds on each sample for the means that guide the first solution, which need not be good.
+    guide_rounds: int = 3
     # Sites in the first pool, a center: those nearest to the means.
-    first_pool: tuple[int, int] = (5, 50)
+    first_pool: tuple[int, int] = (5, 300)
     # Sites of each kind in a later pool, a center: kept from the last, near means, best in their
     # own cluster, and best of all.
     share_of_pool: tuple[int, int] = (3, 30)
@@ -83,16 +85,20 @@ class WideMedoidsParams:
     screened: tuple[int, int] = (80, 1000)
     # Points that they are judged by, likewise.
     jurors: tuple[int, int] = (30, 300)
-    # The share of the remaining time that screening may take.
+    # The share of the remaining time that screening may take, and so may new means.
     screening_share: float = 0.35
-    # Pairs that a point lists, for each p sites in the pool.
-    pairs_listed: float = 3.0
+    # The share that listing a pool may take. The swaps need the rest.
+    listing_share: float = 0.6
+    # The share that the means leave for the first pool, which gains more than their last rounds.
+    first_pool_share: float = 0.4
+    # The passes' time that a round needs at least.
+    passes_a_round: int = 5
     # Points a center that a pool is priced on, doubled with effort. More would change little.
     priced: int = 2000
     # The chance that a trial's means are sought anew. Otherwise they are the clusters' own.
     new_means_share: float = 0.5
-    # Kicks in a trial, doubled with effort. Together they take about as long as the pool.
-    kicks: int = 8
+    # Kicks in a trial, doubled with effort. The pool limits a trial more than they do.
+    kicks: int = 2
     # A kick moves up to this many centers.
     most_jumps: int = 4
 

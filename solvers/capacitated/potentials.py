@@ -16,7 +16,9 @@ TRUSTED = 0.3  # of the usual gap between a point's first option and its last
 def option_costs(packing: Allocation, context: Context) -> Array:
     """(n, k) which hold until a center moves, or the options are listed anew."""
     bins, costs = packing.bins, np.empty(packing.bins.options.shape)
-    for start, stop in slices(len(costs), costs.shape[1] * (4 + bins.position.shape[1]), context):
+    for start, stop in slices(
+        len(costs), bins.options.shape[1] * (4 + bins.position.shape[1]), context
+    ):
         price_options(packing.layout.space, bins, costs, start, stop)
     return costs
 

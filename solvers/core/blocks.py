@@ -30,6 +30,7 @@ LEAST_ROWS = 128  # of a block: BLAS lays all the places out anew for each
 MOST_VALUES = 8_000_000  # unless that makes more floats than this
 LEAST_SHARED = 4e7  # multiplications in a step, for threads to repay waking them
 LEAST_BLOCKED = 2e6  # multiplications in a pass, for blocks to repay setting them up
+OVERHEAD = 32  # loading a point costs as much as this many places, and using a key as many axes
 SHORT_PASS = 5e8  # multiplications; such a pass is not timed
 PROBE_WORK = 100_000_000  # and those that a longer one is timed by
 MOST_TRANSPOSED = 4096  # places, up to which BLAS repays getting them by columns
@@ -48,6 +49,11 @@ class Block(NamedTuple):
 def is_wide(n: int, k: int, d: int) -> bool:
     """Whether blocks are the faster way from n points to k places."""
     return d >= LEAST_WIDE and n * k * d >= LEAST_BLOCKED
+
+
+def work_of(n: int, k: int, d: int) -> int:
+    """The multiplications that take as long as finding the keys from n points to k places."""
+    return n * (k + OVERHEAD) * (d + OVERHEAD)
 
 
 def cloud_of(metric: str, rows: Array) -> Cloud:
@@ -147,7 +153,7 @@ class Places:
                 sharpen(cloud, own, loaded, self.positions, keys)
             use(Block(first, own, loaded, keys))
 
-        in_parts(work, -(-count // rows), context, count * (k + 32) * (d + 32) >= LEAST_SHARED)
+        in_parts(work, -(-count // rows), context, work_of(count, k, d) >= LEAST_SHARED)
 
     def table(self, cloud: Cloud, points: Array | None, context: Context | None) -> Array:
         """(points, k) the keys, in single precision and in the cloud's unit."""
@@ -188,10 +194,10 @@ class Places:
 def seconds_of_a_pass(cloud: Cloud, p: int, context: Context) -> float:
     """To give each point its nearest of p centers. 0 without a deadline, or if it is short."""
     (n, d), k = cloud.rows.shape, min(p, 1024)
-    if not context.timed or n * (p + 32) * (d + 32) < SHORT_PASS:
+    if not context.timed or work_of(n, p, d) < SHORT_PASS:
         return 0.0
     places = Places(cloud, positions_in(cloud, np.arange(k) * n // k))
-    count, times = min(PROBE_WORK // ((k + 32) * (d + 32)) + 2 * LEAST_ROWS, n // 2 + 1), []
+    count, times = min(PROBE_WORK // work_of(1, k, d) + 2 * LEAST_ROWS, n // 2 + 1), []
     ranking = new_ranking(n, min(k, 4))
     for points in (np.arange(count), np.arange(n - count, n)):
         started = time.perf_counter()

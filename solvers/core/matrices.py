@@ -66,7 +66,7 @@ def _tabulated(layout: Layout, context: Context | None = None) -> Layout:
 
 def fill_costs(space: Space, costs: Array, context: Context | None) -> Iterator[int]:
     """Fill `costs` (m, n) from coordinates, and yield how many rows are done."""
-    if is_wide(*costs.shape, space.points.shape[1]):
+    if is_wide(len(costs), len(space.weights), space.points.shape[1]):
         yield from _in_blocks(space, costs, context)
         return
     for start, stop in slices(len(costs), len(space.weights) + space.points.size // 4, context):

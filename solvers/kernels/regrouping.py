@@ -32,6 +32,7 @@ STAYS = -1
 NOBODY = -1
 MOST_CHURN = 0.1  # once this share of a cluster has come or gone, the batch's proposals are stale
 BLURRED = 1e-8  # a key below this share of |x|² is mostly the rounding of x to single precision
+LONGEST_REST = 8.0  # sweeps
 CLEARLY = 1.0 - 1e-5  # a move must gain more than that rounding
 
 
@@ -41,6 +42,7 @@ class Grouping(NamedTuple):
     label: Array  # (n,)
     options: Array  # (n, k) the centers that a point may have
     counts: Array  # (n,) how many
+    rest: Array  # (n,) sweeps that a point sits out, since it is far from moving
     base: Array  # (p, d) where the center stood when its members were last counted
     offset: Array  # (p, d) Σ w (x - base) over its members
     total: Array  # (p,) Σ w
@@ -61,13 +63,15 @@ def propose(
     state: Grouping,
     runs: Array,
     temperature: float,
+    pace: float,
     salt: int,
     loaded: Array,
     targets: Array,
 ) -> None:
     """Fill `targets` (runs, RUN) for the points from each of `runs` on.
 
-    `temperature` is in weighted keys. `loaded` (1, d padded) is scratch, and ends with zeros.
+    `temperature` is in weighted keys. A sweep seldom changes a key by more than the share `pace`.
+    `loaded` (1, d padded) is scratch, and ends with zeros.
     """
     use_widest_vectors()
     n, metric, to_key = len(state.label), cloud.metric, 1.0 / cloud.unit
@@ -75,9 +79,12 @@ def propose(
         for step in range(RUN):
             point, targets[run, step] = uint64(runs[run] + step), STAYS
             ahead = runs[min(run + (step + 2) // RUN, len(runs) - 1)] + (step + 2) % RUN
-            if ahead < n and state.counts[ahead] > 1:
+            if ahead < n and state.counts[ahead] > 1 and not state.rest[ahead]:
                 prefetch(cloud.rows, ahead)
             if point >= uint64(n) or state.counts[point] < 2:
+                continue
+            if state.rest[point]:
+                state.rest[point] -= 1
                 continue
             own, weight = state.label[point], state.weights[point]
             if weight == 0.0 or (own >= state.fixed and is_last(state.mass[own], weight)):
@@ -99,6 +106,8 @@ def propose(
                 best, least = int64(center) if key < least else best, min(key, least)
             loss = weight * (least - CLEARLY * saving)
             if loss >= 8.0 * temperature:
+                margin = (loss - 4.0 * temperature) / (pace * weight * saving + 1e-300)
+                state.rest[point] = int(min(margin, LONGEST_REST))
                 continue
             if (
                 temperature == 0.0

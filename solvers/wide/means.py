@@ -20,8 +20,9 @@ from locant.solvers.kernels.regrouping import RUN, Grouping, Moves, admit, follo
 from locant.solvers.wide.problem import Centers, WideProblem
 
 OPTIONS = 8  # the most centers that a point may have, its own among them
-USUAL_OPTIONS = 4.0  # the window is set to give a point this many
+USUAL_OPTIONS = 3.0  # the window is set to give a point this many
 WIDEST = 0.6  # a center is no option if its key is more than this share above the least
+PACE = 0.1  # the share of the window by which a sweep may change a key
 WINDOW_SAMPLE = 64  # points
 BATCHES = 8  # in a sweep
 SHARED_WORK = 400_000  # coordinates in a step, for another thread to repay waking it
@@ -44,7 +45,9 @@ class Means:
         """A pass. It sets `cost`, and `centers` is then a solution."""
         started, problem = time.perf_counter(), self.problem
         places = Places(problem.points, self.state.position)
-        places.ranked(problem.points, context, self.ranking, window=self._window(places))
+        window = self._window(places)
+        places.ranked(problem.points, context, self.ranking, window=window)
+        self._pace, self.state.rest[:] = PACE * window, 0
         self.cost, self._located = float(problem.costs(self.ranking.key).sum()), False
         self.pass_seconds = time.perf_counter() - started
 
@@ -89,7 +92,16 @@ class Means:
         def take(part: int) -> None:
             own = slice(part * len(runs) // parts, (part + 1) * len(runs) // parts)
             loaded = np.zeros((1, width), np.float32)
-            propose(cloud, self.state, runs[own], temperature, salt, loaded, self._targets[own])
+            propose(
+                cloud,
+                self.state,
+                runs[own],
+                temperature,
+                self._pace,
+                salt,
+                loaded,
+                self._targets[own],
+            )
 
         in_parts(take, parts, context)
 
@@ -120,6 +132,7 @@ def _new_grouping(problem: WideProblem, ranking: Ranking, positions: Array) -> G
         ranking.label,
         ranking.options,
         ranking.counts,
+        rest=np.zeros(len(ranking.counts), np.uint8),
         base=np.zeros((p, d)),
         offset=np.zeros((p, d)),
         total=np.zeros(p),

@@ -1,5 +1,7 @@
 """k-medoids in many dimensions: swap search among a pool of sites, priced on all the points."""
 
+import time
+
 import numpy as np
 
 from locant.instances.model import Array
@@ -26,13 +28,21 @@ MOST_SWEEPS = 30  # of a descent
 
 def served_from(problem: WideProblem, sites: Array, context: Context) -> Centers:
     """A pass."""
-    positions = positions_in(problem.sites, sites)
+    started, positions = time.perf_counter(), positions_in(problem.sites, sites)
     ranking = Places(problem.points, positions).ranked(problem.points, context)
     costs = problem.costs(ranking.key)
-    return Centers(float(costs.sum()), positions, ranking.label, sites, costs)
+    found = Centers(float(costs.sum()), positions, ranking.label, sites, costs)
+    return found._replace(pass_seconds=time.perf_counter() - started)
 
 
-def room_for(n: int) -> int:
+def largest_pool(problem: WideProblem) -> int:
+    """A point lists about three of every p sites; with fewer than three centers, it lists all."""
+    if problem.p < LISTED_CENTERS:
+        return _room_for(problem.n)
+    return int(max(MOST_PAIRS / LISTED_CENTERS / problem.n, 2) * problem.p)
+
+
+def _room_for(n: int) -> int:
     """The most sites that one of n points lists."""
     return max(2 * MOST_PAIRS // n, LEAST_LISTED)
 
@@ -122,7 +132,7 @@ class PoolSearch:
 
 
 def _listed(problem: WideProblem, places: Places, weights: Array, context: Context) -> Lists:
-    most = max(min(room_for(problem.n), len(places.positions)), LISTED_CENTERS)
+    most = max(min(_room_for(problem.n), len(places.positions)), LISTED_CENTERS)
     found: dict[int, Lists] = {}
 
     def use(block: Block) -> None:

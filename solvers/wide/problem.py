@@ -52,6 +52,7 @@ class Centers(NamedTuple):
     sites: Array = _NO_SITES  # (p,) this and the rest are for medoids only
     costs: Array = _NO_SITES  # (n,) weighted
     spares: Array = _NO_SITES  # sites that nearly gained, the best first
+    pass_seconds: float = 0.0  # that it took to serve the points
 
 
 def wide_problem(instance: Instance) -> WideProblem:

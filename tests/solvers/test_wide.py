@@ -93,7 +93,9 @@ def test_cold_sweeps_end_where_no_single_move_gains(metric):
     assert problem.points.metric == {"sqeuclidean": SQEUCLIDEAN, "cosine": COSINE}[metric]
     means = Means(problem, points[:4], context)
     means.state.options[:], means.state.counts[:] = np.arange(4), 4
-    assert means.anneal(np.zeros(50), context) > 0
+    for _ in range(50):
+        means.state.rest[:] = 0
+        means.anneal(np.zeros(1), context)
 
     def cost(labels):
         sums = np.array([weights[labels == k] @ points[labels == k] for k in range(4)])
