@@ -176,7 +176,7 @@ def _points(shape: Shape, n: int, rng: np.random.Generator) -> Array:
     points = rng.uniform(1, 1000, (n, shape.d))
     if shape.kind == "ties" or shape.metric in ("hamming", "jaccard"):
         side = max(round((2 * n) ** (1 / shape.d)), 2)
-        points = rng.integers(side, size=(n, shape.d)) + float(shape.metric == "angular")
+        points = rng.integers(side, size=(n, shape.d)) + (shape.metric in ("angular", "cosine"))
     if shape.kind == "duplicates":
         points = points[rng.integers(n // 15 + 1, size=n) * (rng.random(n) > 1 / 3)]
     elif shape.kind == "skew":

@@ -154,12 +154,11 @@ def test_single_precision_gives_the_answer_of_the_same_values_in_double(problem)
     assert single.objective == close_to(double.objective)
 
 
+@pytest.mark.filterwarnings("ignore:the run took")
 def test_a_short_budget_buys_means_and_not_points():
     """Points as centers would cost twice as much."""
     points = np.random.default_rng(0).normal(size=(30_000, 100)).astype(np.float32)
-    with np.testing.suppress_warnings() as ignored:
-        ignored.filter(RuntimeWarning)
-        solution = locant.solve(points, 100, problem="kmeans", seconds=1e-3)
+    solution = locant.solve(points, 100, problem="kmeans", seconds=1e-3)
     assert solution.objective < 1.25 * points.size
 
 
