@@ -27,6 +27,7 @@ from locant.solvers.kernels.space import HAMMING, JACCARD, MANHATTAN, SPHERICAL,
 
 BLOCK_VALUES = 300_000  # floats in a block's rows and keys together, which then stay in the cache
 LEAST_ROWS = 128  # of a block: BLAS lays all the places out anew for each
+TALLEST = 1024  # and it has as many rows as places, up to this: a tenth faster with 1,000
 MOST_VALUES = 8_000_000  # unless that makes more floats than this
 LEAST_SHARED = 4e7  # multiplications in a step, for threads to repay waking them
 LEAST_BLOCKED = 2e6  # multiplications in a pass, for blocks to repay setting them up
@@ -132,7 +133,8 @@ class Places:
         """
         count, (k, d) = len(cloud.rows if points is None else points), self.positions.shape
         width, scratch = padded(k) + d + 2, threading.local()
-        most = max(BLOCK_VALUES // width, min(LEAST_ROWS, MOST_VALUES // width), 1)
+        least = max(LEAST_ROWS, min(k, TALLEST) if k <= MOST_TRANSPOSED else 0)
+        most = max(BLOCK_VALUES // width, min(least, MOST_VALUES // width), 1)
         rows = padded(-(-count // -(-count // most)), TILE) if count else 1
 
         def work(part: int) -> None:
