@@ -13,7 +13,7 @@ setup: .venv/.developer
 	touch $@
 
 .venv/.developer: .venv/.user
-	$(INSTALL) --editable '.[dev,bench]'
+	$(INSTALL) --editable '.[dev,bench,geo]'
 	touch $@
 
 demo: .venv/.user

@@ -12,6 +12,7 @@ import numpy as np
 from benchmarks.measure import peak_megabytes, queue, run, table
 from locant.instances.errors import MismatchError
 from locant.instances.model import Array, Instance
+from locant.instances.model.metrics import ON_GLOBE
 from locant.instances.model.problems import PROBLEMS
 from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
@@ -159,7 +160,7 @@ def _draw(problem: str, rng: np.random.Generator) -> Shape:
         extras = ("balanced", "sizes", "demands", "demands")
     while True:
         metric = metrics[0] if rng.random() < 0.5 else str(rng.choice(metrics))
-        n, d = int(rng.choice(SIZES)), 2 if metric == "haversine" else int(rng.choice(DIMENSIONS))
+        n, d = int(rng.choice(SIZES)), 2 if metric in ON_GLOBE else int(rng.choice(DIMENSIONS))
         p = int(rng.choice([1, 10, math.isqrt(n), n // 20, n // 2, 9 * n // 10]))
         kind, extra = str(rng.choice(KINDS)), str(rng.choice(extras))
         if metric == "precomputed":
@@ -181,7 +182,7 @@ def _points(shape: Shape, n: int, rng: np.random.Generator) -> Array:
         points = points[rng.integers(n // 15 + 1, size=n) * (rng.random(n) > 1 / 3)]
     elif shape.kind == "skew":
         points = (points - 500) * rng.lognormal(0, 2, (n, 1))
-    return points * 80 / np.abs(points).max() if shape.metric == "haversine" else points
+    return points * 80 / np.abs(points).max() if shape.metric in ON_GLOBE else points
 
 
 def _run(instance: Instance, solver: str, seconds: float, **settings: Any) -> Result | None:

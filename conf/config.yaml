@@ -19,6 +19,12 @@ columns: {}
 scale: null
 sheet: null
 encoding: null
+costs: null
+unreachable: null
+missing: null
+crs: null
+units: null
+detour: null
 budget:
   seconds: null
   iterations: null

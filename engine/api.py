@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from locant.export.answer import Answer
 from locant.export.fitted import Fitted
+from locant.export.input_rows import by_input_rows
 from locant.instances.arguments import source_of
 from locant.instances.model.feasibility import check_feasibility
 from locant.instances.model.metrics import metric_named
+from locant.instances.readers.units import in_units
 from locant.plan.methods import builtin_target, chooses_p
 from locant.plan.options import Options
 from locant.plan.run_sets import check_seed
@@ -40,6 +42,12 @@ def solve(
     fixed: Any = None,
     columns: Mapping[str, Any] | None = None,
     scale: str | None = None,
+    costs: Any = None,
+    unreachable: float | None = None,
+    missing: str | None = None,
+    crs: Any = None,
+    units: str | None = None,
+    detour: float | None = None,
     initial: Any = None,
     solver: str = "auto",
     settings: Mapping[str, Any] | None = None,
@@ -60,13 +68,14 @@ def solve(
     Args:
         points: An (n, d) array of coordinates. With `metric="precomputed"`, an (n, m) matrix of
             costs from points to sites, where infinity is unreachable, or a condensed vector from
-            SciPy's `pdist`. Or a Polars or pandas frame, a path, or a name from the catalogue.
+            SciPy's `pdist`. Or a Polars, pandas or GeoPandas frame, a path, or a name from the
+            catalogue.
         p: The number of centers, the fixed ones included. A benchmark file has its own.
         problem: `pmedian` (k-medoids), `kmeans`, `weber`, `kmedians`, `cpmp` or `cccp`. By default
             `pmedian`, or `cpmp` if there are limits on loads.
         metric: `euclidean`, `euclidean_floor`, `sqeuclidean`, `manhattan`, `haversine`, `angular`,
-            `cosine`, `hamming`, `jaccard` or `precomputed`; or SciPy's `cityblock`. By default the
-            data's, or the problem's first.
+            `cosine`, `hamming`, `jaccard`, `gower`, `sqhaversine` or `precomputed`; or SciPy's
+            `cityblock`. By default the data's, or the problem's first.
         weights: (n,) what each point's distance is multiplied by, or a column's name. By default 1.
         demands: (n,) how much capacity each point uses, or a column's name. By default 1.
         capacity: The most demand that a center may serve: a number, an array by site, or a column's
@@ -79,6 +88,12 @@ def solve(
         columns: Which column of a table has which role, such as `{"x": "E", "y": "N"}`.
         scale: `"standard"` gives each coordinate the mean 0 and the deviation 1. The centers come
             back in the original units.
+        costs: Travel costs for the `points`: a frame or a path, which is joined by id, or an array.
+        unreachable: The cost that stands for "no route".
+        missing: `"skip"` leaves out the rows that lack a value. Their label is -1.
+        crs: The system of coordinates of the tables that name none, such as `"EPSG:27700"`.
+        units: `km`, `miles` or `m`: what distances, and so the objective, are measured in.
+        detour: What every distance is multiplied by, such as 1.2 for roads.
         initial: Centers to start from: indices, positions, a file or a results folder.
         solver: A name from `locant list solvers`.
         settings: That solver's own, such as `{"starts": 20}`.
@@ -105,8 +120,13 @@ def solve(
         (4.0, [3, 1], [1, 1, 1, 0])
     """
     metric = None if metric is None else metric_named(metric)
-    source = source_of(points, metric, weights, demands, capacity, candidates, fixed, columns)
-    source = source.scaled(scale).limited(None, min_load, balanced)
+    keys = {"costs": costs, "crs": crs, "unreachable": unreachable, "missing": missing}
+    source = source_of(
+        points, metric, weights, demands, capacity, candidates, fixed, columns, **keys
+    )
+    source = in_units(source.scaled(scale, metric), metric, units, detour)
+    source = source.limited(None, min_load, balanced)
+    initial = source.labels.sites.among_kept(initial)
     code = builtin_target(solver)
     settings = dict(settings or {}) | ({} if bound is None else {"bound": bound})
     if p is None and chooses_p(code, settings):
@@ -129,9 +149,10 @@ def solve(
 
         print(*source.notes, f"objective {solution.objective:,.9g}", sep="\n")
         show_centers(answer)
-    if scale is not None:
+    if source.labels.is_scaled:
         solution = replace(solution, centers=answer.unscaled(solution.centers))
-    return answering(solution, Fitted.of(source, instance.metric, columns, options.threads))
+    question = Fitted.of(source, instance.metric, columns, crs, options.threads)
+    return answering(by_input_rows(solution, source.labels), question)
 
 
 def sweep(

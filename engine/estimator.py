@@ -95,6 +95,8 @@ class LocationClustering(
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "LocationClustering":
         """Cluster the rows of X. `sample_weight` multiplies their distances, and y is ignored."""
         points = validate_data(self, X, dtype=_FLOATS)
+        if self._metric == "gower":
+            raise ValueError("gower is manhattan after MinMaxScaler: use those, or locant.solve")
         if len(points) < self.n_clusters:
             raise ValueError(f"n_samples={len(points)} should be >= n_clusters={self.n_clusters}")
         if sample_weight is not None:

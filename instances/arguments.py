@@ -15,7 +15,7 @@ from locant.instances.model import Array, Data
 from locant.instances.model.arrays import is_wide_single, with_unreachable
 from locant.instances.readers import with_sites
 from locant.instances.readers.reading import Reading
-from locant.instances.readers.source import Source
+from locant.instances.readers.source import Naming, Source
 
 
 def source_of(
@@ -27,8 +27,12 @@ def source_of(
     candidates: Any,
     fixed: Any,
     columns: Mapping[str, Any] | None,
+    **keys: Any,
 ) -> Source:
-    """A quantity is an array or a column's name. Fixed sites are indices, ids or positions."""
+    """A quantity is an array or a column's name. Fixed sites are indices, ids or positions.
+
+    The other `keys` are those of `Reading`.
+    """
     quantities = {"weight": weights, "demand": demands, "capacity": capacity}
     named = {role: name for role, name in quantities.items() if isinstance(name, str)}
     weights, demands, capacities = (None if r in named else v for r, v in quantities.items())
@@ -37,11 +41,26 @@ def source_of(
     candidates = os.fspath(candidates) if isinstance(candidates, os.PathLike) else candidates
     tabled = isinstance(candidates, str) or _is_frame(candidates)
     ids = places.tolist() if places is not None and by_id else None
-    reading = Reading({**(columns or {}), **named}, candidates if tabled else None, ids, metric)
+    keys = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in keys.items()}
+    if keys.get("crs") is not None:
+        keys["crs"] = str(keys["crs"])  # it may be a code, or pyproj's object
+    roles = {**(columns or {}), **named}
+    reading = Reading(roles, candidates if tabled else None, ids, metric, **keys)
     source = _read(points, reading, weights)
+    rows, sites = source.labels.points, source.labels.sites
+    weights, demands, capacities = (
+        rows.of_kept(weights),
+        rows.of_kept(demands),
+        sites.of_kept(capacities),
+    )
     arrays = {"weights": weights, "demands": demands, "candidates": None if tabled else candidates}
     if places is not None and not by_id and places.size:
         arrays["fixed"] = np.flatnonzero(places) if places.dtype.kind == "b" else places
+        arrays["fixed"] = (
+            sites.among_kept(arrays["fixed"]) if candidates is None or tabled else arrays["fixed"]
+        )
+    if not tabled and candidates is not None:
+        source = replace(source, labels=source.labels._replace(sites=Naming()))
     if arrays := {name: array for name, array in arrays.items() if array is not None}:
         source = replace(source, data=replace(source.data, **arrays))
     return source.limited(capacities)
@@ -50,10 +69,16 @@ def source_of(
 def _read(points: Any, reading: Reading, weights: Any) -> Source:
     if isinstance(points, str | os.PathLike):
         return load_source(os.fspath(points), reading)
-    if _is_frame(points):
+    with_gaps = reading.missing is not None and reading.metric != "precomputed"
+    if (
+        _is_frame(points)
+        or reading.costs is not None
+        or (with_gaps and not hasattr(points, "toarray"))
+    ):
         from locant.instances.readers.tables.loading import table_source
 
-        return table_source(points, reading)
+        source = table_source(points, reading)
+        return source if _is_frame(points) else replace(source, metric=reading.metric)
     if hasattr(points, "toarray"):
         raise InputError("points must be dense: call .toarray() on a sparse matrix")
     if reading.metric != "precomputed":
@@ -67,7 +92,11 @@ def _read(points: Any, reading: Reading, weights: Any) -> Source:
     except (TypeError, ValueError) as error:
         raise InputError(f"costs must be an array of numbers: {error}") from None
     costs = _from_condensed(costs) if costs.ndim == 1 else costs
-    return with_sites(Source(Data(**with_unreachable(costs, weights))), reading)
+    if reading.unreachable is not None:
+        costs = np.where(costs == reading.unreachable, np.inf, costs)
+    return with_sites(
+        Source(Data(**with_unreachable(costs, weights))), replace(reading, unreachable=None)
+    )
 
 
 def _from_condensed(pairs: Array) -> Array:

@@ -9,6 +9,7 @@ import pytest
 
 from locant.instances.model import Instance
 from locant.instances.model.distances import distances
+from locant.instances.model.metrics import ON_GLOBE
 from locant.instances.model.problems import PROBLEMS, UNCAPACITATED
 from locant.solvers.core.context import Budget, Context
 
@@ -28,7 +29,7 @@ def new_context(seed=0, **budget):
 
 
 def random_points(rng, metric, n, d):
-    if metric == "haversine":
+    if metric in ON_GLOBE:
         return np.column_stack([rng.uniform(-90, 90, n), rng.uniform(-180, 180, n)])
     if metric in ("hamming", "jaccard"):
         return rng.integers(0, 3, (n, d + 3)).astype(float)
@@ -121,7 +122,7 @@ def enumerated_optimum(instance):
 
 def close_to(value, instance=None):
     """Equality up to rounding. On a sphere, coincident points are a rounding error apart."""
-    sphere = instance is not None and instance.metric in ("haversine", "angular")
+    sphere = instance is not None and instance.metric in (*ON_GLOBE, "angular")
     return pytest.approx(value, rel=1e-9, abs=1e-6 if sphere else 1e-9)
 
 

@@ -6,6 +6,8 @@ import pytest
 from cases import PROGRAM
 
 from locant.cluster.connection import connected
+from locant.instances.catalogue.names import load_source
+from locant.instances.readers.reading import Reading
 
 
 @pytest.fixture
@@ -63,3 +65,17 @@ def fake_solvers(tmp_path):
     for name in fakes.NAMES:
         (tmp_path / "conf" / "solver" / f"{name}.yaml").write_text(f"_target_: fakes.{name}\n")
     return tmp_path / "conf"
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Writes a file, unless its content is None, and reads it as a source."""
+
+    def read_content(content, name="a.csv", **reading):
+        if content is not None:
+            (tmp_path / name).write_bytes(
+                content if isinstance(content, bytes) else content.encode()
+            )
+        return load_source(str(tmp_path / name), Reading(**reading))
+
+    return read_content

@@ -12,7 +12,8 @@ MOST_TRIED = 3
 
 def best_map(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Figure | None:
     """Of the first case that has coordinates, and whose data is still there unchanged."""
-    solved = runs.filter(pl.col("metric") != "precomputed", status="ok")
+    placed = (pl.col("metric") != "precomputed") | pl.col("inputs").str.contains('"costs"')
+    solved = runs.filter(placed, status="ok")
     best = solved.filter(pl.col("objective") == pl.col("objective").min().over("case"))
     for run in (
         best.unique("instance", keep="first", maintain_order=True)
@@ -21,6 +22,6 @@ def best_map(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Figure | None:
     ):
         if (run_set := read_again(run)) is None:
             continue
-        if (answer := Answer(run_set.pose(), solution_of(run, solutions), run_set.labels)).axes:
+        if (answer := Answer(run_set.pose(), solution_of(run, solutions), run_set.labels)).has_map:
             return map_of(answer, f"{run['case']}, by {run['method']}")
     return None

@@ -31,7 +31,10 @@ _KEYS = """keys:
                             limits on each center's load
   candidates, fixed         a file of sites; the ids of sites that stay open, or their column
   columns.ROLE              the column of id, name, x, y, lat, lon, weight, demand, capacity, ...
-  scale, sheet, encoding    how to read a table
+  costs, unreachable        a file of travel costs, joined by id; its code for "no route"
+  scale, sheet, encoding, crs, missing
+                            how to read a table
+  units, detour             km, miles or m; what every distance is multiplied by
   solver, solver.SETTING    default auto; see `locant list solvers`
   seed                      default 0
   initial                   centers to start from: a results folder, a file or a list

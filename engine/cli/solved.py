@@ -27,7 +27,7 @@ def show_answer(run_set: RunSet, store: Store, run_id: str) -> int:
         run_set.pose(), stored_solution(run, *store.find("solutions", run_id)), run_set.labels
     )
     show_centers(answer)
-    for label, text in _lines(run_set, run).items():
+    for label, text in _lines(run_set, run, answer).items():
         print(f"{label:<10} {printable(text)}", flush=True)
     files = ", ".join(export(answer, store.folder, run_id))
     print(printable(f"{'results':<10} {store.folder.name}: {files}"))
@@ -45,13 +45,18 @@ def _show_curve(curve: list[dict[str, Any]], price: float | None) -> None:
     show_table(["p", "objective", *(["with opening costs"] if price else [])], rows)
 
 
-def _lines(run_set: RunSet, run: dict[str, Any]) -> dict[str, str]:
+def _lines(run_set: RunSet, run: dict[str, Any], answer: Answer) -> dict[str, str]:
     question = f"{run['problem']}, {run['metric']}, n={run['n']}, p={run['p']}"
     lines = {
         "instance": f"{run_set.name}: {question}",
         "solver": f"{run['solver']}, seed {run['seed']}, {run['seconds']:.3f} s",
         "objective": number(run["objective"]),
     }
+    unit = f" {answer.labels.unit}" if answer.labels.unit else ""
+    lines["distance"] = (
+        f"mean {number(answer.mean_distance, 5)}{unit}{' by weight' * answer.is_weighted}, "
+        f"longest {number(answer.distances.max(), 5)}{unit}"
+    )
     if (bound := run["lower_bound"]) == run["objective"]:
         lines["bound"] = "optimal"
     elif bound:

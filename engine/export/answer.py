@@ -8,7 +8,7 @@ import numpy as np
 
 from locant.instances.model import Array, Instance
 from locant.instances.model.evaluation import own_centers, point_costs
-from locant.instances.model.metrics import METRICS
+from locant.instances.model.metrics import METRICS, ON_GLOBE
 from locant.instances.readers.source import Labels, Naming
 from locant.solvers.core.solution import Solution
 
@@ -25,7 +25,7 @@ class Answer:
         points = self.instance.points
         if points is None or self.labels.axes is not None:
             return self.labels.axes or ()
-        if self.instance.metric == "haversine":
+        if self.instance.metric in ON_GLOBE:
             return ("lat", "lon")
         d = points.shape[1]
         return tuple("xyz"[:d]) if d <= 3 else tuple(f"x{k + 1}" for k in range(d))
@@ -38,22 +38,55 @@ class Answer:
         assert rows is not None
         return rows * self.labels.spread + self.labels.mean
 
+    def point_positions(self, some: slice = slice(None)) -> Array | None:
+        """In the user's units; None where they are not known."""
+        if self.instance.points is None:
+            return None if (own := self.labels.points.positions) is None else own[some]
+        return self.unscaled(self.instance.points[some]) if self.axes else None
+
+    @cached_property
+    def center_positions(self) -> Array | None:
+        if self.instance.points is None:
+            own = self.labels.sites.positions
+            return None if own is None else own[self.solution.center_index]
+        return self.unscaled(self.solution.centers) if self.axes else None
+
+    @property
+    def has_map(self) -> bool:
+        return self.center_positions is not None and self.point_positions(slice(1)) is not None
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.instance.weights is not None and bool(np.ptp(self.instance.weights))
+
+    @property
+    def mean_distance(self) -> float:
+        """By weight, as the objective has it."""
+        return float(np.average(self.distances, weights=self.instance.weights))
+
     @cached_property
     def centers(self) -> dict[str, list[Any]]:
+        index = self.solution.center_index
+        others = self.labels.sites.others if index is not None else ()
+        return _with_others(self.own_centers, others, index)
+
+    @cached_property
+    def own_centers(self) -> dict[str, list[Any]]:
+        """Without the user's other columns."""
         instance, solution, p = self.instance, self.solution, self._p
         sizes = np.bincount(solution.labels, minlength=p)
+        weights = instance.weights if self.labels.stretch == 1 else self.labels.weights
         demands = (
-            instance.weights
-            if instance.demands is None and not instance.capacitated
-            else instance.demands
+            weights if instance.demands is None and not instance.capacitated else instance.demands
         )
         loads = np.bincount(solution.labels, demands, p).astype(np.float64)
         largest = np.zeros(p)
-        np.maximum.at(largest, solution.labels, self._distances)
+        np.maximum.at(largest, solution.labels, self.distances)
         columns: dict[str, Any] = {"center": np.arange(p), **self._site_names}
-        positions = self.unscaled(solution.centers).T if self.axes else ()
-        reserved = {*columns, "points", "load", "capacity", "utilisation", "status"}
-        columns |= {a + "_" * (a in reserved): v for a, v in zip(self.axes, positions, strict=True)}
+        reserved = {*columns, "points", "load", "capacity", "utilisation", "status", "unit"}
+        if self.center_positions is not None:
+            positions = zip(self.axes, self.center_positions.T, strict=True)
+            columns |= {axis + "_" * (axis in reserved): values for axis, values in positions}
         columns |= {
             "points": sizes,
             "load": loads,
@@ -63,9 +96,16 @@ class Answer:
         if instance.capacitated and instance.capacities is not None:
             capacity = instance.capacities_at(solution.center_index)
             columns |= {"capacity": capacity, "utilisation": loads / np.maximum(capacity, 1e-300)}
-        columns["mean_distance"] = np.bincount(solution.labels, self._distances, p) / sizes.clip(1)
+        columns["mean_distance"] = np.bincount(solution.labels, self.distances, p) / sizes.clip(1)
         columns["max_distance"] = largest
         columns["status"] = np.where(self.is_fixed, "fixed", "new")
+        weights = np.ones(instance.n) if instance.weights is None else instance.weights
+        sums, masses = (
+            np.bincount(solution.labels, v, p) for v in (weights * self.distances, weights)
+        )
+        columns["weighted_mean_distance"] = sums / np.where(masses > 0, masses, 1.0)
+        if self.labels.unit:
+            columns["unit"] = [self.labels.unit] * p
         return {name: _listed(values) for name, values in columns.items()}
 
     @cached_property
@@ -77,8 +117,11 @@ class Answer:
         columns["center"] = labels
         for key in ("id", "name") if self.labels.sites.names is not None else ("id",):
             columns[f"center_{key}"] = np.array(self._site_names[key], object)[labels]
-        columns["distance"] = self._distances
-        return {name: _listed(values) for name, values in columns.items()}
+        columns["distance"] = self.distances
+        if self.labels.unit:
+            columns["unit"] = [self.labels.unit] * len(labels)
+        own = {name: _listed(values) for name, values in columns.items()}
+        return _with_others(own, self.labels.points.others, None)
 
     @cached_property
     def is_fixed(self) -> Array:
@@ -103,8 +146,10 @@ class Answer:
         return len(own_centers(self.instance, self.solution))
 
     @cached_property
-    def _distances(self) -> Array:
-        return point_costs(self.instance, self.solution, METRICS[self.instance.metric].unsquared)
+    def distances(self) -> Array:
+        """(n,) never squared, and in the user's unit."""
+        metric = METRICS[self.instance.metric].unsquared
+        return self.labels.stretch * point_costs(self.instance, self.solution, metric)
 
     @cached_property
     def _site_names(self) -> dict[str, list[Any]]:
@@ -127,6 +172,23 @@ def _names(naming: Naming, index: list[int]) -> dict[str, list[Any]]:
     ids = index if naming.ids is None else naming.ids.gather(index).to_list()
     names = [""] * len(index) if naming.names is None else naming.names.gather(index).to_list()
     return {"id": ids, "name": names}
+
+
+def _with_others(
+    columns: dict[str, list[Any]], others: tuple[tuple[str, Any], ...], index: Array | None
+) -> dict[str, list[Any]]:
+    """A name that is taken, in any letter case, gets a `_`. Numbers stay so if none is missing."""
+    columns, taken = columns.copy(), {name.casefold() for name in columns}
+    for name, cells in others:
+        while not name or name.casefold() in taken:
+            name += "_"
+        taken.add(name.casefold())
+        cells = cells if index is None else cells.gather(index)
+        whole = cells.dtype.is_integer() or (cells.dtype.is_float() and cells.is_finite().all())
+        columns[name] = (
+            cells if whole and not cells.has_nulls() else cells.cast(str).fill_null("")
+        ).to_list()
+    return columns
 
 
 def _listed(values: Any) -> list[Any]:

@@ -2,13 +2,12 @@
 
 import csv
 import io
-import json
 import re
 from collections.abc import Callable
 from typing import Any
 
 from locant.export.answer import Answer
-from locant.instances.model import Array
+from locant.export.geo_files import geo_makers
 from locant.store.folder import Folder
 
 _OWNER = ".answer"  # names the run whose files are at the top of the folder
@@ -22,11 +21,10 @@ def export(answer: Answer, folder: Folder, run_id: str) -> list[str]:
         "centers.csv": lambda: _csv(answer.centers),
         "assignments.csv": lambda: _csv(answer.assignments),
     }
-    if answer.geographic:
-        centers, points = answer.solution.centers, answer.instance.points
-        makers["centers.geojson"] = lambda: _geojson(answer.centers, centers)
-        makers["assignments.geojson"] = lambda: _geojson(answer.assignments, points)
-    if answer.axes:
+    makers |= geo_makers(answer)
+    if answer.labels.points.left_out:
+        makers["left_out.csv"] = lambda: _csv({"row": sorted(answer.labels.points.left_out)})
+    if answer.has_map:
         makers["map.png"] = lambda: _map(answer)
     with folder.locked():
         if not any(map(folder.exists, (_OWNER, *makers))):
@@ -57,19 +55,6 @@ def _csv(columns: dict[str, list[Any]]) -> bytes:
     writer.writerows(zip(*safe, strict=True))
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # the mark is for Excel
-
-
-def _geojson(columns: dict[str, list[Any]], positions: Array | None) -> bytes:
-    assert positions is not None
-    features = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": [lon - 360 * round(lon / 360), lat]},
-            "properties": dict(zip(columns, row, strict=True)),
-        }
-        for (lat, lon), *row in zip(positions.tolist(), *columns.values(), strict=True)
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
 
 
 def _map(answer: Answer) -> bytes:

@@ -7,11 +7,17 @@ MOST_CENTER_ROWS = 30
 
 
 def show_centers(answer: Answer) -> None:
-    columns = {name: cells for name, cells in answer.centers.items() if any(cells) or name == "id"}
+    columns = {
+        name: cells for name, cells in answer.own_centers.items() if any(cells) or name == "id"
+    }
     if len(columns["id"]) > MOST_CENTER_ROWS:
         return
-    for name in ("center", "capacity", *(answer.axes if len(answer.axes) > 2 else ())):
+    for name in ("center", "capacity", "unit", *(answer.axes if len(answer.axes) > 2 else ())):
         columns.pop(name, None)
+    if (weighted := columns.pop("weighted_mean_distance", None)) and answer.is_weighted:
+        columns["by weight"] = weighted
+        for name in [name for name in columns if name in ("max_distance", "status")]:
+            columns[name] = columns.pop(name)
     if not answer.is_fixed.any():
         del columns["status"]
     if "utilisation" in columns:

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from locant.export.input_rows import LEFT_OUT
 from locant.export.silhouette import mean_silhouette
 from locant.instances.arguments import source_of
 from locant.instances.errors import InputError
 from locant.instances.model import Array, Data
 from locant.instances.model.metrics import METRICS
 from locant.instances.readers.source import Source
+from locant.instances.readers.systems import reprojected
 from locant.solvers.core.context import Context
 from locant.solvers.core.measuring import nearest_places
 from locant.solvers.core.solution import Solution
@@ -29,17 +31,26 @@ class Fitted:
     mean: Array | float
     spread: Array | float
     columns: Mapping[str, Any]  # of a table, that were named as coordinates
+    crs: Any  # as it was given
+    system: Any  # as in `Labels`
     threads: int | None  # None: every core
 
     @classmethod
     def of(
-        cls, source: Source, metric: str, columns: Mapping[str, Any] | None, threads: int | str
+        cls,
+        source: Source,
+        metric: str,
+        columns: Mapping[str, Any] | None,
+        crs: Any,
+        threads: int | str,
     ) -> "Fitted":
         data, labels = source.data, source.labels
         width = data.m if data.points is None else data.points.shape[1]
         named = {role: name for role, name in (columns or {}).items() if role in _COORDINATES}
         count = threads if isinstance(threads, int) else None
-        return cls(metric, width, labels.axes, labels.mean, labels.spread, named, count)
+        return cls(
+            metric, width, labels.axes, labels.mean, labels.spread, named, crs, labels.system, count
+        )
 
     def predict(self, solution: Solution, points: Any) -> Array:
         data = self._read(points)
@@ -50,7 +61,9 @@ class Fitted:
             return nearest_places(self.metric, data.points, self._scaled(solution.centers), context)
 
     def silhouette(self, solution: Solution, points: Any) -> float:
-        data = self._read(points)
+        solved = solution.labels != LEFT_OUT
+        data = self._read(points, None if solved.all() else "skip")
+        solution = replace(solution, labels=solution.labels[solved])
         if data.n != len(solution.labels):
             raise InputError(
                 f"the silhouette is of the {len(solution.labels):,} points that were solved, and "
@@ -61,20 +74,23 @@ class Fitted:
         with measuring(self.threads) as context:
             return mean_silhouette(data, self.metric, solution, context)
 
-    def _read(self, points: Any) -> Data:
+    def _read(self, points: Any, missing: str | None = None) -> Data:
         """As `solve` read its own, and in the same scale."""
         if self.axes == ():
             raise InputError("these points were categories in a table, whose codes are not kept")
         is_array = isinstance(points, np.ndarray | list | tuple)
-        columns = None if is_array else self.columns
-        source = source_of(points, self.metric, None, None, None, None, None, columns)
-        data, axes = source.data, source.labels.axes
+        columns, crs = (None, None) if is_array else (self.columns, self.crs)
+        source = source_of(
+            points, self.metric, None, None, None, None, None, columns, crs=crs, missing=missing
+        )
+        data, axes, system = source.data, source.labels.axes, source.labels.system
+        if data.points is not None and system and self.system and system != self.system:
+            data, axes = Data(points=reprojected(data.points, system, self.system)), None
         if (data.points is None) != (self.metric == "precomputed"):
             raise InputError(f"the metric is {self.metric}, so these points cannot be measured")
-        if axes and self.axes and axes != self.axes:
-            if missing := [axis for axis in self.axes if axis not in axes]:
-                raise InputError(f"the points have no coordinate '{missing[0]}'")
-            assert data.points is not None
+        if data.points is not None and axes and self.axes and axes != self.axes:
+            if absent := [axis for axis in self.axes if axis not in axes]:
+                raise InputError(f"the points have no coordinate '{absent[0]}'")
             data = Data(points=data.points[:, [axes.index(axis) for axis in self.axes]])
         if (width := data.m if data.points is None else data.points.shape[1]) != self.width:
             what = "costs" if data.points is None else "coordinates"

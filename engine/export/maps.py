@@ -27,17 +27,19 @@ warnings.filterwarnings("ignore", message="Matplotlib currently does not support
 def map_of(answer: Answer, title: str | None = None) -> Figure:
     """Points take their center's colour, and their area follows their weight."""
     instance, axes, fixed = answer.instance, answer.axes, answer.is_fixed
-    assert instance.points is not None
-    points, centers = instance.points, answer.unscaled(answer.solution.centers)
+    n, centers = instance.n, answer.center_positions
     weights = instance.demands if instance.weights is None else instance.weights
     names = [
         name or str(own)
         for name, own in zip(answer.centers["name"], answer.centers["id"], strict=True)
     ]
-    shown = slice(None, None, math.ceil(max(len(points) / MOST_DRAWN, points.size / MOST_VALUES)))
-    title = plain(title or f"{len(centers):,} centers for {len(points):,} points", 80)
+    shown = slice(None, None, math.ceil(max(n / MOST_DRAWN, n * len(axes) / MOST_VALUES)))
+    points = answer.point_positions(shown)
+    assert points is not None
+    assert centers is not None
+    title = plain(title or f"{len(centers):,} centers for {n:,} points", 80)
     labels = answer.solution.labels[shown]
-    points, centers, titles, aspect = _flat(answer.unscaled(points[shown]), centers, axes)
+    points, centers, titles, aspect = _flat(points, centers, axes)
     wide = np.ptp(points, axis=0) * (1, aspect or 0) + 1e-300
     height = min(max(9 * wide[1] / wide[0], 3.5), 9) if aspect else 4
     figure = Figure((10, height + 1), layout="constrained")
@@ -64,6 +66,8 @@ def map_of(answer: Answer, title: str | None = None) -> Figure:
         plot.legend(loc="upper right")
     if len(names) <= MOST_NAMED:
         _name_centers(plot, names, centers, np.ptp(points, axis=0))
+    if answer.labels.system and not answer.geographic:
+        titles = [f"{name} ({answer.labels.system.unit})" for name in titles]
     plot.set(title=title, xlabel=plain(titles[0]), ylabel=plain(titles[1]))
     plot.spines[["top", "right"]].set_visible(False)
     if aspect:

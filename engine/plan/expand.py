@@ -13,6 +13,7 @@ from locant.instances.model.feasibility import check_feasibility
 from locant.instances.model.metrics import metric_named
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
+from locant.instances.readers.units import in_units
 from locant.plan.blocks import Block
 from locant.plan.grammar import MOST_VALUES
 from locant.plan.methods import chooses_p, find_method
@@ -22,7 +23,19 @@ from locant.plan.run_spec import RunSpec, make_spec
 from locant.solvers.core.context import Budget
 from locant.solvers.core.settings import build, require, setting_types
 
-_READING = ("candidates", "fixed", "sheet", "encoding", "scale")
+_READING = (
+    "candidates",
+    "fixed",
+    "sheet",
+    "encoding",
+    "scale",
+    "costs",
+    "unreachable",
+    "missing",
+    "crs",
+    "units",
+    "detour",
+)
 _GIVEN = ("initial", "capacity", "min_load", "balanced", *_READING)
 
 
@@ -38,6 +51,12 @@ class _Question:
     candidates: str | None = None
     encoding: str | None = None
     scale: str | None = None
+    costs: str | None = None
+    unreachable: float | None = None
+    missing: str | None = None
+    crs: str | int | None = None
+    units: str | None = None
+    detour: float | None = None
 
     def __post_init__(self) -> None:
         require(self.capacity is None or self.capacity > 0, "capacity", "above 0")
@@ -117,7 +136,7 @@ class _Expansion:
         except MismatchError as error:
             self._skipped.setdefault(str(error).removeprefix(f"{name}: "), {})[name] = None
             return
-        if instance.weights is not source.data.weights:
+        if source.weighs_by_demand(instance.problem):
             self._notes[f"{name}: the demand serves as the weight in {instance.problem}"] = None
         if spec not in self._run_sets:
             keys = (key for key in values if key in _GIVEN or key.startswith("columns."))
@@ -136,9 +155,16 @@ class _Expansion:
             {role: own for role, own in _under("columns.", values).items() if own is not None},
             question.candidates,
             fixed if fixed is None or isinstance(fixed, list) else [fixed],
-            metric if metric in ("precomputed", "hamming", "jaccard") else None,
+            # The other metrics all say the same of a table: that it holds points.
+            metric
+            if metric in (None, "precomputed", "hamming", "jaccard", "gower")
+            else "euclidean",
             question.encoding,
             None if sheet is None else str(sheet),
+            question.costs,
+            None if question.crs is None else str(question.crs),
+            question.unreachable,
+            question.missing,
         )
         file, limits = (
             repr((name, reading)),
@@ -146,10 +172,12 @@ class _Expansion:
         )
         if file not in self._files:
             self._files[file] = load_source(name, reading)
-            self._notes.update(dict.fromkeys(f"{name}: {note}" for note in self._files[file].notes))
-        if (key := repr((file, limits, question.scale))) not in self._sources:
+        measures = (metric, question.units, question.detour)
+        if (key := repr((file, limits, question.scale, *measures))) not in self._sources:
             with about(name):
-                self._sources[key] = self._files[file].scaled(question.scale).limited(*limits)
+                source = in_units(self._files[file].scaled(question.scale, metric), *measures)
+                self._sources[key] = source.limited(*limits)
+            self._notes.update(dict.fromkeys(f"{name}: {note}" for note in source.notes))
         return self._sources[key]
 
 

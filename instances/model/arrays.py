@@ -37,7 +37,9 @@ def with_unreachable(
         raise InputError(f"no site reaches the point {name_of(stranded[0])}")
     share = np.ones(len(costs)) if weights is None else np.asarray(weights, np.float64)
     ratio = share.sum() / share[share > 0].min(initial=np.inf)
-    penalty = np.ceil(2 * np.nanmax(costs[~missing]) * min(max(ratio, 1), 1e9)) + 1
+    penalty = (
+        np.ceil(2 * np.nanmax(costs, where=~missing, initial=0.0) * min(max(ratio, 1), 1e9)) + 1
+    )
     return {"costs": np.where(missing, penalty, costs), "unreachable": np.array([penalty])}
 
 

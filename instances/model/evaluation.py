@@ -8,6 +8,7 @@ import numpy as np
 import locant.instances.model.problems as problems
 from locant.instances.errors import NotFoundError
 from locant.instances.model.arrays import Array
+from locant.instances.model.covering import sites_needed
 from locant.instances.model.distances import distances_from
 from locant.instances.model.instance import Instance
 
@@ -98,10 +99,12 @@ def check_fixed(instance: Instance, answer: Assignment) -> None:
 def _check_reach(instance: Instance, answer: Assignment) -> None:
     """A solver that finds no way to reach every point still answers, so this is not its fault."""
     assert instance.unreachable is not None
+    assert instance.costs is not None
     if (left := point_costs(instance, answer) >= instance.unreachable[0]).any():
         raise NotFoundError(
             f"no {instance.p} sites were found that reach every point; the best leave out "
-            f"{left.sum()}, the first at index {left.argmax()}"
+            f"{left.sum()}, the first at index {left.argmax()}. "
+            + sites_needed(instance.costs < instance.unreachable[0], instance.fixed_sites)
         )
 
 

@@ -10,6 +10,7 @@ from locant.instances.errors import InputError, MismatchError, unknown
 from locant.instances.model.arrays import Array
 
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
+ON_GLOBE = ("haversine", "sqhaversine")  # the metrics of latitudes and longitudes
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Metric:
 def _sqeuclidean(a: Array, b: Array) -> Array:
     gaps = a - b
     return np.einsum("ij,ij->i", gaps, gaps)
+
+
+def _manhattan(a: Array, b: Array) -> Array:
+    return np.abs(a - b).sum(axis=1)
 
 
 def _haversine(a: Array, b: Array) -> Array:
@@ -81,7 +86,7 @@ METRICS = {
     "euclidean_floor": Metric(lambda a, b: np.floor(np.sqrt(_sqeuclidean(a, b))), whole="always"),
     "sqeuclidean": Metric(_sqeuclidean, whole="if the data is", unsquared="euclidean"),
     "manhattan": Metric(
-        lambda a, b: np.abs(a - b).sum(axis=1),
+        _manhattan,
         whole="if the data is",
         as_norm=lambda rows: (rows, 1),
     ),
@@ -91,6 +96,13 @@ METRICS = {
         as_norm=lambda rows: (_on_globe(rows), 2),
         rounding=1e-14 * EARTH_RADIUS_KM,
     ),
+    "sqhaversine": Metric(
+        lambda a, b: _haversine(a, b) ** 2,
+        _check_degrees,
+        as_norm=lambda rows: (_on_globe(rows), 2),
+        unsquared="haversine",
+        rounding=1e-20 * EARTH_RADIUS_KM**2,
+    ),
     "angular": Metric(
         _angular, _check_directions, as_norm=lambda rows: (_directions(rows), 2), rounding=1e-14
     ),
@@ -99,6 +111,8 @@ METRICS = {
     ),
     "hamming": Metric(lambda a, b: (a != b).mean(axis=1), as_norm=None),
     "jaccard": Metric(_jaccard, as_norm=None),
+    # Its columns are coded, as they are read, so that this is Gower's distance.
+    "gower": Metric(_manhattan, as_norm=lambda rows: (rows, 1)),
     "precomputed": Metric(None, whole="if the data is"),
 }
 # SciPy's names, and scikit-learn's.

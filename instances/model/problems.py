@@ -45,7 +45,7 @@ class Problem:
 
 PROBLEMS = {
     "pmedian": Problem(TOTAL_DISTANCE, SITING, tuple(METRICS), discrete=True),
-    "kmeans": Problem(TOTAL_DISTANCE, SITING, ("sqeuclidean", "cosine")),
+    "kmeans": Problem(TOTAL_DISTANCE, SITING, ("sqeuclidean", "cosine", "sqhaversine")),
     "weber": Problem(TOTAL_DISTANCE, SITING, ("euclidean", "haversine", "angular")),
     "kmedians": Problem(TOTAL_DISTANCE, SITING, ("manhattan",)),
     "cpmp": Problem(TOTAL_DISTANCE, (*SITING, *LOADS), tuple(METRICS), discrete=True),

@@ -8,7 +8,7 @@ import numpy as np
 
 from locant.instances.errors import InputError, about
 from locant.instances.readers import capacitated, graph, npy, points, tsplib
-from locant.instances.readers.content import plain_name, read_content
+from locant.instances.readers.content import TABLE_SUFFIXES, plain_name, read_content
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
 from locant.instances.readers.text import Numbers, decode, is_number
@@ -26,19 +26,6 @@ READERS: dict[str, Callable[[str], Source]] = {
 }
 
 
-_TABLE_SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".parquet",
-    ".npy",
-    ".geojson",
-    ".json",
-)
-
-
 def read(
     path: Path,
     file_format: str | None = None,
@@ -52,21 +39,21 @@ def read(
         if is_npy and (mapped := npy.mapped_points(path, reading)):
             return mapped
         text = ""
-        tabular = plain_name(path.name).endswith(_TABLE_SUFFIXES)
+        tabular = plain_name(path.name).endswith((*TABLE_SUFFIXES, ".dbf", ".shx", ".prj"))
         if file_format != "table" and (file_format or not tabular):
             text = decode(read_content(path), reading.encoding)[0]
         if file_format is None:
             file_format = _detect(text) if text else "table"
+            tabled = reading.columns or reading.costs is not None or reading.missing
             matrix = reading.metric == "precomputed"
-            file_format = (
-                "table" if file_format == "points" and (matrix or reading.columns) else file_format
-            )
+            file_format = "table" if file_format == "points" and (matrix or tabled) else file_format
         if file_format == "orlib_capacitated":
             return with_sites(capacitated.read_orlib(text, part), reading)
         if part is not None:
             raise InputError(f"the file holds one problem, so ':{part}' does not apply")
         if file_format != "table":
             return with_sites(READERS[file_format](text), reading)
+        del text
         from locant.instances.readers.tables.loading import table_source
 
         return table_source(path, reading)
@@ -77,6 +64,9 @@ def with_sites(source: Source, reading: Reading) -> Source:
     data = source.data
     if reading.columns:
         raise InputError("it is not a table, so it has no columns to name")
+    for key in ("costs", "crs", "unreachable"):
+        if getattr(reading, key) is not None:
+            raise InputError(f"it is not a table, so {key}= does not apply")
     if reading.candidates is None:
         fixed = np.array(source.labels.sites.find(reading.fixed, data.m)) if reading.fixed else None
         return source if fixed is None else replace(source, data=replace(data, fixed=fixed))

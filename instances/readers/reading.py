@@ -6,6 +6,7 @@ from typing import Any
 
 from locant.instances.errors import InputError, unknown
 from locant.instances.readers.tables.roles import ROLES
+from locant.instances.readers.unreachable import check_code
 
 COLUMN_KEYS = (*ROLES, "features")
 
@@ -18,8 +19,15 @@ class Reading:
     metric: str | None = None  # some metrics say that the cells are costs, or may be text
     encoding: str | None = None
     sheet: str | None = None
+    costs: Any = None  # a path, a frame or an array
+    crs: str | None = None  # of the files that name none
+    unreachable: float | None = None  # the cost that stands for no route
+    missing: str | None = None
 
     def __post_init__(self) -> None:
+        check_code(self.unreachable)
+        if self.missing not in (None, "skip"):
+            raise unknown("value of missing", self.missing, ["skip"])
         for role, name in self.columns.items():
             if role not in COLUMN_KEYS:
                 raise unknown("key", f"columns.{role}", [f"columns.{key}" for key in COLUMN_KEYS])
@@ -28,7 +36,8 @@ class Reading:
 
     @property
     def changes_data(self) -> bool:
-        return bool(self.columns) or self.candidates is not None or self.fixed is not None
+        given = (self.candidates, self.fixed, self.costs, self.crs, self.unreachable, self.missing)
+        return bool(self.columns) or any(value is not None for value in given)
 
     @property
     def sites_name(self) -> str:

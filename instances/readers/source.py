@@ -9,7 +9,7 @@ import numpy as np
 
 from locant.instances.errors import InputError, MismatchError, unknown
 from locant.instances.model import Array, Data, Instance
-from locant.instances.model.metrics import metric_named
+from locant.instances.model.metrics import METRICS, ON_GLOBE, metric_named
 from locant.instances.model.problems import find_problem
 
 
@@ -18,6 +18,23 @@ class Naming(NamedTuple):
 
     ids: Any = None  # a Polars series of text
     names: Any = None
+    others: tuple[tuple[str, Any], ...] = ()  # the user's other columns, with their names
+    positions: Array | None = None  # where they are, if the costs are a matrix
+    kept: Array | None = None  # where rows were left out, the places of the others among all
+    left_out: tuple[int, ...] = ()  # the numbers of those rows, as their file counts them
+
+    def among_kept(self, indices: Any) -> Any:
+        """Indices of the input's rows, as those of the rows that were kept."""
+        if self.kept is None or np.ndim(indices) != 1:
+            return indices
+        if len(gone := np.setdiff1d(indices, self.kept)):
+            raise InputError(f"row {gone[0]} is left out, or is not there")
+        return np.searchsorted(self.kept, indices)
+
+    def of_kept(self, values: Any) -> Any:
+        """Of a value for each of the input's rows, those of the rows that were kept."""
+        whole = self.kept is not None and np.shape(values) == (len(self.kept) + len(self.left_out),)
+        return np.asarray(values)[self.kept] if whole else values
 
     def name_of(self, index: int) -> str:
         own = self.names if self.ids is None else self.ids
@@ -47,6 +64,14 @@ class Labels(NamedTuple):
     axes: tuple[str, ...] | None = None  # empty if the coordinates are only codes
     mean: Array | float = 0.0  # what undoes any scaling
     spread: Array | float = 1.0
+    unit: str | None = None  # of the distances that the user is shown
+    stretch: float = 1.0  # what turns the metric's into those; it is folded into the weights
+    weights: Array | None = None  # as they were before that
+    system: Any = None  # of the coordinates, if it is known
+
+    @property
+    def is_scaled(self) -> bool:
+        return isinstance(self.mean, np.ndarray)
 
 
 @dataclass(frozen=True)
@@ -71,17 +96,26 @@ class Source:
         problem = self.problem if find_problem(self.problem).capacitated else "cpmp"
         return replace(self, data=replace(self.data, **given), problem=problem, needs_limits=True)
 
-    def scaled(self, scale: str | None) -> "Source":
-        """`standard` gives each coordinate the mean 0 and the deviation 1."""
-        data = self.data
-        if scale is None:
+    def scaled(self, scale: str | None, metric: str | None = None) -> "Source":
+        """`standard` gives each coordinate the mean 0 and the deviation 1.
+
+        For gower, each of d coordinates gets the range 1 / d, unless its table has coded them.
+        """
+        data, coded = self.data, self.labels.axes == ()
+        if scale is None and (metric != "gower" or coded or data.points is None):
             return self
-        if scale != "standard":
+        if scale not in (None, "standard"):
             raise unknown("scale", scale, ["standard"])
-        if data.points is None or self.metric == "haversine" or self.labels.axes == ():
+        if scale and metric == "gower":
+            raise InputError("gower scales each column by its range, so scale= does not apply")
+        if data.points is None or (scale and self.metric in ON_GLOBE) or coded:
             raise InputError("scale=standard applies to numeric features only")
         points = data.points.astype(np.float64, copy=False)
-        mean, spread = points.mean(axis=0), points.std(axis=0)
+        if scale:
+            mean, spread = points.mean(axis=0), points.std(axis=0)
+        else:
+            both = points if data.candidates is None else np.vstack([points, data.candidates])
+            mean, spread = both.min(axis=0), np.ptp(both, axis=0) * points.shape[1]
         spread = np.where(spread > 1e-12 * np.abs(mean), spread, 1.0)
         arrays = {name: getattr(data, name) for name in ("points", "candidates", "fixed")}
         arrays = {
@@ -103,7 +137,20 @@ class Source:
         if p is None:
             raise InputError("p is not set: add p=<number of centers>")
         data = self.data if kind.capacitated else self._uncapacitated
-        return data.pose(problem, metric_named(metric or self._default_metric(problem)), p)
+        metric = metric_named(metric or self._default_metric(problem))
+        if (factor := self.labels.stretch ** (2 if METRICS[metric].unsquared else 1)) != 1:
+            if (key := (kind.capacitated, factor)) not in self._stretched:
+                weights = np.ones(data.n) if data.weights is None else data.weights
+                self._stretched[key] = replace(data, weights=factor * weights)
+            data = self._stretched[key]
+        return data.pose(problem, metric, p)
+
+    def weighs_by_demand(self, problem: str) -> bool:
+        return not find_problem(problem).capacitated and self._uncapacitated is not self.data
+
+    @cached_property
+    def _stretched(self) -> dict[tuple[bool, float], Data]:
+        return {}
 
     @cached_property
     def _uncapacitated(self) -> Data:
@@ -117,10 +164,12 @@ class Source:
             return "precomputed"
         if self.metric in accepted:
             return self.metric
+        if self.metric == "haversine" and "sqhaversine" in accepted:
+            return "sqhaversine"
         if self.metric == "haversine":
             raise MismatchError(
                 f"{problem} cannot measure great-circle distances between latitudes and "
-                f"longitudes, as pmedian, cpmp and weber can; metric={accepted[0]} would treat "
-                "the degrees as a plane"
+                f"longitudes, as pmedian, cpmp, weber and kmeans can; metric={accepted[0]} would "
+                "treat the degrees as a plane"
             )
         return accepted[0]

@@ -6,6 +6,7 @@ import numpy as np
 
 from locant.instances.errors import InputError
 from locant.instances.model import Array
+from locant.instances.readers.code_pages import WESTERN, code_page
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
@@ -19,16 +20,21 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
         if error.encoding != "utf-8" or encoding:
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(f"line {line} is not {error.encoding} text") from None
-        # What is valid UTF-8 stays so: a file can be that but for one pasted byte.
-        stray = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
-        text = content.decode("utf-8", "surrogateescape").translate(stray)
-        note = "it is not UTF-8, and is read as Windows-1252; encoding= names another code page"
+        if (page := code_page(content)) != WESTERN:
+            text = content.decode(page)
+        else:  # what is valid UTF-8 stays so: a file can be that but for one pasted byte
+            stray = {0xDC00 + b: bytes([b]).decode(page, "replace") for b in range(128, 256)}
+            text = content.decode("utf-8", "surrogateescape").translate(stray)
+        page = "Windows-1252" if page == WESTERN else page
+        note = f"it is not UTF-8, and is read as {page}; encoding= names another code page"
     if "\0" in text:
         raise InputError("this is not a text file")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the file is empty")
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), note
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, note
 
 
 def _marked_encoding(content: bytes) -> str:

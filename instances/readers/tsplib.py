@@ -46,7 +46,8 @@ def read_tsplib(text: str) -> Source:
     numbers = _section(text, "NODE_COORD_SECTION")
     rows = numbers.table(n, 4 if solid else 3, "points")
     numbers.finish(f"{n} points")
-    return Source(Data(points=rows[:, 1:]))
+    unused = "its DEMAND_SECTION and CAPACITY belong to vehicle routing, and are not used"
+    return Source(Data(points=rows[:, 1:]), notes=(unused,) * ("DEMAND_SECTION" in text))
 
 
 def _section(text: str, name: str) -> Numbers:

@@ -60,6 +60,10 @@ class SizeParams:
     default_trials: tuple[int, int] = (6, 3)
     # For wide medians, only as many as this is above their coordinates: each is a dozen descents.
     bred_values: int = 1_500_000
+    # The most usable pairs, in a matrix that lacks others, for which HiGHS follows those trials.
+    most_covering_pairs: int = 3000
+    # The nodes that it gets: a limit that gives one answer on any machine.
+    covering_nodes: int = 200
 
 
 @dataclass(frozen=True)

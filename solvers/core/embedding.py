@@ -3,7 +3,7 @@
 import numpy as np
 
 from locant.instances.model import Array
-from locant.instances.model.metrics import METRICS
+from locant.instances.model.metrics import METRICS, ON_GLOBE
 from locant.solvers.kernels import space
 
 METRIC_CODES = {name: getattr(space, name.upper()) for name in METRICS}
@@ -20,7 +20,7 @@ def embed(metric: str, rows: Array | None) -> Array:
     """Coordinates as the kernels take them: unit vectors on a sphere, 0 or 1 for jaccard."""
     assert rows is not None
     rows = rows.astype(np.float64, copy=False)
-    if metric == "haversine":
+    if metric in ON_GLOBE:
         lat, lon = np.radians(rows.T)
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     if metric in ("angular", "cosine"):
@@ -30,7 +30,7 @@ def embed(metric: str, rows: Array | None) -> Array:
 
 
 def unembed(metric: str, positions: Array) -> Array:
-    if metric != "haversine":
+    if metric not in ON_GLOBE:
         return positions.copy()
     x, y, z = positions.T
     return np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))

@@ -6,6 +6,7 @@ import numpy as np
 
 from locant.instances.model import Array, Instance
 from locant.instances.model.arrays import LEAST_WIDE, row_blocks
+from locant.instances.model.metrics import ON_GLOBE
 from locant.solvers.core.embedding import METRIC_CODES, embed, frozen
 from locant.solvers.core.unreachable import penalised
 from locant.solvers.kernels import space as metrics
@@ -43,6 +44,7 @@ class Layout(NamedTuple):
     pass_seconds: float = (
         0.0  # to give each point its nearest center; 0 if short, or without a budget
     )
+    dearest: Array | None = None  # (n,) weighted, of the usable pairs where others are penalised
 
     @property
     def fixed(self) -> int:
@@ -82,9 +84,11 @@ def _lay_out_costs(instance: Instance) -> Layout:
     if instance.costs is not None:
         layout = from_matrix(instance.costs.T, weights, instance.p)
         if instance.unreachable is not None:
-            costs, weights = penalised(layout.space.costs, weights, instance.unreachable[0])
+            costs, weights, dearest = penalised(
+                layout.space.costs, weights, instance.unreachable[0]
+            )
             space = layout.space._replace(costs=frozen(costs), weights=frozen(weights))
-            layout = layout._replace(space=space)
+            layout = layout._replace(space=space, dearest=dearest)
         return layout._replace(fixed_sites=fixed, fixed_positions=np.empty((len(fixed), 0)))
     points = embed(instance.metric, instance.points)
     own_sites = instance.discrete and instance.candidates is not None
@@ -98,7 +102,7 @@ def _lay_out_costs(instance: Instance) -> Layout:
 
 
 def has_tree(metric: str, n: int, d: int) -> bool:
-    return indexable(METRIC_CODES[metric], n, d + (metric == "haversine"))
+    return indexable(METRIC_CODES[metric], n, d + (metric in ON_GLOBE))
 
 
 def indexable(metric: int, n: int, d: int) -> bool:

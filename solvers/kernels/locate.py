@@ -10,7 +10,15 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner
-from locant.solvers.kernels.space import EUCLIDEAN, MANHATTAN, MEANS, SPHERICAL, Space, arc
+from locant.solvers.kernels.space import (
+    EUCLIDEAN,
+    MANHATTAN,
+    MEANS,
+    SPHERICAL,
+    SQHAVERSINE,
+    Space,
+    arc,
+)
 
 WEISZFELD_STEPS = 30  # at one call, as in Taillard's ALT
 MOST_READ = 10_000_000  # coordinates in the steps of one call; a large cluster gets fewer steps
@@ -27,6 +35,8 @@ def locate_free(space: Space, members: Array, position: Array, scratch: Array, s
         locate_median(space, members, position, scratch, 0, len(position))
     else:
         steps = min(steps, MOST_READ // (len(members) * (4 + len(position))) + 1)
+        if space.metric == SQHAVERSINE:
+            return _locate_on_globe(space, members, position, scratch, steps)
         return locate_weber(space, members, position, scratch, steps)
     return True
 
@@ -62,6 +72,35 @@ def locate_mean(space: Space, members: Array, position: Array, scratch: Array) -
     # Where the members' directions cancel, any center is as good as another.
     for axis in range(d if step > 0.0 and length > SHORTEST_MEAN else 0):
         position[axis] = offset[axis] / length
+
+
+@inner
+def _locate_on_globe(
+    space: Space, members: Array, position: Array, scratch: Array, steps: int
+) -> bool:
+    """Steps to the mean of the members' tangents, which lower the squared arcs (Karcher 1977).
+
+    Returns whether they converged.
+    """
+    d = len(position)
+    mean, offset = scratch[0, :d], scratch[1, :d]
+    for _ in range(steps):
+        total, cost, moved = 0.0, 0.0, 0.0
+        for axis in range(d):
+            mean[axis] = 0.0
+        for point in members:
+            weight, angle = space.weights[point], _offset(space, point, position, offset)
+            total, cost = total + weight, cost + weight * angle * angle
+            for axis in range(d):
+                mean[axis] += weight * offset[axis]
+        for axis in range(d):
+            mean[axis] /= total
+            moved += mean[axis] * mean[axis]
+        if total * moved <= WEISZFELD_GAIN * cost or not _advance(
+            False, position, mean, math.sqrt(moved)
+        ):
+            return True
+    return False
 
 
 @inner

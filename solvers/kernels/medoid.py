@@ -13,6 +13,7 @@ from locant.solvers.kernels.space import (
     HAVERSINE,
     MANHATTAN,
     MEANS,
+    SQHAVERSINE,
     Space,
     cost_of,
     key_to,
@@ -121,6 +122,8 @@ def _tangent(space: Space, members: Array, site: int, slope: Array) -> tuple[flo
         cost += weight * cost_of(metric, key)
         if metric & MEANS:
             length, force = cost_of(metric, key), cost_of(metric, 2.0) * weight
+        elif metric == SQHAVERSINE:
+            length, force = EARTH_RADIUS_KM**2 * key, 2.0 * EARTH_RADIUS_KM**2 * weight
         else:
             length = key if metric == MANHATTAN else math.sqrt(key)
             force = scale * weight / length if length > 0.0 else 0.0

@@ -31,6 +31,7 @@ from locant.solvers.kernels.space import (
     EUCLIDEAN_FLOOR,
     HAVERSINE,
     SPHERICAL,
+    SQHAVERSINE,
     Space,
     cost_of,
 )
@@ -237,6 +238,7 @@ def _key_of_cost(metric: int, cost: float) -> float:
         return 2.0 * cost
     if metric & SPHERICAL:
         angle = cost / EARTH_RADIUS_KM if metric == HAVERSINE else cost
+        angle = math.sqrt(cost) / EARTH_RADIUS_KM if metric == SQHAVERSINE else angle
         return (2.0 * math.sin(0.5 * min(angle, math.pi))) ** 2
     if metric == EUCLIDEAN_FLOOR:
         return np.ceil(cost) ** 2

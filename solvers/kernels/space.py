@@ -32,6 +32,8 @@ ANGULAR = 4 | SQUARED | BY_AXES | SPHERICAL
 MANHATTAN = 5 | BY_AXES
 HAMMING, JACCARD, PRECOMPUTED = 6, 7, 8
 COSINE = 9 | SQUARED | BY_AXES | SPHERICAL | MEANS
+SQHAVERSINE = 10 | SQUARED | BY_AXES | SPHERICAL
+GOWER = MANHATTAN  # on columns that are coded for it
 
 
 class Shortlist(NamedTuple):
@@ -68,6 +70,8 @@ def cost_of(metric: int, key: float) -> float:
         return np.floor(math.sqrt(key))
     if metric == HAVERSINE:
         return EARTH_RADIUS_KM * arc(math.sqrt(key))
+    if metric == SQHAVERSINE:
+        return (EARTH_RADIUS_KM * arc(math.sqrt(key))) ** 2
     if metric == ANGULAR:
         return arc(math.sqrt(key))
     return 0.5 * key if metric == COSINE else key

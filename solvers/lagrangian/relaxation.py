@@ -78,6 +78,9 @@ class Relaxation:
         self.layout, self.bound = layout, 0.0
         service, weights = start.swaps.service, layout.space.weights
         near, second = service["nearest_cost"], service["second_cost"]
+        if layout.dearest is not None:  # multipliers that start at a penalty never come down
+            most = layout.dearest + layout.dearest.mean()
+            near, second = np.minimum(near, most), np.minimum(second, most)
         usual = second.sum() / weights.sum() or 1.0
         self.scale = np.where(second > 0, second, ASCENT.idle_scale * usual * weights)
         self.multipliers = self.mean_multipliers = near + ASCENT.start * (second - near)

@@ -3,17 +3,20 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
 from locant.instances.model.problems import CENTROIDS, CLASSICAL, LOADS, SITING
 from locant.solvers.auto import wide
+from locant.solvers.auto.parameters import SIZES
 from locant.solvers.auto.portfolio import portfolio_for
 from locant.solvers.auto.repeats import merging_repeats
 from locant.solvers.auto.wide_parameters import WIDE
 from locant.solvers.core.clock import optional, seconds_left
-from locant.solvers.core.context import Context
+from locant.solvers.core.context import Budget, Context
 from locant.solvers.core.method import Method
-from locant.solvers.core.proof import stated_bound
+from locant.solvers.core.proof import proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
 from locant.solvers.methods.warming import warm_up_blocks
 
@@ -55,6 +58,12 @@ def _by_portfolio(
     apart = bool(settings.bound) and (trials == 0 or not portfolio.gives_bound(layout))
     with context.leaving(BOUND_SHARE if apart else 0.0):
         best, bound = portfolio.search(instance, layout, context, trials)
+    if _is_covering(instance, context) and bound < proving_bound(layout, best.cost):
+        from locant.solvers.auto.proving import prove
+
+        relaxation = portfolio.relaxation_for(layout, best, context)
+        best, closer = prove(relaxation, best, context, SIZES.covering_nodes)
+        bound = max(bound, closer)
     if apart and best.cost < math.inf:
         with optional(context):
             bound = max(bound, portfolio.relaxation_for(layout, best, context).bound)
@@ -62,6 +71,13 @@ def _by_portfolio(
     if settings.bound is False or not (apart or portfolio.gives_bound(layout)):
         return solution
     return replace(solution, lower_bound=stated_bound(layout, bound, solution.objective))
+
+
+def _is_covering(instance: Instance, context: Context) -> bool:
+    """Whether a run with no budget has so few usable pairs that swaps are mostly blocked."""
+    if instance.unreachable is None or instance.capacitated or context.budget != Budget():
+        return False
+    return np.count_nonzero(instance.costs < instance.unreachable[0]) <= SIZES.most_covering_pairs
 
 
 def _warm_up(instance: Instance) -> None:

@@ -10,6 +10,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from cases import needs_data
 
+import locant
 from locant.instances.catalogue.names import available_files
 
 CUSTOMERS = "id,name,lat,lon,demand\n0,=HYPERLINK(1),0,179.9,2\n"
@@ -74,7 +75,7 @@ def test_travel_costs_avoid_unreachable_pairs(main, tmp_path):
 def test_a_point_too_large_for_every_site_is_named_by_its_id(main, tmp_path):
     (tmp_path / "a.csv").write_text(CUSTOMERS)
     assert "point 'c' has demand 4" in main("solve", "a.csv", "p=3", "capacity=3", status=2).err
-    assert "great-circle" in main("solve", "a.csv", "p=2", "problem=kmeans", status=2).err
+    assert "great-circle" in main("solve", "a.csv", "p=2", "problem=kmedians", status=2).err
     assert "Did you mean 'Far'" in main("solve", "a.csv", "p=2", "fixed=far_", status=2).err
 
 
@@ -110,3 +111,55 @@ def test_a_fetched_file_is_found_whatever_its_padding(command, mirror, tmp_path)
     assert "1 fetched" in command("fetch", "berlin*", **mirror).stdout
     assert "1 there already" in command("fetch", "berlin52", **mirror).stdout
     assert "1 runs" in command("solve", "berlin52", "p=2", "--dry-run", **mirror).stdout
+
+
+def test_units_a_detour_and_other_columns_reach_the_files(main, tmp_path):
+    table = "id,lat,lon,weight,Status,memo\na,0,0,3,old,=1+1\nb,0,1,1,new,\nc,,1,1,new,\n"
+    (tmp_path / "a.csv").write_text(table)
+    printed = main(
+        "solve", "a.csv", "p=1", "units=miles", "detour=1.5", "missing=skip", "out=a"
+    ).out
+    miles = 1.5 * 111.19508 / 1.609344
+    assert "mean 25.91 miles by weight" in printed
+    (center,), (_, far) = rows(tmp_path / "a/centers.csv"), rows(tmp_path / "a/assignments.csv")
+    means = [float(center[name]) for name in ("mean_distance", "weighted_mean_distance")]
+    assert means == pytest.approx([miles / 2, miles / 4])
+    assert [center[name] for name in ("load", "unit", "Status_", "memo")] == [
+        "4.0",
+        "miles",
+        "old",
+        "'=1+1",
+    ]
+    assert (float(far["distance"]), far["Status"]) == (pytest.approx(miles), "new")
+    assert rows(tmp_path / "a/left_out.csv") == [{"row": "4"}]
+    assert "the costs are in minutes" in refused(
+        main, tmp_path, "from,to,minutes\na,S,1\n", "units=km"
+    )
+    assert "from 1 to 100" in refused(main, tmp_path, "x,y\n0,0\n", "detour=0.2")
+
+
+def refused(main, tmp_path, table, key):
+    (tmp_path / "b.csv").write_text(table)
+    return main("solve", "b.csv", "p=1", key, status=2).err
+
+
+def test_k_means_on_the_globe_squares_great_circles(main, tmp_path):
+    (tmp_path / "a.csv").write_text("lat,lon,weight\n0,150,2\n0,-120,1\n")
+    main("solve", "a.csv", "p=1", "problem=kmeans", "units=m", "out=a")
+    (center,), metres = rows(tmp_path / "a/centers.csv"), 111_195.08
+    assert abs(float(center["lon"])) == pytest.approx(180, abs=1e-3)
+    objective = locant.load(tmp_path / "a").runs.collect()["objective"][0]
+    assert objective == pytest.approx((2 * 30**2 + 60**2) * metres**2)
+
+
+def test_joined_coordinates_give_a_map(main, tmp_path):
+    (tmp_path / "a.csv").write_text("town,lat,lon\nB,47,9\nA,46,8\n")
+    (tmp_path / "t.csv").write_text("from,to,minutes\nA,B,5\nB,A,7\n")
+    main("solve", "a.csv", "costs=t.csv", "p=1", "out=a")
+    (feature,) = json.loads((tmp_path / "a/centers.geojson").read_text())["features"]
+    assert (feature["geometry"]["coordinates"], feature["properties"]["unit"]) == (
+        [9, 47],
+        "minutes",
+    )
+    assert (tmp_path / "a/map.png").exists()
+    assert locant.load(tmp_path / "a").plot("map") is not None

@@ -8,9 +8,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from locant.instances.catalogue.names import load_source
 from locant.instances.errors import InputError
-from locant.instances.readers.reading import Reading
 from locant.instances.readers.tables import delimited
 
 ROWS = [
@@ -24,18 +22,6 @@ ROWS = [
 def text(rows=ROWS, separator=",", change=lambda cell: cell):
     quoted = lambda cell: f'"{cell}"' if separator in cell else cell  # noqa: E731
     return "".join(separator.join(quoted(change(cell)) for cell in row) + "\n" for row in rows)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read_content(content, name="a.csv", **reading):
-        if content is not None:
-            (tmp_path / name).write_bytes(
-                content if isinstance(content, bytes) else content.encode()
-            )
-        return load_source(str(tmp_path / name), Reading(**reading))
-
-    return read_content
 
 
 def assert_is_the_table(source):
@@ -152,7 +138,7 @@ def test_wide_and_long_costs_agree_and_a_missing_pair_is_unreachable(read):
         ('x,y\n1,2\n"3,4\n5,6\n', "row 3 has a quote that is not closed"),
         ("x,X,y\n1,2,3\n", "could both be the x"),
         ("lat,size\n1,2\n", "none for lon"),
-        ("kind,size\nshop,2\n", "column 'kind': 'shop' is text"),
+        ("kind,size\nshop,big\n", "column 'kind': 'shop' is text"),
         ("name,x,y\na,1,2\nTotal,1,2\n", "row 3, column 'name': 'Total' looks like a sum"),
         ("x,y\n", "a header and no rows"),
         ("origin,destination,cost\na,S,1\nb,S,\n", "no site reaches the point 'b'"),

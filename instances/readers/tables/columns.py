@@ -1,5 +1,7 @@
 """Which of a table's columns have which role."""
 
+import re
+import shlex
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +15,15 @@ from locant.instances.readers.tables.table import Table
 _QUANTITIES = ("weight", "demand", "capacity")
 _TRUE = ("1", "true", "t", "yes", "y", "x", "fixed", "existing", "open")
 _FALSE = ("", "0", "false", "f", "no", "n", "new", "-")
+
+
+def key_for(role: str, name: str | list[str]) -> str:
+    """`columns.role=name`, as it must be typed in a shell."""
+    names = [name] if isinstance(name, str) else name
+    plain = all(re.fullmatch(r"[A-Za-z_]\w*|\d+", own, re.ASCII) for own in names)
+    values = [own if plain else '"' + own.replace('"', '\\"') + '"' for own in names]
+    value = values[0] if isinstance(name, str) else f"[{','.join(values)}]"
+    return shlex.quote(f"columns.{role}={value}")
 
 
 def find_roles(table: Table, chosen: Mapping[str, Any], wanted: tuple[str, ...]) -> dict[str, int]:

@@ -1,125 +1,157 @@
-"""Travel costs as a source: a wide matrix with labels, or rows of origin, destination and cost."""
+"""Travel costs as a source, with the tables of points and of sites that are joined to them."""
+
+from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
-from locant.instances.errors import InputError, about
-from locant.instances.memory import MOST_COSTS, require_room
+from locant.instances.errors import about
 from locant.instances.model import Array, Data
 from locant.instances.model.arrays import with_unreachable
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Labels, Naming, Source
-from locant.instances.readers.tables.columns import find_roles
-from locant.instances.readers.tables.naming import fixed_rows, naming_of
-from locant.instances.readers.tables.numbers import Numbers
-from locant.instances.readers.tables.roles import role_of
+from locant.instances.readers.systems import DEGREES
+from locant.instances.readers.tables.coordinates import Coordinates, in_system_of
+from locant.instances.readers.tables.identity import places_among
+from locant.instances.readers.tables.joining import id_columns, joined
+from locant.instances.readers.tables.long_costs import long_matrix
+from locant.instances.readers.tables.matrix import OF_POINTS, Matrix
+from locant.instances.readers.tables.naming import fixed_rows
+from locant.instances.readers.tables.osrm import osrm_matrix
+from locant.instances.readers.tables.pairs import PAIR, find_pairs
+from locant.instances.readers.tables.places import Places, read_places
 from locant.instances.readers.tables.table import Table
-
-_PAIR = ("origin", "destination", "cost")
-_OF_POINTS = ("weight", "demand")
-
-Matrix = tuple[Array, Naming, Naming, dict[str, Array], str]  # with quantities and a note
+from locant.instances.readers.tables.wide_costs import is_wide, wide_matrix
+from locant.instances.readers.unreachable import remarks_on
 
 
-def holds_costs(table: Table, reading: Reading) -> bool:
-    return reading.metric == "precomputed" or _is_long(table, reading) or _has_labels(table)
+def matrix_in(table: Table, reading: Reading, points: Table | None = None) -> Matrix | None:
+    """None if the table holds no costs. It must hold some for `points`, which are then its rows."""
+    if table.routed is not None:
+        return osrm_matrix(table.routed, reading)
+    ids, sure = [], points is not None or reading.metric == "precomputed"
+    if points is not None:
+        ids = [
+            points.texts(k).to_list()
+            for k in id_columns(points, reading.chosen_for(points, table).get("id"))
+        ]
+        own = {
+            role: name
+            for role, name in reading.chosen_for(table, points).items()
+            if role in (*PAIR, *OF_POINTS)
+        }
+        reading = replace(reading, columns=own)
+    if pair := find_pairs(table, reading.columns, sure, ids):
+        matrix = long_matrix(table, pair, reading)
+    elif sure or is_wide(table, reading):
+        matrix = _facing(wide_matrix(table, reading), ids, points)
+    else:
+        return None
+    return matrix._replace(notes=[*matrix.notes, *table.notes])
 
 
-def costs_source(table: Table, sites: Table | None, reading: Reading) -> Source:
-    read = _long if _is_long(table, reading) else _wide
-    costs, points, own, quantities, note = read(table, reading)
-    notes, capacities = [note, *table.notes], None
+def costs_source(
+    matrix: Matrix, points: Table | None, sites: Table | None, reading: Reading
+) -> Source:
+    costs, naming, own, quantities = matrix.costs, matrix.points, matrix.sites, matrix.quantities
+    notes, capacities = matrix.notes.copy(), None
+    where = Coordinates(matrix.axes, system=DEGREES if matrix.axes else None)
+    if points is not None:
+        places, index = _join(points, sites, naming, len(costs), "points", reading, notes)
+        costs, quantities = costs[index], {role: v[index] for role, v in quantities.items()}
+        quantities |= {r: v for r in OF_POINTS if (v := places.quantity(r)) is not None}
+        if places.columns:
+            own = own if places.where.system == where.system else own._replace(positions=None)
+            where = places.where
+        naming = _placed(places, naming, index, places.positions() if places.columns else None)
     if sites is None:
         fixed = None if reading.fixed is None else np.array(own.find(reading.fixed, costs.shape[1]))
+        own = _at_points(own, naming)
     else:
         with about(reading.sites_name):
-            roles = {"id": 0} | find_roles(
-                sites, reading.chosen_for(sites, table), ("id", "name", "capacity")
-            )
-            costs = costs[:, own.find(sites.texts(roles["id"]).to_list(), costs.shape[1])]
-            own = naming_of(sites, roles)
-            fixed = fixed_rows(sites, own, reading)
-            if "capacity" in roles:
-                capacities = Numbers(sites, [roles["capacity"]]).read(roles["capacity"], "capacity")
-    if missing := int(np.isinf(costs).sum()):
-        notes.append(f"{missing:,} pairs have no cost, and count as unreachable")
-    weights, demands = map(quantities.get, _OF_POINTS)
-    matrix = with_unreachable(costs, weights if weights is not None else demands, points.name_of)
-    data = Data(**matrix, weights=weights, demands=demands, capacities=capacities, fixed=fixed)
-    return Source(data, labels=Labels(points, own), notes=tuple(notes), demand_is_weight=True)
+            places, index = _join(sites, points, own, costs.shape[1], "sites", reading, notes)
+            positions = places.positions() if places.columns else None
+            if positions is not None and where.axes:
+                positions = in_system_of(where, places.where, positions, notes)
+            where = where if where.axes else places.where
+            costs, own = costs[:, index], _placed(places, _at_points(own, naming), index, positions)
+            fixed, capacities = fixed_rows(places.table, own, reading), places.quantity("capacity")
+    notes += remarks_on(costs, reading.unreachable)
+    weights, demands = map(quantities.get, OF_POINTS)
+    fields = with_unreachable(costs, weights if weights is not None else demands, naming.name_of)
+    fields["costs"].flags.writeable = False  # so that it is not copied again
+    data = Data(**fields, weights=weights, demands=demands, capacities=capacities, fixed=fixed)
+    labels = Labels(naming, own, where.axes or None, unit=matrix.unit, system=where.system)
+    return Source(data, labels=labels, notes=tuple(notes), demand_is_weight=True)
 
 
-def _is_long(table: Table, reading: Reading) -> bool:
-    roles = {*map(role_of, table.header), *(r for r, name in reading.columns.items() if name)}
-    return roles >= set(_PAIR) and not roles & {"lat", "x"}
-
-
-def _has_labels(table: Table) -> bool:
-    """Whether the columns are named after rows, as only a matrix's are."""
-    names = [name for name in table.header[1:] if role_of(name) not in _OF_POINTS]
-    return table.named and len(names) > 1 and set(names) <= set(table.texts(0))
-
-
-def _long(table: Table, reading: Reading) -> Matrix:
-    roles = find_roles(table, reading.columns, (*_PAIR, *_OF_POINTS))
-    numbers = Numbers(table, [roles[role] for role in ("cost", *_OF_POINTS) if role in roles])
-    ends = [table.texts(roles[role]) for role in _PAIR[:2]]
-    for role, texts in zip(_PAIR, ends, strict=False):
-        if (texts == "").any():
-            raise table.fault((texts == "").arg_max() or 0, roles[role], "the cell is empty")
-    origins, destinations = (texts.unique(maintain_order=True) for texts in ends)
-    if set(origins) == set(destinations):
-        destinations = origins
-    size = f"{len(origins):,} origins by {len(destinations):,} destinations"
-    require_room(size, len(origins) * len(destinations), "costs", MOST_COSTS)
-    rows, columns = _codes(ends[0], origins), _codes(ends[1], destinations)
-    costs, values = (
-        np.full((len(origins), len(destinations)), np.inf),
-        numbers.read(roles["cost"], "cost", np.inf),
+def _join(
+    table: Table,
+    other: Table | None,
+    side: Naming,
+    count: int,
+    what: str,
+    reading: Reading,
+    notes: list[str],
+) -> tuple[Places, Array]:
+    """A column that is named for the costs or for the other table need not be in this one."""
+    has = {name.casefold() for name in table.header}
+    chosen = reading.chosen_for(table, other)
+    elsewhere = (*PAIR, *OF_POINTS) if what == "sites" else (*PAIR, "capacity", "fixed")
+    chosen = {
+        r: v
+        for r, v in chosen.items()
+        if r not in elsewhere
+        and (r not in OF_POINTS or v is False or str(v).casefold() in has or other is None)
+    }
+    chosen |= dict.fromkeys(set(elsewhere) - set(PAIR), False)
+    found = joined(
+        read_places(table, chosen, reading, joined=True),
+        side,
+        count,
+        what,
+        chosen.get("id"),
+        reading,
     )
-    both = origins.filter(origins.is_in(destinations.implode()))
-    implied = len(both) == min(costs.shape) and not (ends[0] == ends[1]).any() and len(both) > 1
-    if (implied and not all(name.isdigit() for name in both)) or (
-        implied and origins is destinations
+    told = [found.places.notes[0], *found.notes, *found.places.table.notes]
+    notes += [f"{what}: {note}" for note in told]
+    return found.places, found.in_matrix
+
+
+def _placed(places: Places, side: Naming, index: Array, positions: Array | None) -> Naming:
+    if positions is None and side.positions is not None:
+        positions = side.positions[index]
+    return places.naming._replace(positions=positions)
+
+
+def _at_points(sites: Naming, points: Naming) -> Naming:
+    """Sites that have the ids of points stand at those; but numbers match by chance too."""
+    if (
+        sites.positions is not None
+        or points.positions is None
+        or sites.ids is None
+        or points.ids is None
     ):
-        costs[_codes(both, origins), _codes(both, destinations)] = 0.0
-    costs[rows, columns] = values
-    _require_agreement(table, roles["cost"], costs[rows, columns] != values, "this pair")
-    quantities = {}
-    for role in roles.keys() & set(_OF_POINTS):
-        values, quantities[role] = numbers.read(roles[role], role), np.zeros(len(origins))
-        quantities[role][rows] = values
-        _require_agreement(table, roles[role], quantities[role][rows] != values, "this origin")
-    names = ", ".join(f"{role} = {table.header[column]}" for role, column in roles.items())
-    note = f"costs from {len(origins):,} points to {len(destinations):,} sites; {names}"
-    return costs, Naming(origins), Naming(destinations), quantities, note
-
-
-def _wide(table: Table, reading: Reading) -> Matrix:
-    roles = find_roles(table, reading.columns, _OF_POINTS)
-    first = table.texts(0)
-    labelled = table.named and (
-        not table.header[0]
-        or role_of(table.header[0]) is not None
-        or _has_labels(table)
-        or first.cast(pl.Float64, strict=False).has_nulls()
+        return sites
+    index = places_among(list(sites.ids), list(points.ids))
+    by_chance = sites.ids.str.contains(r"^\d{1,3}$").all() and len(index) < len(points.ids)
+    return (
+        sites
+        if (index < 0).any() or by_chance
+        else sites._replace(positions=points.positions[index])
     )
-    columns = [k for k in range(labelled, len(table.header)) if k not in roles.values()]
-    if not columns:
-        raise InputError("the matrix has no column of costs")
-    numbers = Numbers(table, [*columns, *roles.values()])
-    costs = np.column_stack([numbers.read(column, "cost", np.inf) for column in columns])
-    quantities = {role: numbers.read(column, role) for role, column in roles.items()}
-    sites = Naming(pl.Series([table.header[column] for column in columns]) if table.named else None)
-    note = f"costs from {len(table):,} points, in rows, to {len(columns):,} sites, in columns"
-    note += "".join(f"; {role} = {table.header[column]}" for role, column in roles.items())
-    return costs, Naming(first if labelled else None), sites, quantities, note
 
 
-def _codes(texts: pl.Series, known: pl.Series) -> Array:
-    return texts.cast(pl.Enum(known)).to_physical().to_numpy().astype(np.int64)
+def _facing(matrix: Matrix, ids: list[list[str]], points: Table | None) -> Matrix:
+    """Turned round, if the points' ids are in its header."""
 
+    def share(side: Naming) -> float:
+        known = [] if side.ids is None else list(side.ids)
+        return max([0.0, *((places_among(own, known) >= 0).mean() for own in ids)])
 
-def _require_agreement(table: Table, column: int, differs: Array, what: str) -> None:
-    if differs.any():
-        raise table.fault(int(differs.argmax()), column, f"a later row gives {what} another value")
+    if points is None or matrix.quantities or share(matrix.sites) <= share(matrix.points) + 0.5:
+        return matrix
+    n, m = matrix.costs.shape
+    notes = [f"costs from {m:,} points, in columns, to {n:,} sites, in rows", *matrix.notes[1:]]
+    return matrix._replace(
+        costs=matrix.costs.T, points=matrix.sites, sites=matrix.points, notes=notes
+    )

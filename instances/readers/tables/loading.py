@@ -5,15 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 
-from locant.instances.errors import about
+from locant.instances.errors import InputError, about
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
-from locant.instances.readers.tables.costs import costs_source, holds_costs
+from locant.instances.readers.tables.costs import costs_source, matrix_in
+from locant.instances.readers.tables.counting import with_counting_header
 from locant.instances.readers.tables.files import read_table
+from locant.instances.readers.tables.frames import from_array, from_frame
 from locant.instances.readers.tables.places import points_source
-from locant.instances.readers.tables.table import Table, from_frame
+from locant.instances.readers.tables.table import Table
 
 
 def table_source(given: Any, reading: Reading) -> Source:
@@ -21,9 +24,35 @@ def table_source(given: Any, reading: Reading) -> Source:
     table, sites = _table(given, reading.encoding, reading.sheet), None
     if reading.candidates is not None:
         with about(reading.sites_name):
-            sites = _table(reading.candidates, reading.encoding, None)
-    source = (costs_source if holds_costs(table, reading) else points_source)(table, sites, reading)
+            sites = _without_costs(_table(reading.candidates, reading.encoding, None))
+    try:
+        source = _source(table, sites, reading)
+    except InputError as error:
+        raise type(error)(f"{error} ({table.advice})") if table.advice else error from None
     return source if source.data.capacities is None else replace(source, problem="cpmp")
+
+
+def _source(table: Table, sites: Table | None, reading: Reading) -> Source:
+    if reading.costs is not None:
+        with about(reading.costs if isinstance(reading.costs, str) else "costs"):
+            matrix = matrix_in(
+                _table(reading.costs, reading.encoding, None), reading, _without_costs(table)
+            )
+        assert matrix is not None
+        return costs_source(matrix, table, sites, reading)
+    if matrix := matrix_in(table, reading):
+        table.columns.clear()  # which may fill much of the memory
+        return costs_source(matrix, None, sites, reading)
+    if reading.unreachable is not None:
+        raise InputError("unreachable= applies to travel costs, and this is read as points")
+    sites = None if sites is None else with_counting_header(sites, as_matrix=False)
+    return points_source(with_counting_header(table, as_matrix=False), sites, reading)
+
+
+def _without_costs(table: Table) -> Table:
+    if table.routed is not None:
+        raise InputError("an answer of OSRM holds costs, and belongs after costs=")
+    return table
 
 
 def sites_for(source: Source, reading: Reading) -> Source:
@@ -48,4 +77,9 @@ def sites_for(source: Source, reading: Reading) -> Source:
 def _table(given: Any, encoding: str | None, sheet: str | None) -> Table:
     if isinstance(given, str | os.PathLike):
         return read_table(Path(given).expanduser(), encoding, sheet)
-    return from_frame(given)
+    if isinstance(given, pl.LazyFrame) or hasattr(given, "columns"):
+        return from_frame(given)
+    try:
+        return from_array(np.asarray(given, np.float64))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"it must be a frame, a path or an array of numbers: {error}") from None

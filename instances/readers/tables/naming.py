@@ -1,24 +1,57 @@
 """The users' own ids and names, and the account of how their table was understood."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import cast
 
 import numpy as np
+import polars as pl
 
 from locant.instances.model import Array
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Naming
 from locant.instances.readers.tables.columns import marked_rows
-from locant.instances.readers.tables.table import Table
+from locant.instances.readers.tables.coordinates import Coordinates
+from locant.instances.readers.tables.table import NO_VALUE, Table, is_numeral
 
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "average")
 QUANTITIES = ("weight", "demand", "capacity")
 
 
-def naming_of(table: Table, roles: Mapping[str, int]) -> Naming:
-    for column in (roles[role] for role in ("id", "name") if role in roles):
-        if (last := str(table.columns[column][-1]).strip()).casefold().rstrip(":") in _TOTALS:
-            raise table.fault(len(table) - 1, column, f"'{last}' looks like a sum: remove the row")
-    return Naming(*(table.texts(roles[role]) if role in roles else None for role in ("id", "name")))
+def naming_of(table: Table, roles: Mapping[str, int], used: Collection[int | None]) -> Naming:
+    """All columns but the id, the name and those that are `used` go with the answer."""
+    own = [roles.get(role) for role in ("id", "name")]
+    for column in {*own} - {None}:
+        refuse_sums(table, cast(int, column))
+    ids, names = (None if column is None else table.texts(column) for column in own)
+    if ids is None and table.kept is not None:
+        ids = pl.Series(table.kept).cast(pl.String)
+    others = tuple(
+        (
+            name,
+            table.texts(k).str.replace(f"^{NO_VALUE}.*", "") if cells.dtype == pl.String else cells,
+        )
+        for k, (name, cells) in enumerate(zip(table.header, table.columns, strict=True))
+        if k not in used and k not in own and table.is_plain(k)
+    )
+    return Naming(ids, names, others, kept=table.kept, left_out=table.left_out)
+
+
+def refuse_sums(table: Table, column: int) -> None:
+    """In a column of ids or names; and formulas, which name nothing."""
+    if (last := str(table.columns[column][-1]).strip()).casefold().rstrip(":") in _TOTALS:
+        raise table.fault(len(table) - 1, column, f"'{last}' looks like a sum: remove the row")
+    if (formulas := table.texts(column).str.starts_with(NO_VALUE)).any():
+        raise table.fault(int(formulas.arg_max() or 0), column, "")
+
+
+def naming_column(table: Table) -> dict[str, int]:
+    """The first column of text in which all rows differ, as the id."""
+    for column, cells in enumerate(table.columns):
+        first = str(cells[0]) if cells.dtype == pl.String else ""
+        is_name = 0 < len(first) < 60 and "(" not in first and not is_numeral(first)
+        if is_name and table.texts(column).is_unique().all():
+            return {"id": column}
+    return {}
 
 
 def fixed_rows(table: Table, naming: Naming, reading: Reading) -> Array | None:
@@ -34,14 +67,22 @@ def fixed_rows(table: Table, naming: Naming, reading: Reading) -> Array | None:
 
 
 def summary(
-    table: Table, roles: Mapping[str, int], axes: Sequence[str], columns: Sequence[int]
+    table: Table, roles: Mapping[str, int], where: Coordinates, columns: Sequence[int]
 ) -> str:
+    roles = {**roles, **dict(zip(where.axes, columns, strict=False))}
+    axes = where.axes if where.shapes is None else ()
     shown = [role for role in ("id", "name", *axes, *QUANTITIES) if role in roles]
     parts = [f"{role} = {table.header[roles[role]] or 'the first column'}" for role in shown]
-    if not axes:
+    if where.shapes is not None:
+        parts.append(f"shapes = {table.header[where.shapes]}")
+    elif columns and not axes:
         parts.append(f"features = {_some(table, columns)}")
-    used = {*columns, *(roles[role] for role in shown)}
-    if unused := [column for column in range(len(table.header)) if column not in used]:
+    used = {*columns, where.shapes, *(roles[role] for role in shown)}
+    if unused := [
+        column
+        for column in range(len(table.header))
+        if column not in used and table.is_plain(column)
+    ]:
         parts.append(f"other columns: {_some(table, unused)}")
     return f"{len(table):,} rows; {'; '.join(parts)}"
 

@@ -7,10 +7,12 @@ import polars as pl
 
 from locant.instances.model import Array
 from locant.instances.model.arrays import LARGEST_VALUE
+from locant.instances.readers.tables.gaps import is_missing
 from locant.instances.readers.tables.table import Table
 
 _MARKS = {".": r"\.", ",": ","}
 _RANGES = {"lat": (-90.0, 90.0), "lon": (-360.0, 360.0)}
+_GLANCE = 1000  # cells, which nearly always show a column's decimal mark
 _UNSIGNED = ("weight", "demand", "capacity", "cost")
 
 
@@ -22,17 +24,31 @@ class Numbers:
         self._texts = {k: _plain(table.texts(k)) for k in columns if not _typed(table.columns[k])}
         self._marks = {k: _proved_marks(texts) for k, texts in self._texts.items()}
 
-    def read(self, column: int, role: str | None = None, blank: float | None = None) -> Array:
-        """`blank` stands for an empty or infinite cell, which is otherwise refused."""
+    def costs(self, column: int, code: float | None) -> Array:
+        """Infinite where a cell has no value, or has the `code` for no route."""
+        values = self._values(column, "cost")
+        if np.isnan(values).any():
+            values[is_missing(self._table, column).to_numpy()] = np.inf
+        if code is not None:
+            values[values == code] = np.inf
+        return self._checked(values, column, "cost")
+
+    def read(self, column: int, role: str | None = None) -> Array:
+        return self._checked(self._values(column, role), column, role)
+
+    def _values(self, column: int, role: str | None) -> Array:
+        series = (
+            self._dotted(column, role) if column in self._texts else self._table.columns[column]
+        )
+        return series.cast(pl.Float64, strict=False).to_numpy(writable=True)
+
+    def _checked(self, values: Array, column: int, role: str | None) -> Array:
         table = self._table
-        series = table.columns[column] if column not in self._texts else self._dotted(column, role)
-        values = series.cast(pl.Float64, strict=False).to_numpy().astype(np.float64)
         least, most = _RANGES.get(role or "", (-LARGEST_VALUE, LARGEST_VALUE))
         least = 0.0 if role in _UNSIGNED else least
         wrong = ~((values >= least) & (values <= most))
-        if blank is not None and wrong.any():
-            missing = table.texts(column).is_in(["", "NaN"]).to_numpy() | (values == np.inf)
-            values[missing], wrong = blank, wrong & ~missing
+        if role == "cost":
+            wrong &= values != np.inf
         if not wrong.any():
             return values
         row = int(wrong.argmax())
@@ -41,6 +57,10 @@ class Numbers:
             cause = f"'{cell}' is not a finite number" if cell else "the cell is empty"
         else:
             cause = f"{cell} is negative" if value < least == 0 else f"{cell} is beyond ±{most:g}"
+        if role == "cost" and np.isfinite(value):
+            cause += f". If it means no route, add unreachable={cell}"
+        elif role in _RANGES and abs(value) > 1000:
+            cause += ". If these are no degrees, name them with columns.x= and columns.y="
         raise table.fault(row, column, cause)
 
     def _dotted(self, column: int, role: str | None) -> pl.Series:
@@ -106,6 +126,12 @@ def _proved_marks(texts: pl.Series) -> dict[str, int]:
     """The marks that some cell shows to be the decimal one, with the first such row."""
     proved = {}
     present = [mark for mark in _MARKS if texts.str.contains(mark, literal=True).any()]
+    if (
+        len(present) == 1
+        and len(texts) > _GLANCE
+        and present[0] in (early := _proved_marks(texts.head(_GLANCE)))
+    ):
+        return early
     for mark, other in (".,", ",.") if present else ():
         own, group = _MARKS[mark], _MARKS[other]
         shows = (

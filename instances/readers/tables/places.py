@@ -1,64 +1,78 @@
 """A table of points, and perhaps one of sites, as a source."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
-import polars as pl
 
 from locant.instances.errors import InputError, about
 from locant.instances.model import Array, Data
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Labels, Naming, Source
-from locant.instances.readers.tables.columns import coordinate_roles, feature_columns, find_roles
-from locant.instances.readers.tables.naming import QUANTITIES, fixed_rows, naming_of, summary
+from locant.instances.readers.tables.categories import MIXED_METRICS, coded, has_categories
+from locant.instances.readers.tables.columns import find_roles
+from locant.instances.readers.tables.coordinates import (
+    Coordinates,
+    find_coordinates,
+    in_system_of,
+    remarks_on,
+)
+from locant.instances.readers.tables.features import find_features
+from locant.instances.readers.tables.gaps import complete
+from locant.instances.readers.tables.naming import (
+    QUANTITIES,
+    fixed_rows,
+    naming_column,
+    naming_of,
+    summary,
+)
 from locant.instances.readers.tables.numbers import Numbers
-from locant.instances.readers.tables.table import Table, is_numeral
+from locant.instances.readers.tables.table import Table
 
 _ROLES = ("id", "name", "lat", "lon", "x", "y", "z", *QUANTITIES, "fixed")
-MOST_CATEGORY_CELLS = 500_000_000
 
 
-class _Places(NamedTuple):
+class Places(NamedTuple):
     table: Table
     roles: dict[str, int]
-    axes: tuple[str, ...]  # roles; none for features
-    columns: list[int]
+    where: Coordinates
+    columns: list[int]  # the coordinates, or the features
     numbers: Numbers
-    naming: Naming
+
+    @property
+    def naming(self) -> Naming:
+        return naming_of(self.table, self.roles, {*self.columns, self.where.shapes})
+
+    @property
+    def notes(self) -> list[str]:
+        told = summary(self.table, self.roles, self.where, self.columns)
+        return [told, *self.table.notes, *remarks_on(self.where)]
 
     def quantity(self, role: str) -> Array | None:
         return self.numbers.read(self.roles[role], role) if role in self.roles else None
 
-    def coordinates(self) -> Array:
-        axes = self.axes or [None] * len(self.columns)
-        if not self.axes:
-            _refuse_text(self.table, self.columns)
+    def positions(self) -> Array:
+        axes = self.where.axes or [None] * len(self.columns)
         return np.column_stack(list(map(self.numbers.read, self.columns, axes)))
 
 
 def points_source(table: Table, sites: Table | None, reading: Reading) -> Source:
-    points = _places(table, reading.chosen_for(table, sites), reading)
-    own, notes = points, [summary(table, points.roles, points.axes, points.columns), *table.notes]
+    points = own = read_places(table, reading.chosen_for(table, sites), reading)
+    notes = points.notes
     if sites is not None:
         with about(reading.sites_name):
-            chosen = reading.chosen_for(sites, table)
-            if not points.axes and sites.named and table.named:
-                chosen["features"] = [table.header[column] for column in points.columns]
-            own = _places(sites, chosen, reading)
-            if ("lat" in own.axes) != ("lat" in points.axes) or len(own.columns) != len(
-                points.columns
-            ):
-                raise InputError("the sites and the points have different kinds of coordinates")
-        notes += [f"sites: {summary(sites, own.roles, own.axes, own.columns)}", *sites.notes]
+            own = _sites(sites, points, reading)
+        notes += [f"sites: {own.notes[0]}", *own.table.notes]
     both = [points] if sites is None else [points, own]
-    categories = reading.metric in ("hamming", "jaccard") and any(
-        not all(map(is_numeral, table.texts(column).unique())) for column in points.columns
-    )
-    arrays = _categories(both, reading.metric) if categories else [points.coordinates()]
+    categories = has_categories(points.table, points.columns, reading.metric)
+    columns = [(places.table, places.columns) for places in both]
+    arrays = coded(columns, str(reading.metric)) if categories else [points.positions()]
     with about(reading.sites_name if sites is not None else None):
         if sites is not None and not categories:
-            arrays.append(own.coordinates())
-        capacities, fixed = own.quantity("capacity"), fixed_rows(own.table, own.naming, reading)
+            arrays.append(in_system_of(points.where, own.where, own.positions(), notes))
+        site_naming = own.naming if sites is not None else None
+        capacities = own.quantity("capacity")
+        fixed = fixed_rows(own.table, own.naming, reading)
     data = Data(
         points=arrays[0],
         candidates=arrays[1] if sites is not None else None,
@@ -67,46 +81,54 @@ def points_source(table: Table, sites: Table | None, reading: Reading) -> Source
         capacities=capacities,
         fixed=fixed,
     )
-    axes = points.axes or tuple(table.header[column] for column in points.columns)
-    labels = Labels(points.naming, own.naming, () if categories else axes)
-    metric = "haversine" if points.axes == ("lat", "lon") else None
+    axes = points.where.axes or tuple(points.table.header[k] for k in points.columns)
+    naming, system = points.naming, points.where.system
+    if categories:  # the codes say nothing, so the columns themselves go with the answer
+        naming = naming_of(points.table, points.roles, set())
+    labels = Labels(
+        naming,
+        site_naming or naming,
+        () if categories else axes,
+        unit=system and system.unit,
+        system=system,
+    )
+    metric = "haversine" if points.where.axes == ("lat", "lon") else None
     return Source(data, metric=metric, labels=labels, notes=tuple(notes), demand_is_weight=True)
 
 
-def _places(table: Table, chosen: dict[str, object], reading: Reading) -> _Places:
-    roles = find_roles(table, chosen, _ROLES)
-    axes = coordinate_roles(roles, chosen)
-    columns = [roles[axis] for axis in axes] or feature_columns(table, roles, chosen)
-    numbers = Numbers(table, [*columns, *(roles[role] for role in QUANTITIES if role in roles)])
-    return _Places(table, roles, axes, columns, numbers, naming_of(table, roles))
+def read_places(
+    table: Table, chosen: Mapping[str, Any], reading: Reading, joined: bool = False
+) -> Places:
+    """A table that is `joined` to costs needs no coordinates, and has no features."""
+    where = find_coordinates(table, chosen, reading.crs)
+    by_shapes = where.shapes is not None
+    wanted = tuple(
+        role for role in _ROLES if not (by_shapes and role in ("lat", "lon", "x", "y", "z"))
+    )
+    roles = find_roles(table, chosen, wanted)
+    columns, mixed = list(where.columns), reading.metric in MIXED_METRICS
+    if not columns and not joined:
+        columns = find_features(table, roles, chosen, mixed)
+    if by_shapes and not roles.keys() & {"id", "name"} and "id" not in chosen:
+        roles |= naming_column(table)
+    quantities = [roles[role] for role in QUANTITIES if role in roles]
+    # For hamming and jaccard, an empty cell is one more category.
+    textual = reading.metric != "gower" and has_categories(table, columns, reading.metric)
+    table = complete(table, quantities if textual else [*columns, *quantities], reading.missing)
+    return Places(table, roles, where, columns, Numbers(table, [*columns, *quantities]))
 
 
-def _refuse_text(table: Table, columns: list[int]) -> None:
-    for column in columns:
-        cells = [cell for cell in table.texts(column).head(20) if cell]
-        if cells and table.columns[column].dtype != pl.Boolean and not any(map(is_numeral, cells)):
-            raise table.fault(
-                0,
-                column,
-                f"'{cells[0][:40]}' is text, and no columns are called x and y or lat and lon. "
-                "Name those with columns.x= and the like, list numeric ones in "
-                "columns.features=[a,b], or compare text with metric=hamming",
-            )
-
-
-def _categories(both: list[_Places], metric: str | None) -> list[Array]:
-    """Codes for hamming. For jaccard, a row is the set of its values, with a column for each."""
-    codes = []
-    for columns in zip(*(places.columns for places in both), strict=True):
-        texts = pl.concat(places.table.texts(k) for places, k in zip(both, columns, strict=True))
-        code = texts.rank("dense").to_numpy().astype(np.int64) - 1
-        if (
-            metric == "jaccard"
-            and len(code) * code.max() * len(both[0].columns) > MOST_CATEGORY_CELLS
-        ):
-            raise both[0].table.fault(0, columns[0], "it has too many different values for jaccard")
-        present = (texts != "").to_numpy()[:, None]
-        codes.append(
-            code if metric == "hamming" else (code[:, None] == np.arange(code.max() + 1)) & present
+def _sites(table: Table, points: Places, reading: Reading) -> Places:
+    chosen = reading.chosen_for(table, points.table)
+    if not points.where.axes and table.named and points.table.named:
+        names = (points.table.header[column] for column in points.columns)
+        spread = (
+            name if name in table.header else name.rpartition("[")[0] or name for name in names
         )
-    return np.split(np.column_stack(codes), [len(both[0].table)])[: len(both)]
+        chosen["features"] = list(dict.fromkeys(spread))
+    own = read_places(table, chosen, reading)
+    if len(own.columns) != len(points.columns):
+        raise InputError("the sites and the points have different kinds of coordinates")
+    if not (own.where.system or points.where.system):  # features may stand for x and y
+        own = own._replace(where=own.where._replace(axes=points.where.axes))
+    return own

@@ -19,6 +19,7 @@ _SPELLINGS = {
     "cost": "cost distance dist time duration minutes km",
 }
 ROLES = tuple(_SPELLINGS)
+LONGEST_NAME = 200  # characters; the rest of a longer one says nothing
 
 _RANKS = {
     spelling: (role, rank)
@@ -42,15 +43,21 @@ _QUALIFIED |= {"population", "capacity"}  # these also count as one word of seve
 _PAIRED = ("origin", "destination", "cost")
 
 
+def words_of(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:LONGEST_NAME])
+    return re.findall(r"[^\W_]+", spaced.casefold())
+
+
 def role_of(name: str) -> str | None:
     return ranked_role(name)[0]
 
 
 def ranked_role(name: str) -> tuple[str | None, int]:
     """Of two columns that could have a role, the one of lower rank has it."""
-    bare = re.sub(r"[(\[].*?[)\]]", "", name)  # a unit
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold()
-    words = [word for word in re.findall(r"[^\W_]+", spaced) if word not in _FILLERS]
+    bare = re.sub(r"[(\[].*?[)\]]", "", name[:LONGEST_NAME])  # a unit
+    words = [word for word in words_of(bare) if word not in _FILLERS]
+    if census := re.fullmatch(r"(?:intpt|cent|centroid)(lat|lon)g?\d*|(geoid)\d*", "".join(words)):
+        return census[1] or "id", 200
     if name.strip() in ("#", "Unnamed: 0"):
         return "id", 50
     joined = re.sub(r"^([xy])(coord|coordinate|pos)$", r"\1", "".join(words))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,11 @@ import polars as pl
 
 from locant.instances.errors import InputError, unknown
 from locant.instances.model import Array
+from locant.instances.readers.tables.identity import some
 from locant.instances.readers.tables.roles import role_of
 
 LOOK_AHEAD = 50  # rows in which the header is sought
+NO_VALUE = "\0formula "  # and then its place: the text of a formula that has no stored value
 _NUMBER = re.compile(
     r"[-+\u2212]?[\d.,'\u2019\s]*\d[.,]?([eE][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE
 )
@@ -26,12 +28,75 @@ class Table:
     named: bool = True
     semicolons: bool = False  # which hints at decimal commas
     notes: list[str] = field(default_factory=list)
+    advice: str = ""  # to follow any message about it
+    file_name: str = ""
+    stripped: bool = False  # its text is known to have no blanks at either end, and no nulls
+    counted: bool = False  # its header only counts the columns
+    nominal: set[int] = field(default_factory=set)  # columns that its format calls categories
+    shapes: dict[int, str | None] = field(default_factory=dict)  # a column of them, and its system
+    is_layer: bool = False  # of a GIS, whose shapes come before any columns of coordinates
+    routed: dict[str, Any] | None = None  # OSRM's answer, in place of any cells
+    kept: Array | None = None  # where rows were left out, the places of the others among all
+    left_out: tuple[int, ...] = ()  # their numbers
 
     def __len__(self) -> int:
         return len(self.rows)
 
+    @property
+    def count(self) -> int:
+        """Of its rows, with those that were left out."""
+        return len(self) + len(self.left_out)
+
     def fault(self, row: int, column: int, cause: str) -> InputError:
+        cells = [str(own[row]) for own in self.columns]
+        if cells[column].startswith(NO_VALUE):
+            place = next(cell for cell in cells if cell.startswith(NO_VALUE)).removeprefix(NO_VALUE)
+            return InputError(
+                f"{place} is a formula with no stored value: open the file in a spreadsheet "
+                "program, and save it"
+            )
         return InputError(f"row {self.rows[row]}, column '{self.header[column]}': {cause}")
+
+    def first_rows(self, count: int) -> "Table":
+        return replace(
+            self, columns=[own.head(count) for own in self.columns], rows=self.rows[:count]
+        )
+
+    def some_rows(self, count: int) -> "Table":
+        """Evenly spaced."""
+        step = len(self) // count + 1
+        return replace(
+            self, columns=[own.gather_every(step) for own in self.columns], rows=self.rows[::step]
+        )
+
+    def without(self, dropped: Array, reason: str) -> "Table":
+        """`dropped` (n,) marks the rows. The `reason` follows "they"."""
+        gone, places = (
+            self.rows[dropped].tolist(),
+            np.arange(len(self)) if self.kept is None else self.kept,
+        )
+        return replace(
+            self,
+            columns=[own.filter(pl.Series(~dropped)) for own in self.columns],
+            rows=self.rows[~dropped],
+            notes=[
+                *self.notes,
+                f"{len(gone):,} rows are left out, as they {reason}: {some(gone, len(gone), 20)}",
+            ],
+            kept=places[~dropped],
+            left_out=(*self.left_out, *gone),
+        )
+
+    def with_shapes(self, shapes: pl.Series, crs: str | None) -> "Table":
+        header, columns = [*self.header, "geometry"], [*self.columns, shapes]
+        return replace(
+            self, header=header, columns=columns, shapes={len(self.header): crs}, is_layer=True
+        )
+
+    def is_plain(self, column: int) -> bool:
+        """Whether its cells are text or numbers."""
+        kind = self.columns[column].dtype
+        return not (kind.is_nested() or kind in (pl.Binary, pl.Object))
 
     def find(self, name: object) -> int:
         """The column with a name, in any letter case."""
@@ -46,6 +111,10 @@ class Table:
 
     def texts(self, column: int) -> pl.Series:
         series = self.columns[column]
+        if self.stripped and series.dtype == pl.String:
+            return series
+        if not self.is_plain(column):
+            return pl.Series(list(map(str, series.to_list())), dtype=pl.String)
         if series.dtype.is_float():
             return series.cast(pl.String).str.strip_suffix(".0").fill_null("")
         return series.cast(pl.String).fill_null("").str.strip_chars()
@@ -117,36 +186,6 @@ def tidy(
     ]
     names = [str(k + 1) for k in range(len(kept))] if header is None else [names[k] for k in kept]
     return Table(names, [columns[k] for k in kept], rows, header is not None, semicolons, notes)
-
-
-def from_frame(frame: Any) -> Table:
-    """A Polars or pandas frame. Its rows count from 0."""
-    if isinstance(frame, pl.LazyFrame):
-        frame = frame.collect()
-    if isinstance(frame, pl.DataFrame):
-        header, columns = frame.columns, frame.get_columns()
-    else:
-        frame = frame if frame.index.name is None else frame.reset_index()
-        header = [str(name) for name in frame.columns]
-        columns = [_from_pandas(frame.iloc[:, k]) for k in range(len(header))]
-    if not columns or not len(columns[0]):
-        raise InputError("the table is empty")
-    plain = [
-        pl.Series(list(map(str, c.to_list())))
-        if c.dtype.is_nested() or c.dtype in (pl.Binary, pl.Object)
-        else c
-        for c in columns
-    ]
-    named = header != [str(k) for k in range(len(header))]
-    return Table(list(header), plain, np.arange(len(columns[0])), named)
-
-
-def _from_pandas(series: Any) -> pl.Series:
-    values = series.to_numpy()
-    if values.dtype.kind in "biuf":
-        return pl.Series(values)
-    cells = zip(values, series.isna(), strict=True)
-    return pl.Series(["" if missing else str(value) for value, missing in cells], dtype=pl.String)
 
 
 def _like_the_next(rows: Sequence[Sequence[str]], index: int) -> bool:

@@ -1,0 +1,43 @@
+"""Cells that have no value."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import polars as pl
+
+from locant.instances.model import Array
+from locant.instances.readers.tables.identity import some
+from locant.instances.readers.tables.table import Table
+
+_MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "?", "-", "\u2013", "\u2014")
+_SPELLINGS = [form for word in _MISSING for form in (word, word.upper(), word.title())] + ["NaN"]
+
+
+def is_missing(table: Table, column: int) -> pl.Series:
+    cells = table.columns[column]
+    if cells.dtype.is_float():
+        return cells.is_nan().fill_null(True)
+    if cells.dtype.is_numeric() or cells.dtype.is_nested():
+        return cells.is_null()
+    return table.texts(column).is_in(_SPELLINGS)
+
+
+def complete(table: Table, columns: Iterable[int], missing: str | None) -> Table:
+    """Without the rows that lack a value in one of the `columns`, if `missing` allows that."""
+    gaps = {k: found.to_numpy() for k in columns if (found := is_missing(table, k)).any()}
+    if not gaps:
+        return table
+    lacking: Array = np.logical_or.reduce(list(gaps.values()))
+    count, rows = int(lacking.sum()), table.rows[lacking]
+    if missing == "skip" and count < len(table):
+        return table.without(lacking, "lack a value")
+    row = int(lacking.argmax())
+    column = next(k for k, found in gaps.items() if found[row])
+    cell, cells = table.texts(column)[row][:40], sum(int(found.sum()) for found in gaps.values())
+    cause = f"'{cell}' is not a finite number" if cell else "the cell is empty"
+    if cells > 1:
+        cause += f". {cells:,} values are missing, in {count:,} rows: {some(rows, count, 10)}"
+    remedy = f". missing=skip leaves out {'them' if count > 1 else 'the row'}"
+    raise table.fault(
+        row, column, cause + remedy.replace("out them", "them out") * (count < len(table))
+    )

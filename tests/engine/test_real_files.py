@@ -1,0 +1,83 @@
+"""Files as people have them, whose results come from enumeration or HiGHS.
+
+They are read from the folder `cases` beside LOCANT_DATA.
+"""
+
+import os
+from pathlib import Path
+
+import pytest
+
+import locant
+
+CASES = Path(os.environ.get("LOCANT_DATA") or "none").absolute().parent / "cases"
+pytestmark = pytest.mark.skipif(not CASES.is_dir(), reason="needs `cases` beside LOCANT_DATA")
+BRIGHTON = "real/brighton_demand.csv costs=real/brighton_travel_matrix_driving.csv p=3"
+
+
+def arguments(command):
+    return [
+        word.replace("real/", f"{CASES}/real/").replace("small/", f"{CASES}/small/")
+        for word in command.split()
+    ]
+
+
+@pytest.mark.parametrize(
+    ("command", "cost", "shown"),
+    [
+        ("real/sf_network_distance.csv p=4", 2_848_268_129.71, "Store_15"),
+        ("real/qgis_distance_matrix.csv p=30", 408_393.98, "96 points"),
+        ("real/antipolo_time_matrix.csv p=3 metric=precomputed", 11_680.82, "341 points"),
+        ("small/no_route.csv p=1", 2_147_484_727, "add unreachable=2147483647"),
+        ("small/branches.csv p=3", 246, "hours"),
+        ("small/r5r.csv p=2", 41, "unreachable"),
+        ("small/osrm_table.json p=2", 1080, "map.png"),
+        ("real/brighton_travel_matrix_driving.csv p=3", 53_043.62, "6 sites"),
+        (BRIGHTON, 106_219_187.05, "LSOA"),
+        (
+            f"{BRIGHTON} candidates=real/brighton_sites_existing.geojson fixed=existing",
+            127_934_022.09,
+            "Site 3",
+        ),
+        ("real/Gaz_counties_national.txt p=1 columns.weight=POP10", 411_482_184_307, "Knox County"),
+        ("real/antipolo_sites_wkt.csv p=2", 1370.06, " km"),
+        ("real/cardiff_lsoa_points_27700.geojson p=2", 1_268_517_436.5, "W01001824"),
+        (
+            "real/allagash_demand_point.shp candidates=real/allagash_facility2.shp p=3",
+            6_454_009_098.8,
+            "UTM",
+        ),
+        ("real/geoparquet_example.parquet p=2", None, "5 shapes"),
+        ("real/ecoli.arff p=2", 99.2687, "no features: class"),
+        ("small/embeddings.parquet p=2 metric=angular", 0.348627, "embedding[0]"),
+        ("small/days.csv p=2", None, "id = date"),
+        ("small/gaps.csv p=2 missing=skip", 4, "left_out.csv"),
+        ("small/mixed.csv p=2 metric=gower", 1.271142, "P6"),
+        (
+            "small/customers.csv p=1 problem=weber units=miles detour=1.2",
+            207_905.52,
+            "428.67 miles",
+        ),
+    ],
+)
+def test_the_right_result(main, tmp_path, command, cost, shown):
+    printed = main("solve", *arguments(command), "out=o")
+    assert shown in printed.out + printed.err
+    if cost is not None:
+        digits = len(str(cost).partition(".")[2])
+        assert round(locant.load(tmp_path / "o").runs.collect()["objective"][0], digits) == cost
+
+
+@pytest.mark.parametrize(
+    ("command", "status", "message"),
+    [
+        ("real/qgis_distance_matrix.csv p=5", 1, "19 sites are needed"),
+        ("small/stray_quotes.csv p=2", 2, "row 3 "),
+        ("small/formulas.xlsx p=2", 2, "A4 is a formula with no stored value"),
+        ("small/misspelt_site.csv p=1", 2, "'north' and 'North'"),
+        ("small/far_cell.xlsx p=1", 2, "XFD1048576"),
+        ("small/gaps.csv p=2", 2, "2 values are missing"),
+    ],
+)
+def test_the_right_refusal(main, command, status, message):
+    assert message in main("solve", *arguments(command), status=status).err
