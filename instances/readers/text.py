@@ -32,8 +32,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
     if not text or text.isspace():
         raise InputError("the file is empty")
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    for end in ("\r\n", "\r\n", "\r"):  # some programs write \r\r\n
+        text = text.replace(end, "\n") if "\r" in text else text
     return text, note
 
 

@@ -77,7 +77,9 @@ def _is_covering(instance: Instance, context: Context) -> bool:
     """Whether a run with no budget has so few usable pairs that swaps are mostly blocked."""
     if instance.unreachable is None or instance.capacitated or context.budget != Budget():
         return False
-    return np.count_nonzero(instance.costs < instance.unreachable[0]) <= SIZES.most_covering_pairs
+    return (
+        int(np.count_nonzero(instance.costs < instance.unreachable[0])) <= SIZES.most_covering_pairs
+    )
 
 
 def _warm_up(instance: Instance) -> None:

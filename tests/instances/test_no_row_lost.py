@@ -137,7 +137,7 @@ def saved(tmp_path, change, rows=(("x", "y", "memo"), (0, 0), (1, 1), (2, 2))):
 
 def test_a_formula_without_a_value_is_refused_where_it_counts(read, tmp_path):
     saved(tmp_path, lambda book: book.active.append(["=A4+1", "=B4+1"]))
-    for keys in ({}, {"missing": "skip"}, {"metric": "precomputed"}):
+    for keys in ({}, {"missing": "skip"}, {"metric": "precomputed"}, {"metric": "hamming"}):
         with pytest.raises(InputError, match="A5 is a formula with no stored value"):
             read(None, "a.xlsx", **keys)
     saved(tmp_path, lambda book: book.active.cell(2, 3, "=A2"))

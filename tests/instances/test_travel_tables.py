@@ -81,6 +81,7 @@ def test_tables_that_only_resemble_a_long_one_stay_points(read):
     grid = [f"{i},{j},{i * j + 1}" for i in range(4) for j in range(4)]
     for header in ("x,y,weight", "row,col,height", ""):
         assert read("\n".join([header, *grid])).data.points is not None
+    assert read(long_table("site,client,km", "{p},{s},{c}"), metric="hamming").data.n == 12
     panel = long_table("country,year,gdp,debt", "{p},200{r},{c},{k}")
     assert read(panel).data.points.shape == (12, 3)
     assert read(long_table("a,b,km", "{p},{s},{c}"), columns={"origin": False}).data.n == 12
@@ -95,6 +96,18 @@ def test_a_wide_table_is_known_by_its_labels_or_asks(read):
         with pytest.raises(InputError, match="add metric=precomputed"):
             read(wide_table(corner), name)
         assert read(None, name, metric="euclidean").data.points.tolist() == COSTS.tolist()
+
+
+def test_a_wide_tables_labels_may_be_anywhere_and_other_text_is_no_site(read):
+    source = read("Site 1,town,memo,Site 2\n1,Ely,a,2\n3,Rye,a,4\n")
+    assert (source.data.costs.tolist(), source.labels.points.ids[1]) == ([[1, 2], [3, 4]], "Rye")
+    assert "no sites: memo" in source.notes[1]
+    for text, message in (
+        ("town,Site 1,Site 2,area\nEly,1,2,3\n", "add metric=precomputed"),
+        ("town,Ely,Rye,Total\nEly,0,2,2\nRye,2,0,2\nTotal,2,2,4\n", "looks like a sum"),
+    ):
+        with pytest.raises(InputError, match=message):
+            read(text)
 
 
 def test_a_row_that_counts_the_columns_is_a_header_unless_it_is_data(read):

@@ -18,6 +18,7 @@ from locant.instances.model.metrics import METRICS
 from locant.run.check import check
 from locant.solvers.auto import sizes
 from locant.solvers.auto.portfolio import portfolio_for
+from locant.solvers.auto.proving import prove
 from locant.solvers.core.layout import lay_out
 from locant.solvers.core.starts import random_start
 from locant.solvers.lagrangian import reduction
@@ -55,7 +56,7 @@ def test_the_proof_finds_the_optimum_from_a_poor_solution(monkeypatch, probing, 
         portfolio = portfolio_for(instance)
         layout = portfolio.prepare(instance, new_context())
         poor = Swapping(layout, random_start(layout, rng)).placement()
-        best, bound = exact.prove(
+        best, bound = prove(
             portfolio.relaxation_for(layout, poor, new_context()), poor, new_context()
         )
         assert best.cost == close_to(enumerated_optimum(instance)), seed

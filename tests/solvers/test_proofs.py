@@ -16,10 +16,10 @@ from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model.distances import distances
 from locant.instances.model.evaluation import InvalidSolutionError
 from locant.solvers.auto.portfolio import portfolio_for
+from locant.solvers.auto.proving import prove
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.lagrangian.relaxation import Relaxation
 from locant.solvers.local.swapping import Swapping
-from locant.solvers.methods import exact
 from locant.solvers.mip.highs import Program, Rows, minimise
 
 SCALES = 10.0 ** np.array([-9, -7, -3, 0, 0, 4, 8, 12])
@@ -114,7 +114,7 @@ def test_the_proof_finds_the_optimum_from_any_solution_in_any_units(n, limited):
             poor = Packing(layout, context).place(sites, layout.space.sites[sites]).present()
         else:
             poor = Swapping(layout, sites).placement()
-        best, bound = exact.prove(portfolio.relaxation_for(layout, poor, context), poor, context)
+        best, bound = prove(portfolio.relaxation_for(layout, poor, context), poor, context)
         assert best.cost == pytest.approx(optimum, rel=2e-9, abs=0), seed
         assert bound <= optimum * (1 + 1e-12), seed
         improved += best.cost < poor.cost

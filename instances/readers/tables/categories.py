@@ -38,6 +38,8 @@ def coded(both: Columns, metric: str) -> list[Array]:
             values = np.concatenate([n.read(k) for n, k in zip(numbers, columns, strict=True)])
             parts.append((values - values.min()) / (np.ptp(values) or 1.0) / len(names))
             continue
+        for (table, _), column in zip(both, columns, strict=True):
+            table.refuse_formulas(column)
         texts = pl.concat(table.texts(k) for (table, _), k in zip(both, columns, strict=True))
         code = texts.rank("dense").to_numpy().astype(np.int64) - 1
         if metric == "hamming":

@@ -40,7 +40,7 @@ def matrix_in(table: Table, reading: Reading, points: Table | None = None) -> Ma
             if role in (*PAIR, *OF_POINTS)
         }
         reading = replace(reading, columns=own)
-    if pair := find_pairs(table, reading.columns, sure, ids):
+    if pair := find_pairs(table, reading, sure, ids):
         matrix = long_matrix(table, pair, reading)
     elif sure or is_wide(table, reading):
         matrix = _facing(wide_matrix(table, reading), ids, points)

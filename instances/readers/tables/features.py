@@ -10,7 +10,7 @@ import polars as pl
 from locant.instances.errors import InputError
 from locant.instances.memory import require_room
 from locant.instances.readers.tables.columns import feature_columns, key_for
-from locant.instances.readers.tables.gaps import is_missing
+from locant.instances.readers.tables.gaps import MISSING
 from locant.instances.readers.tables.identity import some
 from locant.instances.readers.tables.roles import words_of
 from locant.instances.readers.tables.table import NO_VALUE, Table, is_numeral
@@ -59,8 +59,7 @@ def is_label(table: Table, column: int) -> bool:
         return bool(not own.str.contains(r"^-?\d*[.,]\d+$").any() and own.n_unique() <= 1000)
     if cells.dtype.is_numeric() or cells.dtype == pl.Boolean:
         return False
-    sample = table.some_rows(_SAMPLED)
-    texts = sample.texts(column).filter(~is_missing(sample, column)).to_list()
+    texts = [text for text in table.some_of(column, _SAMPLED) if text not in MISSING]
     numbers = [t for t in texts if is_numeral(t) or _AMOUNT.fullmatch(t) or t.startswith(NO_VALUE)]
     dated = bool(texts) and all(map(_DATE.fullmatch, texts))
     return dated or 4 * len(numbers) < len(texts)

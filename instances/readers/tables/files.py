@@ -1,5 +1,6 @@
 """Tables from files of every supported kind."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
@@ -94,4 +95,5 @@ def _damage() -> Iterator[None]:
         raise
     except Exception as error:  # each library has its own ways to fail on a damaged file
         cause = (str(error).splitlines() or [type(error).__name__])[0]
+        cause = re.sub(r"[^\s']*[/\\]layer\.\w+", "it", cause)  # GDAL names the copy
         raise InputError(f"the file is damaged, or of an unknown kind: {cause}") from None

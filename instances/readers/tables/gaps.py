@@ -9,8 +9,8 @@ from locant.instances.model import Array
 from locant.instances.readers.tables.identity import some
 from locant.instances.readers.tables.table import Table
 
-_MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "?", "-", "\u2013", "\u2014")
-_SPELLINGS = [form for word in _MISSING for form in (word, word.upper(), word.title())] + ["NaN"]
+_WORDS = ("", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "?", "-", "\u2013", "\u2014")
+MISSING = {form for word in _WORDS for form in (word, word.upper(), word.title())} | {"NaN"}
 
 
 def is_missing(table: Table, column: int) -> pl.Series:
@@ -19,7 +19,7 @@ def is_missing(table: Table, column: int) -> pl.Series:
         return cells.is_nan().fill_null(True)
     if cells.dtype.is_numeric() or cells.dtype.is_nested():
         return cells.is_null()
-    return table.texts(column).is_in(_SPELLINGS)
+    return table.texts(column).is_in(list(MISSING))
 
 
 def complete(table: Table, columns: Iterable[int], missing: str | None) -> Table:
@@ -36,8 +36,7 @@ def complete(table: Table, columns: Iterable[int], missing: str | None) -> Table
     cell, cells = table.texts(column)[row][:40], sum(int(found.sum()) for found in gaps.values())
     cause = f"'{cell}' is not a finite number" if cell else "the cell is empty"
     if cells > 1:
-        cause += f". {cells:,} values are missing, in {count:,} rows: {some(rows, count, 10)}"
-    remedy = f". missing=skip leaves out {'them' if count > 1 else 'the row'}"
-    raise table.fault(
-        row, column, cause + remedy.replace("out them", "them out") * (count < len(table))
-    )
+        cause += f". {cells:,} values are missing, in {count:,} row{'s' * (count > 1)}: {some(rows, count, 10)}"
+    if count < len(table):
+        cause += f". missing=skip leaves {'them' if count > 1 else 'the row'} out"
+    raise table.fault(row, column, cause)

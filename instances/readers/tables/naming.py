@@ -13,7 +13,7 @@ from locant.instances.readers.tables.columns import marked_rows
 from locant.instances.readers.tables.coordinates import Coordinates
 from locant.instances.readers.tables.table import NO_VALUE, Table, is_numeral
 
-_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "average")
+TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "average")
 QUANTITIES = ("weight", "demand", "capacity")
 
 
@@ -38,10 +38,9 @@ def naming_of(table: Table, roles: Mapping[str, int], used: Collection[int | Non
 
 def refuse_sums(table: Table, column: int) -> None:
     """In a column of ids or names; and formulas, which name nothing."""
-    if (last := str(table.columns[column][-1]).strip()).casefold().rstrip(":") in _TOTALS:
+    if (last := str(table.columns[column][-1]).strip()).casefold().rstrip(":") in TOTALS:
         raise table.fault(len(table) - 1, column, f"'{last}' looks like a sum: remove the row")
-    if (formulas := table.texts(column).str.starts_with(NO_VALUE)).any():
-        raise table.fault(int(formulas.arg_max() or 0), column, "")
+    table.refuse_formulas(column)
 
 
 def naming_column(table: Table) -> dict[str, int]:

@@ -59,7 +59,7 @@ class Numbers:
             cause = f"{cell} is negative" if value < least == 0 else f"{cell} is beyond ±{most:g}"
         if role == "cost" and np.isfinite(value):
             cause += f". If it means no route, add unreachable={cell}"
-        elif role in _RANGES and abs(value) > 1000:
+        elif role in _RANGES and 1000 < abs(value) < np.inf:
             cause += ". If these are no degrees, name them with columns.x= and columns.y="
         raise table.fault(row, column, cause)
 

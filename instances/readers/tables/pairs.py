@@ -10,6 +10,8 @@ from typing import Any
 import polars as pl
 
 from locant.instances.errors import InputError
+from locant.instances.readers.reading import Reading
+from locant.instances.readers.tables.categories import MIXED_METRICS
 from locant.instances.readers.tables.columns import find_roles, key_for
 from locant.instances.readers.tables.gaps import is_missing
 from locant.instances.readers.tables.identity import places_among
@@ -34,12 +36,13 @@ _COSTS += " meters metres kilometers kilometres"
 
 
 def find_pairs(
-    table: Table, chosen: Mapping[str, Any], sure: bool, ids: list[list[str]]
+    table: Table, reading: Reading, sure: bool, ids: list[list[str]]
 ) -> dict[str, int] | None:
     """The columns of PAIR, or None for another kind of table. Where it cannot tell, it asks.
 
     `sure` says that the table holds costs, and `ids` has the columns that may name its points.
     """
+    chosen = reading.columns
     if any(chosen.get(role) is False for role in PAIR) or table.shapes:
         return None
     told = {role: table.find(chosen[role]) for role in PAIR if chosen.get(role)}
@@ -54,6 +57,8 @@ def find_pairs(
         if placed and not _are_pairs(head, one, other):
             return None
         plain = not placed
+    elif reading.metric in MIXED_METRICS and not told:
+        return None  # categories often come in every combination
     elif found := _by_shape(head, told, sure, placed):
         one, other, cost, plain = found
     elif told:

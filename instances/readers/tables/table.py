@@ -57,17 +57,24 @@ class Table:
             )
         return InputError(f"row {self.rows[row]}, column '{self.header[column]}': {cause}")
 
+    def refuse_formulas(self, column: int) -> None:
+        """Those with no stored value, in a column that is used as text."""
+        if (formulas := self.texts(column).str.starts_with(NO_VALUE)).any():
+            raise self.fault(int(formulas.arg_max() or 0), column, "")
+
     def first_rows(self, count: int) -> "Table":
         return replace(
             self, columns=[own.head(count) for own in self.columns], rows=self.rows[:count]
         )
 
-    def some_rows(self, count: int) -> "Table":
-        """Evenly spaced."""
-        step = len(self) // count + 1
-        return replace(
-            self, columns=[own.gather_every(step) for own in self.columns], rows=self.rows[::step]
-        )
+    def some_of(self, column: int, count: int) -> list[str]:
+        """Evenly spaced cells."""
+        cells = self.columns[column].gather_every(len(self) // count + 1)
+        return Table([""], [cells], self.rows).texts(0).to_list()
+
+    def only(self, columns: Sequence[int]) -> "Table":
+        header, cells = [self.header[k] for k in columns], [self.columns[k] for k in columns]
+        return replace(self, header=header, columns=cells, nominal=set())
 
     def without(self, dropped: Array, reason: str) -> "Table":
         """`dropped` (n,) marks the rows. The `reason` follows "they"."""

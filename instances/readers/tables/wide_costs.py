@@ -11,9 +11,9 @@ from locant.instances.readers.source import Naming
 from locant.instances.readers.tables.columns import find_roles
 from locant.instances.readers.tables.counting import with_counting_header
 from locant.instances.readers.tables.features import is_label
-from locant.instances.readers.tables.identity import both, folded, twins
+from locant.instances.readers.tables.identity import both, folded, some, twins
 from locant.instances.readers.tables.matrix import OF_POINTS, Matrix
-from locant.instances.readers.tables.naming import refuse_sums
+from locant.instances.readers.tables.naming import TOTALS, refuse_sums
 from locant.instances.readers.tables.numbers import Numbers
 from locant.instances.readers.tables.roles import role_of, words_of
 from locant.instances.readers.tables.table import Table
@@ -26,6 +26,7 @@ _TRAVEL = {"travel", "distance", "distances", "driving", "drive", "od", "travelt
 
 def is_wide(table: Table, reading: Reading) -> bool:
     """Its columns are named after its rows, or as sites are. With less to go by, it asks."""
+    table = _arranged(table)[0]
     names = [folded(name) for name in table.header[1:] if role_of(name) not in OF_POINTS]
     if not table.named or len(names) < 2 or table.shapes or table.columns[0].dtype.is_nested():
         return False
@@ -41,7 +42,11 @@ def is_wide(table: Table, reading: Reading) -> bool:
         )
     if _has_labels(table) or all(map(_SITE.fullmatch, names)):
         return True
-    if {*map(role_of, table.header)} & {"lat", "x"} or not is_label(table, 0):
+    if {*map(role_of, table.header)} & {"lat", "x"}:
+        return False
+    if sum(map(bool, map(_SITE.fullmatch, names))) > 1:
+        raise _doubt()
+    if not is_label(table, 0):
         return False
     labels, file_words = (
         set(map(folded, table.texts(0).head(100_000))),
@@ -54,16 +59,35 @@ def is_wide(table: Table, reading: Reading) -> bool:
         words_of(table.header[0])
     )
     hinted = by_name or from_to or 2 * sum(name in labels for name in names) > len(names)
-    if hinted and not any(is_label(table, k) for k in range(1, min(len(table.header), 50))):
-        raise InputError(
-            "it looks like travel costs, with a column for each site. If so, add "
-            "metric=precomputed; to cluster its rows, add metric=euclidean"
-        )
+    if hinted:
+        raise _doubt()
     return False
 
 
+def _doubt() -> InputError:
+    return InputError(
+        "it looks like travel costs, with a column for each site. If so, add metric=precomputed; "
+        "to cluster its rows, add metric=euclidean"
+    )
+
+
+def _arranged(table: Table) -> tuple[Table, list[int]]:
+    """With the points' labels first, and without the other columns of text, which are returned."""
+    if not table.named or table.counted or len(table.header) < 2:
+        return table, []
+    columns = range(1, len(table.header))
+    texts = [
+        k for k in columns if not _SITE.fullmatch(folded(table.header[k])) and is_label(table, k)
+    ]
+    if not texts or _has_labels(table):
+        return table, []
+    first = [0] if _is_labelled(table) else [texts.pop(0), 0]
+    return table.only([*first, *(k for k in columns if k not in {*texts, *first})]), texts
+
+
 def wide_matrix(table: Table, reading: Reading) -> Matrix:
-    table = with_counting_header(table, as_matrix=True)
+    whole = with_counting_header(table, as_matrix=True)
+    table, texts = _arranged(whole)
     roles, first = find_roles(table, reading.columns, OF_POINTS), table.texts(0)
     labelled = _is_labelled(table)
     columns = [k for k in range(labelled, len(table.header)) if k not in roles.values()]
@@ -71,6 +95,8 @@ def wide_matrix(table: Table, reading: Reading) -> Matrix:
         raise InputError("the matrix has no column of costs")
     if labelled:
         refuse_sums(table, 0)
+    if folded(last := table.header[columns[-1]]) in TOTALS:
+        raise InputError(f"the column '{last}' looks like a sum: remove it")
     numbers = Numbers(table, [*columns, *roles.values()])
     costs = np.array([numbers.costs(column, reading.unreachable) for column in columns]).T
     quantities = {role: numbers.read(column, role) for role, column in roles.items()}
@@ -82,7 +108,14 @@ def wide_matrix(table: Table, reading: Reading) -> Matrix:
     for ids in (list(first) * labelled, [] if sites is None else list(sites)):
         for one, other in twins(ids)[:3]:
             notes.append(f"{both(ids[one], ids[other])} count as two places")
-    return Matrix(costs, Naming(first if labelled else None), Naming(sites), quantities, notes)
+    others = tuple((whole.header[k], whole.texts(k)) for k in texts)
+    if others:
+        notes.append(
+            f"columns of text are no sites: {some((name for name, _ in others), len(others))}"
+        )
+    return Matrix(
+        costs, Naming(first if labelled else None, others=others), Naming(sites), quantities, notes
+    )
 
 
 def _is_labelled(table: Table) -> bool:
