@@ -18,6 +18,8 @@ def show_centers(answer: Answer) -> None:
         columns["by weight"] = weighted
         for name in [name for name in columns if name in ("max_distance", "status")]:
             columns[name] = columns.pop(name)
+    if columns.get("name") == columns["id"]:
+        del columns["name"]
     if not answer.is_fixed.any():
         del columns["status"]
     if "utilisation" in columns:

@@ -17,26 +17,13 @@ from locant.instances.readers.units import in_units
 from locant.plan.blocks import Block
 from locant.plan.grammar import MOST_VALUES
 from locant.plan.methods import chooses_p, find_method
-from locant.plan.request import AXES, Request
+from locant.plan.request import AXES, READING, Request
 from locant.plan.run_sets import Plan, RunSet, check_seed
 from locant.plan.run_spec import RunSpec, make_spec
 from locant.solvers.core.context import Budget
 from locant.solvers.core.settings import build, require, setting_types
 
-_READING = (
-    "candidates",
-    "fixed",
-    "sheet",
-    "encoding",
-    "scale",
-    "costs",
-    "unreachable",
-    "missing",
-    "crs",
-    "units",
-    "detour",
-)
-_GIVEN = ("initial", "capacity", "min_load", "balanced", *_READING)
+_GIVEN = ("initial", "capacity", "min_load", "balanced", *READING)
 
 
 @dataclass(frozen=True)

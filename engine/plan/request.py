@@ -12,17 +12,8 @@ from locant.plan.groups import Groups
 from locant.plan.options import Options, RayOptions
 from locant.solvers.core.settings import build
 
-AXES = (
-    "instance",
-    "problem",
-    "metric",
-    "p",
-    "solver",
-    "seed",
-    "initial",
-    "capacity",
-    "min_load",
-    "balanced",
+# The keys that say how an instance is read.
+READING = (
     "candidates",
     "fixed",
     "scale",
@@ -34,6 +25,19 @@ AXES = (
     "crs",
     "units",
     "detour",
+)
+AXES = (
+    "instance",
+    "problem",
+    "metric",
+    "p",
+    "solver",
+    "seed",
+    "initial",
+    "capacity",
+    "min_load",
+    "balanced",
+    *READING,
     "budget.seconds",
     "budget.iterations",
     "budget.target",

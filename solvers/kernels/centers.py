@@ -9,6 +9,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint32, uint64
+from locant.solvers.kernels.sorting import keep_two
 from locant.solvers.kernels.space import Space, key_between, key_of_gap, key_to
 
 PER_CELL = 4  # at least this many centers in a cell, on average
@@ -140,7 +141,7 @@ def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float,
                     first = int64(site)
         for center in range(p):
             if centers.site[center] != CLOSED:
-                found = _rank(found, center, key_to_center(space, centers, point, center))
+                found = keep_two(found, center, key_to_center(space, centers, point, center))
         return found
     stack, top, visits = centers.stack, 1, 0
     stack[0, 0], stack[1, 0] = 1, 0.0
@@ -153,7 +154,7 @@ def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float,
         center = centers.first[cell]
         while center != END:
             key = key_between(space, space.points, point, centers.position, uint32(center))
-            found, visits = _rank(found, center, key), visits + 1
+            found, visits = keep_two(found, center, key), visits + 1
             center = centers.links[uint32(center), 1]
     centers.visits[0] += visits
     return found
@@ -191,17 +192,6 @@ def centers_near(
             count += (key <= within) & (center != origin)
             center = centers.links[uint32(center), 1]
     return count
-
-
-@inline
-def _rank(
-    found: tuple[int, float, int, float], center: int, key: float
-) -> tuple[int, float, int, float]:
-    if key >= found[3]:
-        return found
-    if key < found[1]:
-        return (center, key, found[0], found[1])
-    return (found[0], found[1], center, key)
 
 
 @inline

@@ -13,6 +13,7 @@ from locant.solvers.kernels.cloud import FARTHEST, Cloud, exact_key
 from locant.solvers.kernels.jit import float64, inline, inner, int64, kernel, uint64
 from locant.solvers.kernels.lanes import LANES, lanes_within
 from locant.solvers.kernels.masks import lowest_bit
+from locant.solvers.kernels.sorting import keep_two
 from locant.solvers.kernels.space import cost_of
 
 CLOSED = -1
@@ -132,7 +133,7 @@ def _exchange(cloud: Cloud, state: Listed, center: int, site: int) -> None:
         known = (state.nearest[point] == center) | (state.second[point] == center)
         if cost < state.costs[point, 1] and not known:
             found = (int64(state.nearest[point]), float64(state.costs[point, 0]), 0, np.inf)
-            _serve(state, point, _with(found, center, float64(cost)))
+            _serve(state, point, keep_two(found, int64(center), float64(cost)))
 
 
 @inner
@@ -144,7 +145,7 @@ def _serve_anew(cloud: Cloud, state: Listed, point: int, kept: int, kept_cost: f
         center, cost = state.center[state.by_point.other[pair]], float64(state.by_point.cost[pair])
         highest = max(highest, cost)
         if center != CLOSED and center != kept:
-            found = _with(found, center, cost)
+            found = keep_two(found, int64(center), cost)
     if p == 1:  # it lists every site, and none is worse than the phantom
         found = (0, min(found[1], highest), 1, highest)
     elif found[2] == p:
@@ -153,19 +154,8 @@ def _serve_anew(cloud: Cloud, state: Listed, point: int, kept: int, kept_cost: f
             if center != known:
                 key = exact_key(cloud, point, state.places, state.site[center])
                 cost = min(state.weights[point] * cost_of(cloud.metric, key), FARTHEST)
-                found = _with(found, center, cost)
+                found = keep_two(found, int64(center), cost)
     _serve(state, point, found)
-
-
-@inline
-def _with(
-    found: tuple[int, float, int, float], center: int, cost: float
-) -> tuple[int, float, int, float]:
-    if cost >= found[3]:
-        return found
-    if cost < found[1]:
-        return (int64(center), cost, found[0], found[1])
-    return (found[0], found[1], int64(center), cost)
 
 
 @inline

@@ -30,3 +30,15 @@ def keep_least(items: Array, keys: Array, item: int, key: float) -> None:
             keys[place], items[place] = keys[place - 1], items[place - 1]
             place -= 1
         keys[place], items[place] = key, item
+
+
+@inline
+def keep_two(
+    found: tuple[int, float, int, float], center: int, key: float
+) -> tuple[int, float, int, float]:
+    """`found` holds the nearest center so far and its key, and then the second's."""
+    if key >= found[3]:
+        return found
+    if key < found[1]:
+        return (center, key, found[0], found[1])
+    return (found[0], found[1], center, key)

@@ -26,7 +26,8 @@ def test_a_sweep_starts_its_own_ray_without_noise(command):
 def test_bad_input_gets_one_line_and_leaves_nothing(command, tmp_path):
     (tmp_path / "a.csv").write_text("x,y\n0,0\n1,nan\n")
     done = command("sweep", "instance=a.csv", "p=1", status=2)
-    assert done.stderr == "locant: a.csv: row 3, column 'y': 'nan' is not a finite number\n"
+    cause = "'nan' is not a finite number. missing=skip leaves the row out"
+    assert done.stderr == f"locant: a.csv: row 3, column 'y': {cause}\n"
     assert not (tmp_path / "outputs").exists()
 
 

@@ -60,7 +60,7 @@ def in_system_of(
 def remarks_on(found: Coordinates) -> list[str]:
     if found.system is None or found.system.geographic:
         return []
-    notes = [f"{found.system.name} is a plane, and distances are in {found.system.unit}"]
+    notes = [f"{found.system.name} is a plane, whose unit is {found.system.unit}"]
     if "mercator" in found.system.name.lower() and "transverse" not in found.system.name.lower():
         notes.append("Mercator stretches distances, by half at 48°: degrees would give true ones")
     return notes

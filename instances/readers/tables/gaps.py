@@ -36,7 +36,8 @@ def complete(table: Table, columns: Iterable[int], missing: str | None) -> Table
     cell, cells = table.texts(column)[row][:40], sum(int(found.sum()) for found in gaps.values())
     cause = f"'{cell}' is not a finite number" if cell else "the cell is empty"
     if cells > 1:
-        cause += f". {cells:,} values are missing, in {count:,} row{'s' * (count > 1)}: {some(rows, count, 10)}"
+        where = f"{count:,} rows: {some(rows, count, 10)}" if count > 1 else "this row"
+        cause += f". {cells:,} values are missing, in {where}"
     if count < len(table):
         cause += f". missing=skip leaves {'them' if count > 1 else 'the row'} out"
     raise table.fault(row, column, cause)
