@@ -38,9 +38,8 @@ def _as_wide(instance: Instance, settings: Settings, context: Context) -> Soluti
     relaxes = needed < seconds_left(context)
     if not (relaxes or settings.bound):
         # Whether there is a bound at all goes by the size alone, and not by the time.
-        return replace(
-            wide.solve(instance, context), lower_bound=0.0 if needed < math.inf else None
-        )
+        bound = 0.0 if needed < math.inf else None
+        return replace(wide.solve(instance, context), lower_bound=bound)
     # The portfolio goes on from a good start, and finds the bound.
     with context.leaving(WIDE.relaxing_share if relaxes else BOUND_SHARE):
         start = wide.solve(instance, context, WIDE.default_trials if relaxes else None)
@@ -77,9 +76,8 @@ def _is_covering(instance: Instance, context: Context) -> bool:
     """Whether a run with no budget has so few usable pairs that swaps are mostly blocked."""
     if instance.unreachable is None or instance.capacitated or context.budget != Budget():
         return False
-    return (
-        int(np.count_nonzero(instance.costs < instance.unreachable[0])) <= SIZES.most_covering_pairs
-    )
+    usable = int(np.count_nonzero(instance.costs < instance.unreachable[0]))
+    return usable <= SIZES.most_covering_pairs
 
 
 def _warm_up(instance: Instance) -> None:

@@ -98,6 +98,26 @@ def test_a_wide_table_is_known_by_its_labels_or_asks(read):
         assert read(None, name, metric="euclidean").data.points.tolist() == COSTS.tolist()
 
 
+def test_points_that_are_called_as_their_columns_stay_points(read):
+    for text in (
+        "name,x,y\nW,1,2\nX,3,4\nY,5,6\n",
+        "id,x,y\nx,1,2\ny,3,4\nz,5,6\n",
+        "id,a,b\nA,1,2\nB,3,4\n",
+    ):
+        assert read(text).data.points[1].tolist() == [3, 4]
+
+
+def test_numbered_points_are_no_site_and_a_site_with_words_is_not_dropped(read, tmp_path):
+    for points in (["3601", "3602", "3605", "3609"], ["1", "2", "3", "4"]):
+        source = read(wide_table("tract", points=points), metric="precomputed")
+        assert source.data.costs.tolist() == COSTS.tolist()
+    (tmp_path / "c.csv").write_text("tract,Ash,Elm\n1,5,6\n2,7,8\n")
+    joined = read("tract,weight\n2,1\n1,1\n", costs=str(tmp_path / "c.csv"))
+    assert joined.data.costs.tolist() == [[7, 8], [5, 6]]
+    with pytest.raises(InputError, match="column 'Elm': 'shut'"):
+        read("id,Ash,Elm\n" + "a,1,shut\n" * 9 + "b,1,2\n", metric="precomputed")
+
+
 def test_a_wide_tables_labels_may_be_anywhere_and_other_text_is_no_site(read):
     source = read("Site 1,town,memo,Site 2\n1,Ely,a,2\n3,Rye,a,4\n")
     assert (source.data.costs.tolist(), source.labels.points.ids[1]) == ([[1, 2], [3, 4]], "Rye")

@@ -30,20 +30,16 @@ def matrix_in(table: Table, reading: Reading, points: Table | None = None) -> Ma
         return osrm_matrix(table.routed, reading)
     ids, sure = [], points is not None or reading.metric == "precomputed"
     if points is not None:
-        ids = [
-            points.texts(k).to_list()
-            for k in id_columns(points, reading.chosen_for(points, table).get("id"))
-        ]
-        own = {
-            role: name
-            for role, name in reading.chosen_for(table, points).items()
-            if role in (*PAIR, *OF_POINTS)
-        }
-        reading = replace(reading, columns=own)
+        columns = id_columns(points, reading.chosen_for(points, table).get("id"))
+        ids, chosen = (
+            [points.texts(k).to_list() for k in columns],
+            reading.chosen_for(table, points),
+        )
+        reading = replace(reading, columns={r: chosen[r] for r in chosen if r in PAIR + OF_POINTS})
     if pair := find_pairs(table, reading, sure, ids):
         matrix = long_matrix(table, pair, reading)
     elif sure or is_wide(table, reading):
-        matrix = _facing(wide_matrix(table, reading), ids, points)
+        matrix = _facing(wide_matrix(table, reading, points), ids, points)
     else:
         return None
     return matrix._replace(notes=[*matrix.notes, *table.notes])
@@ -93,25 +89,11 @@ def _join(
     reading: Reading,
     notes: list[str],
 ) -> tuple[Places, Array]:
-    """A column that is named for the costs or for the other table need not be in this one."""
-    has = {name.casefold() for name in table.header}
-    chosen = reading.chosen_for(table, other)
-    elsewhere = (*PAIR, *OF_POINTS) if what == "sites" else (*PAIR, "capacity", "fixed")
-    chosen = {
-        r: v
-        for r, v in chosen.items()
-        if r not in elsewhere
-        and (r not in OF_POINTS or v is False or str(v).casefold() in has or other is None)
-    }
-    chosen |= dict.fromkeys(set(elsewhere) - set(PAIR), False)
-    found = joined(
-        read_places(table, chosen, reading, joined=True),
-        side,
-        count,
-        what,
-        chosen.get("id"),
-        reading,
-    )
+    """Roles that belong to the costs or to the other table are not sought in this one."""
+    chosen = {r: name for r, name in reading.chosen_for(table, other).items() if r not in PAIR}
+    chosen |= dict.fromkeys(OF_POINTS if what == "sites" else ("capacity", "fixed"), False)
+    places = read_places(table, chosen, reading, joined=True)
+    found = joined(places, side, count, what, chosen.get("id"), reading)
     told = [found.places.notes[0], *found.notes, *found.places.table.notes]
     notes += [f"{what}: {note}" for note in told]
     return found.places, found.in_matrix
@@ -125,20 +107,14 @@ def _placed(places: Places, side: Naming, index: Array, positions: Array | None)
 
 def _at_points(sites: Naming, points: Naming) -> Naming:
     """Sites that have the ids of points stand at those; but numbers match by chance too."""
-    if (
-        sites.positions is not None
-        or points.positions is None
-        or sites.ids is None
-        or points.ids is None
-    ):
+    named = sites.ids is not None and points.ids is not None
+    if sites.positions is not None or points.positions is None or not named:
         return sites
     index = places_among(list(sites.ids), list(points.ids))
     by_chance = sites.ids.str.contains(r"^\d{1,3}$").all() and len(index) < len(points.ids)
-    return (
-        sites
-        if (index < 0).any() or by_chance
-        else sites._replace(positions=points.positions[index])
-    )
+    if (index < 0).any() or by_chance:
+        return sites
+    return sites._replace(positions=points.positions[index])
 
 
 def _facing(matrix: Matrix, ids: list[list[str]], points: Table | None) -> Matrix:
