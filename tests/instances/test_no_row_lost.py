@@ -105,6 +105,12 @@ def test_noise_is_refused_or_read_without_a_traceback(read, start):
     assert refused > 75
 
 
+def test_a_stray_quote_is_seen_beside_a_cell_of_two_lines(read):
+    with pytest.raises(InputError, match="row 3 has a quote"):
+        read('x|name|note|y\n0|a|b|7\n1|"two\nlines"|"Ash|8\n2|c|Shop"|9\n')
+    assert read('name,memo,x,y\nA,"1, Elm St, Ely\nCambs, UK",0,0\nB,,1,1\n').data.n == 2
+
+
 def test_ditto_marks_name_their_row(read):
     with pytest.raises(InputError, match="row 3 has a quote that is not closed, or a ditto mark"):
         read('town\tx\ty\nBath\t0\t0\n"\t1\t1\n"\t2\t2\nWells\t3\t3\n')

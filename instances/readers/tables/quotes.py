@@ -14,7 +14,16 @@ def swallows_rows(record: list[str], lines: list[str], separator: str) -> bool:
         list(csv.reader(loose.splitlines(keepends=True), **options))  # type: ignore[arg-type]
     except csv.Error:
         return True  # what closes the quote is no cell's end, or nothing does
-    return sum(_is_like(record, line.rstrip("\n"), separator) for line in lines) > 1
+    if sum(_is_like(record, line.rstrip("\n"), separator) for line in lines) > 1:
+        return True
+    return any(_holds_rows(cell, record, separator) for cell in record if "\n" in cell)
+
+
+def _holds_rows(cell: str, record: list[str], separator: str) -> bool:
+    """Whether it has just the separators and the numbers of one row or more."""
+    rows, rest = divmod(cell.count(separator), max(len(record) - 1, 1))
+    numbers = sum(map(is_numeral, re.split(rf"[\n{re.escape(separator)}]", cell.replace('"', ""))))
+    return not rest and numbers == rows * sum(map(is_numeral, record)) > 0
 
 
 def _is_like(record: list[str], line: str, separator: str) -> bool:
