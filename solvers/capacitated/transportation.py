@@ -27,7 +27,7 @@ EXACT_SHARE = 0.5  # of the remaining time, which they leave for the exact round
 def alternate_roughly(packing: Allocation, context: Context) -> None:
     """Bring centroids near a local minimum by steered choices, which nearly keep the limits.
 
-    Such a round takes a tenth of the time of an exact one, and moves the centroids as far.
+    Such a round needs no shortest paths, which take most of an exact one's time.
     """
     if (sizes := _size_limits(packing)) is None:
         return

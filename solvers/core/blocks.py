@@ -85,8 +85,8 @@ def embedded_cloud(metric: int, rows: Array, factor: Array = _NO_FACTORS) -> Clo
 
 
 def positions_in(cloud: Cloud, points: Array | slice) -> Array:
-    """(k, d) some points, as float64."""
-    rows = cloud.rows[points].astype(np.float64)
+    """(k, d) some points, as float64. For a slice it may be a view."""
+    rows = cloud.rows[points].astype(np.float64, copy=False)
     return rows * cloud.factor[points, None] if len(cloud.factor) else rows
 
 

@@ -36,6 +36,11 @@ class Part(NamedTuple):
         return layout._replace(fixed_sites=own[:fixed], fixed_positions=positions[:fixed]), own
 
 
+def stable_order(keys: Array, most: int) -> Array:
+    """Of whole numbers from 0 to `most`. In a short type, they sort by radix."""
+    return np.argsort(keys.astype(np.min_scalar_type(most)), kind="stable")
+
+
 class Groups:
     """For each owner from 0 to `count` - 1, the indices that it has, ascending.
 
@@ -44,8 +49,8 @@ class Groups:
 
     def __init__(self, owners: Array, count: int) -> None:
         owned = np.flatnonzero(owners >= 0)
-        keys = owners[owned].astype(np.min_scalar_type(count))  # a short key sorts by radix
-        self._ordered = owned[np.argsort(keys, kind="stable")]
+        keys = owners[owned]
+        self._ordered = owned[stable_order(keys, count)]
         self._starts = np.append(0, np.cumsum(np.bincount(keys, minlength=count)))
 
     def __getitem__(self, owner: int) -> Array:

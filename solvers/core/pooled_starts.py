@@ -6,9 +6,9 @@ from locant.instances.model import Array
 from locant.solvers.core.blocks import Places, positions_in
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
-from locant.solvers.kernels.cloud import Cloud
+from locant.solvers.kernels import seeding
+from locant.solvers.kernels.cloud import FARTHEST, Cloud
 from locant.solvers.kernels.pooled_seeding import CHOICE, Pool, PooledSeeding, choose, find_masses
-from locant.solvers.kernels.seeding import FARTHEST
 
 POOL_SIZES = (16, 256)  # draws at once. The first centers change the masses most, and get fewest
 MOST_POOLED = 16_000_000  # keys
@@ -33,11 +33,11 @@ class PooledStart:
         context: Context,
     ) -> None:
         self._points, self._sites, self._context = points, sites, context
-        everyone = points.rows if _is_plain(points) else positions_in(points, slice(None))
+        everyone = positions_in(points, slice(None))
         self._everyone, self.masses = Places(points, everyone), np.empty(len(weights))
         self._all_sites = sites and Places(points, positions_in(sites, slice(None)))
         keys = Places(points, given).ranked(points, context).key * points.unit
-        key, choice = np.minimum(keys, 1e37).astype(np.float32), np.zeros(1, CHOICE)
+        key, choice = np.minimum(keys, FARTHEST).astype(np.float32), np.zeros(1, CHOICE)
         choice["chosen"] = len(given)
         self._state = PooledSeeding(
             points.metric,
@@ -61,7 +61,7 @@ class PooledStart:
         wanted = min(done, len(state.site) - done + 1) * (trials + 1)
         most = min(POOL_SIZES[1], MOST_POOLED // n, int(MOST_POOL_WORK / n / d))
         size = min(max(min(wanted, most), POOL_SIZES[0]), n)
-        if state.rule == FARTHEST:
+        if state.rule == seeding.FARTHEST:
             drawn = np.argpartition(masses, n - size)[n - size :]
             need = np.full(size, masses[drawn].min())
         else:
@@ -81,7 +81,3 @@ class PooledStart:
         keys = self._all_sites.table(self._points, points, self._context)
         keys[:, self._state.taken] = np.inf
         return keys.argmin(axis=1)
-
-
-def _is_plain(cloud: Cloud) -> bool:
-    return cloud.rows.dtype == np.float64 and not len(cloud.factor)

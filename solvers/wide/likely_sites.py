@@ -6,6 +6,8 @@ from locant.instances.model import Array
 from locant.solvers.core.blocks import Block, Places, positions_in
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
+from locant.solvers.core.partitioning import stable_order
+from locant.solvers.kernels.cloud import FARTHEST
 from locant.solvers.kernels.lanes import padded
 from locant.solvers.kernels.screening import Jury, judge
 from locant.solvers.kernels.space import COSINE, SPHERICAL, SQEUCLIDEAN
@@ -35,10 +37,9 @@ def near_means(problem: WideProblem, means: Array, most: float, context: Context
 def in_turns(groups: Array, values: Array) -> Array:
     """An order: the least value of each group, then the second least of each, and so on."""
     order, sizes = np.argsort(values), np.bincount(groups)
-    short = groups[order].astype(np.min_scalar_type(len(sizes)))  # a short key sorts by radix
-    order = order[np.argsort(short, kind="stable")]
+    order = order[stable_order(groups[order], len(sizes))]
     ranks = np.arange(len(order)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    return order[np.argsort(ranks.astype(np.min_scalar_type(sizes.max())), kind="stable")]
+    return order[stable_order(ranks, sizes.max())]
 
 
 def screened(
@@ -62,7 +63,7 @@ def screened(
         sample.costs(second),
     )
     reach = np.full((1, padded(len(points))), -np.inf, np.float32)
-    reach[0, : len(points)] = np.minimum(second * cloud.unit, 1e37)
+    reach[0, : len(points)] = np.minimum(second * cloud.unit, FARTHEST)
     loss = np.bincount(nearest, weights * (second_cost - first_cost), problem.p)
     loss[: problem.fixed] = np.inf
     # In a sample, the site's own point would count for all those that it stands for.

@@ -9,6 +9,7 @@ from locant.solvers.core.blocks import Block, Places
 from locant.solvers.core.clock import in_parts
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
+from locant.solvers.core.partitioning import stable_order
 from locant.solvers.kernels.halving import halve
 from locant.solvers.kernels.locate import SHORTEST_MEAN
 from locant.solvers.kernels.space import SPHERICAL
@@ -86,7 +87,7 @@ def _neighbours(means: Means, context: Context) -> tuple[Array, Array]:
 
 def _halved(means: Means, context: Context) -> tuple[Array, Array]:
     state, cloud, (p, d) = means.state, means.problem.points, means.state.position.shape
-    members = np.argsort(state.label.astype(np.min_scalar_type(p)), kind="stable")  # by radix
+    members = stable_order(state.label, p)
     starts = np.append(0, np.cumsum(np.bincount(state.label, minlength=p)))
     gains, halves, salt = np.empty(p), np.empty((p, 2, d)), int(context.rng.integers(1 << 62))
     parts = min(min(len(members), MOST_JUDGED * p) * d // PART_WORK + 1, p)

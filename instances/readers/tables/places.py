@@ -12,6 +12,7 @@ from locant.instances.readers.source import Labels, Naming, Source
 from locant.instances.readers.tables.categories import MIXED_METRICS, coded, has_categories
 from locant.instances.readers.tables.columns import find_roles
 from locant.instances.readers.tables.coordinates import (
+    AXES,
     Coordinates,
     find_coordinates,
     in_system_of,
@@ -29,7 +30,7 @@ from locant.instances.readers.tables.naming import (
 from locant.instances.readers.tables.numbers import Numbers
 from locant.instances.readers.tables.table import Table
 
-_ROLES = ("id", "name", "lat", "lon", "x", "y", "z", *QUANTITIES, "fixed")
+_ROLES = ("id", "name", *AXES, *QUANTITIES, "fixed")
 
 
 class Places(NamedTuple):
@@ -70,9 +71,8 @@ def points_source(table: Table, sites: Table | None, reading: Reading) -> Source
     with about(reading.sites_name if sites is not None else None):
         if sites is not None and not categories:
             arrays.append(in_system_of(points.where, own.where, own.positions(), notes))
-        site_naming = own.naming if sites is not None else None
-        capacities = own.quantity("capacity")
-        fixed = fixed_rows(own.table, own.naming, reading)
+        site_naming, capacities = own.naming, own.quantity("capacity")
+        fixed = fixed_rows(own.table, site_naming, reading)
     data = Data(
         points=arrays[0],
         candidates=arrays[1] if sites is not None else None,
@@ -82,12 +82,14 @@ def points_source(table: Table, sites: Table | None, reading: Reading) -> Source
         fixed=fixed,
     )
     axes = points.where.axes or tuple(points.table.header[k] for k in points.columns)
-    naming, system = points.naming, points.where.system
+    system = points.where.system
     if categories:  # the codes say nothing, so the columns themselves go with the answer
         naming = naming_of(points.table, points.roles, set())
+    else:
+        naming = site_naming if sites is None else points.naming
     labels = Labels(
         naming,
-        site_naming or naming,
+        naming if sites is None else site_naming,
         () if categories else axes,
         unit=system and system.unit,
         system=system,
@@ -102,9 +104,7 @@ def read_places(
     """A table that is `joined` to costs needs no coordinates, and has no features."""
     where = find_coordinates(table, chosen, reading.crs)
     by_shapes = where.shapes is not None
-    wanted = tuple(
-        role for role in _ROLES if not (by_shapes and role in ("lat", "lon", "x", "y", "z"))
-    )
+    wanted = tuple(role for role in _ROLES if not (by_shapes and role in AXES))
     roles = find_roles(table, chosen, wanted)
     columns, mixed = list(where.columns), reading.metric in MIXED_METRICS
     if not columns and not joined:
