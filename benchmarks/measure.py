@@ -90,16 +90,19 @@ def shuffled(instance: Instance, seed: int) -> Instance:
     """The same points in another order, but for seed 0."""
     if not seed:
         return instance
-    order = np.random.default_rng(seed).permutation(instance.n)
-    matrix = None if instance.costs is None else instance.costs[np.ix_(order, order)]
+    rng, prices = np.random.default_rng(seed), instance.opening_costs
+    order = rng.permutation(instance.n)
+    sites = order if instance.m == instance.n else rng.permutation(instance.m)
+    matrix = None if instance.costs is None else instance.costs[np.ix_(order, sites)]
     rows = {name: getattr(instance, name) for name in ("points", "weights", "demands")}
     rows = {name: array[order] for name, array in rows.items() if array is not None}
-    return replace(instance, costs=matrix, **rows)
+    prices = prices[sites] if instance.opening_by_site else prices
+    return replace(instance, costs=matrix, opening_costs=prices, **rows)
 
 
 def gap(instance: Instance, objective: float) -> float:
     """Percent above the published value."""
-    value = published(instance.digest, instance.problem, instance.metric, instance.p)
+    value = published(instance)
     return 100 * (objective / value.value - 1)
 
 

@@ -13,6 +13,11 @@ initial: null
 capacity: null
 min_load: null
 balanced: false
+opening_cost: null
+max_distance: null
+unserved_cost: null
+radius: null
+coverage: null
 candidates: null
 fixed: null
 columns: {}

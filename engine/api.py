@@ -12,6 +12,8 @@ from locant.export.input_rows import by_input_rows
 from locant.instances.arguments import source_of
 from locant.instances.model.feasibility import check_feasibility
 from locant.instances.model.metrics import metric_named
+from locant.instances.readers.asking import Asked
+from locant.instances.readers.reading import opening_rule
 from locant.instances.readers.units import in_units
 from locant.plan.methods import builtin_target, chooses_p
 from locant.plan.options import Options
@@ -38,6 +40,11 @@ def solve(
     capacity: Any = None,
     min_load: float | None = None,
     balanced: bool = False,
+    opening_cost: Any = None,
+    max_distance: float | None = None,
+    unserved_cost: float | None = None,
+    radius: float | None = None,
+    coverage: float | None = None,
     candidates: Any = None,
     fixed: Any = None,
     columns: Mapping[str, Any] | None = None,
@@ -70,9 +77,10 @@ def solve(
             costs from points to sites, where infinity is unreachable, or a condensed vector from
             SciPy's `pdist`. Or a Polars, pandas or GeoPandas frame, a path, or a name from the
             catalogue.
-        p: The number of centers, the fixed ones included. A benchmark file has its own.
-        problem: `pmedian` (k-medoids), `kmeans`, `weber`, `kmedians`, `cpmp` or `cccp`. By default
-            `pmedian`, or `cpmp` if there are limits on loads.
+        p: The number of centers, the fixed ones included. A benchmark file has its own. With
+            opening costs and no p, the solver chooses it.
+        problem: `pmedian` (k-medoids), `kmeans`, `weber`, `kmedians`, `cpmp`, `cccp`, `pcenter`,
+            `maxcover` or `setcover`. By default `pmedian`, or `cpmp` if there are limits on loads.
         metric: `euclidean`, `euclidean_floor`, `sqeuclidean`, `manhattan`, `haversine`, `angular`,
             `cosine`, `hamming`, `jaccard`, `gower`, `sqhaversine` or `precomputed`; or SciPy's
             `cityblock`. By default the data's, or the problem's first.
@@ -82,6 +90,13 @@ def solve(
             name.
         min_load: The least demand that a center must serve.
         balanced: Whether clusters must differ in size by at most one.
+        opening_cost: What an open center adds to the objective: a number, an array by site, or a
+            column's name.
+        max_distance: No point is served from farther away.
+        unserved_cost: What a point costs for each unit of its weight, if it is left unserved. Its
+            label is then -1.
+        radius: The distance that a center covers. With any problem it gives `Solution.coverage`.
+        coverage: The share of the weight that `setcover` must cover. By default all.
         candidates: The sites, where they are not the points: an (m, d) array, a frame or a path.
         fixed: Centers that stay open: indices of sites, a mask, ids as text or a column's name; or,
             where centers may stand anywhere, (f, d) positions.
@@ -120,16 +135,19 @@ def solve(
         (4.0, [3, 1], [1, 1, 1, 0])
     """
     metric = None if metric is None else metric_named(metric)
+    code = builtin_target(solver)
+    settings = dict(settings or {}) | ({} if bound is None else {"bound": bound})
+    own_choice = chooses_p(code, settings)
     keys = {"costs": costs, "crs": crs, "unreachable": unreachable, "missing": missing}
+    keys["opening"] = opening_rule(opening_cost, has_p=own_choice or p is not None)
     source = source_of(
-        points, metric, weights, demands, capacity, candidates, fixed, columns, **keys
+        points, metric, weights, demands, capacity, candidates, fixed, columns, opening_cost, **keys
     )
     source = in_units(source.scaled(scale, metric), metric, units, detour)
     source = source.limited(None, min_load, balanced)
+    source = source.asking(opening_cost, Asked(max_distance, unserved_cost, radius, coverage))
     initial = source.labels.sites.among_kept(initial)
-    code = builtin_target(solver)
-    settings = dict(settings or {}) | ({} if bound is None else {"bound": bound})
-    if p is None and chooses_p(code, settings):
+    if p is None and own_choice:
         p = min(source.data.n, source.data.m)
     instance = source.pose(problem, metric, p)
     check_feasibility(instance, source.labels.points.name_of)

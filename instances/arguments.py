@@ -27,6 +27,7 @@ def source_of(
     candidates: Any,
     fixed: Any,
     columns: Mapping[str, Any] | None,
+    opening_cost: Any = None,
     **keys: Any,
 ) -> Source:
     """A quantity is an array or a column's name. Fixed sites are indices, ids or positions.
@@ -45,6 +46,7 @@ def source_of(
     if keys.get("crs") is not None:
         keys["crs"] = str(keys["crs"])  # it may be a code, or pyproj's object
     roles = {**(columns or {}), **named}
+    roles |= {"opening_cost": opening_cost} if isinstance(opening_cost, str) else {}
     reading = Reading(roles, candidates if tabled else None, ids, metric, **keys)
     source = _read(points, reading, weights)
     rows, sites = source.labels.points, source.labels.sites

@@ -34,9 +34,8 @@ class _Order(NamedTuple):
     items: bytes
     seconds_left: float
     in_pieces: bool
-    questions: list[
-        tuple[str, str, int] | None
-    ]  # for a piece that is the run's data: how to pose it
+    # For a piece that is the run's data: how to pose it.
+    questions: list[tuple[str, str, int | None] | None]
 
 
 class _Batch(NamedTuple):
@@ -98,7 +97,7 @@ class Fanout:
         in_pieces = type(shared) is tuple and len(shared) <= MOST_PIECES
         pieces = shared if in_pieces else [shared]
         references = self._put(pieces)
-        questions = [(v.problem, v.metric, v.p) if id(v) in self._own else None for v in pieces]
+        questions = [v.question if id(v) in self._own else None for v in pieces]
         ordered: deque[Any] = deque()
         running: list[Any] = []
         drawn = 0

@@ -11,19 +11,20 @@ from locant.instances.catalogue.published import published
 from locant.instances.errors import InfeasibleError, InputError, MismatchError, about, unknown
 from locant.instances.model.feasibility import check_feasibility
 from locant.instances.model.metrics import metric_named
-from locant.instances.readers.reading import Reading
+from locant.instances.readers.asking import Asked
+from locant.instances.readers.reading import Reading, opening_rule
 from locant.instances.readers.source import Source
 from locant.instances.readers.units import in_units
 from locant.plan.blocks import Block
 from locant.plan.grammar import MOST_VALUES
 from locant.plan.methods import chooses_p, find_method
-from locant.plan.request import AXES, READING, Request
+from locant.plan.request import ASKING, AXES, READING, Request
 from locant.plan.run_sets import Plan, RunSet, check_seed
 from locant.plan.run_spec import RunSpec, make_spec
 from locant.solvers.core.context import Budget
 from locant.solvers.core.settings import build, require, setting_types
 
-_GIVEN = ("initial", "capacity", "min_load", "balanced", *READING)
+_GIVEN = ("initial", "capacity", "min_load", "balanced", *ASKING, *READING)
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,11 @@ class _Question:
     capacity: float | None = None
     min_load: float | None = None
     balanced: bool = False
+    opening_cost: float | str | list[float] | None = None
+    max_distance: float | None = None
+    unserved_cost: float | None = None
+    radius: float | None = None
+    coverage: float | None = None
     candidates: str | None = None
     encoding: str | None = None
     scale: str | None = None
@@ -111,8 +117,10 @@ class _Expansion:
         if question.instance is None:
             raise InputError("no instance is given: add instance=<name or file>, or +experiment=")
         name, budget = str(question.instance), build(Budget, _under("budget.", values), "budget.")
-        source, settings, p = self._source(question, values), _under("solver.", values), question.p
-        if p is None and chooses_p(target, settings):
+        settings, p = _under("solver.", values), question.p
+        own_choice = chooses_p(target, settings)
+        source = self._source(question, values, has_p=own_choice or p is not None)
+        if p is None and own_choice:
             p = min(source.data.n, source.data.m)
         try:
             with about(name):
@@ -130,16 +138,20 @@ class _Expansion:
             given = {key: values[key] for key in keys if values[key] is not None}
             if not question.balanced:
                 del given["balanced"]
-            value = published(spec.digest, spec.problem, spec.metric, spec.p)
+            if instance.any_p:
+                given["p"] = None  # since a run's row holds the number that was chosen
+            value = published(instance)
             self._run_sets[spec] = RunSet(name, instance, spec, value, source.labels, given)
         self._run_sets[spec].seeds.update(seeds)
 
-    def _source(self, question: _Question, values: dict[str, Any]) -> Source:
+    def _source(self, question: _Question, values: dict[str, Any], has_p: bool) -> Source:
         """Each file is read once for each way of reading it."""
         name, fixed, sheet = str(question.instance), values["fixed"], values["sheet"]
         metric = question.metric and metric_named(question.metric)
+        columns, opening = _under("columns.", values), question.opening_cost
+        columns |= {"opening_cost": opening} if isinstance(opening, str) else {}
         reading = Reading(
-            {role: own for role, own in _under("columns.", values).items() if own is not None},
+            {role: own for role, own in columns.items() if own is not None},
             question.candidates,
             fixed if fixed is None or isinstance(fixed, list) else [fixed],
             # The other metrics all say the same of a table: that it holds points.
@@ -152,6 +164,7 @@ class _Expansion:
             None if question.crs is None else str(question.crs),
             question.unreachable,
             question.missing,
+            opening_rule(opening, has_p),
         )
         file, limits = (
             repr((name, reading)),
@@ -160,10 +173,11 @@ class _Expansion:
         if file not in self._files:
             self._files[file] = load_source(name, reading)
         measures = (metric, question.units, question.detour)
-        if (key := repr((file, limits, question.scale, *measures))) not in self._sources:
+        asked = (opening, Asked(*(getattr(question, key) for key in Asked._fields)))
+        if (key := repr((file, limits, question.scale, *measures, *asked))) not in self._sources:
             with about(name):
                 source = in_units(self._files[file].scaled(question.scale, metric), *measures)
-                self._sources[key] = source.limited(*limits)
+                self._sources[key] = source.limited(*limits).asking(*asked)
             self._notes.update(dict.fromkeys(f"{name}: {note}" for note in source.notes))
         return self._sources[key]
 

@@ -29,7 +29,7 @@ def initial_centers(instance: Instance, given: Any) -> Array:
     known = {repr(center) for center in np.asarray(fixed, np.float64).tolist()}
     free = [repr(center) not in known for center in chosen.astype(np.float64).tolist()]
     centers = np.concatenate([fixed, chosen[free]], dtype=np.float64)
-    if len(centers) != instance.p:
+    if len(centers) != instance.p and not (instance.any_p and 0 < len(centers) < instance.p):
         among = ", counting the fixed ones" if len(fixed) else ""
         raise InputError(f"initial: there are {len(centers)} centers{among}, and p={instance.p}")
     return centers
@@ -80,7 +80,7 @@ def _read(instance: Instance, name: str) -> Any:
 
     results = StoredTables(folder)
     runs = results.runs.filter(pl.col("run_id").str.starts_with(run_id), digest=instance.digest)
-    runs = runs.filter(status="ok", p=instance.p)
+    runs = runs.filter(status="ok", **({} if instance.any_p else {"p": instance.p}))
     # A run on the same problem comes first, and then the cheapest.
     other = (pl.col("problem") != instance.problem) | (pl.col("metric") != instance.metric)
     best = (

@@ -26,6 +26,7 @@ READING = (
     "units",
     "detour",
 )
+ASKING = ("opening_cost", "max_distance", "unserved_cost", "radius", "coverage")
 AXES = (
     "instance",
     "problem",
@@ -37,6 +38,7 @@ AXES = (
     "capacity",
     "min_load",
     "balanced",
+    *ASKING,
     *READING,
     "budget.seconds",
     "budget.iterations",

@@ -23,7 +23,7 @@ class RunSpec:
     digest: str
     problem: str
     metric: str
-    p: int
+    p: int | None  # None: the solver chooses it
     solver: str
     target: str
     settings: str  # JSON
@@ -56,7 +56,10 @@ class RunSpec:
         if self.initial is None:
             return None
         values = np.frombuffer(self.initial)
-        return values.astype(np.int64) if instance.discrete else values.reshape(self.p, -1)
+        if instance.discrete:
+            return values.astype(np.int64)
+        assert instance.points is not None
+        return values.reshape(-1, instance.points.shape[1])
 
     def run_id(self, seed: int) -> str:
         return hashlib.sha256(f"{self._identity}{seed}".encode()).hexdigest()[:20]
@@ -89,8 +92,8 @@ def make_spec(
     method.check(solver, instance, built, initial is not None)
     start = None if initial is None else initial_centers(instance, initial).tobytes()
     text = json.dumps(asdict(built), sort_keys=True)
-    question = (instance.digest if stored else "", instance.problem, instance.metric, instance.p)
-    return RunSpec(*question, solver, target, text, budget, start)
+    digest = instance.digest if stored else ""
+    return RunSpec(digest, *instance.question, solver, target, text, budget, start)
 
 
 def _set_only(values: dict[str, Any]) -> dict[str, Any]:

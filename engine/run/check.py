@@ -8,6 +8,7 @@ import numpy as np
 from locant.instances.model import Array, Instance
 from locant.instances.model.distances import nearest_centers
 from locant.instances.model.evaluation import (
+    UNSERVED,
     Assignment,
     check_constraints,
     check_fixed,
@@ -29,15 +30,17 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
     """The solution with the recomputed objective, and with centers wherever it names sites."""
     require(isinstance(solution, Solution), f"it is a {type(solution).__name__}, not a Solution")
     curve = tuple(_check_alternative(instance, alternative) for alternative in solution.curve)
-    if any_p:
+    if any_p or instance.any_p:
         instance = _with_own_p(instance, solution)
-    labels = checked_indices("labels", solution.labels, instance.n, instance.p)
+    least = 0 if instance.serves_all else UNSERVED
+    labels = checked_indices("labels", solution.labels, instance.n, instance.p, least)
     answer = Assignment(labels, *checked_centers(instance, solution))
     check_constraints(instance, answer)
-    objective = objective_of(instance, point_costs(instance, answer))
+    objective = objective_of(instance, answer)
     slack = TOLERANCE * objective
     if not abs(solution.objective - objective) <= slack:
-        slack += objective_of(instance, _rounding(instance, answer))
+        errors = (_rounding(instance, answer), np.zeros(instance.n))
+        slack += np.subtract(*(objective_of(instance, answer, costs) for costs in errors))
     require(
         abs(solution.objective - objective) <= slack,
         f"it claims to cost {solution.objective!r}, and costs {objective!r}",
@@ -54,8 +57,9 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
 
 def _with_own_p(instance: Instance, answer: Solution | Alternative) -> Instance:
     own = own_centers(instance, answer)
-    counted = own is not None and 1 <= len(own) <= instance.p
-    require(counted, f"it has not 1 to {instance.p} centers")
+    least = 1 if instance.fixed is None else len(instance.fixed)
+    counted = own is not None and least <= len(own) <= instance.p
+    require(counted, f"it has not {least} to {instance.p} centers")
     return instance.pose(instance.problem, instance.metric, len(own))
 
 
@@ -64,7 +68,7 @@ def _check_alternative(instance: Instance, alternative: Alternative) -> Alternat
     centers, index = checked_centers(instance, alternative)
     answer = Assignment(nearest_centers(instance, centers, index), centers, index)
     check_fixed(instance, answer)
-    return Alternative(objective_of(instance, point_costs(instance, answer)), centers, index)
+    return Alternative(objective_of(instance, answer), centers, index)
 
 
 def _rounding(instance: Instance, answer: Assignment) -> Array:

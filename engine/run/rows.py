@@ -32,7 +32,7 @@ def to_tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
 def run_row(run_set: RunSet, outcome: Outcome) -> dict[str, Any]:
     spec, solution = run_set.spec, outcome.solution
     p = _count(solution) if solution else spec.p
-    best_known = run_set.published.value if run_set.published and p == spec.p else None
+    best_known = run_set.published.value if run_set.published and spec.p in (p, None) else None
     gap = 100 * (solution.objective / best_known - 1) if solution and best_known else None
     return {
         "run_id": spec.run_id(outcome.seed),

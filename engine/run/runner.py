@@ -15,6 +15,7 @@ from locant.instances.model.feasibility import check_feasibility
 from locant.plan.methods import is_builtin
 from locant.plan.run_spec import RunSpec
 from locant.run.check import TOLERANCE, check
+from locant.run.flat_opening import with_constant, without_constant
 from locant.run.outcome import Outcome
 from locant.solvers.core.context import Context, Executor, run_inline
 from locant.solvers.core.threads import working_on
@@ -35,12 +36,14 @@ def perform(
     initial = spec.initial_centers(instance)
     if not is_builtin(spec.target):
         instance, threads = instance.in_double, 1
+    asked, constant = without_constant(instance)
     with working_on(threads) as team:
         executor = team if team and executor is run_inline else executor
         cpu_before = time.process_time()
-        context = Context(np.random.SeedSequence(seed), spec.budget, executor, instance, initial)
+        context = Context(np.random.SeedSequence(seed), spec.budget, executor, asked, initial)
         context.threads = team
-        answer = method.solve(instance, settings, context)
+        with context.adding(constant):
+            answer = with_constant(method.solve(asked, settings, context), constant)
         seconds, cpu_seconds = context.seconds, time.process_time() - cpu_before
         stop_reason = context.stop_reason()
     solution = check(instance, answer, method.chooses_p(settings))

@@ -41,7 +41,8 @@ def kinds_of(run_sets: Iterable[RunSet]) -> list[RunSet]:
 
     def kind(run_set: RunSet) -> tuple[object, ...]:
         points, spec = run_set.data.points, run_set.spec
-        size = (run_set.data.n.bit_length(), spec.p.bit_length()) if run_set.data.n > 2000 else None
+        n = run_set.data.n
+        size = (n.bit_length(), (spec.p or 0).bit_length()) if n > 2000 else None
         wide = points is not None and points.shape[1] >= LEAST_WIDE
         form = (
             (run_set.data.n, spec.p, spec.metric, run_set.data.candidates is None) if wide else ()
@@ -49,6 +50,7 @@ def kinds_of(run_sets: Iterable[RunSet]) -> list[RunSet]:
         return (
             spec.target,
             spec.problem,
+            run_set.pose().constraints,
             size,
             form,
             points is not None and (points.shape[1], points.dtype),

@@ -12,6 +12,7 @@ from locant.instances.cache import cache_root
 from locant.instances.catalogue.generators import generate
 from locant.instances.errors import InputError, unknown
 from locant.instances.readers import read, with_sites
+from locant.instances.readers.asking import Asked
 from locant.instances.readers.content import plain_name
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
@@ -29,6 +30,7 @@ class Entry:
     problem: str = "pmedian"
     metric: str | None = None
     p: int | None = None
+    radius: float | None = None
     part: int | None = None  # which problem, in a file of several
     url: str | None = None  # with {file} for the file's name
     page: str | None = None  # where to look, if there is no direct address
@@ -119,4 +121,4 @@ def _load_path(path: Path, part: int | None, reading: Reading) -> Source:
 def _with_defaults(source: Source, entry: Entry) -> Source:
     metric, p = entry.metric or source.metric, entry.p or source.p
     problem = entry.problem if source.problem == "pmedian" else source.problem
-    return replace(source, problem=problem, metric=metric, p=p)
+    return replace(source, problem=problem, metric=metric, p=p, asked=Asked(radius=entry.radius))

@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 
 from locant.instances.catalogue.names import entries
+from locant.instances.model import Instance
+from locant.instances.model.problems import find_problem
 
 
 @dataclass(frozen=True)
@@ -15,18 +17,23 @@ class Published:
     source: str
 
 
-def published(digest: str, problem: str, metric: str, p: int) -> Published | None:
-    return _values().get((digest, problem, metric, p))
+def published(instance: Instance) -> Published | None:
+    """A value that depends on a radius holds for the catalogue's."""
+    if instance.radius is None:
+        return _values().get((instance.digest, *instance.question, None))
+    radius = float(instance.radius[0]) if find_problem(instance.problem).covers else None
+    return _values().get((instance.changed(radius=None).digest, *instance.question, radius))
 
 
 @cache
-def _values() -> dict[tuple[str, str, str, int], Published]:
+def _values() -> dict[tuple[str, str, str, int | None, float | None], Published]:
     text = (Path(__file__).parents[1] / "data" / "published.toml").read_text("utf-8")
-    return {
-        (entries()[name].digest, table["problem"], table["metric"], int(p)): Published(
-            float(value), table["status"], table["source"]
-        )
-        for table in tomllib.loads(text)["table"]
-        for name, values in table["values"].items()
-        for p, value in values.items()
-    }
+    found = {}
+    for table in tomllib.loads(text)["table"]:
+        for name, values in table["values"].items():
+            entry = entries()[name]
+            for p, value in values.items():
+                question = (table["problem"], table["metric"], None if p == "any" else int(p))
+                own = Published(float(value), table["status"], table["source"])
+                found[entry.digest, *question, entry.radius] = own
+    return found

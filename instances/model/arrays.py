@@ -1,6 +1,6 @@
 """The values that an instance's arrays may hold."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -26,15 +26,11 @@ def row_blocks(n: int, d: int, least: int = 1) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, n, step))
 
 
-def with_unreachable(
-    costs: Array, weights: Array | None, name_of: Callable[[int], str] = str
-) -> dict[str, Array]:
+def with_unreachable(costs: Array, weights: Array | None) -> dict[str, Array]:
     """Fields of `Data` in which an infinite cost is a finite one that no good solution can bear."""
     missing = np.isposinf(costs)
     if costs.ndim != 2 or not missing.any():
         return {"costs": costs}
-    if len(stranded := np.flatnonzero(missing.all(axis=1))):
-        raise InputError(f"no site reaches the point {name_of(stranded[0])}")
     share = np.ones(len(costs)) if weights is None else np.asarray(weights, np.float64)
     ratio = share.sum() / share[share > 0].min(initial=np.inf)
     penalty = (

@@ -29,6 +29,17 @@ def nearest_centers(instance: Instance, centers: Array | None, index: Array | No
     return nearest_rows(instance.metric, instance.points, centers)
 
 
+def distances_to_sites(instance: Instance) -> Array:
+    """(n,) each point's distance from the nearest of all the sites."""
+    if instance.costs is not None:
+        return instance.costs.min(axis=1)
+    if instance.candidates is None:
+        return np.zeros(instance.n)
+    assert instance.points is not None
+    arguments = (instance.metric, instance.points, instance.candidates)
+    return distances_from(*arguments, nearest_rows(*arguments))
+
+
 def nearest_rows(metric: str, a: Array, b: Array) -> Array:
     """For each row of `a`, the nearest row of `b`."""
     if (as_norm := METRICS[metric].as_norm) is None:

@@ -13,6 +13,7 @@ from locant.instances.model.distances import distances_from
 from locant.instances.model.instance import Instance
 
 LOAD_TOLERANCE = 1e-9
+UNSERVED = -1  # a label
 
 
 class InvalidSolutionError(Exception):
@@ -30,11 +31,12 @@ def require(holds: Any, fault: str) -> None:
         raise InvalidSolutionError(f"the solver's answer is invalid: {fault}")
 
 
-def checked_indices(name: str, values: Any, count: int, limit: int) -> Array:
+def checked_indices(name: str, values: Any, count: int, limit: int, least: int = 0) -> Array:
     array = np.asarray(values)
     require(array.shape == (count,), f"{name} has shape {array.shape}, not ({count},)")
     require(array.dtype.kind in "iu", f"{name} does not hold integers")
-    require(array.min() >= 0 and array.max() < limit, f"{name} is not within 0..{limit - 1}")
+    within = array.min() >= least and array.max() < limit
+    require(within, f"{name} is not within {least}..{limit - 1}")
     return array.astype(np.int64)
 
 
@@ -57,17 +59,38 @@ def checked_centers(instance: Instance, answer: Any) -> tuple[Array | None, Arra
 
 
 def point_costs(instance: Instance, answer: Any, metric: str | None = None) -> Array:
-    """(n,) each point's unweighted distance from its center."""
+    """(n,) each point's unweighted distance from its center; 0 if it has none."""
     labels, points, centers = answer.labels, instance.points, answer.centers
     if instance.costs is not None:
-        return instance.costs[np.arange(instance.n), answer.center_index[labels]]
-    assert points is not None
-    return distances_from(metric or instance.metric, points, centers, labels)
+        costs = instance.costs[np.arange(instance.n), answer.center_index[labels]]
+    else:
+        assert points is not None
+        costs = distances_from(metric or instance.metric, points, centers, labels)
+    costs[labels == UNSERVED] = 0.0
+    return costs
 
 
-def objective_of(instance: Instance, costs: Array) -> float:
-    """From each point's distance (n,)."""
-    return OBJECTIVES[problems.find_problem(instance.problem).objective](_weights(instance), costs)
+def covered(instance: Instance, labels: Array, costs: Array) -> Array:
+    """(n,) whether each point is within the radius of its center."""
+    return (costs <= instance.farthest(instance.radius)) & (labels != UNSERVED)
+
+
+def cost_parts(instance: Instance, answer: Any, costs: Array | None = None) -> dict[str, float]:
+    """The terms that the objective sums, by name. `costs` are the `point_costs`, if at hand."""
+    costs = point_costs(instance, answer) if costs is None else costs
+    objective = problems.find_problem(instance.problem).objective
+    parts = OBJECTIVES[objective](instance, answer.labels, costs)
+    if instance.opening_costs is not None or objective == problems.SITES_NEEDED:
+        sites = answer.center_index if instance.discrete else np.zeros(len(answer.centers), int)
+        parts["opening"] = float(instance.site_costs[sites].sum())
+    if instance.unserved_cost is not None:
+        left = instance.point_weights[answer.labels == UNSERVED].sum()
+        parts["unserved"] = float(instance.unserved_cost[0] * left)
+    return parts
+
+
+def objective_of(instance: Instance, answer: Any, costs: Array | None = None) -> float:
+    return sum(cost_parts(instance, answer, costs).values())
 
 
 def check_constraints(instance: Instance, answer: Assignment) -> None:
@@ -76,8 +99,17 @@ def check_constraints(instance: Instance, answer: Assignment) -> None:
         TESTS[constraint](instance, answer)
 
 
-def _weights(instance: Instance) -> Array:
-    return np.ones(instance.n) if instance.weights is None else instance.weights
+def _total_distance(instance: Instance, labels: Array, costs: Array) -> dict[str, float]:
+    return {"transport": float(np.sum(instance.point_weights * costs))}
+
+
+def _longest_distance(instance: Instance, labels: Array, costs: Array) -> dict[str, float]:
+    stretch = 1.0 if instance.stretch is None else instance.stretch[0]
+    return {"longest": float(stretch * costs.max())}
+
+
+def _uncovered_weight(instance: Instance, labels: Array, costs: Array) -> dict[str, float]:
+    return {"uncovered": float(instance.point_weights[~covered(instance, labels, costs)].sum())}
 
 
 def _loads(instance: Instance, answer: Assignment) -> Array:
@@ -101,11 +133,28 @@ def _check_reach(instance: Instance, answer: Assignment) -> None:
     assert instance.unreachable is not None
     assert instance.costs is not None
     if (left := point_costs(instance, answer) >= instance.unreachable[0]).any():
-        raise NotFoundError(
-            f"no {instance.p} sites were found that reach every point; the best leave out "
-            f"{left.sum()}, the first at index {left.argmax()}. "
-            + sites_needed(instance.costs < instance.unreachable[0], instance.fixed_sites)
-        )
+        require(instance.serves_all, f"point {left.argmax()} cannot reach its center")
+        usable = instance.costs <= instance.farthest(instance.max_distance)
+        raise _too_few(instance, left, "", sites_needed(usable, instance.fixed_sites))
+
+
+def _check_max_distance(instance: Instance, answer: Assignment) -> None:
+    if (left := point_costs(instance, answer) > instance.farthest(instance.max_distance)).any():
+        require(instance.serves_all, f"point {left.argmax()} is served beyond max_distance")
+        advice = "solver=auto says how many it would take"
+        raise _too_few(instance, left, " within max_distance", advice)
+
+
+def _too_few(instance: Instance, left: Array, limit: str, advice: str) -> NotFoundError:
+    return NotFoundError(
+        f"no {instance.p} sites were found that reach every point{limit}; the best leave out "
+        f"{left.sum()}, the first at index {left.argmax()}. {advice}"
+    )
+
+
+def _check_coverage(instance: Instance, answer: Assignment) -> None:
+    left = _uncovered_weight(instance, answer.labels, point_costs(instance, answer))["uncovered"]
+    require(left <= instance.most_uncovered, f"it leaves a weight of {left:g} uncovered")
 
 
 def _check_capacity(instance: Instance, answer: Assignment) -> None:
@@ -128,7 +177,7 @@ def _check_centroids(instance: Instance, answer: Assignment) -> None:
     assert points is not None
     assert centers is not None
     assert fixed is not None
-    pull, weights = np.zeros_like(centers), _weights(instance)
+    pull, weights = np.zeros_like(centers), instance.point_weights
     np.add.at(pull, answer.labels, weights[:, None] * (points - centers[answer.labels]))
     masses = np.bincount(answer.labels, weights, instance.p)
     leeway = 1e-9 * np.ptp(points, axis=0).max() + 1e-12 * np.abs(points).max()
@@ -136,8 +185,11 @@ def _check_centroids(instance: Instance, answer: Assignment) -> None:
         require((fixed == centers[center]).all(axis=1).any(), f"center {center} is no centroid")
 
 
-OBJECTIVES: dict[str, Callable[[Array, Array], float]] = {
-    problems.TOTAL_DISTANCE: lambda weights, costs: float(np.sum(weights * costs)),
+OBJECTIVES: dict[str, Callable[[Instance, Array, Array], dict[str, float]]] = {
+    problems.TOTAL_DISTANCE: _total_distance,
+    problems.LONGEST_DISTANCE: _longest_distance,
+    problems.UNCOVERED_WEIGHT: _uncovered_weight,
+    problems.SITES_NEEDED: lambda instance, labels, costs: {},
 }
 TESTS: dict[problems.Constraint, Callable[[Instance, Assignment], None]] = {
     problems.CANDIDATES: lambda instance, answer: None,  # `center_index` can name no other site
@@ -147,4 +199,8 @@ TESTS: dict[problems.Constraint, Callable[[Instance, Assignment], None]] = {
     problems.MIN_LOAD: _check_min_load,
     problems.BALANCED: _check_balance,
     problems.CENTROIDS: _check_centroids,
+    problems.MAX_DISTANCE: _check_max_distance,
+    problems.COVERAGE: _check_coverage,
+    # These forbid nothing: the objective has their price.
+    **dict.fromkeys((problems.UNSERVED, *problems.OPENING), lambda instance, answer: None),
 }

@@ -5,15 +5,48 @@ from collections.abc import Callable
 import numpy as np
 
 from locant.instances.errors import InfeasibleError
+from locant.instances.model.arrays import Array
+from locant.instances.model.distances import distances_to_sites
 from locant.instances.model.instance import Instance
 
+MOST_NAMED = 5
 _LEEWAY = 1 + 1e-9
 
 
 def check_feasibility(instance: Instance, name_of: Callable[[int], str] = str) -> None:
     """Passing proves nothing: packing can still be impossible. `name_of` gives a point's id."""
-    if instance.capacitated and (reason := _obstacle(instance, name_of)):
+    reason = _out_of_reach(instance, name_of)
+    if reason or (instance.capacitated and (reason := _obstacle(instance, name_of))):
         raise InfeasibleError(f"proved infeasible: {reason}")
+
+
+def _out_of_reach(instance: Instance, name_of: Callable[[int], str]) -> str | None:
+    """With every site open."""
+
+    def some(marked: Array) -> str:
+        points = np.flatnonzero(marked)
+        more = f" and {len(points) - MOST_NAMED:,} more" * (len(points) > MOST_NAMED)
+        return (
+            f"point{'s' * (len(points) > 1)} {', '.join(map(name_of, points[:MOST_NAMED]))}{more}"
+        )
+
+    farthest = instance.farthest(instance.max_distance) if instance.serves_all else np.inf
+    if farthest == np.inf and instance.problem != "setcover":
+        return None
+    nearest = distances_to_sites(instance)
+    if (beyond := nearest > farthest).any():
+        limit = " within max_distance" * (instance.max_distance is not None)
+        return f"no site reaches the {some(beyond)}{limit}"
+    if instance.problem == "setcover":
+        weights = instance.point_weights
+        beyond = (nearest > instance.farthest(instance.radius)) & (weights > 0)
+        if weights[beyond].sum() > instance.most_uncovered:
+            share = np.floor(1e4 * (1 - weights[beyond].sum() / weights.sum())) / 1e4
+            return (
+                f"no site reaches the {some(beyond)} within the radius, so the most that can be "
+                f"asked is coverage={share:g}"
+            )
+    return None
 
 
 def _obstacle(instance: Instance, name_of: Callable[[int], str]) -> str | None:

@@ -19,7 +19,10 @@ from locant.instances.model.arrays import (
     row_blocks,
 )
 from locant.instances.model.metrics import METRICS
-from locant.instances.model.problems import Constraint, find_problem
+from locant.instances.model.problems import OPENING, SERVICE, Constraint, find_problem
+
+SINGLE_VALUES = ("max_distance", "unserved_cost", "radius", "coverage", "stretch")
+RADIUS_TOLERANCE = 1e-9  # so that a distance of just the radius is within it, however it rounds
 
 
 class Terms(NamedTuple):
@@ -48,6 +51,12 @@ class Data:
     unreachable: Array | None = None
     candidates: Array | None = None
     fixed: Array | None = None
+    opening_costs: Array | None = None
+    max_distance: Array | None = None
+    unserved_cost: Array | None = None
+    radius: Array | None = None
+    coverage: Array | None = None
+    stretch: Array | None = None
 
     def __post_init__(self) -> None:
         if (self.points is None) == (self.costs is None):
@@ -56,6 +65,8 @@ class Data:
             self._adopt(name, dimensions=2, signed=True)
         self._adopt("costs", dimensions=2, order="F")  # kernels read one site's costs at a time
         for name in ("weights", "demands", "capacities", "min_load", "balanced", "unreachable"):
+            self._adopt(name, dimensions=1)
+        for name in ("opening_costs", *SINGLE_VALUES):
             self._adopt(name, dimensions=1)
         self._adopt("fixed", dimensions=None, signed=True)
         self._check_shapes()
@@ -110,14 +121,25 @@ class Data:
             known["digest"] = content.hexdigest()[:20]
         return known["digest"]
 
-    def pose(self, problem: str, metric: str, p: int) -> "Instance":
-        """The instance of this data, which shares its arrays."""
+    def pose(self, problem: str, metric: str, p: int | None) -> "Instance":
+        """The instance of this data, which shares its arrays. Without p, the solver chooses it."""
         vars(self).setdefault("_known", {})  # so that all share one digest, once it is computed
         instance = object.__new__(Instance)  # the arrays need no second check
-        vars(instance).update(vars(self), problem=problem, metric=metric, p=p)
+        most = self.m if find_problem(problem).discrete else self.n
+        count = {"p": most if p is None else p, "any_p": p is None}
+        vars(instance).update(vars(self), problem=problem, metric=metric, **count)
         vars(instance).pop("terms", None)
         instance._check_question()
         return instance
+
+    def changed(self, **arrays: Any) -> "Data":
+        """With other values for some of the fields of one dimension. The rest are shared."""
+        data = object.__new__(Data)
+        vars(data).update(self._arrays(), **arrays)
+        for name in arrays:
+            data._adopt(name, dimensions=1)
+        data._check_shapes()
+        return data
 
     @property
     def _rows(self) -> Array:
@@ -163,8 +185,16 @@ class Data:
                 raise InputError(f"there are {len(array)} {name} for {self.n} points")
         if self.weights is not None and not self.weights.any():
             raise InputError("all weights are zero")
-        if self.capacities is not None and len(self.capacities) not in (1, self.m):
-            raise InputError(f"there are {len(self.capacities)} capacities for {self.m} sites")
+        for what, array in (("capacities", self.capacities), ("opening costs", self.opening_costs)):
+            if array is not None and len(array) not in (1, self.m):
+                raise InputError(f"there are {len(array)} {what} for {self.m} sites")
+        for name in SINGLE_VALUES:
+            if (array := getattr(self, name)) is not None and len(array) != 1:
+                raise InputError(f"{name} must be one number")
+        if self.coverage is not None and not 0 < self.coverage[0] <= 1:
+            raise InputError(
+                f"coverage is a share, above 0 and at most 1 as in 0.95, not {self.coverage[0]:g}"
+            )
         for name in ("candidates", "fixed"):
             array = getattr(self, name)
             if array is None or array.ndim == 1:
@@ -194,6 +224,7 @@ class Instance(Data):
         problem: Its name, as for `solve`.
         metric: Likewise.
         p: The number of centers, the fixed ones included.
+        any_p: Whether p is only the most, and the solver chooses the number.
         n: The number of points.
         points: (n, d) coordinates; None if there are `costs`.
         costs: (n, m) the cost of serving each point from each site.
@@ -205,6 +236,13 @@ class Instance(Data):
         unreachable: (1,) a cost this high stands for a pair that cannot be used.
         candidates: (m, d) the sites, where they are not the points.
         fixed: (f,) indices of sites, or (f, d) positions, that stay open.
+        opening_costs: (m,) what each site costs if it is open, or (1,) the same for all.
+        max_distance: (1,) no point is served from farther away. It is in the metric's own unit,
+            and so squared for a squared metric.
+        unserved_cost: (1,) for each unit of weight that has the label -1.
+        radius: (1,) within which a point is covered, in the same unit as `max_distance`.
+        coverage: (1,) the share of the weight that `setcover` must cover; None means all.
+        stretch: (1,) what `pcenter` multiplies its distance by. Elsewhere it is in the weights.
 
     Example:
         >>> instance = locant.Instance(points=[0, 1, 5], problem="weber", metric="euclidean", p=2)
@@ -215,6 +253,7 @@ class Instance(Data):
     problem: str
     metric: str
     p: int
+    any_p: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -231,8 +270,47 @@ class Instance(Data):
     @property
     def constraints(self) -> tuple[Constraint, ...]:
         """Those of its problem that its data imposes."""
-        possible = find_problem(self.problem).constraints
-        return tuple(c for c in possible if c.field is None or getattr(self, c.field) is not None)
+        return tuple(filter(self._imposes, find_problem(self.problem).constraints))
+
+    @property
+    def question(self) -> tuple[str, str, int | None]:
+        """The arguments of `pose`."""
+        return self.problem, self.metric, None if self.any_p else self.p
+
+    @property
+    def opening_by_site(self) -> bool:
+        return self.opening_costs is not None and bool(np.ptp(self.opening_costs))
+
+    @property
+    def site_costs(self) -> Array:
+        """(m,) what each site adds to the objective if it is open."""
+        default = float(self.problem == "setcover")
+        return np.broadcast_to(
+            default if self.opening_costs is None else self.opening_costs, self.m
+        )
+
+    @property
+    def point_weights(self) -> Array:
+        return np.ones(self.n) if self.weights is None else self.weights
+
+    @property
+    def most_uncovered(self) -> float:
+        """The weight that `setcover` may leave beyond the radius, with room for rounding."""
+        rest = 0.0 if self.coverage is None else 1 - float(self.coverage[0])
+        return rest and (rest + 1e-12) * float(self.point_weights.sum())
+
+    @property
+    def serves_all(self) -> bool:
+        """Otherwise a point may have the label -1. A cover leaves out those it cannot reach."""
+        optional = find_problem(self.problem).covers and self.max_distance is None
+        return self.unserved_cost is None and not optional
+
+    def farthest(self, limit: Array | None) -> float:
+        """The longest distance that can be used and is within `max_distance` or `radius`."""
+        most = np.inf if self.unreachable is None else np.nextafter(self.unreachable[0], 0)
+        if limit is not None:
+            most = min(most, limit[0] * (1 + RADIUS_TOLERANCE) + METRICS[self.metric].rounding)
+        return float(most)
 
     @property
     def in_double(self) -> "Instance":
@@ -260,9 +338,14 @@ class Instance(Data):
         sites = self.m if self.discrete or len(capacity) > 1 else self.n
         return Terms(demands, np.broadcast_to(capacity, sites), floor, least, most)
 
+    def _imposes(self, constraint: Constraint) -> bool:
+        value = True if constraint.field is None else getattr(self, constraint.field)
+        return value is not None and value is not False
+
     def _check_question(self) -> None:
         self._check_metric()
         self._check_p()
+        self._check_keys()
         if self.discrete and self.fixed is not None and self.fixed.ndim == 2:
             raise MismatchError(f"{self.problem} takes fixed sites as indices, not as positions")
         if not self.discrete and self.candidates is not None and self.fixed is None:
@@ -272,6 +355,16 @@ class Instance(Data):
             raise MismatchError(f"{self.problem} needs capacity=, min_load= or balanced=true")
         if self.capacitated and not self.discrete and np.unique(self.terms.capacities).size > 1:
             raise MismatchError(f"{self.problem} has no sites, so it takes one capacity for all")
+
+    def _check_keys(self) -> None:
+        kind = find_problem(self.problem)
+        for one in (*SERVICE, *OPENING):
+            if self._imposes(one) and one not in kind.constraints:
+                raise MismatchError(f"{self.problem} does not take `{one.name}`")
+        if kind.covers and self.radius is None:
+            raise MismatchError(f"{self.problem} needs radius=<the distance that a center covers>")
+        if self.coverage is not None and self.problem != "setcover":
+            raise MismatchError(f"{self.problem} does not take `coverage`; problem=setcover does")
 
     def _check_metric(self) -> None:
         accepted = find_problem(self.problem).metrics

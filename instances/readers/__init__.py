@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from locant.instances.errors import InputError, about
-from locant.instances.readers import capacitated, graph, npy, points, tsplib
+from locant.instances.readers import capacitated, graph, npy, opening, points, tsplib
 from locant.instances.readers.content import TABLE_SUFFIXES, plain_name, read_content
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
@@ -20,8 +20,10 @@ READERS: dict[str, Callable[[str], Source]] = {
     "galvao": capacitated.read_galvao,
     "ionosphere": points.read_ionosphere,
     "orlib_graph": graph.read_graph,
+    "orlib_opening": opening.read_orlib,
     "points": points.read_points,
     "tsplib": tsplib.read_tsplib,
+    "ufllib": opening.read_ufllib,
     "weighted_points": points.read_weighted_points,
 }
 
@@ -62,7 +64,7 @@ def read(
 def with_sites(source: Source, reading: Reading) -> Source:
     """Give data that is no table the user's candidates and fixed sites, which go by index."""
     data = source.data
-    if reading.columns:
+    if reading.columns.keys() - (set() if reading.candidates is None else {"opening_cost"}):
         raise InputError("it is not a table, so it has no columns to name")
     for key in ("costs", "crs", "unreachable"):
         if getattr(reading, key) is not None:
@@ -79,6 +81,8 @@ def with_sites(source: Source, reading: Reading) -> Source:
 
 def _detect(text: str) -> str:
     lines = text.lstrip().split("\n", 3)[:3]
+    if opening.looks_like_ufllib(lines):
+        return "ufllib"
     if tsplib.looks_like_tsplib(lines[0]):
         return "tsplib"
     rows = [line.split() for line in lines]
@@ -89,6 +93,8 @@ def _detect(text: str) -> str:
         return "orlib_capacitated"
     if widths[0] == 2 and len(widths) > 1 and all(token.isdigit() for token in rows[0]):
         n, d = map(int, rows[0])
+        if widths[1] == 2 and opening.looks_like_orlib(text, n, d):
+            return "orlib_opening"
         if widths[1] == d > 4 and len(text.split()) == 2 + n * d:
             return "counted_points"
         if widths[1] > 4 or (widths[1] > 2 and n > 2 and len(text.split()) == 2 + 2 * n + n * n):

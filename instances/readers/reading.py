@@ -2,13 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from locant.instances.errors import InputError, unknown
 from locant.instances.readers.tables.roles import ROLES
 from locant.instances.readers.unreachable import check_code
 
-COLUMN_KEYS = (*ROLES, "features")
+COLUMN_KEYS = (*ROLES, "features", "opening_cost")
+
+
+def opening_rule(opening_cost: Any, has_p: bool) -> Literal["taken", "mentioned"] | None:
+    """Release 0.1.0 ignored such a column, so with a p it still counts only if it is named."""
+    return None if opening_cost is not None else "mentioned" if has_p else "taken"
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,8 @@ class Reading:
     crs: str | None = None  # of the files that name none
     unreachable: float | None = None  # the cost that stands for no route
     missing: str | None = None
+    # What becomes of a column whose name says that it holds opening costs.
+    opening: Literal["taken", "mentioned"] | None = None
 
     def __post_init__(self) -> None:
         check_code(self.unreachable)

@@ -9,8 +9,9 @@ import numpy as np
 
 from locant.instances.errors import InputError, MismatchError, unknown
 from locant.instances.model import Array, Data, Instance
-from locant.instances.model.metrics import METRICS, ON_GLOBE, metric_named
-from locant.instances.model.problems import find_problem
+from locant.instances.model.metrics import ON_GLOBE, metric_named
+from locant.instances.model.problems import SYNONYMS, find_problem
+from locant.instances.readers.asking import Asked, check_amount, measured
 
 
 class Naming(NamedTuple):
@@ -84,6 +85,18 @@ class Source:
     notes: tuple[str, ...] = ()  # what the user should know about how it was read
     needs_limits: bool = False  # the user asked for them, so no problem may ignore them
     demand_is_weight: bool = False  # where there are no capacities and no other weights
+    asked: Asked = Asked()  # noqa: RUF009
+
+    def asking(self, opening_cost: Any, asked: Asked) -> "Source":
+        """With the user's own keys. A column of opening costs has been read already."""
+        own = {key: value for key, value in asked.checked()._asdict().items() if value is not None}
+        source = replace(self, asked=self.asked._replace(**own)) if own else self
+        if opening_cost is None or isinstance(opening_cost, str):
+            return source
+        if np.ndim(opening_cost) == 0:
+            check_amount("opening_cost", opening_cost)
+        costs = self.labels.sites.of_kept(opening_cost)
+        return replace(source, data=self.data.changed(opening_costs=costs))
 
     def limited(
         self, capacity: Any = None, min_load: float | None = None, balanced: bool = False
@@ -128,28 +141,29 @@ class Source:
         self, problem: str | None = None, metric: str | None = None, p: int | None = None
     ) -> Instance:
         """The instance, with the source's own choice for whatever is None."""
-        problem = problem or self.problem
+        if problem == "uflp" and self.data.opening_costs is None:
+            raise MismatchError("uflp needs opening_cost=<a number, or a column of the sites>")
+        problem = SYNONYMS.get(str(problem), problem or self.problem)
         kind = find_problem(problem)
         if self.needs_limits and not kind.capacitated:
             other = "cpmp" if kind.discrete else "cccp"
             raise MismatchError(f"{problem} has no limits on loads; problem={other} has")
-        p = self.p if p is None else p
-        if p is None:
-            raise InputError("p is not set: add p=<number of centers>")
+        if problem == "setcover" and p is not None:
+            raise MismatchError("setcover finds the number of centers, so it takes no p")
+        if p is None and problem != "setcover" and self.data.opening_costs is None:
+            if (p := self.p) is None:
+                raise InputError("p is not set: add p=<number of centers>, or opening_cost=")
         data = self.data if kind.capacitated else self._uncapacitated
         metric = metric_named(metric or self._default_metric(problem))
-        if (factor := self.labels.stretch ** (2 if METRICS[metric].unsquared else 1)) != 1:
-            if (key := (kind.capacitated, factor)) not in self._stretched:
-                weights = np.ones(data.n) if data.weights is None else data.weights
-                self._stretched[key] = replace(data, weights=factor * weights)
-            data = self._stretched[key]
-        return data.pose(problem, metric, p)
+        if (key := (problem, metric)) not in self._measured:
+            self._measured[key] = measured(data, self.asked, kind, metric, self.labels.stretch)
+        return self._measured[key].pose(problem, metric, p)
 
     def weighs_by_demand(self, problem: str) -> bool:
         return not find_problem(problem).capacitated and self._uncapacitated is not self.data
 
     @cached_property
-    def _stretched(self) -> dict[tuple[bool, float], Data]:
+    def _measured(self) -> dict[tuple[str, str], Data]:
         return {}
 
     @cached_property

@@ -42,12 +42,24 @@ def read_tsplib(text: str) -> Source:
     if weight_type == "EXPLICIT":
         layout = fields.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
         return Source(Data(costs=_matrix(_section(text, "EDGE_WEIGHT_SECTION"), n, layout)))
+    if fields.get("TYPE") == "MCLP":
+        return _covering(text, n)
     solid = weight_type.endswith("3D") or fields.get("NODE_COORD_TYPE") == "THREED_COORDS"
     numbers = _section(text, "NODE_COORD_SECTION")
     rows = numbers.table(n, 4 if solid else 3, "points")
     numbers.finish(f"{n} points")
     unused = "its DEMAND_SECTION and CAPACITY belong to vehicle routing, and are not used"
     return Source(Data(points=rows[:, 1:]), notes=(unused,) * ("DEMAND_SECTION" in text))
+
+
+def _covering(text: str, n: int) -> Source:
+    """Máximo, Cordeau and Nascimento's form: `lat lon` with no index, and each point's people."""
+    arrays = []
+    for name, width, unsigned in (("NODE_COORD_SECTION", 2, ()), ("DEMAND_SECTION", 1, (0,))):
+        numbers = _section(text, name)
+        arrays.append(numbers.table(n, width, "points", unsigned))
+        numbers.finish(f"{n} points")
+    return Source(Data(points=arrays[0], weights=arrays[1][:, 0]), "maxcover", "haversine")
 
 
 def _section(text: str, name: str) -> Numbers:

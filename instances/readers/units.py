@@ -53,4 +53,5 @@ def in_units(source: Source, metric: str | None, units: str | None, detour: floa
         else:
             stretch *= METRES[own] / METRES[unit]
     labels = labels._replace(unit=unit, stretch=stretch, weights=source.data.weights)
-    return replace(source, labels=labels, notes=notes)
+    radius = source.asked.radius and source.asked.radius * stretch  # the catalogue's
+    return replace(source, labels=labels, notes=notes, asked=source.asked._replace(radius=radius))

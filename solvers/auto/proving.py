@@ -52,7 +52,7 @@ def prove(
 
 def _program(layout: Layout, left: Remainder) -> Program:
     if layout.limits is None:
-        return radius_program(left, layout.p)
+        return radius_program(left, layout)
     return assignment_program(left, layout)
 
 

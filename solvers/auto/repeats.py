@@ -10,6 +10,7 @@ import numpy as np
 
 from locant.instances.model import Array, Data, Instance
 from locant.instances.model.arrays import row_blocks
+from locant.instances.model.instance import SINGLE_VALUES
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.hashing import row_hashes
@@ -35,7 +36,9 @@ class Merged(NamedTuple):
         whole, labels, index = self.whole, solution.labels[self.owner], solution.center_index
         assert whole.points is not None
         assert solution.centers is not None
-        extra = np.delete(np.arange(whole.n), self.kept)[: whole.p - self.instance.p]
+        extra = np.delete(np.arange(whole.n), self.kept)[
+            : 0 if whole.any_p else whole.p - self.instance.p
+        ]
         labels[extra] = self.instance.p + np.arange(len(extra))
         if index is not None and whole.candidates is None:
             index = np.concatenate([self.kept[index], extra])
@@ -73,7 +76,8 @@ def _has_repeats(instance: Instance) -> bool:
 def merge_repeats(instance: Instance) -> Merged | None:
     """For a problem without limits on loads. None if too few points coincide."""
     points, n = instance.points, instance.n
-    if points is None or not _has_repeats(instance):
+    prices_differ = instance.opening_by_site and instance.candidates is None
+    if points is None or prices_differ or not _has_repeats(instance):
         return None
     rows = points != 0 if instance.metric == "jaccard" else points
     hashes = row_hashes(rows)
@@ -91,12 +95,15 @@ def merge_repeats(instance: Instance) -> Merged | None:
     crowded = p < instance.p and instance.fixed is not None and not (on_points and len(fixed))
     if len(kept) > (1 - LEAST_MERGED) * n or crowded or not _are_equal(rows, first):
         return None
+    prices = instance.opening_costs
     smaller = Data(
+        **{name: getattr(instance, name) for name in SINGLE_VALUES},
+        opening_costs=prices[:1] if prices is not None and on_points else prices,
         points=frozen(points[kept]),
         weights=np.bincount(owner, instance.weights),
         candidates=instance.candidates,
         fixed=owner[fixed] if on_points and len(fixed) else instance.fixed,
-    ).pose(instance.problem, instance.metric, p)
+    ).pose(instance.problem, instance.metric, None if instance.any_p else p)
     return Merged(instance, smaller, kept, owner)
 
 

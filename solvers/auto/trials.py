@@ -1,6 +1,7 @@
 """One of `auto`'s tries at a better solution. docs/auto.md explains the choices."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -25,6 +26,8 @@ from locant.solvers.local.hartigan import anneal
 from locant.solvers.local.jumping import candidate_list_search
 from locant.solvers.local.swapping import Swapping, swap_descent
 
+Step = Callable[[Layout, WorkingSet, Placement, int, Context], Placement]
+
 
 def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Found:
     """A solution that is often better than `best`, and otherwise worth crossing with it.
@@ -35,7 +38,7 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Fou
     if shape.condensed_to:
         return Found(_condensed(layout, shape, best, effort, context))
     if shape.kind is Kind.DIVES:
-        return _by_dives(layout, best, effort, context)
+        return by_dives(layout, best, effort, context)
     if shape.kind is Kind.COLUMNS:
         return Found(_by_columns(layout, best, effort, context))
     if shape.kind is Kind.JUMPS:
@@ -46,22 +49,32 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Fou
 
 
 def merged(layout: Layout, one: Placement, other: Placement, context: Context) -> Placement:
+    shape = shape_of(layout)
+    return crossed(layout, one, other, context, shape.kind is Kind.DIVES and not shape.condensed_to)
+
+
+def crossed(
+    layout: Layout, one: Placement, other: Placement, context: Context, by_swaps: bool = True
+) -> Placement:
     """The better of two solutions, with the areas in which the other is better."""
     if other.cost < one.cost:
         one, other = other, one
     with optional(context):
         check_time(context)
-        shape = shape_of(layout)
-        child = cross(one, other, shape.kind is Kind.DIVES, layout.fixed)
+        child = cross(layout, one, other)
         if child is None:
             return one
-        if shape.kind is Kind.DIVES and not shape.condensed_to:
+        if by_swaps:
             return swap_descent(layout, child[0], context)
         return alternation(layout, *child, context)
     return one
 
 
-def _by_dives(layout: Layout, best: Placement, effort: int, context: Context) -> Found:
+def by_dives(
+    layout: Layout, best: Placement, effort: int, context: Context, more: Step | None = None
+) -> Found:
+    """`more` is a step after the dives, whose effort has no limit."""
+    whole_effort, effort = effort, min(effort, len(TRIAL.dives) - 1)
     start = Swapping(layout, best.sites, context=context)
     best = start.descend(context).placement()
     if best.cost == 0 or _has_tried_all(start):
@@ -78,7 +91,11 @@ def _by_dives(layout: Layout, best: Placement, effort: int, context: Context) ->
         for _ in range(TRIAL.dives[effort]):
             if relaxation.bound >= proving_bound(layout, best.cost):
                 break
-            best = merged(layout, _dive(layout, working, context).placement(), best, context)
+            best = crossed(layout, _dive(layout, working, context).placement(), best, context)
+        if more and relaxation.bound < proving_bound(layout, best.cost):
+            best = crossed(
+                layout, more(layout, working, best, whole_effort, context), best, context
+            )
         # Multipliers that an optimal solution agrees with can close the last of the gap exactly.
         service = Swapping(layout, best.sites, context=context).swaps.service
         limits = service["nearest_cost"], service["second_cost"]
@@ -88,7 +105,8 @@ def _by_dives(layout: Layout, best: Placement, effort: int, context: Context) ->
 
 def _has_tried_all(search: Swapping) -> bool:
     """With one free center a descent tries every site, unless rounding could have hidden a gain."""
-    if search.layout.p - search.layout.fixed > 1 or not search.at_minimum:
+    layout = search.layout
+    if layout.p - layout.fixed > 1 or layout.tariff.free or not search.at_minimum:
         return False
     return bool(2 * ROUNDING * search.swaps.service["second_cost"].sum() <= TOLERANCE * search.cost)
 
@@ -154,10 +172,12 @@ def refined(layout: Layout, found: Placement, sweeps: int, context: Context) -> 
 def _dive(layout: Layout, working: WorkingSet, context: Context) -> Swapping:
     """Round the fractional solution, then swap among the working set: at times with annealing."""
     rng = context.rng
-    search = Swapping(layout, working.dive(_between(*TRIAL.noise, rng), context), context=context)
+    search = Swapping(
+        layout, working.dive(log_uniform(*TRIAL.noise, rng), context), context=context
+    )
     if rng.random() < TRIAL.hot_share:
         temperature, k = (
-            _between(*TRIAL.swap_temperature, rng) * working.cardinality,
+            log_uniform(*TRIAL.swap_temperature, rng) * working.worth,
             len(working.sites),
         )
         for left in range(TRIAL.hot_sweeps, 0, -1):
@@ -177,5 +197,5 @@ def _in_turns(sites: Array, rng: np.random.Generator) -> Array:
     return np.concatenate([rng.permutation(blocks[k]) for k in rng.permutation(len(blocks))])
 
 
-def _between(low: float, high: float, rng: np.random.Generator) -> float:
+def log_uniform(low: float, high: float, rng: np.random.Generator) -> float:
     return low * (high / low) ** rng.random()

@@ -8,7 +8,7 @@ from locant.instances.model import Instance
 from locant.instances.model.problems import PROBLEMS
 from locant.solvers.auto import wide
 from locant.solvers.auto.parameters import ROUNDS, SIZES, START
-from locant.solvers.auto.rounds import passes, trial_rounds
+from locant.solvers.auto.rounds import default_trials, passes, trial_rounds
 from locant.solvers.auto.sizes import Kind, shape_for, shape_of
 from locant.solvers.auto.trials import merged, refined, trial
 from locant.solvers.core import preparing
@@ -67,7 +67,7 @@ class UncapacitatedPortfolio:
         if context.expired() or (layout.p == 1 and shape.kind is not Kind.DIVES):
             return Found(best)
         if not shape.region:
-            default = SIZES.default_trials[instance.n > SIZES.small]
+            default = default_trials(layout)
             if wide.guide_for(instance):
                 default = min(default, SIZES.bred_values // layout.space.points.size)
             return _by_trials(layout, best, context.plan(trials, default), context)
@@ -176,5 +176,5 @@ def _warm_up(problem: str, few_dimensions: bool) -> None:
     portfolio = UncapacitatedPortfolio()
     layout = portfolio.prepare(toy, context)
     best = portfolio.search(toy, layout, context, trials=1).best
-    cross(best, best, toy.discrete, 0)
+    cross(layout, best, best)
     toy_layout()

@@ -126,4 +126,4 @@ def warm_up() -> None:
     packing.settle(_idle())
     packing.point_costs()
     seeded_start(layout, "farthest", _idle())
-    site_costs(layout.space, 0)
+    site_costs(layout, 0)

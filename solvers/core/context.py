@@ -108,7 +108,7 @@ class Context:
         self.droppable = False  # whether the run has a solution without the step in hand
         self.trace: list[tuple[float, float]] = []  # seconds, objective
         self._executor, self._shared = executor, shared
-        self._maps, self._timed_out = 0, False
+        self._maps, self._timed_out, self._constant = 0, False, 0.0
         self.workers: int = getattr(executor, "workers", 1)
         self.threads: Sharer | None = None  # for the parts of one step
 
@@ -126,6 +126,7 @@ class Context:
         Args:
             objective: Its cost.
         """
+        objective += self._constant
         if objective < self.best * (1 - 1e-12):
             self.best = objective
             self.trace.append((self.seconds, objective))
@@ -157,6 +158,15 @@ class Context:
         finally:
             self._timed_out |= finishing and self.expired()
             self.reserve(-seconds)
+
+    @contextmanager
+    def adding(self, constant: float) -> Iterator[None]:
+        """Within the block, the costs that are reported lack this part of the objective."""
+        before, self._constant = self._constant, self._constant + constant
+        try:
+            yield
+        finally:
+            self._constant = before
 
     def aside(self) -> "Context":
         """A context for an auxiliary problem, whose costs belong in no trace and meet no target."""

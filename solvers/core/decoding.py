@@ -4,12 +4,15 @@ import numpy as np
 
 from locant.instances.model import Array, Instance
 from locant.solvers.core.embedding import unembed
-from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.layout import Layout, Placement, needs_tariff
 from locant.solvers.core.solution import Solution
+from locant.solvers.core.tariffs import completed, farthest_key, prices_of
 from locant.solvers.core.unreachable import nearest_for_weightless
 
 
 def to_solution(instance: Instance, layout: Layout, placement: Placement) -> Solution:
+    if needs_tariff(instance):
+        return under_tariff(instance, layout, placement.sites)
     labels = np.empty(instance.n, np.int64)
     labels[layout.point_ids] = placement.labels
     centers, index = to_centers(instance, layout, placement.sites, placement.positions)
@@ -18,6 +21,27 @@ def to_solution(instance: Instance, layout: Layout, placement: Placement) -> Sol
     if index is not None and layout.space.sites_are_points and layout.limits is None:
         labels[index] = np.arange(len(index))  # among coincident centers, each serves its own point
     return Solution(placement.cost, labels, centers, index)
+
+
+def under_tariff(instance: Instance, layout: Layout, sites: Array) -> Solution:
+    prices = prices_of(instance, layout)
+    sites, labels, keys = completed(layout, prices, sites)
+    farthest = instance.farthest(instance.max_distance)
+    if instance.unserved_cost is not None and instance.problem == "pmedian":
+        farthest = min(farthest, float(instance.unserved_cost[0]))
+    served = keys <= farthest_key(layout.space, farthest)
+    return served_by(instance, layout, sites, labels, served, prices.total(layout, sites, keys))
+
+
+def served_by(
+    instance: Instance, layout: Layout, sites: Array, labels: Array, served: Array, cost: float
+) -> Solution:
+    """A point that must be served and is not keeps its nearest center, for the check to see."""
+    if layout.space.sites_are_points:
+        labels[sites] = np.arange(len(sites))  # among coincident centers, each serves its own point
+    own = np.empty(instance.n, np.int64)
+    own[layout.point_ids] = np.where(served | instance.serves_all, labels, -1)
+    return solution_at(instance, cost, own, layout.site_ids[sites], sites[:0])
 
 
 def to_centers(

@@ -7,15 +7,19 @@ import numpy as np
 from locant.instances.model import Array, Instance
 from locant.instances.model.arrays import LEAST_WIDE, row_blocks
 from locant.instances.model.metrics import ON_GLOBE
+from locant.instances.model.problems import BY_RADIUS, OPENING, SERVICE
 from locant.solvers.core.embedding import METRIC_CODES, embed, frozen
 from locant.solvers.core.unreachable import penalised
 from locant.solvers.kernels import space as metrics
 from locant.solvers.kernels.bins import Limits
-from locant.solvers.kernels.space import Shortlist, Space, tabulate
+from locant.solvers.kernels.space import Shortlist, Space, keys_from
+from locant.solvers.kernels.tariff import Tariff, charge_all
 from locant.solvers.kernels.tree import Tree, build_tree
 
 LEAF_POINTS = 12  # a leaf holds from this many points to twice as many
 LEAST_INDEXED = 100
+_NONE = frozen(np.empty(0))
+NO_TARIFF = Tariff(_NONE, False, 1.0, np.inf, 0.0, _NONE, _NONE)
 
 
 class Placement(NamedTuple):
@@ -24,13 +28,13 @@ class Placement(NamedTuple):
     cost: float
     sites: Array  # (p,)
     positions: Array  # (p, d)
-    labels: Array  # (n,)
+    labels: Array  # (n,) under a tariff, p for a point with no center within its horizon
     costs: Array  # (n,) weighted
 
 
 class Layout(NamedTuple):
     space: Space
-    p: int
+    p: int  # where the tariff leaves it free, only a number to start from
     fixed_sites: Array  # (f,) where the problem is continuous, any sites
     fixed_positions: Array  # (f, d)
     point_ids: Array  # (n,) each point's index in what the layout was made from
@@ -45,6 +49,11 @@ class Layout(NamedTuple):
         0.0  # to give each point its nearest center; 0 if short, or without a budget
     )
     dearest: Array | None = None  # (n,) weighted, of the usable pairs where others are penalised
+    tariff: Tariff = NO_TARIFF
+
+    @property
+    def has_tariff(self) -> bool:
+        return len(self.tariff.horizon) > 0
 
     @property
     def fixed(self) -> int:
@@ -59,6 +68,11 @@ class Layout(NamedTuple):
         best = found if found is not None and found.cost < np.inf else self.spare or found
         assert best is not None
         return best
+
+
+def needs_tariff(instance: Instance) -> bool:
+    asked = {*instance.constraints} & {*OPENING, *SERVICE}
+    return instance.discrete and bool(asked or instance.problem in BY_RADIUS)
 
 
 def lay_out(instance: Instance) -> Layout:
@@ -83,7 +97,7 @@ def _lay_out_costs(instance: Instance) -> Layout:
     fixed = instance.fixed_sites
     if instance.costs is not None:
         layout = from_matrix(instance.costs.T, weights, instance.p)
-        if instance.unreachable is not None:
+        if instance.unreachable is not None and not needs_tariff(instance):
             costs, weights, dearest = penalised(
                 layout.space.costs, weights, instance.unreachable[0]
             )
@@ -128,16 +142,63 @@ def restrict(
     site_ids = (points if sites is None else sites)[part.site_ids]
     point_ids = points[part.point_ids]
     limits = layout.limits and some_limits(layout.limits, point_ids, site_ids)
-    return part._replace(point_ids=point_ids, site_ids=site_ids, limits=limits)
+    tariff = _part_of_tariff(layout, point_ids, site_ids)
+    return part._replace(point_ids=point_ids, site_ids=site_ids, limits=limits, tariff=tariff)
 
 
-def site_costs(space: Space, site: int) -> Array:
-    """(n,) the weighted cost of each point from a site."""
+def on_sites(layout: Layout, sites: Array) -> Layout:
+    """The same points with only some `sites`, which ascend and include the fixed ones."""
+    space = layout.space._replace(sites_are_points=False, sites=frozen(layout.space.sites[sites]))
+    if space.costs.size:
+        space = space._replace(costs=frozen(space.costs[sites]), shortlist=NO_SHORTLIST)
+    return layout._replace(
+        space=space,
+        site_ids=sites,
+        fixed_sites=np.searchsorted(sites, layout.fixed_sites),
+        limits=layout.limits and some_limits(layout.limits, slice(None), sites),
+        tariff=_part_of_tariff(layout, slice(None), sites),
+    )
+
+
+def _part_of_tariff(layout: Layout, points: Array | slice, sites: Array) -> Tariff:
+    if not layout.has_tariff:
+        return NO_TARIFF
+    tariff = layout.tariff
+    horizon, beyond = frozen(tariff.horizon[points]), frozen(tariff.beyond[points])
+    return tariff._replace(opening=frozen(tariff.opening[sites]), horizon=horizon, beyond=beyond)
+
+
+def site_keys(space: Space, site: int) -> Array:
+    """(n,) the key of each point from a site."""
     if space.metric == metrics.PRECOMPUTED:
-        return space.weights * space.costs[site]
-    costs = np.empty((1, len(space.weights)))
-    tabulate(space._replace(sites=space.sites[site : site + 1]), costs)
-    return space.weights * costs[0]
+        return space.costs[site].copy()
+    keys = np.empty(len(space.weights))
+    keys_from(space, site, keys)
+    return keys
+
+
+def charges(layout: Layout, keys: Array) -> Array:
+    """(n,) the cost of each point, at its key."""
+    costs = np.empty(len(keys))
+    charge_all(layout.space, layout.tariff, np.ascontiguousarray(keys), costs)
+    return costs
+
+
+def site_costs(layout: Layout, site: int) -> Array:
+    """(n,) the cost of each point from a site."""
+    return charges(layout, site_keys(layout.space, site))
+
+
+def key_beyond_all(space: Space) -> float:
+    """Above any between a point and a site."""
+    if space.metric == metrics.PRECOMPUTED:
+        return 2 * float(space.costs.max()) + 1e-300
+    if not space.metric & metrics.BY_AXES:
+        return 2.0
+    both = [space.points] if space.sites_are_points else [space.points, space.sites]
+    corners = [extreme(rows, axis=0) for rows in both for extreme in (np.min, np.max)]
+    span = 2 * float(np.ptp(corners, axis=0).sum())
+    return (span if space.metric == metrics.MANHATTAN else span**2) + 1e-300
 
 
 def inverse(order: Array) -> Array:

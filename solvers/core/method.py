@@ -36,4 +36,6 @@ class Method:
         strange = [one.name for one in instance.constraints if one not in self.honours]
         if strange := strange + ["initial"] * (initial and not self.takes_initial):
             raise MismatchError(f"{name} does not take `{strange[0]}`")
+        if instance.opening_costs is not None and self.chooses_p(settings):
+            raise MismatchError(f"{name} takes opening_cost or solver.opening_cost, and not both")
         self.refuse(instance, settings)

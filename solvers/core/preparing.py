@@ -8,8 +8,9 @@ from locant.instances.model import Instance
 from locant.solvers.core.blocks import embedded_cloud, is_wide, seconds_of_a_pass
 from locant.solvers.core.clock import amounts, optional
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, lay_out
+from locant.solvers.core.layout import Layout, lay_out, needs_tariff
 from locant.solvers.core.matrices import as_matrix, with_shortlist
+from locant.solvers.core.tariffs import priced, prices_of
 from locant.solvers.kernels.centers import new_centers, search_for, search_work_of
 
 UNNOTICED = 0.03  # seconds: no time is kept back for a step as short as this
@@ -25,6 +26,8 @@ def prepare(
     """The layout, with a matrix and its shortlist if they are wanted and there is time for them."""
     started = time.perf_counter()
     layout = lay_out(instance)
+    if instance.any_p and instance.discrete:
+        layout = layout._replace(p=max(layout.fixed, 1))
     # Laying out reads and sorts the data, as do the longest steps that cannot look at the clock.
     reading = time.perf_counter() - started
     context.reserve(max(reading / 2 - UNNOTICED, 0.0))
@@ -35,6 +38,8 @@ def prepare(
             layout = with_shortlist(layout, context)
     if context.timed and not context.expired() and not instance.capacitated:
         layout = layout._replace(pass_seconds=_time_a_pass(layout, reading, context))
+    if needs_tariff(instance) and instance.problem in ("pmedian", "maxcover"):
+        layout = priced(layout, prices_of(instance, layout))
     return layout
 
 

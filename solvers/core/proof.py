@@ -7,6 +7,7 @@ import numpy as np
 
 from locant.instances.model import Array, Instance
 from locant.instances.model.metrics import METRICS
+from locant.instances.model.problems import find_problem
 from locant.solvers.core.clock import optional, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
@@ -23,11 +24,15 @@ class Found(NamedTuple):
 
 def with_whole_costs(instance: Instance, layout: Layout, context: Context) -> Layout:
     """Note if every solution costs a whole number, unless finding out takes too long."""
-    whole = METRICS[instance.metric].whole
-    if whole == "never" or not instance.discrete:
+    whole = "always" if find_problem(instance.problem).covers else METRICS[instance.metric].whole
+    if whole == "never" or not instance.discrete or instance.stretch is not None:
         return layout
     data = [] if whole == "always" else [instance.costs, instance.points, instance.candidates]
-    arrays = [instance.weights, *data]
+    arrays = [instance.weights, instance.opening_costs, instance.unserved_cost, *data]
+    if instance.problem == "setcover":
+        arrays = [instance.opening_costs]
+    elif instance.problem == "pcenter" and instance.unserved_cost is None:
+        arrays[0] = None
     with optional(context), context.leaving(0.9):
         if all(_is_whole(array.ravel("K"), context) for array in arrays if array is not None):
             return layout._replace(whole_costs=True)

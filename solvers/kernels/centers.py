@@ -10,12 +10,12 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint32, uint64
 from locant.solvers.kernels.sorting import keep_two
-from locant.solvers.kernels.space import Space, key_between, key_of_gap, key_to
+from locant.solvers.kernels.space import PRECOMPUTED, Space, key_between, key_of_gap, key_to
 
 PER_CELL = 4  # at least this many centers in a cell, on average
 LEAST_INDEXED = 24  # a scan of fewer centers is faster than a search
 END = -1
-CLOSED = -1  # the site of a center that has been eliminated
+CLOSED = -1  # the site of a center that has been eliminated, or is not yet needed
 # The key to a cell is a sum that rounds. A cell that ties within this holds no nearer center, and
 # coincident centers fill many such cells.
 _TIE = 1.0 + 1e-13
@@ -41,7 +41,8 @@ def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
     depth = min(space.tree.depth, (p // PER_CELL).bit_length() - 1) if p >= LEAST_INDEXED else 0
     taken = np.zeros(len(space.sites), np.uint32)
     if space.discrete:
-        taken[sites] = np.arange(1, p + 1)
+        standing = np.flatnonzero(sites != CLOSED)
+        taken[sites[standing]] = standing + 1
     return Centers(
         depth,
         np.array(positions, np.float64, order="C"),
@@ -59,7 +60,8 @@ def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
 @inner
 def index_all(space: Space, centers: Centers) -> None:
     for center in range(len(centers.site) - 1, -1, -1):
-        _link(centers, center, _cell_of(space, centers, center))
+        if centers.site[center] != CLOSED:
+            _link(centers, center, _cell_of(space, centers, center))
 
 
 @inner
@@ -76,11 +78,19 @@ def reindex(space: Space, centers: Centers, center: int) -> None:
 
 @inner
 def close(centers: Centers, center: int) -> None:
-    """Take a center out for good. Only `two_nearest` knows to pass it over."""
+    """Take a center out. Only `two_nearest` knows to pass it over."""
     centers.taken[centers.site[center]] = 0
     centers.site[center] = CLOSED
     if centers.depth:
         _unlink(centers, center)
+
+
+@inner
+def reopen(space: Space, centers: Centers, center: int, site: int) -> None:
+    centers.site[center] = site
+    set_site(space, centers, center, site)
+    if centers.depth:
+        _link(centers, center, _cell_of(space, centers, center))
 
 
 @inline
@@ -123,6 +133,27 @@ def search_for(space: Space, centers: Centers, points: Array, first: bool) -> fl
     for point in points:
         total += two_nearest(space, centers, point)[1]
     return total
+
+
+@kernel
+def assign_nearest(
+    space: Space, centers: Centers, labels: Array, keys: Array, start: int, work: int
+) -> int:
+    """Fill `labels` and `keys` (n,), which start infinite, from the point `start` on.
+
+    Returns how many points are done after about `work` distances. The first call indexes.
+    """
+    if start == 0:
+        index_all(space, centers)
+    stop = min(start + work // search_work(space, centers) + 1, len(keys))
+    for center in range(len(centers.site) if space.metric == PRECOMPUTED else 0):
+        row = space.costs[centers.site[center]]
+        for point in range(uint64(start), uint64(stop)):
+            labels[point] = center if row[point] < keys[point] else labels[point]
+            keys[point] = min(row[point], keys[point])
+    for point in range(start, start if space.metric == PRECOMPUTED else stop):
+        labels[point], keys[point], _, _ = two_nearest(space, centers, point)
+    return stop
 
 
 @inner

@@ -11,6 +11,9 @@ Relaxing Σ_j x_ij = 1 with the multipliers λ_i gives (Cornuéjols, Fisher and 
 which is a lower bound for any λ. ρ_j is site j's reduced cost. With a capacity Q_j, -ρ_j is the
 value of the knapsack max {Σ_i (λ_i - c_ij) x_ij : Σ_i q_i x_ij <= Q_j}.
 
+Under a tariff, ρ_j includes the opening cost f_j, and λ_i is at most u_i. If the number of centers is
+free, the sum is over all negative ρ_j.
+
 A site lists only the points with c_ij below a ceiling on λ_i, so the memory grows with n, and not
 with n times m.
 """
@@ -21,20 +24,11 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.instances.model.metrics import EARTH_RADIUS_KM
 from locant.solvers.kernels.jit import inline, inner, kernel, uint64
 from locant.solvers.kernels.knapsack import Knapsack, pack
 from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, gather_overhead, refit
-from locant.solvers.kernels.space import (
-    COSINE,
-    EUCLIDEAN,
-    EUCLIDEAN_FLOOR,
-    HAVERSINE,
-    SPHERICAL,
-    SQHAVERSINE,
-    Space,
-    cost_of,
-)
+from locant.solvers.kernels.space import Space
+from locant.solvers.kernels.tariff import Tariff, charge, key_of_charge
 
 LEAST_SUBGRADIENT = -2.0  # or a point that many sites serve would lose its multiplier at once
 
@@ -51,7 +45,7 @@ class Pairs(NamedTuple):
 class PrimalDual(NamedTuple):
     """The state of the steps on a working set of k sites. Costs are in the `unit` of its pairs."""
 
-    p: int
+    p: int  # 0 if any number of sites may open
     multiplier: Array  # (n,) λ
     ceiling: Array  # (n,) the pairs are complete for λ up to this
     scale: Array  # (n,) s, the unit of a multiplier's steps
@@ -59,7 +53,7 @@ class PrimalDual(NamedTuple):
     subgradient: Array  # (n,) scratch: g
     opening: Array  # (k,) y, from 0 to 1
     site_scale: Array  # (k,) τ, the unit of its steps
-    bonus: Array  # (k,) b, taken off its reduced cost: to fix a site, or to perturb a dive
+    bonus: Array  # (k,) b, taken off its reduced cost: -f, or to fix a site or perturb a dive
     goal: Array  # (k,) scratch
     cardinality: Array  # (1,) μ, the multiplier of Σ y = p
     capacity: Array  # (k,); empty if there are none, as are the next two
@@ -68,11 +62,10 @@ class PrimalDual(NamedTuple):
 
 
 @kernel
-def set_limits(space: Space, reach: Reach, limits: Array, hits: Hits) -> None:
+def set_limits(space: Space, tariff: Tariff, reach: Reach, limits: Array, hits: Hits) -> None:
     """Make each point reach all places where its weighted cost is below `limits` (n,)."""
     for point in range(len(limits)):
-        weight = space.weights[point]
-        key = _key_of_cost(space.metric, limits[point] / weight) if limits[point] > 0.0 else -1.0
+        key = key_of_charge(space, tariff, point, limits[point])
         reach.point[point], hits.point[point] = SLACK * key, point
     refit(space, reach, hits.point[: len(limits)])
 
@@ -80,6 +73,7 @@ def set_limits(space: Space, reach: Reach, limits: Array, hits: Hits) -> None:
 @kernel
 def price_sites(
     space: Space,
+    tariff: Tariff,
     reach: Reach,
     multipliers: Array,
     hits: Hits,
@@ -93,7 +87,7 @@ def price_sites(
 ) -> int:
     """Fill `reduced_costs` (k,) at `multipliers` (n,), for `sites` (k,) from `done` on.
 
-    `capacity` is (m,), or empty. Fills `pairs` too, if it has any room. Returns how many sites are
+    They leave out f. `capacity` is (m,), or empty. Fills `pairs` too, if it has any room. Returns how many sites are
     done after about `work` points, or as soon as another might not fit.
     """
     n, listing = len(multipliers), len(pairs.point) > 0
@@ -105,7 +99,7 @@ def price_sites(
         count, saving, items = gather(space, reach, space.sites, sites[done], hits), 0.0, 0
         for hit in range(count):
             point = hits.point[hit]
-            cost = space.weights[point] * cost_of(space.metric, hits.key[hit])
+            cost = charge(space, tariff, point, hits.key[hit])
             saving += max(multipliers[point] - cost, 0.0)
             if len(capacity):
                 knapsack.gain[items] = multipliers[point] - cost
@@ -163,7 +157,7 @@ def take_steps(
                     saving += max(multiplier[pairs.point[pair]] - pairs.cost[pair], 0.0)
             saving += state.bonus[site] + push * (opening[site] - 0.5)
             state.goal[site] = opening[site] + rate * state.site_scale[site] * saving
-        mu = state.cardinality[0] = _cardinality_multiplier(state, rate)
+        mu = state.cardinality[0] = _cardinality_multiplier(state, rate) if state.p else 0.0
 
         for point in range(len(multiplier)):
             subgradient[point] = 1.0
@@ -229,17 +223,3 @@ def _cardinality_multiplier(state: PrimalDual, rate: float) -> float:
         if not low < mu < high:
             mu = 0.5 * (low + high) if high - low < np.inf else (low if excess > 0.0 else high)
     return mu
-
-
-@inline
-def _key_of_cost(metric: int, cost: float) -> float:
-    """A key that no place which costs less is beyond."""
-    if metric == COSINE:
-        return 2.0 * cost
-    if metric & SPHERICAL:
-        angle = cost / EARTH_RADIUS_KM if metric == HAVERSINE else cost
-        angle = math.sqrt(cost) / EARTH_RADIUS_KM if metric == SQHAVERSINE else angle
-        return (2.0 * math.sin(0.5 * min(angle, math.pi))) ** 2
-    if metric == EUCLIDEAN_FLOOR:
-        return np.ceil(cost) ** 2
-    return cost * cost if metric == EUCLIDEAN else cost

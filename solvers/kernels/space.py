@@ -78,6 +78,20 @@ def cost_of(metric: int, key: float) -> float:
 
 
 @inline
+def key_of_cost(metric: int, cost: float) -> float:
+    """A key that no place which costs less is beyond."""
+    if metric == COSINE:
+        return 2.0 * cost
+    if metric & SPHERICAL:
+        angle = cost / EARTH_RADIUS_KM if metric == HAVERSINE else cost
+        angle = math.sqrt(cost) / EARTH_RADIUS_KM if metric == SQHAVERSINE else angle
+        return (2.0 * math.sin(0.5 * min(angle, math.pi))) ** 2
+    if metric == EUCLIDEAN_FLOOR:
+        return np.ceil(cost) ** 2
+    return cost * cost if metric == EUCLIDEAN else cost
+
+
+@inline
 def arc(chord: float) -> float:
     return 2.0 * math.asin(min(0.5 * chord, 1.0))
 
@@ -150,6 +164,12 @@ def keys_to_range(space: Space, positions: Array, row: int, start: int, keys: Ar
         else:
             for i in range(count):
                 keys[i] += (values[i] - origin) * (values[i] - origin)
+
+
+@kernel
+def keys_from(space: Space, site: int, keys: Array) -> None:
+    """Fill `keys` (n,) from coordinates."""
+    keys_to_range(space, space.sites, site, 0, keys)
 
 
 @kernel

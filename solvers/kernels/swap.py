@@ -2,6 +2,9 @@
 
 Each point knows its two nearest centers, so one pass over the points that a site can win evaluates
 that site against every removal (Whitaker 1983; Resende and Werneck 2007).
+
+Where a tariff leaves the number of centers free, some are closed. Closing those costs nothing, so
+a swap with one adds a center.
 """
 
 from typing import NamedTuple
@@ -13,9 +16,11 @@ from locant.solvers.kernels import indexset
 from locant.solvers.kernels.centers import (
     CLOSED,
     Centers,
+    close,
     index_all,
     key_to_center,
     reindex,
+    reopen,
     search_work,
     set_site,
     two_nearest,
@@ -31,29 +36,39 @@ from locant.solvers.kernels.reach import (
     new_reach,
     refit,
 )
-from locant.solvers.kernels.space import PRECOMPUTED, Space, cost_of
+from locant.solvers.kernels.space import PRECOMPUTED, Space
+from locant.solvers.kernels.tariff import Tariff, applies, charge
 
 ROUNDING = 1e-12  # a gain below this share of its own terms is noise
 
 SERVICE = np.dtype(
     [
+        # Where there is no such center within the horizon, it is p: a phantom far from everything.
         ("nearest", np.uint32),
-        ("second", np.uint32),  # p, a phantom that is far from everything, when p is 1
+        ("second", np.uint32),
         ("nearest_key", np.float64),
         ("second_key", np.float64),
         ("nearest_cost", np.float64),  # times the point's weight
         ("second_cost", np.float64),
     ]
 )
-PROGRESS = np.dtype([("cost", np.float64), ("cursor", np.int64), ("misses", np.int64)])
+PROGRESS = np.dtype(
+    [
+        ("cost", np.float64),  # of the points
+        ("cursor", np.int64),
+        ("misses", np.int64),
+        ("standing", np.int64),  # centers that are not closed
+    ]
+)
 
 
 class Swaps(NamedTuple):
     far: float  # the phantom center's key
+    tariff: Tariff
     service: Array  # (n,) of SERVICE
     progress: Array  # (1,) of PROGRESS
     reach: Reach  # the second-nearest key
-    loss: Array  # (p,) what closing a center would cost; infinite for a fixed one
+    loss: Array  # (p,) what closing a center would cost; infinite for a fixed one, and the phantom
     cheapest: Array  # (2p,) a tournament over `loss`: the winner is at 1
     changed: Array  # an index set of the centers whose place in the tournament is out of date
     refund: Array  # (p,) scratch: the part of a loss that the evaluated site would make good
@@ -62,14 +77,16 @@ class Swaps(NamedTuple):
     orphans: Hits  # the points in reach of the center that is leaving
 
 
-def new_swaps(space: Space, p: int, fixed: int, far: float) -> Swaps:
-    n = len(space.weights)
-    loss = np.zeros(p)
-    loss[:fixed] = np.inf
+def new_swaps(space: Space, tariff: Tariff, sites: Array, fixed: int, far: float) -> Swaps:
+    n, loss = len(space.weights), np.zeros(len(sites))
+    if len(tariff.horizon):  # only then can the phantom be a point's nearest
+        loss = np.append(np.where(sites == CLOSED, 0.0, -tariff.opening[sites]), np.inf)
+    p, loss[:fixed] = len(loss), np.inf
     return Swaps(
         far,
+        tariff,
         np.zeros(n, SERVICE),
-        np.zeros(1, PROGRESS),
+        np.array([(0.0, 0, 0, np.count_nonzero(sites != CLOSED))], PROGRESS),
         new_reach(space),
         loss,
         np.arange(-p, p).clip(0).astype(np.uint32),
@@ -132,6 +149,8 @@ def descend(
 
     Enough is more than `min_gain` times the cost. Changes `centers` and `swaps`. Returns True at
     a local minimum; or False after about `work` points were looked at, to be called again.
+    If the number of centers is free, the turn of an open site is one to drop it, and it also
+    returns True when no closed center is left.
     With `allowances`, one for each turn, it goes round once, and a swap may lose up to that much.
     """
     progress = swaps.progress[0]
@@ -139,14 +158,29 @@ def descend(
     while progress.misses < len(order):
         if work <= 0:
             return False
+        if swaps.tariff.free and progress.standing == len(centers.site):
+            break
         site = order[progress.cursor]
         allowance = allowances[progress.cursor] if len(allowances) else 0.0
         progress.cursor = progress.cursor + 1 if progress.cursor + 1 < len(order) else 0
         progress.misses += 1
+        if swaps.tariff.free and progress.standing > 1:
+            center = int64(centers.taken[site]) - 1
+            if center < 0 and allowance == 0.0:
+                center = int64(swaps.cheapest[1])  # or it would pay for a swap with any site
+            if center >= 0 and swaps.loss[center] < allowance and centers.site[center] != CLOSED:
+                orphans = _drop(space, centers, swaps, center, allowance, min_gain * progress.cost)
+                work -= overhead + orphans * search_work(space, centers)
+                if centers.site[center] == CLOSED:
+                    progress.misses = progress.misses if len(allowances) else 0
+                    continue
         if centers.taken[site]:
             continue
         count = gather(space, swaps.reach, space.sites, site, swaps.won)
         center, change, scale = best_swap(space, swaps, count)
+        if applies(swaps.tariff):
+            price = swaps.tariff.opening[site]
+            change, scale = change + price, abs(scale) + price
         work -= count + overhead
         enough = max(min_gain * progress.cost, ROUNDING * scale, 0.0)
         if allowance > 0.0:
@@ -170,7 +204,7 @@ def best_swap(space: Space, swaps: Swaps, count: int) -> tuple[int, float, float
     for hit in range(count):
         point = swaps.won.point[hit]
         service = swaps.service[point]
-        cost = space.weights[point] * cost_of(space.metric, swaps.won.key[hit])
+        cost = charge(space, swaps.tariff, point, swaps.won.key[hit])
         gain += max(service.nearest_cost - cost, 0.0)
         refund = swaps.refund[service.nearest]
         swaps.refunded[uint64(touched)] = service.nearest
@@ -193,8 +227,10 @@ def orphan(space: Space, centers: Centers, swaps: Swaps, center: int) -> tuple[i
 
     Returns their count and the correction: a running loss carries the rounding of larger ones.
     """
+    if centers.site[center] == CLOSED:
+        return 0, 0.0
     count = gather(space, swaps.reach, space.sites, centers.site[center], swaps.orphans)
-    loss = 0.0
+    loss = -_price_of(centers, swaps, center)
     for point in swaps.orphans.point[:count]:
         service = swaps.service[point]
         if service.nearest == center:
@@ -210,10 +246,39 @@ def exchange(
     space: Space, centers: Centers, swaps: Swaps, center: int, site: int, won: int, orphans: int
 ) -> None:
     """Move a center to the site that was evaluated last, after `orphan` was called for it."""
-    set_site(space, centers, center, site)
-    reindex(space, centers, center)
+    before = _price_of(centers, swaps, center)
+    if centers.site[center] == CLOSED:
+        reopen(space, centers, center, site)
+        swaps.progress[0].standing += 1
+    else:
+        set_site(space, centers, center, site)
+        reindex(space, centers, center)
+    swaps.loss[center] += before - _price_of(centers, swaps, center)
+    indexset.add(swaps.changed, center)
     serve_anew(space, centers, swaps, center, won, orphans)
     replay(swaps)
+
+
+@inner
+def _drop(
+    space: Space, centers: Centers, swaps: Swaps, center: int, allowance: float, enough: float
+) -> int:
+    """Close a center, if its loss bears recomputing. Returns how many points rely on it."""
+    count = orphan(space, centers, swaps, center)[0]
+    enough = max(enough, ROUNDING * _price_of(centers, swaps, center))
+    if swaps.loss[center] < (allowance if allowance > 0.0 else -enough):
+        close(centers, center)
+        serve_anew(space, centers, swaps, center, 0, count)
+        swaps.loss[center] = 0.0
+        swaps.progress[0].standing -= 1
+    replay(swaps)
+    return count
+
+
+@inline
+def _price_of(centers: Centers, swaps: Swaps, center: int) -> float:
+    site = centers.site[center]
+    return swaps.tariff.opening[site] if applies(swaps.tariff) and site != CLOSED else 0.0
 
 
 @inner
@@ -235,7 +300,7 @@ def serve_anew(
             continue
         closed = centers.site[center] == CLOSED
         one, key = int64(center), np.inf if closed else key_to_center(space, centers, point, center)
-        if closed or key > service.second_key:
+        if key > service.second_key:
             one, key, other, other_key = two_nearest(space, centers, point)
         elif center == service.nearest:
             other, other_key = int64(service.second), service.second_key
@@ -265,6 +330,8 @@ def _rank_by_rows(space: Space, centers: Centers, swaps: Swaps, start: int, stop
         first.point[point] = second.point[point] = len(centers.site)
         first.key[point] = second.key[point] = np.inf
     for center in range(len(centers.site)):
+        if centers.site[center] == CLOSED:
+            continue
         row = space.costs[centers.site[center]]
         for point in range(uint64(start), uint64(stop)):
             key, least, runner_up = row[point], first.key[point], second.key[point]
@@ -279,7 +346,11 @@ def _serve(
     space: Space, swaps: Swaps, point: int, one: int, key: float, other: int, other_key: float
 ) -> None:
     """Give a point two centers, in either order, and keep the cost and the losses in step."""
-    service, weight = swaps.service[point], space.weights[point]
+    service, horizon = swaps.service[point], np.inf
+    if applies(swaps.tariff):  # nothing tells a point that a center beyond its horizon has moved
+        horizon, phantom = swaps.tariff.horizon[point], len(swaps.loss) - 1
+        one, key = (one, key) if key <= horizon else (phantom, np.inf)
+        other, other_key = (other, other_key) if other_key <= horizon else (phantom, np.inf)
     swaps.loss[service.nearest] -= service.second_cost - service.nearest_cost
     indexset.add(swaps.changed, service.nearest)
     before = service.nearest_cost
@@ -288,9 +359,9 @@ def _serve(
     else:
         service.nearest, service.second = one, other
     service.nearest_key, service.second_key = min(key, other_key), max(key, other_key)
-    service.nearest_cost = weight * cost_of(space.metric, service.nearest_key)
-    service.second_cost = weight * cost_of(space.metric, service.second_key)
-    swaps.reach.point[point] = SLACK * service.second_key
+    service.nearest_cost = charge(space, swaps.tariff, point, service.nearest_key)
+    service.second_cost = charge(space, swaps.tariff, point, service.second_key)
+    swaps.reach.point[point] = SLACK * min(service.second_key, horizon)
     swaps.progress[0].cost += service.nearest_cost - before
     swaps.loss[service.nearest] += service.second_cost - service.nearest_cost
     indexset.add(swaps.changed, service.nearest)

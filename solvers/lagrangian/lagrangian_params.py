@@ -26,6 +26,10 @@ class AscentParams:
     # s for a point with two centers on it, as a share of the usual s. With 0 its λ could never
     # move.
     idle_scale: float = 0.1
+    # s for a point that must be covered, as a share of a site's price over the root of its points.
+    cover_scale: float = 1.0
+    # The least s, as a share of the opening costs that fall to a point.
+    opening_scale: float = 1.0
     # τ is 1 over the sum of s over a site's points. That sum counts as at least this share of a
     # cluster's, so that τ stays finite.
     least_load: float = 0.01

@@ -5,6 +5,8 @@ Let ρ_(k) be the k-th least reduced cost, and U the bound that would prove the 
     site j stays closed   if  L(λ) + ρ_j - ρ_(p) >= U
     site j stays open     if  L(λ) + ρ_(p+1) - ρ_j >= U
     pair (i, j) is unused if  L(λ) + max(ρ_j - ρ_(p), 0) + c_ij - λ_i > U
+
+Where the number of centers is free, 0 stands in for both ρ_(p) and ρ_(p+1).
 """
 
 from typing import NamedTuple
@@ -14,9 +16,9 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, seconds_left
 from locant.solvers.core.context import Context
-from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import NO_SHORTLIST, site_costs, some_limits
-from locant.solvers.lagrangian.relaxation import COPYING_SECONDS, Relaxation
+from locant.solvers.core.layout import on_sites, site_costs
+from locant.solvers.lagrangian.pricing import COPYING_SECONDS
+from locant.solvers.lagrangian.relaxation import Relaxation
 
 PROBE = np.geomspace(
     0.03, 0.004, 4
@@ -35,7 +37,7 @@ class Remainder(NamedTuple):
     sites: Array  # (k,) the layout's
     opened: Array  # (k,) whether the site must be open
     point: Array  # a pair's point, ascending; then its cost ascends
-    site: Array  # in `sites`
+    site: Array  # in `sites`; k for no site, where a tariff has a price for that
     cost: Array
 
 
@@ -55,7 +57,7 @@ class Reduction:
             dropped = self._penalties() >= self._enough - self._relaxation.bound
             if len(self._relaxation.multipliers) * (before - dropped.sum()) <= MOST_PROBED:
                 self._probe(dropped, context)
-            if before - dropped.sum() < self._relaxation.layout.p:
+            if before - dropped.sum() < _fewest(self._relaxation):
                 self.bound = self._enough
                 break
             self._keep(np.flatnonzero(~dropped), context)
@@ -71,16 +73,20 @@ class Reduction:
             relaxation.best_multipliers,
         )
         opened, penalties = self._closing_penalties() >= room, self._penalties()
-        limits, space = multipliers + room, relaxation.layout.space
+        limits, layout = multipliers + room, relaxation.layout
         # Without capacities, nobody goes past a site that is sure to be open.
-        for site in np.flatnonzero(opened).tolist() if relaxation.layout.limits is None else ():
+        for site in np.flatnonzero(opened).tolist() if layout.limits is None else ():
             check_time(context)
-            np.minimum(limits, site_costs(space, site), out=limits)
-        found, total = [], 0
+            np.minimum(limits, site_costs(layout, site), out=limits)
+        found, total, beyond = [], 0, layout.tariff.beyond if layout.has_tariff else np.inf
+        if layout.has_tariff:
+            point = np.flatnonzero(layout.tariff.beyond <= limits)
+            found.append((point, np.full(len(point), len(penalties)), layout.tariff.beyond[point]))
         for site, penalty in enumerate(penalties):
             check_time(context)
-            cost = site_costs(space, site)
-            point = np.flatnonzero((cost <= limits) & (cost - multipliers <= room - penalty))
+            cost = site_costs(layout, site)
+            usable = (cost <= limits) & (cost < beyond) & (cost - multipliers <= room - penalty)
+            point = np.flatnonzero(usable)
             found.append((point, np.full(len(point), site), cost[point]))
             if (total := total + len(point)) > min(
                 MOST_PAIRS, PAIRS_A_SECOND * seconds_left(context)
@@ -94,6 +100,8 @@ class Reduction:
         """ρ_(p + rank), counting the fixed sites first."""
         layout, reduced = self._relaxation.layout, self._relaxation.best_reduced_costs
         free = np.sort(np.delete(reduced, layout.fixed_sites))
+        if layout.tariff.free:  # if no ρ is negative, one site opens all the same
+            return 0.0 if layout.fixed else max(float(free[0]), 0.0)
         place = layout.p - layout.fixed - 1 + rank
         return float(free[place]) if place < len(free) else np.inf
 
@@ -114,7 +122,7 @@ class Reduction:
         for site in np.argsort(-whole.best_reduced_costs):
             check_time(context)
             left = np.flatnonzero(~dropped)
-            if dropped[site] or site in whole.layout.fixed_sites or len(left) <= whole.layout.p:
+            if dropped[site] or site in whole.layout.fixed_sites or len(left) <= _fewest(whole):
                 continue
             branch = _on_sites(whole, left, site)
             branch.tighten(PROBE, self._enough, context)
@@ -131,11 +139,10 @@ class Reduction:
 
 def _on_sites(relaxation: Relaxation, left: Array, opened: int | None = None) -> Relaxation:
     layout = relaxation.layout
-    fixed = layout.fixed_sites if opened is None else np.append(layout.fixed_sites, opened)
-    space = layout.space._replace(sites_are_points=False, sites=frozen(layout.space.sites[left]))
-    if space.costs.size:
-        space = space._replace(costs=frozen(space.costs[left]), shortlist=NO_SHORTLIST)
-    smaller = layout._replace(space=space, site_ids=left, fixed_sites=np.searchsorted(left, fixed))
-    if layout.limits is not None:
-        smaller = smaller._replace(limits=some_limits(layout.limits, slice(None), left))
-    return relaxation.branch(smaller, relaxation.opening[left])
+    if opened is not None:
+        layout = layout._replace(fixed_sites=np.append(layout.fixed_sites, opened))
+    return relaxation.branch(on_sites(layout, left), relaxation.opening[left])
+
+
+def _fewest(relaxation: Relaxation) -> int:
+    return 1 if relaxation.layout.tariff.free else relaxation.layout.p

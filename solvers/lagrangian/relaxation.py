@@ -11,28 +11,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.core.clock import amounts, check_time, optional, slices
+from locant.solvers.core.clock import check_time, optional, slices
 from locant.solvers.core.context import Context
-from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.proof import ROUNDING
-from locant.solvers.kernels.knapsack import new_knapsack
-from locant.solvers.kernels.primal_dual import (
-    Pairs,
-    PrimalDual,
-    price_sites,
-    set_limits,
-    sum_scales,
-    take_steps,
-)
-from locant.solvers.kernels.reach import new_hits, new_reach
+from locant.solvers.kernels.primal_dual import Pairs, PrimalDual, sum_scales, take_steps
 from locant.solvers.lagrangian.lagrangian_params import ASCENT, DIVE
+from locant.solvers.lagrangian.pricing import Pricing
 from locant.solvers.local.swapping import Swapping
-
-COPYING_SECONDS = 1e-8  # for a pair or a cost, into new memory; a copy cannot be interrupted
-
-_NONE = frozen(np.empty(0))
-_NO_PAIRS = Pairs(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32), 1.0)
 
 
 class WorkingSet(NamedTuple):
@@ -40,11 +26,18 @@ class WorkingSet(NamedTuple):
     pairs: Pairs
     state: PrimalDual
     step_seconds: float  # an estimate, since a step cannot be interrupted
+    fixed: int
+    opening_cost: float  # the mean f of the sites that are open
 
     @property
     def cardinality(self) -> float:
-        """μ: about what one more center would save."""
+        """μ."""
         return self.pairs.unit * float(self.state.cardinality[0])
+
+    @property
+    def worth(self) -> float:
+        """About what one more center would save its points."""
+        return abs(self.cardinality + self.opening_cost)
 
     def ascend(self, steps: int, step_size: float, push: float, context: Context) -> None:
         pairs, state = self.pairs, self.state
@@ -54,8 +47,8 @@ class WorkingSet(NamedTuple):
             take_steps(pairs, state, first, last, step_size, ASCENT.balance, push)
 
     def dive(self, noise: float, context: Context) -> Array:
-        """p sites: perturb the reduced costs by `noise` times μ, then push y to 0 and 1."""
-        state, mu = self.state, abs(float(self.state.cardinality[0]))
+        """Sites: perturb the reduced costs by `noise` times `worth`, then push y to 0 and 1."""
+        state, mu = self.state, self.worth / self.pairs.unit
         own = state._replace(
             multiplier=state.multiplier.copy(),
             opening=state.opening.copy(),
@@ -64,8 +57,9 @@ class WorkingSet(NamedTuple):
         )
         for push in np.geomspace(*DIVE.pushes):
             self._replace(state=own).ascend(DIVE.steps, DIVE.step_size, push * mu, context)
-        order = np.lexsort((-own.opening, state.bonus == 0))
-        return self.sites[np.sort(order[: state.p])]
+        order = np.lexsort((-own.opening, np.arange(len(self.sites)) >= self.fixed))
+        count = state.p or max(round(own.opening.sum()), self.fixed, 1)
+        return self.sites[np.sort(order[:count])]
 
 
 class Relaxation:
@@ -85,12 +79,17 @@ class Relaxation:
         self.scale = np.where(second > 0, second, ASCENT.idle_scale * usual * weights)
         self.multipliers = self.mean_multipliers = near + ASCENT.start * (second - near)
         self.opening = np.zeros(len(layout.site_ids))  # y
-        self.opening[start.centers.site] = 1.0
+        self.opening[start.sites] = 1.0
         self.best_multipliers = np.zeros_like(near)
         self.reduced_costs = self.best_reduced_costs = np.zeros_like(self.opening)
+        if layout.has_tariff and not layout.tariff.slope:
+            self.scale = _covering_scale(layout, start)
+            self.multipliers = self.mean_multipliers = np.minimum(self.multipliers, self.scale)
+        elif layout.has_tariff:  # the points pay for their sites too
+            share = layout.tariff.opening[start.sites].sum() / len(near)
+            self.scale = np.maximum(self.scale, ASCENT.opening_scale * share)
         self.cardinality, self._site_seconds = 0.0, 0.0
-        self._knapsack = new_knapsack(_NONE if layout.limits is None else layout.limits.demand)
-        self.reach, self.hits = new_reach(layout.space), new_hits(layout.space)
+        self.pricing = Pricing(layout)
 
     def branch(self, layout: Layout, opening: Array) -> Self:
         """The same multipliers for the same points, with other sites."""
@@ -98,7 +97,7 @@ class Relaxation:
         other.layout, other.opening, other.bound = layout, opening, 0.0
         other.best_multipliers = np.zeros_like(self.multipliers)
         other.best_reduced_costs = np.zeros_like(opening)
-        other.reach = new_reach(layout.space)
+        other.pricing = self.pricing.branch(layout)
         return other
 
     def tighten(self, step_sizes: Array, enough: float, context: Context) -> None:
@@ -128,12 +127,17 @@ class Relaxation:
     def evaluate(self, multipliers: Array, context: Context) -> float:
         """L(λ) = Σ λ + Σ ρ over the fixed sites and the least of the rest. Returns the best yet."""
         fixed, p, started = self.layout.fixed_sites, self.layout.p, time.perf_counter()
-        reduced = self._price(multipliers, np.arange(len(self.opening)), context)[0]
+        tariff, prices = self.layout.tariff, np.zeros(len(self.opening))
+        if self.layout.has_tariff:
+            multipliers, prices = np.minimum(multipliers, tariff.beyond), tariff.opening
+        reduced = prices + self.pricing.price(multipliers, np.arange(len(prices)), context)[0]
         self.reduced_costs = reduced
         self._site_seconds = (time.perf_counter() - started) / len(reduced)
-        savings = np.sort(-np.delete(reduced, fixed))[::-1][: p - len(fixed)]
+        savings = np.sort(-np.delete(reduced, fixed))[::-1]
+        count = max(int((savings > 0).sum()), not len(fixed)) if tariff.free else p - len(fixed)
+        savings = savings[:count]
         total, saved = multipliers.sum(), savings.sum() - reduced[fixed].sum()
-        bound = total - saved - ROUNDING * (total + saved)
+        bound = total - saved - ROUNDING * (total + abs(saved))
         self.cardinality = self.cardinality or float(savings[-1:].sum())
         if bound > self.bound:
             self.bound = float(bound)
@@ -144,7 +148,9 @@ class Relaxation:
         """About `size` free sites: those that are partly open, then those of least reduced cost."""
         rank = np.where(self.opening > 0, -np.inf, self.reduced_costs)
         rank[self.layout.fixed_sites] = np.inf
-        size = min(max(size, int(np.count_nonzero(self.opening))), len(rank) - self.layout.fixed)
+        # A cover's y can be spread over so many sites that none would ever join them.
+        least = int(np.count_nonzero(self.opening)) + self.layout.has_tariff * size // 2
+        size = min(max(size, least), len(rank) - self.layout.fixed)
         return np.sort(np.argpartition(rank, size - 1)[:size])
 
     def working_set(self, margin: float, context: Context) -> WorkingSet:
@@ -152,15 +158,21 @@ class Relaxation:
         layout, ceiling = self.layout, self.multipliers + margin * self.scale
         core = self.core(ASCENT.sites_a_center * layout.p + ASCENT.spare_sites)
         sites = np.concatenate([layout.fixed_sites, core])
-        pairs = self._price(ceiling, sites, context, listing=True)[1]
+        prices = np.zeros(len(sites))
+        if layout.has_tariff:
+            ceiling, prices = (
+                np.minimum(ceiling, layout.tariff.beyond),
+                layout.tariff.opening[sites],
+            )
+        pairs = self.pricing.price(ceiling, sites, context, listing=True)[1]
         loads, unit = np.empty(len(sites)), pairs.unit
         scale, ceiling = self.scale / unit, ceiling / unit
         for first, last in slices(len(sites), len(pairs.point) // len(sites), context):
             sum_scales(pairs, scale, loads, first, last)
-        bonus = np.zeros(len(sites))
+        bonus = -prices / unit
         bonus[: layout.fixed] = 10 * ceiling.sum()  # more than any site could save
         state = PrimalDual(
-            p=layout.p,
+            p=0 if layout.tariff.free else layout.p,
             multiplier=self.multipliers / unit,
             ceiling=ceiling,
             scale=scale,
@@ -170,38 +182,14 @@ class Relaxation:
             site_scale=1 / np.maximum(loads, ASCENT.least_load * scale.sum() / layout.p),
             bonus=bonus,
             goal=np.empty_like(bonus),
-            cardinality=np.array([self.cardinality / unit]),
+            cardinality=np.array([0.0 if layout.tariff.free else self.cardinality / unit]),
             capacity=np.empty(0) if layout.limits is None else layout.limits.capacity[sites],
             served=np.empty(0 if layout.limits is None else len(pairs.point), np.float32),
-            knapsack=self._knapsack,
+            knapsack=self.pricing.knapsack,
         )
         knapsacks = 0.0 if layout.limits is None else self._site_seconds * len(sites)
-        return WorkingSet(sites, pairs, state, knapsacks)
-
-    def _price(
-        self, multipliers: Array, sites: Array, context: Context, listing: bool = False
-    ) -> tuple[Array, Pairs]:
-        """The sites' reduced costs and, if `listing`, the pairs with c_ij < λ_i."""
-        state, n = (self.layout.space, self.reach, multipliers, self.hits), len(multipliers)
-        set_limits(*state)
-        capacity = _NONE if listing or self.layout.limits is None else self.layout.limits.capacity
-        reduced, pairs, done, work = np.empty(len(sites)), _NO_PAIRS, 0, amounts()
-        if listing:
-            unit = 2.0 ** math.frexp(multipliers.max())[1]
-            pairs = pairs._replace(start=np.zeros(len(sites) + 1, np.int64), unit=unit)
-        while done < len(sites):
-            check_time(context)
-            if listing and pairs.start[done] + n > len(pairs.point):
-                check_time(context, COPYING_SECONDS * len(pairs.point))
-                room = 2 * len(pairs.point) + 24 * n
-                pairs = pairs._replace(
-                    point=_grown(pairs.point, room), cost=_grown(pairs.cost, room)
-                )
-            done = price_sites(
-                *state, sites, reduced, pairs, capacity, self._knapsack, done, next(work)
-            )
-        end = pairs.start[-1]
-        return reduced, pairs._replace(point=pairs.point[:end], cost=pairs.cost[:end])
+        usual = float(prices @ state.opening) / max(state.opening.sum(), 1.0)
+        return WorkingSet(sites, pairs, state, knapsacks, layout.fixed, usual)
 
 
 def schedule(layout: Layout, effort: int, context: Context) -> Array:
@@ -213,7 +201,11 @@ def schedule(layout: Layout, effort: int, context: Context) -> Array:
     return np.geomspace(first, last, stages)
 
 
-def _grown(array: Array, length: int) -> Array:
-    grown = np.empty(length, array.dtype)
-    grown[: len(array)] = array
-    return grown
+def _covering_scale(layout: Layout, start: Swapping) -> Array:
+    """(n,) s, where no cost follows the distance. A few points carry most of a site's price."""
+    tariff, n, sites = layout.tariff, len(layout.point_ids), start.sites
+    price = tariff.opening[sites].mean() or np.inf
+    usual = np.minimum(tariff.beyond, ASCENT.cover_scale * price * math.sqrt(len(sites) / n))
+    if layout.dearest is not None and layout.dearest.any():
+        usual = np.minimum(usual, layout.dearest + ASCENT.idle_scale * layout.dearest.mean())
+    return usual + 1e-9 * (usual.mean() or 1.0)

@@ -51,13 +51,13 @@ class BlockAllocation:
         adopt(*self._state, self._ranking)
 
 
-def rank_two(space: Space, centers: Centers, swaps: Swaps, context: Context | None) -> bool:
-    """If the points are wide, give them their two nearest centers as `serve_some` takes them."""
-    n, barred = len(space.weights), None
-    if not is_wide(n, *centers.position.shape):
+def rank_two(space: Space, centers: Centers, swaps: Swaps, p: int, context: Context | None) -> bool:
+    """If the points are wide, give them two of the first p centers as `serve_some` takes them."""
+    n, barred, positions = len(space.weights), None, centers.position[:p]
+    if not is_wide(n, *positions.shape):
         return False
     cloud = embedded_cloud(space.metric, space.points)
-    places = Places(cloud, centers.position)
+    places = Places(cloud, positions)
     for hits in (swaps.won, swaps.orphans):
         ranking = places.ranked(cloud, context, barred=barred)
         hits.point[:n], hits.key[:n], barred = ranking.label, ranking.key, ranking.label

@@ -1,44 +1,50 @@
 """The best of two solutions, area by area.
 
 Where two good solutions differ, they differ in separate areas. Each area takes its centers from one
-of them, and a dynamic program keeps the total at p.
+of them, and a dynamic program keeps the total at p, unless that is free.
 """
 
 import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.core.apportionment import Apportionment
-from locant.solvers.core.layout import Placement
+from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.kernels.components import connect
 
 MOST_UNEVEN = 400  # areas whose counts differ, of those that are likeliest to pay
 
 
-def cross(
-    one: Placement, other: Placement, discrete: bool, fixed: int
-) -> tuple[Array, Array] | None:
+def cross(layout: Layout, one: Placement, other: Placement) -> tuple[Array, Array] | None:
     """Sites and positions that cost less than `one`, or None. Shared centers keep their places."""
-    p = len(one.sites)
-    twins = np.where(np.arange(p) < fixed, np.arange(p), -1)  # of `other`'s centers, in `one`
-    if discrete:
+    p, q, tariff = len(one.sites), len(other.sites), layout.tariff
+    twins = np.where(np.arange(q) < layout.fixed, np.arange(q), -1)  # of `other`'s centers in `one`
+    if layout.space.discrete:
         center_at = np.full(max(one.sites.max(), other.sites.max()) + 1, -1)
         center_at[one.sites] = np.arange(p)
         twins = center_at[other.sites]
-    shared = np.zeros(2 * p, np.bool_)
-    shared[twins[twins >= 0]], shared[p:] = True, twins >= 0
-    mine, theirs = one.labels.astype(np.int64), other.labels.astype(np.int64) + p
+    # The centers of both, and then the phantom that stands for no center.
+    shared = np.concatenate([np.zeros(p, np.bool_), twins >= 0, [True]])
+    shared[twins[twins >= 0]] = True
+    mine = np.where(one.labels == p, p + q, one.labels.astype(np.int64))
+    theirs = other.labels.astype(np.int64) + p
     # A point ties its two centers together, unless one of them is there either way.
     ends = np.where(shared[mine], theirs, mine), np.where(shared[theirs], mine, theirs)
     moves = ~(shared[mine] & shared[theirs])
-    area = np.arange(2 * p)
+    area, sign = np.arange(len(shared)), np.repeat([-1, 1, 0], [p, q, 1]) * ~shared
     connect(ends[0][moves], ends[1][moves], area)
-    change = np.bincount(area[ends[0][moves]], (other.costs - one.costs)[moves], 2 * p)
-    surplus = np.bincount(area[~shared], np.repeat([-1, 1], p)[~shared], 2 * p).astype(np.int64)
+    change = np.bincount(area[ends[0][moves]], (other.costs - one.costs)[moves], len(area))
+    if layout.has_tariff:
+        prices = tariff.opening[np.concatenate([one.sites, other.sites, [0]])]
+        change = change + np.bincount(area, sign * prices)
+    surplus = np.bincount(area, sign).astype(np.int64) * (not tariff.free)
     taken = (surplus == 0) & (change < 0)
     taken[_even_out(change, surplus)] = True
-    if change[taken].sum() >= -1e-11 * one.cost:
+    leaving, coming = np.split((taken[area] & ~shared)[:-1], [p])
+    if change[taken].sum() >= -1e-11 * one.cost or (leaving.all() and not coming.any()):
         return None
-    leaving, coming = np.split(taken[area] & ~shared, 2)
+    if tariff.free:
+        sites = np.concatenate([one.sites[~leaving], other.sites[coming]])
+        return sites, layout.space.sites[sites]
     sites, positions = one.sites.copy(), one.positions.copy()
     sites[leaving], positions[leaving] = other.sites[coming], other.positions[coming]
     return sites, positions

@@ -7,14 +7,14 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, run_kernel, run_through
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.layout import Layout, Placement, key_beyond_all
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.starts import random_start
-from locant.solvers.kernels import space as metrics
-from locant.solvers.kernels.centers import new_centers
+from locant.solvers.kernels.centers import CLOSED, new_centers
 from locant.solvers.kernels.swap import descend, new_swaps, serve_some
 from locant.solvers.local.blockwise import rank_two
 
+SPARE_SHARE, LEAST_SPARE = 0.3, 8  # closed centers, where their number is free
 _COLD = np.empty(0)
 
 
@@ -31,21 +31,19 @@ class Swapping:
     ) -> None:
         """Elimination gives `positions` that are no sites, and how few centers will be left."""
         check_time(context)
-        self.layout, space = layout, layout.space
+        self.layout = layout
         self.at_minimum = False  # whether the last descent ran to its end
-        self.centers = new_centers(
-            space, sites, space.sites[sites] if positions is None else positions
-        )
-        self.swaps = new_swaps(
-            space, len(sites), layout.fixed, _beyond_all(space, fewest or len(sites))
-        )
-        self.state = (space, self.centers, self.swaps)  # the kernels' first arguments
-        ranked = len(sites) > 1 and rank_two(*self.state, context)
-        run_through(partial(serve_some, *self.state, ranked), len(space.weights), context)
+        lone = (fewest or len(sites)) == 1 and not layout.has_tariff
+        self._place(sites, positions, key_beyond_all(layout.space) if lone else np.inf, context)
+
+    @property
+    def sites(self) -> Array:
+        return self.centers.site[self.centers.site != CLOSED]
 
     @property
     def cost(self) -> float:
-        return float(self.swaps.service["nearest_cost"].sum())
+        opening = self.layout.tariff.opening[self.sites].sum() if self.layout.has_tariff else 0.0
+        return float(self.swaps.service["nearest_cost"].sum() + opening)
 
     def descend(
         self, context: Context, order: Array | None = None, min_gain: float = 0.0
@@ -61,16 +59,38 @@ class Swapping:
 
     def placement(self) -> Placement:
         centers, service = self.centers, self.swaps.service
-        arrays = (centers.site, centers.position, service["nearest"], service["nearest_cost"])
-        return Placement(self.cost, *(array.copy() for array in arrays))
+        standing, labels = centers.site != CLOSED, service["nearest"].copy()
+        if not standing.all():
+            labels = np.append(0, np.cumsum(standing)).astype(np.uint32)[labels]
+        arrays = (centers.position[standing], labels, service["nearest_cost"].copy())
+        return Placement(self.cost, self.sites, *arrays)
+
+    def _place(
+        self, sites: Array, positions: Array | None, far: float, context: Context | None
+    ) -> None:
+        space, tariff, count = self.layout.space, self.layout.tariff, len(sites)
+        if tariff.free:
+            sites = np.append(sites, np.full(int(SPARE_SHARE * count) + LEAST_SPARE, CLOSED))
+        self.centers = new_centers(
+            space, sites, space.sites[sites] if positions is None else positions
+        )
+        self.swaps = new_swaps(space, tariff, sites, self.layout.fixed, far)
+        self.state = (space, self.centers, self.swaps)  # the kernels' first arguments
+        ranked = count > 1 and rank_two(*self.state, count, context)
+        run_through(partial(serve_some, *self.state, ranked), len(space.weights), context)
 
     def _run(
         self, order: Array, allowances: Array, min_gain: float, context: Context
     ) -> "Swapping":
         self.swaps.progress[["cursor", "misses"]] = 0
-        step = partial(descend, *self.state, order, allowances, min_gain)
-        self.at_minimum = run_kernel(step, context)
-        return self
+        while True:
+            step = partial(descend, *self.state, order, allowances, min_gain)
+            self.at_minimum = run_kernel(step, context)
+            if not (self.at_minimum and self.layout.tariff.free) or CLOSED in self.centers.site:
+                return self
+            turns = self.swaps.progress[["cursor", "misses"]].copy()
+            self._place(self.sites, None, np.inf, None)
+            self.swaps.progress[["cursor", "misses"]] = turns
 
 
 def swap_descent(
@@ -87,17 +107,3 @@ def random_descent(layout: Layout, min_gain: float, context: Context) -> Placeme
 @cache
 def warm_up() -> None:
     random_descent(toy_layout(), 0.0, Context(np.random.SeedSequence(0)))
-
-
-def _beyond_all(space: metrics.Space, p: int) -> float:
-    """A key above any between a point and a site; finite only where a lone center needs one."""
-    if p > 1:
-        return np.inf
-    if space.metric == metrics.PRECOMPUTED:
-        return 2 * float(space.costs.max()) + 1e-300
-    if not space.metric & metrics.BY_AXES:
-        return 2.0
-    both = [space.points] if space.sites_are_points else [space.points, space.sites]
-    corners = [extreme(rows, axis=0) for rows in both for extreme in (np.min, np.max)]
-    span = 2 * float(np.ptp(corners, axis=0).sum())
-    return (span if space.metric == metrics.MANHATTAN else span**2) + 1e-300

@@ -7,14 +7,28 @@ import numpy as np
 
 from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
-from locant.instances.model.problems import CENTROIDS, CLASSICAL, LOADS, SITING
+from locant.instances.model.problems import (
+    ANY_P,
+    BY_RADIUS,
+    CENTROIDS,
+    CLASSICAL,
+    COVERAGE,
+    LOADS,
+    OBJECTIVES,
+    OPENING,
+    SERVICE,
+    SITING,
+)
 from locant.solvers.auto import wide
 from locant.solvers.auto.parameters import SIZES
+from locant.solvers.auto.planning.counting import with_best_p
 from locant.solvers.auto.portfolio import portfolio_for
 from locant.solvers.auto.repeats import merging_repeats
 from locant.solvers.auto.wide_parameters import WIDE
 from locant.solvers.core.clock import optional, seconds_left
 from locant.solvers.core.context import Budget, Context
+from locant.solvers.core.layout import needs_tariff
+from locant.solvers.core.matrices import MOST_TABULATED
 from locant.solvers.core.method import Method
 from locant.solvers.core.proof import proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
@@ -29,8 +43,31 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    search = _as_wide if wide.suits(instance) else _by_portfolio
-    return merging_repeats(search)(instance, settings, context)
+    return merging_repeats(_search)(instance, settings, context)
+
+
+def _search(instance: Instance, settings: Settings, context: Context) -> Solution:
+    if _counts_centers(instance):
+        return with_best_p(instance, _for_one_p, context)
+    if needs_tariff(instance):
+        from locant.solvers.auto.planning.questions import Question
+
+        return Question(instance, context, exact=False, bound=settings.bound).solve()
+    return (_as_wide if wide.suits(instance) else _by_portfolio)(instance, settings, context)
+
+
+def _counts_centers(instance: Instance) -> bool:
+    """Whether p is best chosen by solving for several. A tariff has no search for wide points."""
+    if not instance.discrete or not instance.any_p:
+        return instance.any_p
+    plain = {*instance.constraints} <= {*SITING, ANY_P} and instance.n * instance.m > MOST_TABULATED
+    return plain and wide.suits(instance)
+
+
+def _for_one_p(instance: Instance, context: Context, trials: int | None) -> Solution:
+    if wide.suits(instance):
+        return wide.solve(instance, context, trials)
+    return _by_portfolio(instance, Settings(bound=False), context, trials)
 
 
 def _as_wide(instance: Instance, settings: Settings, context: Context) -> Solution:
@@ -81,6 +118,20 @@ def _is_covering(instance: Instance, context: Context) -> bool:
 
 
 def _warm_up(instance: Instance) -> None:
+    if _counts_centers(instance):
+        data, fewest = (
+            instance.changed(opening_costs=None),
+            1 if instance.fixed is None else len(instance.fixed),
+        )
+        for p in {max(instance.p >> shift, fewest) for shift in range(0, 30, 2)}:
+            _warm_up(data.pose(instance.problem, instance.metric, p))
+        return
+    if needs_tariff(instance):
+        from locant.solvers.auto.planning import questions
+
+        questions.warm_up()
+        warm_up_blocks(instance)
+        return
     if wide.suits(instance):
         wide.warm_up(instance)
     if instance.discrete or not wide.suits(instance):
@@ -96,11 +147,12 @@ def _refuse(instance: Instance, settings: Settings) -> None:
 METHOD = Method(
     solve,
     Settings,
-    problems=CLASSICAL,
+    problems=(*CLASSICAL, *BY_RADIUS),
     summary="the default: Lagrangian dives, swaps, annealing and crossover, chosen by size",
     warm_up=_warm_up,
     warms_blocks=True,
-    honours=(*SITING, *LOADS, CENTROIDS),
+    honours=(*SITING, *LOADS, CENTROIDS, *OPENING, *SERVICE, COVERAGE),
+    minimises=OBJECTIVES,
     takes_initial=True,
     refuse=_refuse,
 )

@@ -10,12 +10,22 @@ from dataclasses import dataclass, replace
 
 from locant.instances.errors import InfeasibleError
 from locant.instances.model import Instance
-from locant.instances.model.problems import LOADS, SITING
+from locant.instances.model.problems import (
+    BY_RADIUS,
+    COVERAGE,
+    LOADS,
+    OBJECTIVES,
+    OPENING,
+    SERVICE,
+    SITING,
+)
+from locant.solvers.auto.planning import questions
 from locant.solvers.auto.portfolio import portfolio_for
 from locant.solvers.auto.proving import prove
 from locant.solvers.auto.repeats import merging_repeats
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
+from locant.solvers.core.layout import needs_tariff
 from locant.solvers.core.method import Method
 from locant.solvers.core.proof import proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
@@ -30,6 +40,8 @@ class Settings:
 
 @merging_repeats
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    if needs_tariff(instance):
+        return questions.Question(instance, context, exact=True, bound=None).solve()
     portfolio = portfolio_for(instance)
     layout = portfolio.prepare(instance, context)
     with context.leaving(0.5):
@@ -44,12 +56,20 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     return replace(solution, lower_bound=stated_bound(layout, bound, solution.objective))
 
 
+def _warm_up(instance: Instance) -> None:
+    if needs_tariff(instance):
+        questions.warm_up()
+    else:
+        portfolio_for(instance).warm_up(instance)
+
+
 METHOD = Method(
     solve,
     Settings,
-    problems=("pmedian", "cpmp"),
+    problems=("pmedian", "cpmp", *BY_RADIUS),
     summary="auto, bound-based reduction and HiGHS: proves optimality",
-    warm_up=lambda instance: portfolio_for(instance).warm_up(instance),
-    honours=(*SITING, *LOADS),
+    warm_up=_warm_up,
+    honours=(*SITING, *LOADS, *OPENING, *SERVICE, COVERAGE),
+    minimises=OBJECTIVES,
     takes_initial=True,
 )

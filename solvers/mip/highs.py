@@ -45,9 +45,9 @@ class Program(NamedTuple):
     least: Array
 
     def without(self, values: Array) -> "Program":
-        """Rule one solution out. All solutions must have as many ones among the first `whole`."""
-        ones = (values > 0.5) & (np.arange(len(values)) < self.whole)
-        cut = Rows(1.0 * ones[None], high=ones.sum() - 1.0)
+        """Rule one solution out."""
+        signs = np.where(values > 0.5, 1.0, -1.0) * (np.arange(len(values)) < self.whole)
+        cut = Rows(signs[None], high=(signs > 0).sum() - 1.0)
         return self._replace(constraints=[*self.constraints, cut])
 
 

@@ -39,9 +39,9 @@ def test_files_outside_the_catalogue_are_read_by_their_content():
 @needs_data
 def test_a_published_value_follows_the_content_and_the_question(tmp_path):
     (tmp_path / "mine.txt").write_bytes(available_files()["pmed1.txt"].read_bytes())
-    digest = load_source(str(tmp_path / "mine.txt")).data.digest
-    assert published(digest, "pmedian", "precomputed", 5).value == 5819
-    assert published(digest, "pmedian", "precomputed", 6) is None
+    source = load_source(str(tmp_path / "mine.txt"))
+    assert published(source.pose()).value == 5819
+    assert published(source.pose(p=6)) is None
 
 
 def test_a_missing_file_says_where_it_was_sought(tmp_path, monkeypatch):

@@ -70,7 +70,7 @@ def test_crossover_beats_the_better_parent(problem):
     layout = lay_out(random_instance(2, problem, "haversine", n=2000, p=400, plain=True))
     parents = (seeded_alternation(layout, "kmeans++", new_context(seed)) for seed in (0, 1))
     one, other = sorted(parents, key=lambda parent: parent.cost)
-    sites, positions = cross(one, other, problem == "pmedian", 0)
+    sites, positions = cross(layout, one, other)
     assert len(np.unique(positions, axis=0)) == 400
     assert Clustering(layout, sites, positions).cost < one.cost
 

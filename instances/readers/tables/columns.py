@@ -9,10 +9,10 @@ import numpy as np
 import polars as pl
 
 from locant.instances.errors import InputError
-from locant.instances.readers.tables.roles import ranked_role
+from locant.instances.readers.tables.roles import names_opening_cost, ranked_role
 from locant.instances.readers.tables.table import Table
 
-_QUANTITIES = ("weight", "demand", "capacity")
+_QUANTITIES = ("weight", "demand", "capacity", "opening_cost")
 _TRUE = ("1", "true", "t", "yes", "y", "x", "fixed", "existing", "open")
 _FALSE = ("", "0", "false", "f", "no", "n", "new", "-")
 
@@ -45,6 +45,23 @@ def find_roles(table: Table, chosen: Mapping[str, Any], wanted: tuple[str, ...])
             raise InputError(f"'{one}' and '{other}' could both be the {role}: set columns.{role}=")
         roles[role] = best[1]
     return roles
+
+
+def with_opening_cost(
+    table: Table, chosen: Mapping[str, Any], rule: str | None
+) -> Mapping[str, Any]:
+    """For a table of sites: `chosen`, and if the `rule` takes it, the column of opening costs."""
+    names = [name for name in table.header if table.named and names_opening_cost(name)]
+    names = [name for name in names if name not in (*chosen.values(), *chosen.get("features", ()))]
+    if rule is None or not names or "opening_cost" in chosen:
+        return chosen
+    key = key_for("opening_cost", names[0]).replace("columns.", "", 1)
+    if rule == "mentioned":
+        table.notes.append(f"'{names[0]}' is no opening cost, since p is given: add {key} for that")
+        return chosen
+    if len(names) > 1:
+        raise InputError(f"'{names[0]}' and '{names[1]}' could both be the opening cost: set {key}")
+    return {**chosen, "opening_cost": names[0]}
 
 
 def coordinate_roles(roles: Mapping[str, int], chosen: Mapping[str, Any]) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ from locant.instances.model.arrays import with_unreachable
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Labels, Naming, Source
 from locant.instances.readers.systems import DEGREES
+from locant.instances.readers.tables.columns import with_opening_cost
 from locant.instances.readers.tables.coordinates import Coordinates, in_system_of
 from locant.instances.readers.tables.identity import places_among
 from locant.instances.readers.tables.joining import id_columns, joined
@@ -49,7 +50,7 @@ def costs_source(
     matrix: Matrix, points: Table | None, sites: Table | None, reading: Reading
 ) -> Source:
     costs, naming, own, quantities = matrix.costs, matrix.points, matrix.sites, matrix.quantities
-    notes, capacities = matrix.notes.copy(), None
+    notes, capacities, opening = matrix.notes.copy(), None, None
     where = Coordinates(matrix.axes, system=DEGREES if matrix.axes else None)
     if points is not None:
         places, index = _join(points, sites, naming, len(costs), "points", reading, notes)
@@ -71,11 +72,13 @@ def costs_source(
             where = where if where.axes else places.where
             costs, own = costs[:, index], _placed(places, _at_points(own, naming), index, positions)
             fixed, capacities = fixed_rows(places.table, own, reading), places.quantity("capacity")
+            opening = places.quantity("opening_cost")
     notes += remarks_on(costs, reading.unreachable)
     weights, demands = map(quantities.get, OF_POINTS)
-    fields = with_unreachable(costs, weights if weights is not None else demands, naming.name_of)
+    fields = with_unreachable(costs, weights if weights is not None else demands)
     fields["costs"].flags.writeable = False  # so that it is not copied again
-    data = Data(**fields, weights=weights, demands=demands, capacities=capacities, fixed=fixed)
+    of_sites = {"capacities": capacities, "fixed": fixed, "opening_costs": opening}
+    data = Data(**fields, weights=weights, demands=demands, **of_sites)
     labels = Labels(naming, own, where.axes or None, unit=matrix.unit, system=where.system)
     return Source(data, labels=labels, notes=tuple(notes), demand_is_weight=True)
 
@@ -92,7 +95,8 @@ def _join(
     """Roles that belong to the costs or to the other table are not sought in this one."""
     chosen = {r: name for r, name in reading.chosen_for(table, other).items() if r not in PAIR}
     chosen |= dict.fromkeys(OF_POINTS if what == "sites" else ("capacity", "fixed"), False)
-    places = read_places(table, chosen, reading, joined=True)
+    rule = reading.opening if what == "sites" else None
+    places = read_places(table, with_opening_cost(table, chosen, rule), reading, joined=True)
     found = joined(places, side, count, what, chosen.get("id"), reading)
     told = [found.places.notes[0], *found.notes, *found.places.table.notes]
     notes += [f"{what}: {note}" for note in told]

@@ -29,6 +29,8 @@ def table_source(given: Any, reading: Reading) -> Source:
         source = _source(table, sites, reading)
     except InputError as error:
         raise type(error)(f"{error} ({table.advice})") if table.advice else error from None
+    if (column := reading.columns.get("opening_cost")) and source.data.opening_costs is None:
+        raise InputError(f"opening_cost: '{column}' must be a column of the table in candidates=")
     return source if source.data.capacities is None else replace(source, problem="cpmp")
 
 
@@ -62,7 +64,8 @@ def sites_for(source: Source, reading: Reading) -> Source:
     names = ("lat", "lon") if source.metric == "haversine" else map(str, range(len(first)))
     sample = pl.DataFrame({name: [value] for name, value in zip(names, first, strict=True)})
     found = table_source(sample, reading)
-    sites = {name: getattr(found.data, name) for name in ("candidates", "capacities", "fixed")}
+    of_sites = ("candidates", "capacities", "fixed", "opening_costs")
+    sites = {name: getattr(found.data, name) for name in of_sites}
     labels = source.labels._replace(sites=found.labels.sites)
     problem = source.problem if found.data.capacities is None else found.problem
     return replace(

@@ -14,7 +14,7 @@ from locant.instances.readers.tables.coordinates import Coordinates
 from locant.instances.readers.tables.table import NO_VALUE, Table, is_numeral
 
 TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "average")
-QUANTITIES = ("weight", "demand", "capacity")
+QUANTITIES = ("weight", "demand", "capacity", "opening_cost")
 
 
 def naming_of(table: Table, roles: Mapping[str, int], used: Collection[int | None]) -> Naming:

@@ -13,7 +13,7 @@ from locant.instances.readers.tables.table import Table
 _MARKS = {".": r"\.", ",": ","}
 _RANGES = {"lat": (-90.0, 90.0), "lon": (-360.0, 360.0)}
 _GLANCE = 1000  # cells, which nearly always show a column's decimal mark
-_UNSIGNED = ("weight", "demand", "capacity", "cost")
+_UNSIGNED = ("weight", "demand", "capacity", "opening_cost", "cost")
 
 
 class Numbers:

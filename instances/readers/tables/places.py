@@ -10,7 +10,7 @@ from locant.instances.model import Array, Data
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Labels, Naming, Source
 from locant.instances.readers.tables.categories import MIXED_METRICS, coded, has_categories
-from locant.instances.readers.tables.columns import find_roles
+from locant.instances.readers.tables.columns import find_roles, with_opening_cost
 from locant.instances.readers.tables.coordinates import (
     AXES,
     Coordinates,
@@ -58,7 +58,9 @@ class Places(NamedTuple):
 
 
 def points_source(table: Table, sites: Table | None, reading: Reading) -> Source:
-    points = own = read_places(table, reading.chosen_for(table, sites), reading)
+    chosen = reading.chosen_for(table, sites)
+    rule = reading.opening if sites is None else None
+    points = own = read_places(table, with_opening_cost(table, chosen, rule), reading)
     notes = points.notes
     if sites is not None:
         with about(reading.sites_name):
@@ -72,7 +74,7 @@ def points_source(table: Table, sites: Table | None, reading: Reading) -> Source
         if sites is not None and not categories:
             arrays.append(in_system_of(points.where, own.where, own.positions(), notes))
         site_naming, capacities = own.naming, own.quantity("capacity")
-        fixed = fixed_rows(own.table, site_naming, reading)
+        fixed, opening = fixed_rows(own.table, site_naming, reading), own.quantity("opening_cost")
     data = Data(
         points=arrays[0],
         candidates=arrays[1] if sites is not None else None,
@@ -80,6 +82,7 @@ def points_source(table: Table, sites: Table | None, reading: Reading) -> Source
         demands=points.quantity("demand"),
         capacities=capacities,
         fixed=fixed,
+        opening_costs=opening,
     )
     axes = points.where.axes or tuple(points.table.header[k] for k in points.columns)
     system = points.where.system
@@ -126,7 +129,7 @@ def _sites(table: Table, points: Places, reading: Reading) -> Places:
             name if name in table.header else name.rpartition("[")[0] or name for name in names
         )
         chosen["features"] = list(dict.fromkeys(spread))
-    own = read_places(table, chosen, reading)
+    own = read_places(table, with_opening_cost(table, chosen, reading.opening), reading)
     if len(own.columns) != len(points.columns):
         raise InputError("the sites and the points have different kinds of coordinates")
     if not (own.where.system or points.where.system):  # features may stand for x and y

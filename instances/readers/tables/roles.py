@@ -41,11 +41,22 @@ _FILLERS = {
 _QUALIFIED = {"id", "name", "lat", "latitude", "lon", "lng", "longitude", "weight", "demand"}
 _QUALIFIED |= {"population", "capacity"}  # these also count as one word of several: customer_id
 _PAIRED = ("origin", "destination", "cost")
+_UNIT = re.compile(r"[(\[].*?[)\]]")
+_OPENING_COST = re.compile(
+    r"(annual|yearly|monthly)?"
+    r"((fixed?|open|opening|setup|site|facility|build|building)(costs?|charge)|rent)(eur|usd|gbp)?"
+)
 
 
 def words_of(name: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:LONGEST_NAME])
     return re.findall(r"[^\W_]+", spaced.casefold())
+
+
+def names_opening_cost(name: str) -> bool:
+    """It has no role by its name alone: see `Reading.opening`."""
+    words = "".join(words_of(_UNIT.sub("", name[:LONGEST_NAME])))
+    return _OPENING_COST.fullmatch(words) is not None
 
 
 def role_of(name: str) -> str | None:
@@ -54,7 +65,7 @@ def role_of(name: str) -> str | None:
 
 def ranked_role(name: str) -> tuple[str | None, int]:
     """Of two columns that could have a role, the one of lower rank has it."""
-    bare = re.sub(r"[(\[].*?[)\]]", "", name[:LONGEST_NAME])  # a unit
+    bare = _UNIT.sub("", name[:LONGEST_NAME])
     words = [word for word in words_of(bare) if word not in _FILLERS]
     if census := re.fullmatch(r"(?:intpt|cent|centroid)(lat|lon)g?\d*|(geoid)\d*", "".join(words)):
         return census[1] or "id", 200

@@ -20,7 +20,7 @@ def relink(
         sizes = np.bincount(here.labels, minlength=len(here.sites)).clip(1)
         steps = []
         for site in context.rng.permutation(missing)[:samples]:
-            apart = np.bincount(here.labels, site_costs(packing.layout.space, site), len(sizes))
+            apart = np.bincount(here.labels, site_costs(packing.layout, site), len(sizes))
             steps.append(
                 _moved(packing, here, spare[(apart / sizes)[spare].argmin()], site, context)
             )

@@ -1,0 +1,65 @@
+"""One opening cost for all, and centers anywhere: the p whose total is least, by solving for some."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from locant.instances.model import Instance
+from locant.solvers.auto.planning.parameters import COUNT
+from locant.solvers.core.context import Context
+from locant.solvers.core.solution import Solution
+
+Solve = Callable[[Instance, Context, int | None], Solution]  # with so many trials, or the budget's
+
+
+def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
+    """The total falls with p and then rises, but for what a search misses."""
+    assert instance.opening_costs is not None
+    price, data = float(instance.opening_costs[0]), instance.changed(opening_costs=None)
+    fewest = 1 if instance.fixed is None else len(instance.fixed)
+    trials = 2 if instance.n <= COUNT.most_tried else 0
+    totals: dict[int, float] = {}
+    best = Solution(math.inf, np.empty(0))
+
+    def posed(p: int) -> Instance:
+        return data.pose(instance.problem, instance.metric, p)
+
+    def offer(found: Solution) -> float:
+        nonlocal best
+        assert found.centers is not None
+        if (total := found.objective + price * len(found.centers)) <= best.objective:
+            best = replace(found, objective=total, lower_bound=None)
+            context.report(total)
+        return total
+
+    with context.leaving(COUNT.last_share):
+        p: int | None = fewest if context.initial is None else len(context.initial)
+        while p is not None and not (totals and context.expired()):
+            own = context.aside()
+            own.initial = None if totals else context.initial
+            totals[p] = offer(solve(posed(p), own, trials))
+            most = min(instance.p, int(best.objective / price)) if price else instance.p
+            p = _next_count(totals, fewest, most)
+    if not context.expired():
+        assert best.centers is not None
+        context.initial = best.center_index if instance.discrete else best.centers
+        with context.adding(price * len(best.centers)):
+            found = solve(posed(len(best.centers)), context, None)
+        offer(found)
+    return best
+
+
+def _next_count(totals: dict[int, float], fewest: int, most: int) -> int | None:
+    """In the wider of the two gaps beside the best p, until both are narrow."""
+    best = min(totals, key=totals.__getitem__)
+    lower = max((p for p in totals if p < best), default=fewest - 1)
+    upper = min((p for p in totals if p > best), default=None)
+    if upper is None and best < most:
+        return min(COUNT.growth * best, most)
+    other = max(lower, upper or best, key=lambda p: abs(p - best))
+    if abs(other - best) <= max(1, COUNT.precision * best):
+        near = (p for p in (best + 2, best - 2) if fewest <= p <= most and p not in totals)
+        return next(near, None) if COUNT.precision * best < 1 else None
+    return (other + best) // 2

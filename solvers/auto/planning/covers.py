@@ -1,0 +1,125 @@
+"""The cheapest sites that cover every point: weighting, dives for the bound, and HiGHS."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.auto.parameters import ROUNDS
+from locant.solvers.auto.planning import siting
+from locant.solvers.auto.planning.parameters import COVER, PROOF
+from locant.solvers.auto.rounds import chained, default_trials, effort_of
+from locant.solvers.core.clock import optional
+from locant.solvers.core.context import Context
+from locant.solvers.core.layout import Layout
+from locant.solvers.core.proof import proving_bound
+from locant.solvers.core.tariffs import Prices, nearest_of, own_sites, priced
+from locant.solvers.covering.search import Covering
+from locant.solvers.lagrangian.lagrangian_params import count_for
+from locant.solvers.local.swapping import Swapping
+from locant.solvers.mip.cover_model import cheaper_cover
+
+
+class Cover(NamedTuple):
+    cost: float
+    sites: Array
+    weights: Array  # (n,) what the search has learnt of the points
+    bound: float = 0.0
+
+
+class CoverProblem(NamedTuple):
+    layout: Layout  # with a tariff of the same optimum
+    limits: Array  # (n,) keys; -1 for a point that needs no center
+    own: Array  # (n,) a site that covers each point
+
+    def completed(self, sites: Array, context: Context | None = None) -> Cover:
+        """With a site of their own for the points that these leave out."""
+        left = self.limits >= 0
+        if len(sites):
+            left &= nearest_of(self.layout, sites, context)[1] > self.limits
+        sites = np.append(sites, np.setdiff1d(self.own[left], sites))
+        return self.cover_of(sites, np.ones(len(left), np.int64))
+
+    def cover_of(self, sites: Array, weights: Array) -> Cover:
+        opening = self.layout.tariff.opening
+        sites = sites if len(sites) else opening.argmin(keepdims=True)
+        return Cover(float(opening[sites].sum()), sites, weights)
+
+    def covering(self, cover: Cover, context: Context) -> Covering:
+        covering = Covering(self.layout, self.limits, self.own, cover.sites, context)
+        covering.start(cover.sites, self.layout.tariff.opening, cover.weights, context)
+        return covering
+
+
+def cover_problem(layout: Layout, limits: Array, opening: Array | None = None) -> CoverProblem:
+    """By default the sites are counted."""
+    if opening is None:
+        layout, opening = layout._replace(whole_costs=True), np.ones(len(layout.site_ids))
+    prices = Prices(opening, True, limits, np.where(limits < 0, 0.0, math.inf), slope=0.0)
+    return CoverProblem(priced(layout, prices), limits, own_sites(layout, prices, None)[0])
+
+
+def cheapest_cover(
+    problem: CoverProblem,
+    sites: Array,
+    plan: range,
+    context: Context,
+    nodes: int,
+    enough: float = 0.0,
+) -> Cover:
+    """From some `sites`, until a cover is proved or costs `enough`. 0 `nodes` are any number."""
+    layout, best, bound = problem.layout, problem.completed(sites), 0.0
+    context.report(best.cost)
+    with optional(context):
+        if best.cost > enough:  # it spreads the centers at a fraction of the cost of weighting
+            spread = siting.first_descent(layout, sites if len(sites) else best.sites[:1], context)
+            best = min(best, problem.completed(spread.sites), key=_cost)
+            context.report(best.cost)
+
+    def is_done() -> bool:
+        return best.cost <= enough or bound >= proving_bound(layout, best.cost)
+
+    while not is_done() and context.iterations < len(plan) and not context.expired():
+        number = context.iterations
+        effort = effort_of(number, ROUNDS.most_effort)
+        found = chained(_trial, (effort, enough), (problem, best), plan, context)
+        best = min([*found, best], key=_cost)
+        context.report(best.cost)
+        # Bounds come at doubling intervals, so they take a falling share of the time.
+        if not is_done() and context.iterations.bit_length() > number.bit_length():
+            with optional(context), context.leaving(1 - COVER.bound_share):
+                start = Swapping(layout, best.sites, context=context).placement()
+                dived, closer = siting.trial(layout, start, effort, context)
+                other = problem.completed(dived.sites)._replace(weights=best.weights)
+                best, bound = min(best, other, key=_cost), max(bound, closer)
+        if not is_done() and number < min(len(plan), default_trials(layout)) <= context.iterations:
+            with optional(context), context.leaving(1 - PROOF.share if nodes else 0.0):
+                best, bound = _by_highs(problem, best, bound, context, nodes)
+        context.report(best.cost)
+    return best._replace(bound=bound)
+
+
+def _by_highs(
+    problem: CoverProblem, best: Cover, bound: float, context: Context, nodes: int
+) -> tuple[Cover, float]:
+    layout, covering = problem.layout, problem.covering(best, context)
+    cutoff = proving_bound(layout, best.cost)
+    most = PROOF.most_covering_pairs if nodes else math.inf
+    sites, closer = cheaper_cover(covering, layout.tariff.opening, cutoff, context, nodes, most)
+    return best if sites is None else problem.cover_of(sites, best.weights), max(bound, closer)
+
+
+def _trial(shared: tuple[CoverProblem, Cover], item: tuple[int, float], context: Context) -> Cover:
+    (problem, best), (effort, enough) = shared, item
+    covering, layout = problem.covering(best, context), problem.layout
+    steps = count_for(COVER.steps, len(best.sites)) << effort
+    while best.cost > enough and covering.search(proving_bound(layout, best.cost), steps, context):
+        if (found := problem.cover_of(covering.centers, best.weights)).cost >= best.cost:
+            break  # no point needs a center, and one stays all the same
+        best = found
+    return best._replace(weights=covering.weights)
+
+
+def _cost(cover: Cover) -> float:
+    return cover.cost

@@ -1,0 +1,88 @@
+"""The tuning of the searches that docs/auto.md describes under "The planner's questions"."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SitingParams:
+    """The least total cost under a tariff."""
+
+    # Distances, in pricing every site once, above which a trial gets only a sample of the sites.
+    most_priced: float = 1.2e8
+    # The size (a, b) of such a sample is ap + b: enough for each center to have near choices.
+    sampled: tuple[int, int] = (40, 400)
+    # The same for the first descent, which only has to spread the centers.
+    first_sampled: tuple[int, int] = (8, 2000)
+    # Turns that each likely site gets in a trial's annealing, doubled with effort.
+    sweeps: int = 60
+    # Under a time budget, the effort of that annealing goes on growing up to this.
+    most_effort: int = 7
+    # The most points that its turns may look at, doubled with effort.
+    most_annealed: float = 1e8
+    # Its first temperature, as a share of what a center saves. Each trial draws from this range.
+    temperature: tuple[float, float] = (0.01, 0.15)
+    # Its last temperature, as a share of the first.
+    cooling: float = 0.15
+
+
+@dataclass(frozen=True)
+class CoverParams:
+    """The search by weighting."""
+
+    # Steps (a, b) in a trial: ap + b, doubled with effort.
+    steps: tuple[int, int] = (60, 2000)
+    # The share by which the first radius that is tried lies below the best.
+    first_shrinking: float = 0.08
+    # Steps (a, b) after which a radius is given up for a larger one. They double each time.
+    patience: tuple[int, int] = (4, 100)
+    # Listing this many sites takes as long as a step.
+    sites_a_step: int = 10
+    # The share of the remaining time that one attempt at a bound may take.
+    bound_share: float = 0.15
+
+
+@dataclass(frozen=True)
+class ProofParams:
+    """When `auto` turns to HiGHS."""
+
+    # The most pairs in a program. With more, its first node can take seconds.
+    most_pairs: int = 5000
+    # The same for set covering, whose programs are simpler.
+    most_covering_pairs: int = 40_000
+    # Its nodes: a limit that gives one answer on any machine.
+    nodes: int = 200
+    # The most points times sites for which the pairs are counted.
+    most_counted: int = 1_000_000
+    # The share of the remaining time that it may take.
+    share: float = 0.25
+
+
+@dataclass(frozen=True)
+class TieParams:
+    """Shortening the trips among solutions that tie."""
+
+    # The share of a time budget that is kept for it.
+    share: float = 0.05
+    # Its trials, after a descent.
+    trials: int = 2
+    # For a partial cover: what an uncovered point is charged, in mean distances, to find the least
+    # charge that keeps enough covered.
+    steps: tuple[float, ...] = (8, 2, 0.5, 0)
+
+
+@dataclass(frozen=True)
+class CountParams:
+    """Choosing p where centers may stand anywhere."""
+
+    # The factor by which p grows until the total rises.
+    growth: int = 3
+    # p is sought to within this share. The total is so flat there that more would only see noise.
+    precision: float = 0.04
+    # The share of a time budget that is kept for the p that is chosen.
+    last_share: float = 0.5
+    # The most points for which each p gets trials, and not only a first solution.
+    most_tried: int = 3000
+
+
+SITING, COVER, PROOF = SitingParams(), CoverParams(), ProofParams()
+TIES, COUNT = TieParams(), CountParams()

@@ -1,0 +1,211 @@
+"""`auto` and `exact` for the instances that need a tariff: which search each problem gets."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from locant.instances.errors import InfeasibleError, NotFoundError
+from locant.instances.model import Array, Instance
+from locant.solvers.auto.planning import siting
+from locant.solvers.auto.planning.centering import centering_of, smallest_radius
+from locant.solvers.auto.planning.covers import Cover, cheapest_cover, cover_problem
+from locant.solvers.auto.planning.parameters import PROOF, TIES
+from locant.solvers.auto.planning.partial_covers import PartialCover
+from locant.solvers.auto.planning.priced_centering import cheapest_radius
+from locant.solvers.auto.planning.ties import nearer
+from locant.solvers.auto.rounds import default_trials
+from locant.solvers.core.clock import optional
+from locant.solvers.core.context import Budget, Context
+from locant.solvers.core.decoding import served_by, under_tariff
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.layout import NO_TARIFF, Layout, inverse
+from locant.solvers.core.matrices import toy_layout
+from locant.solvers.core.preparing import prepare
+from locant.solvers.core.proof import Found, stated_bound, with_whole_costs
+from locant.solvers.core.solution import Solution
+from locant.solvers.core.starts import AnyRule, random_start, seeded_start
+from locant.solvers.core.tariffs import (
+    Prices,
+    completed,
+    distance_of,
+    farthest_key,
+    nearest_of,
+    priced,
+    prices_of,
+)
+from locant.solvers.kernels.space import EUCLIDEAN_FLOOR
+
+FINISHING_PASSES = 2  # over the points, which putting the answer together takes
+RADII = 4  # that are tried for each trial that a search would get
+BOUND_SHARE = 0.4  # of a time budget, for a bound that the search does not give on its way
+
+
+class Question:
+    """`exact` gives HiGHS whatever it takes. `bound` is `auto`'s setting."""
+
+    def __init__(
+        self, instance: Instance, context: Context, exact: bool, bound: bool | None
+    ) -> None:
+        self._instance, self._context, self._bound = instance, context, bound
+        self._nodes = 0 if exact else PROOF.nodes
+        layout = prepare(instance, context, tabulated=True, shortlisted=not instance.any_p)
+        self._tariffed = with_whole_costs(instance, layout, context)
+        self._layout = self._tariffed._replace(tariff=NO_TARIFF, dearest=None)
+        self._prices = prices_of(instance, layout)
+        self._farthest = farthest_key(layout.space, instance.farthest(instance.max_distance))
+        context.reserve(FINISHING_PASSES * layout.pass_seconds)
+        trials = default_trials(layout)
+        self._plan = context.plan(trials if exact else None, trials)
+
+    def solve(self) -> Solution:
+        instance, context, layout = self._instance, self._context, self._layout
+        search = {"pcenter": self._center, "setcover": self._cover}.get(
+            instance.problem, self._site
+        )
+        with context.leaving(0.0 if instance.problem == "pmedian" else TIES.share, finishing=True):
+            sites, limits, bound = search()
+        if instance.problem != "pmedian":
+            sites = nearer(instance, layout, sites, limits, self._farthest, context.aside())
+        solution = self._solution(sites, limits[0][0])
+        if self._bound is False:
+            return solution
+        return replace(solution, lower_bound=stated_bound(layout, bound, solution.objective))
+
+    def _site(self) -> tuple[Array, list[tuple[Prices, float]], float]:
+        layout, context, prices = self._tariffed, self._context, self._prices
+        sites = self._first_sites("spread")
+        if not prices.free and self._instance.serves_all:
+            sites = self._reaching_all(sites)
+        best = siting.first_descent(layout, sites, context).placement()
+        apart = bool(self._bound) and siting.is_heavy(layout, len(best.sites))
+        with context.leaving(BOUND_SHARE if apart else 0.0 if self._nodes else 0.5):
+            found = siting.improved(layout, best, self._plan, context, self._nodes)
+        if not self._nodes:
+            found = siting.proved(layout, found, context)
+        elif apart:
+            with optional(context):
+                found = Found(found.best, siting.relaxation_for(layout, found.best, context).bound)
+        sites, _, keys = completed(layout, prices, found.best.sites)
+        return sites, [(prices, prices.total(layout, sites, keys))], found.bound
+
+    def _cover(self) -> tuple[Array, list[tuple[Prices, float]], float]:
+        layout, prices, most = self._layout, self._prices, self._instance.most_uncovered
+        sites = self._first_sites("spread")
+        if most:
+            partial = PartialCover(layout, prices, most, self._context)
+            partial.solve(sites, self._plan, self._nodes)
+            sites, bound = partial.sites, partial.bound
+        else:
+            radius = min(prices.radius, prices.limit)
+            weightless = self._farthest if self._instance.serves_all else -1.0
+            limits = np.where(layout.space.weights > 0, radius, weightless)
+            problem = cover_problem(layout, limits, prices.opening)
+            _, sites, _, bound = cheapest_cover(
+                problem, sites, self._plan, self._context, self._nodes
+            )
+        opening = Prices(prices.opening, True, -1.0, 0.0, slope=0.0)
+        uncovered = prices._replace(opening=np.zeros_like(prices.opening))
+        return sites, [(opening, prices.opening[sites].sum()), (uncovered, most)], bound
+
+    def _center(self) -> tuple[Array, list[tuple[Prices, float]], float]:
+        instance, layout, context, prices = (
+            self._instance,
+            self._layout,
+            self._context,
+            self._prices,
+        )
+        problem = centering_of(layout, 1.0 if instance.stretch is None else instance.stretch[0])
+        sites = self._first_sites("farthest")
+        if instance.serves_all:
+            sites = self._reaching_all(sites)
+        if instance.opening_costs is None and instance.unserved_cost is None:
+            bounded = self._bound is not False
+            best, bound = smallest_radius(problem, sites, self._plan, context, self._nodes, bounded)
+            sites = random_start(layout, context.rng, best.sites)
+            key = nearest_of(layout, sites)[1].max()
+        else:
+            plan = (
+                context.plan(None, RADII * default_trials(layout)) if self._nodes else range(2**62)
+            )
+            small = instance.n * instance.m <= PROOF.most_pairs
+            plan = context.plan(None, 2**62) if small else plan
+            sites, key, bound = cheapest_radius(problem, prices, sites, self._least, plan, context)
+        self._farthest = min(key * (1 + 1e-12), self._farthest)
+        if layout.space.metric == EUCLIDEAN_FLOOR:
+            self._farthest = farthest_key(layout.space, distance_of(layout.space, key))
+        prices = prices._replace(limit=self._farthest)
+        return sites, [(prices, prices.total(layout, sites, nearest_of(layout, sites)[1]))], bound
+
+    def _least(self, prices: Prices, sites: Array, context: Context) -> tuple[Array, float]:
+        """For `cheapest_radius`."""
+        layout, context = priced(self._layout, prices, context), context.aside()
+        if not prices.free and self._instance.serves_all:
+            cover = self._fewest_within(prices.limit, sites, context)
+            if cover.cost > layout.p:
+                return sites, math.inf if cover.bound > layout.p + 0.01 else 0.0
+            sites = random_start(layout, context.rng, cover.sites)
+        start = siting.first_descent(layout, sites, context).placement()
+        found = siting.improved(layout, start, range(TIES.trials), context, self._nodes)
+        found = found if self._nodes else siting.proved(layout, found, context)
+        sites, _, keys = completed(layout, prices, found.best.sites)
+        return sites, stated_bound(layout, found.bound, prices.total(layout, sites, keys))
+
+    def _first_sites(self, rule: AnyRule) -> Array:
+        layout, context = self._layout, self._context
+        if context.initial is not None:
+            return inverse(layout.site_ids)[context.initial]
+        if rule == "farthest":  # weights do not count
+            ones = frozen(np.ones(len(layout.point_ids)))
+            layout = layout._replace(space=layout.space._replace(weights=ones))
+        return seeded_start(layout, rule, context)
+
+    def _reaching_all(self, sites: Array) -> Array:
+        """As many sites, or more if their number is free, that no point is too far from."""
+        layout, instance = self._layout, self._instance
+        if instance.max_distance is None and instance.unreachable is None:
+            return sites
+        if instance.any_p:
+            return cover_problem(layout, np.full(instance.n, self._farthest)).completed(sites).sites
+        cover = self._fewest_within(self._farthest, sites, self._context.aside(), self._plan)
+        if cover.cost <= layout.p:
+            return random_start(layout, self._context.rng, cover.sites)
+        count, least = len(cover.sites), math.ceil(cover.bound - 0.01)
+        within = " within max_distance" * (instance.max_distance is not None)
+        needed = f"{count:,} sites are needed to reach them all"
+        if least < count:
+            needed = f"{count:,} sites are enough to reach them all, and fewer may be"
+        if least > layout.p:
+            cause = f"no {layout.p} sites reach every point{within}; {needed}"
+            raise InfeasibleError(f"proved infeasible: {cause}")
+        raise NotFoundError(
+            f"no {layout.p} sites were found that reach every point{within}; {needed}"
+        )
+
+    def _fewest_within(
+        self, key: float, sites: Array, context: Context, plan: range = range(TIES.trials)
+    ) -> Cover:
+        problem = cover_problem(self._layout, np.full(self._instance.n, key))
+        return cheapest_cover(problem, sites, plan, context, self._nodes, enough=self._layout.p)
+
+    def _solution(self, sites: Array, prices: Prices) -> Solution:
+        instance, layout = self._instance, self._layout
+        if instance.problem in ("pmedian", "maxcover"):
+            return under_tariff(instance, self._tariffed, sites)
+        labels, keys = nearest_of(layout, sites)
+        served, cost = keys <= self._farthest, prices.total(layout, sites, keys)
+        if instance.problem == "pcenter":
+            longest = distance_of(layout.space, keys.max(where=served, initial=0.0))
+            cost += longest * (1.0 if instance.stretch is None else float(instance.stretch[0]))
+        return served_by(instance, layout, sites, labels, served, cost)
+
+
+@cache
+def warm_up() -> None:
+    points = toy_layout().point_ids[:, None] * [1.0, 0.5] % 17
+    for problem, keys in (("pcenter", {"p": 9}), ("setcover", {"p": 100, "any_p": True})):
+        toy = Instance(
+            points=points, radius=np.ones(1), problem=problem, metric="euclidean", **keys
+        )
+        Question(toy, Context(np.random.SeedSequence(0), Budget(iterations=1)), False, None).solve()

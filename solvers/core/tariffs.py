@@ -1,0 +1,154 @@
+"""An instance's opening costs, limits and radius as a tariff, which `kernels/tariff.py` defines."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.instances.model import Array, Instance
+from locant.instances.model.arrays import row_blocks
+from locant.solvers.core.clock import run_through
+from locant.solvers.core.context import Context
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.layout import Layout, charges, key_beyond_all
+from locant.solvers.kernels.centers import assign_nearest, new_centers
+from locant.solvers.kernels.space import EUCLIDEAN_FLOOR, PRECOMPUTED, SPHERICAL, Space
+from locant.solvers.kernels.tariff import Tariff, convert
+
+NO_LIMIT = 1e300  # a key
+MARGIN = 1 + 1e-6  # by which a site for a lone point is cheaper than its penalty, so that it opens
+
+
+class Prices(NamedTuple):
+    """What is really paid, in the layout's numbering. A tariff has finite penalties instead."""
+
+    opening: Array  # (m,)
+    free: bool
+    limit: Array | float  # the key beyond which a point cannot be served
+    unserved: Array | float = math.inf  # what that costs the point; infinite if it must be served
+    slope: float = 1.0
+    radius: float = math.inf
+    step: float = 0.0
+
+    def of_points(self, layout: Layout, keys: Array) -> Array:
+        """(n,) what each point costs, if its nearest center is at this key."""
+        horizon, beyond = (_each(layout, value) for value in (self.limit, self.unserved))
+        tariff = Tariff(frozen(self.opening), self.free, *self[-3:], horizon, beyond)
+        return charges(layout._replace(tariff=tariff), keys)
+
+    def total(self, layout: Layout, sites: Array, keys: Array) -> float:
+        return float(self.of_points(layout, keys).sum() + self.opening[sites].sum())
+
+
+def prices_of(instance: Instance, layout: Layout) -> Prices:
+    """For `setcover` the points' costs are the uncovered weight, which is to be limited, and for
+    `pcenter` they leave the distance out."""
+    space, weights = layout.space, layout.space.weights
+    limit = farthest_key(space, instance.farthest(instance.max_distance))
+    price = None if instance.unserved_cost is None else float(instance.unserved_cost[0])
+    prices = Prices(instance.site_costs[layout.site_ids], instance.any_p, limit)
+    if instance.problem in ("pmedian", "pcenter"):
+        unserved = math.inf if price is None else price * weights
+        return prices._replace(unserved=unserved, slope=float(instance.problem == "pmedian"))
+    radius = min(farthest_key(space, instance.farthest(instance.radius)), limit)
+    if instance.max_distance is None and price is None:
+        return prices._replace(limit=radius, unserved=weights, slope=0.0)
+    unserved = math.inf if price is None else (1 + price) * weights
+    return prices._replace(unserved=unserved, slope=0.0, radius=radius, step=1.0)
+
+
+def priced(layout: Layout, prices: Prices, context: Context | None = None) -> Layout:
+    """The layout with a tariff that has the same optima."""
+    space, unserved = layout.space, _each(layout, prices.unserved)
+    horizon, served_anywhere = _farthest_usable(space, _each(layout, prices.limit))
+    dearest = prices._replace(unserved=math.inf).of_points(layout, horizon)
+    dearest = np.where(unserved < math.inf, unserved, dearest)
+    penalty = 2 * float(dearest.sum() + np.sort(prices.opening)[-layout.p :].sum()) or 1.0
+    beyond = np.where(unserved < math.inf, unserved, np.where(served_anywhere, dearest, penalty))
+    if prices.free:  # no point costs more than a site of its own would
+        own = own_sites(layout, prices, context)[1] * MARGIN
+        beyond = np.where(served_anywhere | (unserved < math.inf), np.minimum(beyond, own), own)
+    if prices.slope:
+        with np.errstate(over="ignore"):
+            keys = beyond / np.maximum(space.weights * prices.slope, 1e-300)
+        convert(space.metric, True, keys.clip(max=1e150, out=keys))
+        horizon = np.where(space.weights > 0, np.minimum(horizon, keys * MARGIN), horizon)
+    tariff = Tariff(
+        frozen(prices.opening), prices.free, *prices[-3:], frozen(horizon), frozen(beyond)
+    )
+    return layout._replace(tariff=tariff, dearest=dearest if dearest.any() else None)
+
+
+def completed(layout: Layout, prices: Prices, sites: Array) -> tuple[Array, Array, Array]:
+    """The sites, and `nearest_of` them. One is added where a point's penalty stood for its own."""
+    labels, keys = nearest_of(layout, sites)
+    if prices.free and (left := prices.of_points(layout, keys) > layout.tariff.beyond).any():
+        sites = np.append(sites, np.setdiff1d(own_sites(layout, prices, None)[0][left], sites))
+        labels, keys = nearest_of(layout, sites)
+    return sites, labels, keys
+
+
+def own_sites(layout: Layout, prices: Prices, context: Context | None) -> tuple[Array, Array]:
+    """For each point a site, and what it costs to open that for this point alone."""
+    space, n = layout.space, len(layout.point_ids)
+    if space.metric != PRECOMPUTED:
+        sites, keys = nearest_sites(layout, context)
+        return sites, prices.opening[sites] + prices.of_points(layout, keys)
+    sites, limit = np.empty(n, np.int64), _each(layout, prices.limit)
+    for part in row_blocks(n, len(space.costs), least=64):
+        keys = space.costs[:, part]
+        costs = space.weights[part] * (prices.slope * keys + prices.step * (keys > prices.radius))
+        sites[part] = np.where(keys <= limit[part], costs + prices.opening[:, None], np.inf).argmin(
+            0
+        )
+    return sites, prices.opening[sites] + prices.of_points(layout, space.costs[sites, range(n)])
+
+
+def nearest_sites(layout: Layout, context: Context | None) -> tuple[Array, Array]:
+    """Of all the sites: as `nearest_of`."""
+    n = len(layout.point_ids)
+    if layout.space.sites_are_points:
+        return np.arange(n), np.zeros(n)
+    return nearest_of(layout, np.arange(len(layout.site_ids)), context)
+
+
+def nearest_of(layout: Layout, sites: Array, context: Context | None = None) -> tuple[Array, Array]:
+    """For each point, the place in `sites` of its nearest, and the key."""
+    space, n = layout.space, len(layout.point_ids)
+    labels, keys = np.zeros(n, np.int64), np.full(n, np.inf)
+    centers = new_centers(space, sites, space.sites[sites])
+    run_through(partial(assign_nearest, space, centers, labels, keys), n, context)
+    return labels, keys
+
+
+def farthest_key(space: Space, distance: float) -> float:
+    """The largest key of a pair that is within a distance."""
+    if distance >= math.sqrt(NO_LIMIT):
+        return NO_LIMIT
+    if space.metric == EUCLIDEAN_FLOOR:
+        return (math.floor(distance) + 1) ** 2 * (1 - 1e-15)
+    convert(space.metric, True, key := np.array([distance]))
+    return NO_LIMIT if space.metric & SPHERICAL and key[0] >= 4 else float(key[0])
+
+
+def distance_of(space: Space, key: float) -> float:
+    return float(distances_of(space, np.array([key]))[0])
+
+
+def distances_of(space: Space, keys: Array) -> Array:
+    convert(space.metric, False, distances := keys.astype(np.float64))
+    return distances
+
+
+def _farthest_usable(space: Space, limit: Array) -> tuple[Array, Array]:
+    """For each point, a key that no usable site is beyond, and whether all sites are usable."""
+    if space.metric != PRECOMPUTED:
+        most = key_beyond_all(space)
+        return np.minimum(limit, most), limit >= most
+    usable = space.costs <= limit
+    return space.costs.max(axis=0, where=usable, initial=0.0), usable.all(axis=0)
+
+
+def _each(layout: Layout, value: Array | float) -> Array:
+    return frozen(np.broadcast_to(value, len(layout.point_ids)).astype(np.float64))

@@ -1,0 +1,1 @@
+"""Covering every point with few sites: lists of who covers whom, and a search by weighting."""

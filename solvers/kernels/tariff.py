@@ -1,0 +1,76 @@
+"""Costs other than weight times distance. One form serves opening costs, limits and coverage.
+
+A solution costs Σ f_j over its sites, and for each point, at the distance d from its nearest,
+
+    c_i(d) = min(w_i (slope d + step [d > R]), u_i)   within the point's horizon, and u_i beyond it.
+
+u_i is the price of leaving the point unserved or, where that is not allowed, a penalty. c_i never
+falls with d, so the nearest center stays the best.
+"""
+
+from typing import NamedTuple
+
+from locant.instances.model import Array
+from locant.solvers.kernels.jit import inline, kernel
+from locant.solvers.kernels.space import Space, cost_of, key_of_cost
+
+
+class Tariff(NamedTuple):
+    """All arrays are read-only. If they are empty, a point costs weight times distance."""
+
+    opening: Array  # (m,) f
+    free: bool  # whether centers may be added and dropped
+    slope: float
+    radius: float  # R, as a key
+    step: float
+    horizon: Array  # (n,) finite keys
+    beyond: Array  # (n,) u, finite
+
+
+@inline
+def applies(tariff: Tariff) -> bool:
+    return len(tariff.horizon) > 0
+
+
+@inline
+def charge(space: Space, tariff: Tariff, point: int, key: float) -> float:
+    """c_i at a key."""
+    if not applies(tariff):
+        return space.weights[point] * cost_of(space.metric, key)
+    if key > tariff.horizon[point]:
+        return tariff.beyond[point]
+    cost = tariff.slope * cost_of(space.metric, key) if tariff.slope else 0.0
+    cost += tariff.step if key > tariff.radius else 0.0
+    return min(space.weights[point] * cost, tariff.beyond[point])
+
+
+@inline
+def key_of_charge(space: Space, tariff: Tariff, point: int, limit: float) -> float:
+    """A key beyond which the point is not served for less than `limit`; -1 if it never is."""
+    weight = space.weights[point]
+    if limit <= 0.0:
+        return -1.0
+    if not applies(tariff):
+        return key_of_cost(space.metric, limit / weight)
+    if weight == 0.0:
+        return tariff.horizon[point]
+    inner = outer = tariff.horizon[point]
+    rest = limit / weight - tariff.step
+    if tariff.slope:
+        inner = key_of_cost(space.metric, limit / weight / tariff.slope)
+        outer = key_of_cost(space.metric, max(rest, 0.0) / tariff.slope)
+    return min(max(min(inner, tariff.radius), outer if rest > 0.0 else 0.0), tariff.horizon[point])
+
+
+@kernel
+def charge_all(space: Space, tariff: Tariff, keys: Array, costs: Array) -> None:
+    """Fill `costs` (n,) for the `keys` (n,)."""
+    for point in range(len(keys)):
+        costs[point] = charge(space, tariff, point, keys[point])
+
+
+@kernel
+def convert(metric: int, to_keys: bool, values: Array) -> None:
+    """Turn distances into keys, or keys into distances."""
+    for i in range(len(values)):
+        values[i] = key_of_cost(metric, values[i]) if to_keys else cost_of(metric, values[i])
