@@ -162,10 +162,12 @@ def solve(
     if outcome.remark:
         warnings.warn(outcome.remark, RuntimeWarning, stacklevel=2)
     answer = Answer(instance, solution, source.labels)
+    solution = replace(solution, coverage=answer.coverage, center_coverage=answer.center_coverage)
     if verbose:
         from locant.export.centers_table import show_centers
+        from locant.export.figures import figures_of
 
-        print(*source.notes, f"objective {solution.objective:,.9g}", sep="\n")
+        print(*source.notes, *map(" ".join, figures_of(answer).items()), sep="\n")
         show_centers(answer)
     if source.labels.is_scaled:
         solution = replace(solution, centers=answer.unscaled(solution.centers))

@@ -71,8 +71,8 @@ class Results(StoredTables):
         """A Matplotlib figure, or None if the runs have nothing for it.
 
         Args:
-            kind: `convergence`, `time_to_target`, `profile`, `gaps`, `cost_against_p`, `landscape`
-                or `map`.
+            kind: `convergence`, `time_to_target`, `profile`, `gaps`, `cost_against_p`, `trade_off`,
+                `landscape` or `map`.
             case: A name from the summary's column `case`. By default all.
             target: The gap in percent, for `time_to_target`.
         """
@@ -88,6 +88,7 @@ class Results(StoredTables):
             "profile": lambda: plots.performance_profile(runs),
             "gaps": lambda: plots.gap_distributions(runs),
             "cost_against_p": lambda: plots.cost_against_p(runs, self.curves, self.solutions),
+            "trade_off": lambda: plots.trade_off(runs, self.solutions),
             "landscape": lambda: plots.intersections(landscape.landscape(runs, self.solutions)),
             "map": lambda: best_map(runs, self.solutions),
         }

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from locant.analysis.runs import CHOSE_P
 from locant.instances.model import Array
 
 LEAST_MINIMA = 12
@@ -33,7 +34,7 @@ def landscape(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Landscape:
 
     Where several are known, each distance is to the nearest.
     """
-    single = (pl.col("solver") == "lss") & (pl.col("iterations") == 1)
+    single = (pl.col("solver") == "lss") & (pl.col("iterations") == 1) & ~CHOSE_P
     runs = runs.filter(single.sum().over("case") >= LEAST_MINIMA).with_columns(single=single)
     cases, intersections, rng = [], [], np.random.default_rng(0)
     for own, sites in _site_sets(runs, solutions):
@@ -112,5 +113,5 @@ def _site_sets(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Iterator[tuple[pl
     ):
         used, column = np.unique(own["sites"].explode().to_numpy(), return_inverse=True)
         marks = np.zeros((own.height, len(used)), np.bool_)
-        marks[np.arange(own.height).repeat(own["p"][0]), column] = True
+        marks[np.arange(own.height).repeat(own["p"]), column] = True
         yield own, marks

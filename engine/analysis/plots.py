@@ -13,9 +13,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from locant.analysis.landscape import Landscape
+from locant.analysis.runs import CHOSE_P
 from locant.analysis.silhouettes import silhouettes
 from locant.analysis.statistics import profile
 from locant.analysis.summaries import by_case, by_method
+from locant.analysis.trade_offs import coverages, swept
 from locant.export.maps import plain
 
 MOST_PANELS = 6
@@ -114,7 +116,7 @@ def cost_against_p(
 ) -> Figure | None:
     """The best cost for each p, from the runs and their curves; and the best runs' silhouettes."""
     colours, keys = _colours(runs), ("instance", "problem", "metric", "inputs")
-    solved = runs.filter(pl.col("method").is_in(list(colours)), status="ok").lazy()
+    solved = runs.filter(pl.col("method").is_in(list(colours)), ~CHOSE_P, status="ok").lazy()
     others = solved.drop("p", "objective").join(curves.select("run_id", "p", "objective"), "run_id")
     columns = (*keys, "method", "p", "objective")
     costs = (
@@ -137,12 +139,41 @@ def cost_against_p(
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
         own = runs.filter(status="ok", **family.select(keys).row(0, named=True))
         if found := silhouettes(own, solutions):
-            beside = panel.twinx()
-            beside.plot(list(found), list(found.values()), "x--", color="dimgray")
-            beside.set_ylabel("mean silhouette (dashed)", color="dimgray")
-            beside.tick_params(axis="y", colors="dimgray")
-            beside.spines["top"].set_visible(False)
+            _beside(panel, list(found), list(found.values()), "mean silhouette")
     return figure
+
+
+def trade_off(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Figure | None:
+    """The best cost for each value of a swept key, with the centers or the share covered."""
+    colours = _colours(runs)
+    solved = runs.filter(pl.col("method").is_in(list(colours)), status="ok")
+    if not (families := swept(solved)[:MOST_PANELS]):
+        return None
+    figure, panels = _panels([family.title for family in families], colours, "", "", across=2)
+    for panel, (key, _, family) in zip(panels, families, strict=True):
+        for own in family.partition_by("method"):
+            best = own.unique("value", keep="first", maintain_order=True)
+            panel.plot(best["value"], best["objective"], ".-", color=colours[own["method"][0]])
+        best = family.unique("value", keep="first", maintain_order=True)
+        panel.set(xlabel=key, ylabel=f"best cost, {best['problem'][0]}")
+        if best["value"][-1] > 50 * best["value"][0] > 0:
+            panel.set_xscale("log")
+        if best["given_p"][0] is None:
+            _beside(panel, best["value"], best["p"], "centers").yaxis.set_major_locator(
+                MaxNLocator(integer=True)
+            )
+        elif found := coverages(best, solutions):
+            _beside(panel, list(found), list(found.values()), "% covered")
+    return figure
+
+
+def _beside(panel: Axes, x: Any, y: Any, name: str) -> Axes:
+    beside = panel.twinx()
+    beside.plot(x, y, "x--", color="dimgray")
+    beside.set_ylabel(f"{name} (dashed)", color="dimgray")
+    beside.tick_params(axis="y", colors="dimgray")
+    beside.spines["top"].set_visible(False)
+    return beside
 
 
 def intersections(found: Landscape) -> Figure | None:
@@ -171,9 +202,9 @@ def _cases(runs: pl.DataFrame) -> list[str]:
 
 
 def _panels(
-    titles: list[str], colours: dict[str, Any], x: str, y: str
+    titles: list[str], colours: dict[str, Any], x: str, y: str, across: int = 3
 ) -> tuple[Figure, list[Axes]]:
-    across = min(len(titles), 3 if len(titles) != 4 else 2)
+    across = min(len(titles), across if len(titles) != 4 else 2)
     down = math.ceil(len(titles) / across)
     figure = Figure((max(3.6 * across, 8), 1.1 + 2.9 * down), layout="constrained")
     panels = [figure.add_subplot(down, across, k + 1) for k in range(len(titles))]

@@ -24,6 +24,7 @@ PLOTS = {
     "profile": "A higher curve is within a given distance of the best method in more cases.",
     "gaps": "The quartiles and the range of each method's gaps.",
     "cost_against_p": "What each further center saves. A peak of the mean silhouette suggests a p.",
+    "trade_off": "How the best cost follows a radius, a limit or a price.",
     "landscape": "What random local minima have in common.",
     "map": "The best solution of one case.",
 }

@@ -6,19 +6,22 @@ from typing import Any
 
 import polars as pl
 
+from locant.instances.readers.asking import ASKING
 from locant.plan.paper import reported
 
 HIT_PCT = 1e-5  # published values are rounded
-CASE = ("digest", "problem", "metric", "p")
+CASE = ("digest", "problem", "metric", "given_p")
+CHOSE_P = pl.col("inputs").str.contains('"p": null', literal=True)
 _BUDGET = ("seconds", "iterations", "target")
 _METHOD = ("solver", "settings", *(f"budget_{name}" for name in _BUDGET))
 
 
 def labelled(runs: pl.DataFrame, paper: Any = None) -> pl.DataFrame:
-    """Adds `case`, `method`, `gap`, `gap_to`, and an experiment's `paper_gap` and `paper_cost`.
+    """Adds `given_p`, `case`, `method`, `gap`, `gap_to`, and the paper's gap and cost.
 
     The rows come in order of case, and within one in order of method.
     """
+    runs = runs.with_columns(given_p=pl.when(~CHOSE_P).then("p"))
     objective, published = pl.col("objective"), pl.col("best_known")
     reference = published.fill_null(objective.min().over(CASE))
     gap = pl.when(objective == reference).then(0.0).otherwise(100 * (objective / reference - 1))
@@ -38,13 +41,19 @@ def labelled(runs: pl.DataFrame, paper: Any = None) -> pl.DataFrame:
         .str.replace_all(r"0*(\d{9})", "$1")
     )
     return joined.with_columns(gap=gap, gap_to=gap_to).sort(
-        natural, "problem", "p", "case", "method", "seed"
+        natural, "problem", "given_p", *map(value_of, ASKING), "case", "method", "seed"
     )
+
+
+def value_of(key: str) -> pl.Expr:
+    """Of a key among a run's `inputs`; null unless it is a number."""
+    return pl.col("inputs").str.json_path_match(f"$.{key}").cast(pl.Float64, strict=False)
 
 
 def _keys(row: dict[str, Any]) -> dict[str, Any]:
     return {
-        **{key: row[key] for key in ("instance", "problem", "metric", "p", "solver")},
+        **{key: row[key] for key in ("instance", "problem", "metric", "solver")},
+        "p": row["given_p"],
         **json.loads(row["inputs"]),
         **{f"solver.{name}": value for name, value in json.loads(row["settings"]).items()},
         **{f"budget.{name}": row[f"budget_{name}"] for name in _BUDGET},
@@ -59,7 +68,7 @@ def _case_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
         first.setdefault(case, {k: v for k, v in own.items() if not _is_of_method(k)})
     groups = [(own["instance"], own["p"]) for own in first.values()]
     texts = [
-        f"{name} p={p}{more}"
+        f"{name}{f' p={p}' if p else ''}{more}"
         for (name, p), more in zip(groups, _differences(groups, list(first.values())), strict=True)
     ]
     twice = pl.Series(texts, dtype=pl.String).is_duplicated()  # a file that has changed

@@ -26,7 +26,8 @@ def by_case(runs: pl.DataFrame) -> pl.DataFrame:
     """One row for each case and method. Figures are over the runs that have a solution."""
     objective = pl.col("objective")
     return runs.group_by("case", "method", maintain_order=True).agg(
-        pl.col("instance", "problem", "p").first(),
+        pl.col("instance", "problem").first(),
+        pl.col("p").sort_by("objective", nulls_last=True).first(),
         objective.min().alias("best"),
         objective.mean().alias("mean"),
         objective.std().alias("deviation"),
@@ -55,7 +56,9 @@ def by_method(cases: pl.DataFrame) -> pl.DataFrame:
 
 def shown(frame: pl.DataFrame) -> tuple[list[str], list[list[str]]]:
     """Titles and cells for people, without the columns that have nothing to say."""
-    repeated = ("instance", "problem", "p") if "case" in frame.columns else ()
+    repeated = ["instance", "problem"] if "case" in frame.columns else []
+    if repeated and frame["case"].str.contains(" p=", literal=True).all():
+        repeated.append("p")  # otherwise a solver has chosen it
     names = [
         name
         for name in frame.columns

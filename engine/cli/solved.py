@@ -7,6 +7,7 @@ from typing import Any
 from locant.export.answer import Answer
 from locant.export.answer_files import export
 from locant.export.centers_table import show_centers
+from locant.export.figures import figures_of
 from locant.export.remarks import printable, say
 from locant.export.terminal import number, show_table
 from locant.plan.run_sets import RunSet
@@ -26,8 +27,11 @@ def show_answer(run_set: RunSet, store: Store, run_id: str) -> int:
     answer = Answer(
         run_set.pose(), stored_solution(run, *store.find("solutions", run_id)), run_set.labels
     )
+    lines = _lines(run_set, run, answer)
+    if run["problem"] == "maxcover":
+        print(f"{'covered':<10} {printable(lines.pop('covered'))}\n")
     show_centers(answer)
-    for label, text in _lines(run_set, run, answer).items():
+    for label, text in lines.items():
         print(f"{label:<10} {printable(text)}", flush=True)
     files = ", ".join(export(answer, store.folder, run_id))
     print(printable(f"{'results':<10} {store.folder.name}: {files}"))
@@ -50,18 +54,7 @@ def _lines(run_set: RunSet, run: dict[str, Any], answer: Answer) -> dict[str, st
     lines = {
         "instance": f"{run_set.name}: {question}",
         "solver": f"{run['solver']}, seed {run['seed']}, {run['seconds']:.3f} s",
-        "objective": number(run["objective"]),
-    }
-    unit = f" {answer.labels.unit}" if answer.labels.unit else ""
-    lines["distance"] = (
-        f"mean {number(answer.mean_distance, 5)}{unit}{' by weight' * answer.is_weighted}, "
-        f"longest {number(answer.distances.max(), 5)}{unit}"
-    )
-    if (bound := run["lower_bound"]) == run["objective"]:
-        lines["bound"] = "optimal"
-    elif bound:
-        most = math.ceil(1e6 * (run["objective"] / bound - 1)) / 1e4
-        lines["bound"] = f"{number(bound)}: at most {most:g}% above optimal"
+    } | figures_of(answer)
     if (value := run_set.published) and run["gap_pct"] is not None:
         lines["gap"] = (
             f"{run['gap_pct']:.3f}% to {_STATUS[value.status]}, {number(value.value)} "

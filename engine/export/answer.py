@@ -7,8 +7,15 @@ from typing import Any
 import numpy as np
 
 from locant.instances.model import Array, Instance
-from locant.instances.model.evaluation import own_centers, point_costs
+from locant.instances.model.evaluation import (
+    UNSERVED,
+    cost_parts,
+    covered,
+    own_centers,
+    point_costs,
+)
 from locant.instances.model.metrics import METRICS, ON_GLOBE
+from locant.instances.model.problems import TOTAL_DISTANCE, find_problem
 from locant.instances.readers.source import Labels, Naming
 from locant.solvers.core.solution import Solution
 
@@ -62,7 +69,46 @@ class Answer:
     @property
     def mean_distance(self) -> float:
         """By weight, as the objective has it."""
-        return float(np.average(self.distances, weights=self.instance.weights))
+        weights = self.instance.point_weights * self.served
+        return float(np.average(self.distances, weights=weights)) if weights.any() else 0.0
+
+    @cached_property
+    def served(self) -> Array:
+        return np.asarray(self.solution.labels != UNSERVED)
+
+    @cached_property
+    def weights(self) -> Array:
+        """(n,) as the user gave them."""
+        factor = self.labels.stretch ** (2 if METRICS[self.instance.metric].unsquared else 1)
+        stretched = find_problem(self.instance.problem).objective == TOTAL_DISTANCE
+        return self.instance.point_weights / (factor if stretched else 1.0)
+
+    @property
+    def parts(self) -> dict[str, float]:
+        return cost_parts(self.instance, self.solution)
+
+    @cached_property
+    def covered(self) -> Array | None:
+        """(n,) whether each point is within the radius, if there is one."""
+        if self.instance.radius is None:
+            return None
+        return covered(
+            self.instance, self.solution.labels, point_costs(self.instance, self.solution)
+        )
+
+    @property
+    def coverage(self) -> float | None:
+        return (
+            None if self.covered is None else float(np.average(self.covered, weights=self.weights))
+        )
+
+    @property
+    def center_coverage(self) -> Array | None:
+        """(p,) 1 for a center that serves no weight."""
+        if self.covered is None:
+            return None
+        within, masses = self._sums(self.weights * self.covered), self._sums(self.weights)
+        return np.divide(within, masses, out=np.ones(self._p), where=masses > 0)
 
     @cached_property
     def centers(self) -> dict[str, list[Any]]:
@@ -74,14 +120,14 @@ class Answer:
     def own_centers(self) -> dict[str, list[Any]]:
         """Without the user's other columns."""
         instance, solution, p = self.instance, self.solution, self._p
-        sizes = np.bincount(solution.labels, minlength=p)
+        sizes = self._sums(None)
         weights = instance.weights if self.labels.stretch == 1 else self.labels.weights
         demands = (
             weights if instance.demands is None and not instance.capacitated else instance.demands
         )
-        loads = np.bincount(solution.labels, demands, p).astype(np.float64)
+        loads = self._sums(demands).astype(np.float64)
         largest = np.zeros(p)
-        np.maximum.at(largest, solution.labels, self.distances)
+        np.maximum.at(largest, solution.labels, self.distances)  # the unserved have 0
         columns: dict[str, Any] = {"center": np.arange(p), **self._site_names}
         reserved = {*columns, "points", "load", "capacity", "utilisation", "status", "unit"}
         if self.center_positions is not None:
@@ -96,16 +142,19 @@ class Answer:
         if instance.capacitated and instance.capacities is not None:
             capacity = instance.capacities_at(solution.center_index)
             columns |= {"capacity": capacity, "utilisation": loads / np.maximum(capacity, 1e-300)}
-        columns["mean_distance"] = np.bincount(solution.labels, self.distances, p) / sizes.clip(1)
+        columns["mean_distance"] = self._sums(self.distances) / sizes.clip(1)
         columns["max_distance"] = largest
         columns["status"] = np.where(self.is_fixed, "fixed", "new")
-        weights = np.ones(instance.n) if instance.weights is None else instance.weights
-        sums, masses = (
-            np.bincount(solution.labels, v, p) for v in (weights * self.distances, weights)
-        )
+        weights = instance.point_weights
+        sums, masses = self._sums(weights * self.distances), self._sums(weights)
         columns["weighted_mean_distance"] = sums / np.where(masses > 0, masses, 1.0)
         if self.labels.unit:
             columns["unit"] = [self.labels.unit] * p
+        if instance.opening_costs is not None:
+            index = np.zeros(p, int) if solution.center_index is None else solution.center_index
+            columns["opening_cost"] = instance.site_costs[index]
+        if self.covered is not None:
+            columns["coverage"] = self.center_coverage
         return {name: _listed(values) for name, values in columns.items()}
 
     @cached_property
@@ -116,10 +165,14 @@ class Answer:
             del columns["name"]
         columns["center"] = labels
         for key in ("id", "name") if self.labels.sites.names is not None else ("id",):
-            columns[f"center_{key}"] = np.array(self._site_names[key], object)[labels]
-        columns["distance"] = self.distances
+            columns[f"center_{key}"] = np.array([*self._site_names[key], None], object)[labels]
+        columns["distance"] = [
+            d if own else None for d, own in zip(self.distances.tolist(), self.served, strict=True)
+        ]
         if self.labels.unit:
             columns["unit"] = [self.labels.unit] * len(labels)
+        if self.covered is not None:
+            columns["covered"] = self.covered
         own = {name: _listed(values) for name, values in columns.items()}
         return _with_others(own, self.labels.points.others, None)
 
@@ -141,13 +194,17 @@ class Answer:
             ranks[np.flatnonzero((centers == position).all(axis=1) & (ranks < 0))[:1]] = rank
         return ranks
 
+    def _sums(self, values: Array | None) -> Array:
+        """(p,) over each center's points."""
+        return np.bincount(self.solution.labels + 1, values, self._p + 1)[1:]
+
     @property
     def _p(self) -> int:
         return len(own_centers(self.instance, self.solution))
 
     @cached_property
     def distances(self) -> Array:
-        """(n,) never squared, and in the user's unit."""
+        """(n,) never squared, and in the user's unit; 0 for a point that is unserved."""
         metric = METRICS[self.instance.metric].unsquared
         return self.labels.stretch * point_costs(self.instance, self.solution, metric)
 

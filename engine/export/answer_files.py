@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from locant.export.answer import Answer
-from locant.export.geo_files import geo_makers
+from locant.export.geo_files import geo_makers, holds_text
 from locant.store.folder import Folder
 
 _OWNER = ".answer"  # names the run whose files are at the top of the folder
@@ -49,9 +49,7 @@ def _csv(columns: dict[str, list[Any]]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(as_text, columns))
-    safe = (
-        map(as_text, cells) if isinstance(cells[0], str) else cells for cells in columns.values()
-    )
+    safe = (map(as_text, cells) if holds_text(cells) else cells for cells in columns.values())
     writer.writerows(zip(*safe, strict=True))
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # the mark is for Excel

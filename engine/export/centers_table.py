@@ -18,16 +18,20 @@ def show_centers(answer: Answer) -> None:
         columns["by weight"] = weighted
         for name in [name for name in columns if name in ("max_distance", "status")]:
             columns[name] = columns.pop(name)
+    for name in [name for name in columns if name in ("coverage", "opening_cost", "status")][::-1]:
+        columns[name] = columns.pop(name)
     if columns.get("name") == columns["id"]:
         del columns["name"]
     if not answer.is_fixed.any():
         del columns["status"]
-    if "utilisation" in columns:
-        columns["utilisation"] = [f"{share:.0%}" for share in columns["utilisation"]]
+    for name in columns.keys() & {"utilisation", "coverage"}:
+        columns[name] = [f"{share:.0%}" for share in columns[name]]
     texts = (
         [number(c, 5) if isinstance(c, float) else str(c)[:24] for c in cells]
         for cells in columns.values()
     )
-    header = [name.replace("_distance", " dist.") for name in columns]
+    header = [
+        name.replace("_distance", " dist.").replace("opening_", "opening ") for name in columns
+    ]
     show_table(header, zip(*texts, strict=True), ("id", "name", "status"))
     print()

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from locant.export.input_rows import LEFT_OUT
 from locant.export.silhouette import mean_silhouette
 from locant.instances.arguments import source_of
 from locant.instances.errors import InputError
@@ -34,6 +33,7 @@ class Fitted:
     crs: Any  # as it was given
     system: Any  # as in `Labels`
     threads: int | None  # None: every core
+    kept: Array | None  # as in `Naming`
 
     @classmethod
     def of(
@@ -48,9 +48,8 @@ class Fitted:
         width = data.m if data.points is None else data.points.shape[1]
         named = {role: name for role, name in (columns or {}).items() if role in _COORDINATES}
         count = threads if isinstance(threads, int) else None
-        return cls(
-            metric, width, labels.axes, labels.mean, labels.spread, named, crs, labels.system, count
-        )
+        scaling = (labels.axes, labels.mean, labels.spread)
+        return cls(metric, width, *scaling, named, crs, labels.system, count, labels.points.kept)
 
     def predict(self, solution: Solution, points: Any) -> Array:
         data = self._read(points)
@@ -61,9 +60,9 @@ class Fitted:
             return nearest_places(self.metric, data.points, self._scaled(solution.centers), context)
 
     def silhouette(self, solution: Solution, points: Any) -> float:
-        solved = solution.labels != LEFT_OUT
-        data = self._read(points, None if solved.all() else "skip")
-        solution = replace(solution, labels=solution.labels[solved])
+        data = self._read(points, None if self.kept is None else "skip")
+        if self.kept is not None:
+            solution = replace(solution, labels=solution.labels[self.kept])
         if data.n != len(solution.labels):
             raise InputError(
                 f"the silhouette is of the {len(solution.labels):,} points that were solved, and "

@@ -80,9 +80,11 @@ def _geopackage(answer: Answer, layers: dict[str, Array], system: System) -> byt
 
 
 def _field(cells: list[Any]) -> Array:
-    return np.array(
-        cells, object if isinstance(cells[0], str) else float if cells[0] is None else None
-    )
+    return np.array(cells, object if holds_text(cells) else float if None in cells else None)
+
+
+def holds_text(cells: list[Any]) -> bool:
+    return isinstance(next((cell for cell in cells if cell is not None), None), str)
 
 
 def _within_180(lon: float) -> float:

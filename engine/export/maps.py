@@ -18,6 +18,7 @@ MOST_VALUES = 4_000_000  # coordinates of the points that are drawn
 MOST_DRAWN = 100_000  # points; of more, an even sample is drawn
 MOST_LINKED = 5_000
 MOST_NAMED = 30
+GREY = (0.62, 0.62, 0.62, 1.0)
 
 # Names may have letters that the font lacks, which is no reason for a warning on the terminal.
 warnings.filterwarnings("ignore", message="Glyph .* missing from")
@@ -25,7 +26,7 @@ warnings.filterwarnings("ignore", message="Matplotlib currently does not support
 
 
 def map_of(answer: Answer, title: str | None = None) -> Figure:
-    """Points take their center's colour, and their area follows their weight."""
+    """Points take their center's colour, or grey if not covered. Their area follows their weight."""
     instance, axes, fixed = answer.instance, answer.axes, answer.is_fixed
     n, centers = instance.n, answer.center_positions
     weights = instance.demands if instance.weights is None else instance.weights
@@ -43,10 +44,12 @@ def map_of(answer: Answer, title: str | None = None) -> Figure:
     wide = np.ptp(points, axis=0) * (1, aspect or 0) + 1e-300
     height = min(max(9 * wide[1] / wide[0], 3.5), 9) if aspect else 4
     figure = Figure((10, height + 1), layout="constrained")
-    plot, colours = figure.subplots(), _colours(centers)[labels]
+    within = (answer.served if answer.covered is None else answer.covered)[shown]
+    plot, colours = figure.subplots(), np.where(within[:, None], _colours(centers)[labels], GREY)
     if len(points) <= MOST_LINKED:
-        links = np.stack([points, centers[labels]], axis=1)
-        plot.add_collection(LineCollection(list(links), colors=colours, linewidths=0.4, alpha=0.3))
+        links = np.stack([points, centers[labels]], axis=1)[within]
+        lines = LineCollection(list(links), colors=colours[within], linewidths=0.4, alpha=0.3)
+        plot.add_collection(lines)
     area = np.full(len(points), min(max(20_000 / len(points), 0.6), 30.0))
     if weights is not None and weights.any():
         area *= np.clip(np.sqrt(weights[shown] / weights.mean()), 0.3, 12)
@@ -59,10 +62,16 @@ def map_of(answer: Answer, title: str | None = None) -> Figure:
         rasterized=len(points) > MOST_LINKED,
     )
     size = min(max(3000 / len(centers), 2), 70)
-    for chosen, marker, label in ((~fixed, "o", "new"), (fixed, "s", "fixed")):
+    kinds = (
+        [(~fixed, "o", "new"), (fixed, "s", "fixed")] if fixed.any() else [(~fixed, "o", "center")]
+    )
+    for chosen, marker, label in kinds:
         style = {"marker": marker, "edgecolors": "white", "linewidths": size / 70, "label": label}
         plot.scatter(centers[chosen, 0], centers[chosen, 1], s=size, c="black", zorder=3, **style)  # type: ignore[arg-type]
-    if fixed.any():
+    if not within.all():
+        name = "unserved" if answer.covered is None else "beyond the radius"
+        plot.scatter([], [], s=30, color=GREY, linewidths=0, label=name)
+    if fixed.any() or not within.all():
         plot.legend(loc="upper right")
     if len(names) <= MOST_NAMED:
         _name_centers(plot, names, centers, np.ptp(points, axis=0))

@@ -7,6 +7,7 @@ the centers instead, in one pass. A point that is alone counts as 0, and weights
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +22,13 @@ MOST_EXACT = 5000  # points
 
 
 def mean_silhouette(data: Data, metric: str, solution: Solution, context: Context) -> float:
-    """NaN where all the points are in one cluster."""
+    """Of the points that are served. NaN where they are all in one cluster."""
+    if not (served := solution.labels >= 0).all():
+        if not served.any():
+            return math.nan
+        rows = {"points": data.points, "costs": data.costs}
+        data = Data(**{name: own[served] for name, own in rows.items() if own is not None})
+        solution = replace(solution, labels=solution.labels[served])
     labels, metric = solution.labels, METRICS[metric].unsquared or metric
     sizes = np.bincount(labels)
     if np.count_nonzero(sizes) < 2:

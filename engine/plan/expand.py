@@ -11,14 +11,14 @@ from locant.instances.catalogue.published import published
 from locant.instances.errors import InfeasibleError, InputError, MismatchError, about, unknown
 from locant.instances.model.feasibility import check_feasibility
 from locant.instances.model.metrics import metric_named
-from locant.instances.readers.asking import Asked
+from locant.instances.readers.asking import ASKING, Asked
 from locant.instances.readers.reading import Reading, opening_rule
 from locant.instances.readers.source import Source
 from locant.instances.readers.units import in_units
 from locant.plan.blocks import Block
 from locant.plan.grammar import MOST_VALUES
 from locant.plan.methods import chooses_p, find_method
-from locant.plan.request import ASKING, AXES, READING, Request
+from locant.plan.request import AXES, READING, Request
 from locant.plan.run_sets import Plan, RunSet, check_seed
 from locant.plan.run_spec import RunSpec, make_spec
 from locant.solvers.core.context import Budget

@@ -16,7 +16,17 @@ from typing import Any
 
 from locant.instances.errors import InputError, unknown
 from locant.instances.model import Instance
-from locant.instances.model.problems import CENTROIDS, CLASSICAL, LOADS, SITING
+from locant.instances.model.problems import (
+    CENTROIDS,
+    CLASSICAL,
+    COVERAGE,
+    LOADS,
+    OBJECTIVES,
+    OPENING,
+    SERVICE,
+    SITING,
+    TOTAL_DISTANCE,
+)
 from locant.solvers.core.method import Method
 from locant.solvers.core.settings import build
 
@@ -110,14 +120,24 @@ def _from_function(function: Callable[..., Any], target: str) -> Method:
         for one in parameters[2:]
         if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
     ]
-    warm_up = getattr(function, "warm_up", None)
+    warm_up, keys = getattr(function, "warm_up", None), getattr(function, "honours", ())
+    optional = {"opening_cost": OPENING, **{one.name: (one,) for one in SERVICE}}
+    if strange := [key for key in keys if key not in optional]:
+        raise unknown(f"key in {target}.honours:", strange[0], optional)
     return Method(
         lambda instance, given, context: function(instance, context, **vars(given)),
         make_dataclass("Settings", settings, frozen=True),
         problems=tuple(getattr(function, "problems", CLASSICAL)),
         summary=(inspect.getdoc(function) or target).splitlines()[0],
         warm_up=lambda instance: warm_up(instance.in_double) if warm_up else None,
-        honours=(*SITING, *LOADS, CENTROIDS),
+        honours=(
+            *SITING,
+            *LOADS,
+            CENTROIDS,
+            COVERAGE,
+            *(one for key in keys for one in optional[key]),
+        ),
+        minimises=OBJECTIVES if hasattr(function, "problems") else (TOTAL_DISTANCE,),
         takes_initial=True,
     )
 

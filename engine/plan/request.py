@@ -6,6 +6,7 @@ from typing import Any
 
 from locant.instances.catalogue.names import entries
 from locant.instances.errors import InputError, unknown
+from locant.instances.readers.asking import ASKING
 from locant.plan.blocks import Block, flatten, overlay, read_grid
 from locant.plan.grammar import parse_values, split_override
 from locant.plan.groups import Groups
@@ -26,7 +27,6 @@ READING = (
     "units",
     "detour",
 )
-ASKING = ("opening_cost", "max_distance", "unserved_cost", "radius", "coverage")
 AXES = (
     "instance",
     "problem",

@@ -14,6 +14,7 @@ from locant.instances.model.evaluation import (
     check_fixed,
     checked_centers,
     checked_indices,
+    cost_parts,
     objective_of,
     own_centers,
     point_costs,
@@ -36,11 +37,12 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
     labels = checked_indices("labels", solution.labels, instance.n, instance.p, least)
     answer = Assignment(labels, *checked_centers(instance, solution))
     check_constraints(instance, answer)
-    objective = objective_of(instance, answer)
+    parts = cost_parts(instance, answer)
+    objective = sum(parts.values())
     slack = TOLERANCE * objective
     if not abs(solution.objective - objective) <= slack:
-        errors = (_rounding(instance, answer), np.zeros(instance.n))
-        slack += np.subtract(*(objective_of(instance, answer, costs) for costs in errors))
+        slack += objective_of(instance, answer, _rounding(instance, answer))
+        slack -= objective_of(instance, answer, np.zeros(instance.n))
     require(
         abs(solution.objective - objective) <= slack,
         f"it claims to cost {solution.objective!r}, and costs {objective!r}",
@@ -51,7 +53,7 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
         fault = f"its lower bound {bound!r} is above its cost {objective!r}"
         require(proved or bound < objective, fault)
         bound = objective if proved else float(bound)
-    checked = answer._asdict()
+    checked = answer._asdict() | {"parts": parts}
     return replace(solution, objective=objective, lower_bound=bound, curve=curve, **checked)
 
 

@@ -1,4 +1,4 @@
-"""An opening cost that is the same for all of a given p centers is a constant. No solver sees it."""
+"""One opening cost for each of a given p centers is a constant, which no solver sees."""
 
 from dataclasses import replace
 from typing import Any

@@ -10,7 +10,7 @@ import pyarrow as pa
 import locant.version as release
 from locant.plan.run_sets import RunSet
 from locant.run.outcome import Outcome
-from locant.solvers.core.solution import Alternative, Solution
+from locant.solvers.core.solution import Solution, count_of
 from locant.store.arrow_tables import table_of
 from locant.store.schema import CURVES, PLANNED, RUNS, SOLUTIONS, TRACES
 
@@ -31,7 +31,7 @@ def to_tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
 
 def run_row(run_set: RunSet, outcome: Outcome) -> dict[str, Any]:
     spec, solution = run_set.spec, outcome.solution
-    p = _count(solution) if solution else spec.p
+    p = count_of(solution) if solution else spec.p
     best_known = run_set.published.value if run_set.published and spec.p in (p, None) else None
     gap = 100 * (solution.objective / best_known - 1) if solution and best_known else None
     return {
@@ -89,12 +89,6 @@ def stored_solution(run: dict[str, Any], row: dict[str, Any]) -> Solution:
     return Solution(run["objective"], np.array(row["labels"]), centers, index, run["lower_bound"])
 
 
-def _count(answer: Solution | Alternative) -> int:
-    own = answer.center_index if answer.centers is None else answer.centers
-    assert own is not None
-    return len(own)
-
-
 def _traces(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
     steps = np.array([step for outcome in outcomes for step in outcome.trace]).reshape(-1, 2)
     owners = [run_id for run_id, run in zip(ids, outcomes, strict=True) for _ in run.trace]
@@ -118,7 +112,7 @@ def _curves(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
     steps = [step for curve in curves for step in curve]
     columns = [
         [run_id for run_id, curve in zip(ids, curves, strict=True) for _ in curve],
-        [_count(step) for step in steps],
+        [count_of(step) for step in steps],
         [step.objective for step in steps],
         [step.centers for step in steps],
         [step.center_index for step in steps],

@@ -10,7 +10,7 @@ from locant.instances.errors import unknown
 from locant.instances.model.metrics import METRICS
 
 # Below, point i has the weight w_i and the demand q_i, and goes to the center a(i) at distance d_i.
-# Each objective is minimised, together with Σ f_j over the open sites and C Σ w_i over the unserved.
+# Each objective is minimised with Σ f_j over the open sites and C Σ w_i over the unserved points.
 TOTAL_DISTANCE = "total distance"  # Σ_i w_i d_i
 LONGEST_DISTANCE = "longest distance"  # max_i d_i (Hakimi 1964)
 UNCOVERED_WEIGHT = "uncovered weight"  # Σ_{d_i > R} w_i (Church and ReVelle 1974)

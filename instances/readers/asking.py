@@ -25,6 +25,9 @@ class Asked(NamedTuple):
         return self
 
 
+ASKING = ("opening_cost", *Asked._fields)
+
+
 def check_amount(key: str, value: Any) -> None:
     try:
         valid = not isinstance(value, bool | str) and 0 <= float(value) <= 1e50
@@ -35,7 +38,7 @@ def check_amount(key: str, value: Any) -> None:
 
 
 def measured(data: Data, asked: Asked, problem: Problem, metric: str, stretch: float) -> Data:
-    """`stretch` turns the metric's distances into the user's. It goes where the objective has it."""
+    """`stretch` turns the metric's distances into the user's. The objective may need it too."""
     power = 2 if METRICS[metric].unsquared else 1
     arrays: dict[str, Any] = {k: v for k, v in asked._asdict().items() if v is not None}
     for key in arrays.keys() & {"max_distance", "radius"}:

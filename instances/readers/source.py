@@ -38,7 +38,13 @@ class Naming(NamedTuple):
         return np.asarray(values)[self.kept] if whole else values
 
     def name_of(self, index: int) -> str:
-        own = self.names if self.ids is None else self.ids
+        """Without an id or a name, a column in which all texts differ will do."""
+        texts = (cells for _, cells in self.others if isinstance(cells[0], str))
+        unique = (
+            cells for cells in texts if cells.n_unique() == len(cells) and cells[0][:1].isalpha()
+        )
+        own = next((own for own in (self.ids, self.names) if own is not None), None)
+        own = next(unique, None) if own is None else own
         return str(index) if own is None else f"'{own[int(index)]}'"
 
     def find(self, wanted: Sequence[Any], count: int) -> list[int]:
@@ -150,9 +156,9 @@ class Source:
             raise MismatchError(f"{problem} has no limits on loads; problem={other} has")
         if problem == "setcover" and p is not None:
             raise MismatchError("setcover finds the number of centers, so it takes no p")
-        if p is None and problem != "setcover" and self.data.opening_costs is None:
-            if (p := self.p) is None:
-                raise InputError("p is not set: add p=<number of centers>, or opening_cost=")
+        needs_p = problem != "setcover" and self.data.opening_costs is None
+        if needs_p and p is None and (p := self.p) is None:
+            raise InputError("p is not set: add p=<number of centers>, or opening_cost=")
         data = self.data if kind.capacitated else self._uncapacitated
         metric = metric_named(metric or self._default_metric(problem))
         if (key := (problem, metric)) not in self._measured:

@@ -1,7 +1,6 @@
 """Points that coincide: finding them quickly, and solving them as one of their joint weight."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
 from typing import Any, NamedTuple
@@ -14,10 +13,9 @@ from locant.instances.model.instance import SINGLE_VALUES
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.hashing import row_hashes
+from locant.solvers.core.method import Solve
 from locant.solvers.core.preparing import UNNOTICED
 from locant.solvers.core.solution import Solution
-
-Solve = Callable[[Instance, Any, Context], Solution]
 
 LEAST_MERGED = 0.1  # the share of the points that must go, for merging to repay its time
 SAMPLED, SAMPLED_VALUES = 20_000, 50_000  # points, and their coordinates if that is enough

@@ -36,6 +36,11 @@ def chained(
     return list(attempts(context, trial, [item] * width, shared))
 
 
+def is_checkpoint(before: int, context: Context) -> bool:
+    """Whether the iterations have passed a power of two since there were `before`."""
+    return context.iterations.bit_length() > before.bit_length()
+
+
 def effort_of(trial: int, most: int) -> int:
     return min((trial + 1).bit_length() - 1, most)
 

@@ -71,9 +71,14 @@ def crossed(
 
 
 def by_dives(
-    layout: Layout, best: Placement, effort: int, context: Context, more: Step | None = None
+    layout: Layout,
+    best: Placement,
+    effort: int,
+    context: Context,
+    more: Step | None = None,
+    weights: Array | None = None,
 ) -> Found:
-    """`more` is a step after the dives, whose effort has no limit."""
+    """`more` is a step after the dives, whose effort has no limit. A cover may have `weights`."""
     whole_effort, effort = effort, min(effort, len(TRIAL.dives) - 1)
     start = Swapping(layout, best.sites, context=context)
     best = start.descend(context).placement()
@@ -83,6 +88,8 @@ def by_dives(
         return Found(best)
     relaxation = Relaxation(layout, start)
     with optional(context), context.leaving(TRIAL.diving_share):
+        if weights is not None:
+            relaxation.follow(weights, context)
         relaxation.tighten(
             schedule(layout, effort, context), proving_bound(layout, best.cost), context
         )

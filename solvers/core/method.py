@@ -10,12 +10,14 @@ from locant.instances.model.problems import SITING, TOTAL_DISTANCE, Constraint, 
 from locant.solvers.core.context import Context
 from locant.solvers.core.solution import Solution
 
+Solve = Callable[[Instance, Any, Context], Solution]
+
 
 @dataclass(frozen=True)
 class Method:
     """A solver's module holds one of these as `METHOD`. All that it does not list is refused."""
 
-    solve: Callable[[Instance, Any, Context], Solution]
+    solve: Solve
     settings: type  # a frozen dataclass whose fields all have defaults
     problems: tuple[str, ...]
     summary: str

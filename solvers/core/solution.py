@@ -27,14 +27,19 @@ class Solution:
     """What `solve` returns, and what a solver returns to locant.
 
     Attributes:
-        objective: The sum of weight times distance. locant recomputes it.
-        labels: (n,) each point's center, from 0 to p - 1, in the order of the input.
+        objective: What was minimised: by default the sum of weight times distance. locant
+            recomputes it.
+        labels: (n,) each point's center, from 0 to p - 1, in the order of the input; -1 for none.
         centers: (p, d) their coordinates; None for a cost matrix.
         center_index: (p,) their sites, from 0; None where centers may stand anywhere.
         lower_bound: No solution costs less. It equals `objective` if that is proved optimal, and is
             None if the solver proves nothing.
         curve: From a solver that finds other values of p on its way: the `objective`, `centers` and
             `center_index` of each.
+        parts: From `solve`, the terms that the objective sums: `transport`, `longest` or
+            `uncovered`, and `opening` and `unserved` where they apply.
+        coverage: From `solve` with a `radius`, the share of the weight that is within it.
+        center_coverage: (p,) the same, of each center's own points.
 
     Example:
         >>> solution = locant.solve([0, 1, 5], p=1)
@@ -48,6 +53,9 @@ class Solution:
     center_index: Array | None = None
     lower_bound: float | None = None
     curve: tuple[Alternative, ...] = ()
+    parts: dict[str, float] | None = None
+    coverage: float | None = None
+    center_coverage: Array | None = None
     _question: ClassVar[Question | None] = None  # no field: `answering` gives a solution its own
 
     def predict(self, points: Any) -> Array:
@@ -85,6 +93,13 @@ class Solution:
         if self._question is None:
             raise InputError("this solution has no metric: only one from locant.solve has")
         return self._question
+
+
+def count_of(answer: Solution | Alternative) -> int:
+    """Of its centers."""
+    own = answer.center_index if answer.centers is None else answer.centers
+    assert own is not None
+    return len(own)
 
 
 def answering(solution: Solution, question: Question) -> Solution:

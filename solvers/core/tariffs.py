@@ -147,7 +147,7 @@ def _farthest_usable(space: Space, limit: Array) -> tuple[Array, Array]:
         most = key_beyond_all(space)
         return np.minimum(limit, most), limit >= most
     usable = space.costs <= limit
-    return space.costs.max(axis=0, where=usable, initial=0.0), usable.all(axis=0)
+    return space.costs.max(axis=0, where=usable, initial=0.0), np.asarray(usable.all(axis=0))
 
 
 def _each(layout: Layout, value: Array | float) -> Array:

@@ -63,7 +63,7 @@ class Covering:
         self._place[self.sites] = np.arange(len(sites))
 
     def start(self, centers: Array, prices: Array, weights: Array, context: Context) -> None:
-        """At some listed sites, with the `prices` (m,) of all and the points' whole `weights` (n,)."""
+        """At some listed sites, with the `prices` (m,) of all and whole `weights` (n,)."""
         check_time(context)
         self._unit = float(prices.max()) or 1.0
         price = np.maximum(prices[self.sites] / self._unit, LEAST_PRICE)
@@ -75,7 +75,7 @@ class Covering:
         open_sites(self.lists, state, np.union1d(self._place[centers], np.arange(self.fixed)))
 
     def search(self, budget: float, steps: int, context: Context) -> bool:
-        """Whether it finds a cover that costs at most `budget`, before it has made `steps` in all."""
+        """Whether it finds a cover within `budget`, before it has made `steps` in all."""
         state, budget = self._state, budget / self._unit
         state.progress["cost"] = state.price[self._opened].sum()  # without what rounding has added
         ended = self.possible and run_kernel(

@@ -11,8 +11,8 @@ Relaxing Σ_j x_ij = 1 with the multipliers λ_i gives (Cornuéjols, Fisher and 
 which is a lower bound for any λ. ρ_j is site j's reduced cost. With a capacity Q_j, -ρ_j is the
 value of the knapsack max {Σ_i (λ_i - c_ij) x_ij : Σ_i q_i x_ij <= Q_j}.
 
-Under a tariff, ρ_j includes the opening cost f_j, and λ_i is at most u_i. If the number of centers is
-free, the sum is over all negative ρ_j.
+Under a tariff, ρ_j includes the opening cost f_j, and λ_i is at most u_i. If the number of centers
+is free, the sum is over all negative ρ_j.
 
 A site lists only the points with c_ij below a ceiling on λ_i, so the memory grows with n, and not
 with n times m.
@@ -87,8 +87,8 @@ def price_sites(
 ) -> int:
     """Fill `reduced_costs` (k,) at `multipliers` (n,), for `sites` (k,) from `done` on.
 
-    They leave out f. `capacity` is (m,), or empty. Fills `pairs` too, if it has any room. Returns how many sites are
-    done after about `work` points, or as soon as another might not fit.
+    They leave out f. `capacity` is (m,), or empty. Fills `pairs` too, if it has any room. Returns
+    how many sites are done after about `work` points, or as soon as another might not fit.
     """
     n, listing = len(multipliers), len(pairs.point) > 0
     overhead = gather_overhead(space)

@@ -116,25 +116,13 @@ def cover(lists: Lists, state: Weighting, budget: float, last_step: int, work: i
             site, looked_at = _best_site(lists, state, point, budget)
             work -= looked_at + _open(lists, state, site)
             progress.last = site
-            if WEIGH_ALL:
-                pass
         _replay(state)
         while progress.cost > budget and state.rank[state.cheapest[1]] < np.inf:
             work -= _close(lists, state, int64(state.cheapest[1]))
-        left = indexset.size(state.uncovered)
-        if left:
-            if WEIGH_ALL:
-                for point in indexset.listed(state.uncovered):
-                    state.point[point].weight += 1
-            else:
-                state.point[state.uncovered[0, below(state.chance, left)]].weight += 1
-        work -= 32
+        for point in indexset.listed(state.uncovered):
+            state.point[point].weight += 1
+        work -= 32 + indexset.size(state.uncovered)
     return False
-
-
-import os
-
-WEIGH_ALL = int(os.environ.get("WA", 1))
 
 
 @inline

@@ -28,6 +28,8 @@ class AscentParams:
     idle_scale: float = 0.1
     # s for a point that must be covered, as a share of a site's price over the root of its points.
     cover_scale: float = 1.0
+    # Once weights have shown which points those are: s is a times that, and b times the first λ.
+    followed_scale: tuple[float, float] = (0.3, 3.0)
     # The least s, as a share of the opening costs that fall to a point.
     opening_scale: float = 1.0
     # τ is 1 over the sum of s over a site's points. That sum counts as at least this share of a

@@ -100,6 +100,20 @@ class Relaxation:
         other.pricing = self.pricing.branch(layout)
         return other
 
+    def follow(self, weights: Array, context: Context) -> None:
+        """For a cover: start from the `weights` (n,) that a search by weighting has added.
+
+        A first bound, in case the time ends, shares each site's price among its points.
+        """
+        tariff, sites = self.layout.tariff, np.arange(len(self.opening))
+        if self.layout.space.sites_are_points:
+            sizes = -self.pricing.price(1.0 * (tariff.beyond > 0), sites, context)[0]
+            self.evaluate(tariff.opening / np.maximum(sizes, 1), context)
+        if weights.any():
+            guess = (self.layout.tariff.opening @ self.opening) * weights / weights.sum()
+            self.scale = ASCENT.followed_scale[0] * self.scale + ASCENT.followed_scale[1] * guess
+            self.multipliers = self.mean_multipliers = np.minimum(guess, self.layout.tariff.beyond)
+
     def tighten(self, step_sizes: Array, enough: float, context: Context) -> None:
         """Go through a stage for each step size, unless the bound comes to be `enough`."""
         for step_size in step_sizes:
@@ -126,23 +140,55 @@ class Relaxation:
 
     def evaluate(self, multipliers: Array, context: Context) -> float:
         """L(λ) = Σ λ + Σ ρ over the fixed sites and the least of the rest. Returns the best yet."""
-        fixed, p, started = self.layout.fixed_sites, self.layout.p, time.perf_counter()
-        tariff, prices = self.layout.tariff, np.zeros(len(self.opening))
+        tariff, prices, started = (
+            self.layout.tariff,
+            np.zeros(len(self.opening)),
+            time.perf_counter(),
+        )
         if self.layout.has_tariff:
             multipliers, prices = np.minimum(multipliers, tariff.beyond), tariff.opening
         reduced = prices + self.pricing.price(multipliers, np.arange(len(prices)), context)[0]
         self.reduced_costs = reduced
         self._site_seconds = (time.perf_counter() - started) / len(reduced)
+        self._note(multipliers, reduced)
+        if tariff.free:
+            self._lower(multipliers, reduced, context)
+        return self.bound
+
+    def _note(self, multipliers: Array, reduced: Array) -> None:
+        fixed, count = self.layout.fixed_sites, self.layout.p - self.layout.fixed
         savings = np.sort(-np.delete(reduced, fixed))[::-1]
-        count = max(int((savings > 0).sum()), not len(fixed)) if tariff.free else p - len(fixed)
-        savings = savings[:count]
-        total, saved = multipliers.sum(), savings.sum() - reduced[fixed].sum()
+        if self.layout.tariff.free:
+            count = max(int((savings > 0).sum()), not len(fixed))
+        total, saved = multipliers.sum(), savings[:count].sum() - reduced[fixed].sum()
         bound = total - saved - ROUNDING * (total + abs(saved))
-        self.cardinality = self.cardinality or float(savings[-1:].sum())
+        self.cardinality = self.cardinality or float(savings[:count][-1:].sum())
         if bound > self.bound:
             self.bound = float(bound)
             self.best_multipliers, self.best_reduced_costs = multipliers, reduced
-        return self.bound
+
+    def _lower(self, multipliers: Array, reduced: Array, context: Context) -> None:
+        """If λ is a little too high, very many sites open at once, and L(tλ) is far better.
+
+        A site saves at most t times as much at tλ, and for a cover just that. Where costs follow
+        the distance it saves about t³ times as much, in the plane.
+        """
+        tariff, sites = self.layout.tariff, np.flatnonzero(reduced < 0)
+        savings = tariff.opening[sites] - reduced[sites]
+        order = np.argsort(shares := tariff.opening[sites] / savings)
+        last = int(np.searchsorted(np.cumsum(savings[order]), multipliers.sum()))
+        if last >= len(sites) or not shares[order[last]]:
+            return
+        lowered, reduced = (
+            multipliers * shares[order[last]] ** (1 / 3 if tariff.slope else 1),
+            reduced.copy(),
+        )
+        if tariff.slope or tariff.step:
+            savings = -self.pricing.price(lowered, sites, context)[0]
+        else:
+            savings *= shares[order[last]]
+        reduced[sites] = tariff.opening[sites] - savings
+        self._note(lowered, reduced)  # the others' are higher now, so these are safe
 
     def core(self, size: int) -> Array:
         """About `size` free sites: those that are partly open, then those of least reduced cost."""

@@ -10,6 +10,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement, key_beyond_all
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.starts import random_start
+from locant.solvers.core.tariffs import Prices, completed, priced
 from locant.solvers.kernels.centers import CLOSED, new_centers
 from locant.solvers.kernels.swap import descend, new_swaps, serve_some
 from locant.solvers.local.blockwise import rank_two
@@ -105,5 +106,9 @@ def random_descent(layout: Layout, min_gain: float, context: Context) -> Placeme
 
 
 @cache
-def warm_up() -> None:
-    random_descent(toy_layout(), 0.0, Context(np.random.SeedSequence(0)))
+def warm_up(tariffs: bool = False) -> None:
+    layout = toy_layout()
+    sites = random_descent(layout, 0.0, Context(np.random.SeedSequence(0))).sites
+    if tariffs:
+        prices = Prices(np.ones(len(layout.site_ids)), True, 1.0)
+        completed(priced(layout, prices), prices, sites)

@@ -19,7 +19,7 @@ Limit = tuple[
 
 
 def radius_program(left: Remainder, layout: Layout, limits: tuple[Limit, ...] = ()) -> Program:
-    """Its first variables say which of `left.sites` are open. No cost falls along a point's pairs."""
+    """Its first variables say which of `left.sites` are open. A point's costs ascend."""
     k = len(left.sites)
     new_point = np.concatenate([[True], np.diff(left.point) != 0])
     new_ring = new_point.copy()

@@ -4,6 +4,7 @@ A radius at which no p sites cover all the points is a lower bound.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import siting
 from locant.solvers.auto.planning.covers import cover_problem
 from locant.solvers.auto.planning.parameters import COVER, PROOF
-from locant.solvers.auto.rounds import chained, effort_of
+from locant.solvers.auto.planning.small import for_a_proof
+from locant.solvers.auto.rounds import chained, effort_of, is_checkpoint
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
@@ -87,21 +89,19 @@ def smallest_radius(
         best = min([*found, best], key=lambda one: one.radius)
         context.report(best.radius)
         last = context.iterations >= len(plan)
-        if (
-            bounded
-            and not is_done()
-            and (last or context.iterations.bit_length() > number.bit_length())
-        ):
+        if not bounded or not (last or is_checkpoint(number, context)):
+            continue
+        if not is_done() and (layout.p <= PROOF.few_centers or bounds.are_close or last):
+            with optional(context), for_a_proof(context, whole=last and not nodes):
+                for better, closer in _by_highs(
+                    problem, best, context, nodes if last else PROOF.nodes
+                ):
+                    best, bound = better, max(bound, closer)
+                    context.report(best.radius)
+        if not is_done():
             with optional(context), context.leaving(1 - COVER.bound_share):
                 bounds.raise_towards(best, effort, context)
             bound = max(bound, bounds.radius)
-            if not is_done() and (bounds.are_close or (last and not nodes)):
-                with optional(context), context.leaving(0.0 if last else 1 - PROOF.share):
-                    for best, closer in _by_highs(
-                        problem, best, context, nodes if last else PROOF.nodes
-                    ):
-                        bound = max(bound, closer)
-                context.report(best.radius)
     return best, bound
 
 
@@ -115,10 +115,11 @@ class _Bounds:
     def raise_towards(self, best: Shrinking, effort: int, context: Context) -> None:
         layout, highest = self._problem.layout, proving_bound(self._problem.layout, best.radius)
         radius = min(max(self._share * best.radius, self.radius * 1.002), highest)
-        for _ in range(BOUNDS_AT_ONCE):
+        for left in range(BOUNDS_AT_ONCE, 0, -1):
             if siting.is_heavy(layout, layout.p) or not self.radius < radius:
                 return
-            needed = self._sites_needed(radius, best, effort, context)
+            with context.leaving(1 - 1 / left):
+                needed = self._sites_needed(radius, best, effort, context)
             if needed > layout.p:
                 self.radius = radius
             self.are_close |= needed > layout.p - 1 and radius > 0.97 * highest
@@ -131,11 +132,14 @@ class _Bounds:
         layout = cover_problem(self._problem.layout, self._problem.limits_at(radius)).layout
         relaxation = Relaxation(layout, Swapping(layout, best.sites, context=context))
         with optional(context):
+            relaxation.follow(best.weights - 1, context)
             relaxation.tighten(schedule(layout, effort, context), math.inf, context)
         return relaxation.bound
 
 
-def _by_highs(problem: Centering, best: Shrinking, context: Context, nodes: int):
+def _by_highs(
+    problem: Centering, best: Shrinking, context: Context, nodes: int
+) -> Iterator[tuple[Shrinking, float]]:
     """Yields each better solution, and last the bound that HiGHS has shown, if any."""
     layout, most = problem.layout, PROOF.most_covering_pairs if nodes else math.inf
     while (radius := proving_bound(layout, best.radius)) >= problem.least and best.radius:

@@ -1,4 +1,4 @@
-"""One opening cost for all, and centers anywhere: the p whose total is least, by solving for some."""
+"""One opening cost for all centers: the p whose total is least, by solving for several."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import numpy as np
 from locant.instances.model import Instance
 from locant.solvers.auto.planning.parameters import COUNT
 from locant.solvers.core.context import Context
-from locant.solvers.core.solution import Solution
+from locant.solvers.core.solution import Solution, count_of
 
 Solve = Callable[[Instance, Context, int | None], Solution]  # with so many trials, or the budget's
 
@@ -28,8 +28,7 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
 
     def offer(found: Solution) -> float:
         nonlocal best
-        assert found.centers is not None
-        if (total := found.objective + price * len(found.centers)) <= best.objective:
+        if (total := found.objective + price * count_of(found)) <= best.objective:
             best = replace(found, objective=total, lower_bound=None)
             context.report(total)
         return total
@@ -43,10 +42,9 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
             most = min(instance.p, int(best.objective / price)) if price else instance.p
             p = _next_count(totals, fewest, most)
     if not context.expired():
-        assert best.centers is not None
         context.initial = best.center_index if instance.discrete else best.centers
-        with context.adding(price * len(best.centers)):
-            found = solve(posed(len(best.centers)), context, None)
+        with context.adding(price * count_of(best)):
+            found = solve(posed(count_of(best)), context, None)
         offer(found)
     return best
 

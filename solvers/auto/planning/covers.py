@@ -9,7 +9,8 @@ from locant.instances.model import Array
 from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import siting
 from locant.solvers.auto.planning.parameters import COVER, PROOF
-from locant.solvers.auto.rounds import chained, default_trials, effort_of
+from locant.solvers.auto.planning.small import for_a_proof
+from locant.solvers.auto.rounds import chained, default_trials, effort_of, is_checkpoint
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
@@ -43,7 +44,7 @@ class CoverProblem(NamedTuple):
 
     def cover_of(self, sites: Array, weights: Array) -> Cover:
         opening = self.layout.tariff.opening
-        sites = sites if len(sites) else opening.argmin(keepdims=True)
+        sites = sites if len(sites) else np.array([opening.argmin()])
         return Cover(float(opening[sites].sum()), sites, weights)
 
     def covering(self, cover: Cover, context: Context) -> Covering:
@@ -87,14 +88,16 @@ def cheapest_cover(
         best = min([*found, best], key=_cost)
         context.report(best.cost)
         # Bounds come at doubling intervals, so they take a falling share of the time.
-        if not is_done() and context.iterations.bit_length() > number.bit_length():
+        if not is_done() and is_checkpoint(number, context):
             with optional(context), context.leaving(1 - COVER.bound_share):
                 start = Swapping(layout, best.sites, context=context).placement()
-                dived, closer = siting.trial(layout, start, effort, context)
+                dived, closer = siting.trial(
+                    layout, start, effort, context.aside(), best.weights - 1
+                )
                 other = problem.completed(dived.sites)._replace(weights=best.weights)
                 best, bound = min(best, other, key=_cost), max(bound, closer)
         if not is_done() and number < min(len(plan), default_trials(layout)) <= context.iterations:
-            with optional(context), context.leaving(1 - PROOF.share if nodes else 0.0):
+            with optional(context), for_a_proof(context, whole=not nodes):
                 best, bound = _by_highs(problem, best, bound, context, nodes)
         context.report(best.cost)
     return best._replace(bound=bound)

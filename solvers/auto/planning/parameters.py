@@ -14,13 +14,13 @@ class SitingParams:
     # The same for the first descent, which only has to spread the centers.
     first_sampled: tuple[int, int] = (8, 2000)
     # Turns that each likely site gets in a trial's annealing, doubled with effort.
-    sweeps: int = 60
+    sweeps: int = 150
     # Under a time budget, the effort of that annealing goes on growing up to this.
     most_effort: int = 7
     # The most points that its turns may look at, doubled with effort.
     most_annealed: float = 1e8
     # Its first temperature, as a share of what a center saves. Each trial draws from this range.
-    temperature: tuple[float, float] = (0.01, 0.15)
+    temperature: tuple[float, float] = (0.02, 0.25)
     # Its last temperature, as a share of the first.
     cooling: float = 0.15
 
@@ -53,8 +53,13 @@ class ProofParams:
     nodes: int = 200
     # The most points times sites for which the pairs are counted.
     most_counted: int = 1_000_000
-    # The share of the remaining time that it may take.
-    share: float = 0.25
+    # Up to this p, a radius is decided by so few points that it is tried whatever the bound.
+    few_centers: int = 30
+    # Under a time budget it gets this share of the time so far, or these seconds if they are more;
+    share: float = 0.3
+    least_seconds: float = 1.0
+    # but at most this share of what remains.
+    most_share: float = 0.4
 
 
 @dataclass(frozen=True)

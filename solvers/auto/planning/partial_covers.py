@@ -1,7 +1,7 @@
 """The cheapest sites that leave at most the weight U uncovered.
 
-With F the cost of the sites and T the uncovered weight, each rate σ gives a problem under a tariff,
-min σ F + T. Its solutions are tried, and a bound B on it shows that F >= (B - U) / σ.
+With F the cost of the sites and T the uncovered weight, each rate r gives a problem under a
+tariff, min r F + T. Its solutions are tried, and a bound B on it shows that F >= (B - U) / r.
 """
 
 import math
@@ -12,7 +12,7 @@ from locant.instances.model import Array
 from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import siting
 from locant.solvers.auto.planning.parameters import PROOF
-from locant.solvers.auto.planning.small import least_within, usable_pairs
+from locant.solvers.auto.planning.small import for_a_proof, least_within, usable_pairs
 from locant.solvers.auto.rounds import default_trials, effort_of
 from locant.solvers.core.clock import check_time, optional
 from locant.solvers.core.context import Context
@@ -21,7 +21,7 @@ from locant.solvers.core.proof import proving_bound
 from locant.solvers.core.tariffs import Prices, completed, nearest_of, nearest_sites, priced
 from locant.solvers.local.swapping import Swapping
 
-FIRST_FACTOR, LEAST_FACTOR = 4.0, 1.03  # by which σ changes
+FIRST_FACTOR, LEAST_FACTOR = 4.0, 1.03  # by which r changes
 MOST_RATES = 60  # that are tried at first: enough for weights of any spread
 
 
@@ -103,7 +103,7 @@ class PartialCover:
             return
         prices = Prices(self._opening, True, -1.0, 0.0, slope=0.0)
         cutoff, limits = proving_bound(layout, self.cost), [(self._prices, self._most)]
-        with optional(context), context.leaving(1 - PROOF.share if nodes else 0.0):
+        with optional(context), for_a_proof(context, whole=not nodes):
             sites, bound = least_within(layout, prices, limits, cutoff, context, nodes)
             self.bound = max(self.bound, bound)
             if sites is not None:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from locant.instances.errors import InfeasibleError, NotFoundError
-from locant.instances.model import Array, Instance
+from locant.instances.model import Array, Data, Instance
 from locant.solvers.auto.planning import siting
 from locant.solvers.auto.planning.centering import centering_of, smallest_radius
 from locant.solvers.auto.planning.covers import Cover, cheapest_cover, cover_problem
@@ -20,7 +20,7 @@ from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Budget, Context
 from locant.solvers.core.decoding import served_by, under_tariff
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import NO_TARIFF, Layout, inverse
+from locant.solvers.core.layout import LEAST_INDEXED, NO_TARIFF, inverse
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.proof import Found, stated_bound, with_whole_costs
@@ -142,7 +142,7 @@ class Question:
         """For `cheapest_radius`."""
         layout, context = priced(self._layout, prices, context), context.aside()
         if not prices.free and self._instance.serves_all:
-            cover = self._fewest_within(prices.limit, sites, context)
+            cover = self._fewest_within(np.max(prices.limit), sites, context)
             if cover.cost > layout.p:
                 return sites, math.inf if cover.bound > layout.p + 0.01 else 0.0
             sites = random_start(layout, context.rng, cover.sites)
@@ -203,9 +203,8 @@ class Question:
 
 @cache
 def warm_up() -> None:
-    points = toy_layout().point_ids[:, None] * [1.0, 0.5] % 17
-    for problem, keys in (("pcenter", {"p": 9}), ("setcover", {"p": 100, "any_p": True})):
-        toy = Instance(
-            points=points, radius=np.ones(1), problem=problem, metric="euclidean", **keys
-        )
-        Question(toy, Context(np.random.SeedSequence(0), Budget(iterations=1)), False, None).solve()
+    toy = Data(points=np.random.default_rng(0).random((LEAST_INDEXED, 2)), radius=np.array([0.2]))
+    for problem, p in (("pcenter", 9), ("setcover", None), ("maxcover", 9)):
+        context = Context(np.random.SeedSequence(0), Budget(iterations=1))
+        Question(toy.pose(problem, "euclidean", p), context, False, None).solve()
+    toy_layout()

@@ -7,7 +7,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.auto.parameters import SIZES
 from locant.solvers.auto.planning.parameters import PROOF, SITING
-from locant.solvers.auto.planning.small import usable_pairs
+from locant.solvers.auto.planning.small import for_a_proof, usable_pairs
 from locant.solvers.auto.proving import prove
 from locant.solvers.auto.rounds import default_trials, trial_rounds
 from locant.solvers.auto.trials import by_dives, crossed, log_uniform
@@ -46,7 +46,7 @@ def improved(layout: Layout, best: Placement, plan: range, context: Context, nod
             best, bound = crossed(layout, best, found.best, context), max(bound, found.bound)
             context.report(best.cost)
             if context.iterations == few and nodes and usable_pairs(layout) <= PROOF.most_pairs:
-                with context.leaving(1 - PROOF.share):
+                with for_a_proof(context):
                     best, bound = proved(layout, Found(best, bound), context, nodes)
             if bound >= proving_bound(layout, best.cost) or context.reached_target():
                 return Found(best, bound)
@@ -76,15 +76,17 @@ def is_heavy(layout: Layout, p: int) -> bool:
     return distances > SITING.most_priced and m > 2 * count_for(SITING.sampled, p)
 
 
-def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Found:
-    """It belongs in an `optional` block."""
+def trial(
+    layout: Layout, best: Placement, effort: int, context: Context, weights: Array | None = None
+) -> Found:
+    """It belongs in an `optional` block. `weights` are as for `Relaxation.follow`."""
     layout = layout._replace(p=len(best.sites))
     if not is_heavy(layout, layout.p):
-        return by_dives(layout, best, effort, context, _annealed)
+        return by_dives(layout, best, effort, context, _annealed, weights)
     sites = sampled_sites(layout, best.sites, count_for(SITING.sampled, layout.p), context)
     small = with_matrix(on_sites(layout, sites), context)
     start = best._replace(sites=np.searchsorted(sites, best.sites))
-    found = by_dives(small, start, effort, context, _annealed).best
+    found = by_dives(small, start, effort, context, _annealed, weights).best
     chosen = sites[found.sites]
     return Found(found._replace(sites=chosen, positions=layout.space.sites[chosen]))
 

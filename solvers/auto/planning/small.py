@@ -1,18 +1,26 @@
 """Small instances under several tariffs at once, by HiGHS: one is minimised, and others limited."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 
 import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.auto.planning.parameters import PROOF
-from locant.solvers.core.clock import check_time
+from locant.solvers.core.clock import check_time, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, site_keys
 from locant.solvers.core.tariffs import Prices
 from locant.solvers.lagrangian.reduction import MOST_PAIRS, Remainder
 from locant.solvers.mip.highs import minimise
 from locant.solvers.mip.radius_model import radius_program
+
+
+def for_a_proof(context: Context, whole: bool = False) -> AbstractContextManager[None]:
+    """Unless it gets the `whole` of the time, an attempt must not hold the search up for long."""
+    allowed = max(PROOF.share * context.seconds, PROOF.least_seconds)
+    share = min(allowed / max(seconds_left(context), 1e-9), PROOF.most_share)
+    return context.leaving(0.0 if whole else 1 - share)
 
 
 def usable_pairs(layout: Layout) -> float:

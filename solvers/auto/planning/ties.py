@@ -81,7 +81,9 @@ def _weighed(
             scale *= max(2 * opening.max() / _least(weights), 1)
     if instance.problem == "pcenter":
         return [prices._replace(unserved=trips.unserved + scale * price * weights)]
-    radius = min(farthest_key(layout.space, instance.farthest(instance.radius)), trips.limit)
+    radius = min(
+        farthest_key(layout.space, instance.farthest(instance.radius)), np.max(trips.limit)
+    )
     if uncovered == 0:
         limit = np.where(weights > 0, radius, trips.limit)
         return [

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from locant.instances.model import Instance
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
-from locant.solvers.core.method import Method
 from locant.solvers.core.multistart import multistart
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.settings import require
 from locant.solvers.core.solution import Solution
 from locant.solvers.local import swapping
+from locant.solvers.methods.pan_zhu.family import swap_method
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,4 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     return to_solution(instance, layout, best)
 
 
-METHOD = Method(
-    solve,
-    Settings,
-    problems=("pmedian",),
-    summary="swap search with multistart (Pan and Zhu)",
-    warm_up=lambda instance: swapping.warm_up(),
-)
+METHOD = swap_method(solve, Settings, "swap search with multistart (Pan and Zhu)")

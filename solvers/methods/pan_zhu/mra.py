@@ -17,13 +17,12 @@ from locant.solvers.core.clock import attempts, check_time, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
 from locant.solvers.core.layout import Layout, Placement, restrict
-from locant.solvers.core.method import Method
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.settings import require
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import random_start
-from locant.solvers.local import swapping
 from locant.solvers.local.swapping import random_descent, swap_descent
+from locant.solvers.methods.pan_zhu.family import swap_method
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     context.report(best.cost)
     with optional(context):
         for _ in context.iterate(rounds):
-            shared = np.ones(layout.p, np.bool_)
+            shared = np.ones(len(best.sites), np.bool_)
             for minimum in islice(minima, fresh):
                 shared &= np.bincount(minimum.sites, minlength=len(layout.site_ids))[best.sites] > 0
             check_time(context)
@@ -59,8 +58,8 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 
 def _solve_the_rest(layout: Layout, best: Placement, shared: Array, context: Context) -> Array:
     """Steps 2.3 to 2.5: the shared sites, and a local minimum for the cities of the others."""
-    kept = best.sites[shared]
-    cities = np.flatnonzero(~shared[best.labels])
+    kept, layout = best.sites[shared], layout._replace(p=len(shared))
+    cities = np.flatnonzero(~np.append(shared, False)[best.labels])  # with those of no center
     if len(cities) == 0:
         return random_start(layout, context.rng, kept)
     sites = np.delete(np.arange(len(layout.site_ids)), kept)
@@ -68,10 +67,4 @@ def _solve_the_rest(layout: Layout, best: Placement, shared: Array, context: Con
     return np.concatenate([kept, rest.site_ids[random_descent(rest, 0.0, context).sites]])
 
 
-METHOD = Method(
-    solve,
-    Settings,
-    problems=("pmedian",),
-    summary="multilevel reduction (Pan and Zhu)",
-    warm_up=lambda instance: swapping.warm_up(),
-)
+METHOD = swap_method(solve, Settings, "multilevel reduction (Pan and Zhu)")

@@ -15,20 +15,21 @@ An iteration is one whole decomposition.
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from locant.instances.model import Array, Instance
-from locant.instances.model.problems import CANDIDATES, UNCAPACITATED, UNREACHABLE
+from locant.instances.model.problems import ANY_P, CANDIDATES, UNCAPACITATED, UNREACHABLE
 from locant.solvers.core.apportionment import Apportionment
 from locant.solvers.core.clock import followed_by, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_centers, to_solution
 from locant.solvers.core.layout import Layout
-from locant.solvers.core.method import Method
+from locant.solvers.core.method import Method, Solve
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.settings import require
-from locant.solvers.core.solution import Alternative, Solution
+from locant.solvers.core.solution import Alternative, Solution, count_of
 from locant.solvers.core.starts import positions_of, random_start
 from locant.solvers.local import jumping
 from locant.solvers.local.alternation import Clustering, seeded_clustering
@@ -52,6 +53,22 @@ class Settings:
         require(self.opening_cost is None or self.opening_cost >= 0, "opening_cost", "at least 0")
 
 
+def taking_opening_cost(solve: Solve) -> Solve:
+    """The key `opening_cost` does what the setting does, and counts in the objective."""
+
+    def solve_with_it(instance: Instance, settings: Any, context: Context) -> Solution:
+        if not instance.any_p or instance.opening_costs is None:
+            return solve(instance, settings, context)
+        price, data = float(instance.opening_costs[0]), instance.changed(opening_costs=None)
+        plain = data.pose(instance.problem, instance.metric, min(instance.n, instance.m))
+        with context.adding(math.inf):  # what it reports lacks the opening costs
+            found = solve(plain, replace(settings, opening_cost=price), context)
+        return replace(found, objective=found.objective + price * count_of(found))
+
+    return solve_with_it
+
+
+@taking_opening_cost
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     layout, opening_cost = prepare(instance, context), settings.opening_cost or 0.0
     best, least = None, math.inf
@@ -133,6 +150,6 @@ METHOD = Method(
     problems=UNCAPACITATED,
     summary="decomposition into t parts, joined by dynamic programming (Taillard)",
     warm_up=lambda instance: jumping.warm_up(),
-    honours=(CANDIDATES, UNREACHABLE),
+    honours=(CANDIDATES, UNREACHABLE, ANY_P),
     chooses_p=lambda settings: settings.opening_cost is not None,
 )

@@ -24,6 +24,7 @@ class Settings(dec.Settings, lopt.Settings):
         lopt.Settings.__post_init__(self)
 
 
+@dec.taking_opening_cost
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     clustering, curve = dec.decompose(instance, prepare(instance, context), settings, context)
     context.report(clustering.cost)

@@ -1,0 +1,54 @@
+"""An answer's figures, in words."""
+
+import math
+
+from locant.export.answer import Answer
+from locant.export.terminal import number
+from locant.instances.model.metrics import METRICS
+
+
+def figures_of(answer: Answer) -> dict[str, str]:
+    """By what they are of. For `maxcover` the share that is covered comes first."""
+    instance, solution, weights = answer.instance, answer.solution, answer.weights
+    unit = f" {answer.labels.unit}" if answer.labels.unit else ""
+    lines = {"covered": ""} if instance.problem == "maxcover" else {}
+    lines["objective"] = number(solution.objective) + _parts(answer)
+    lines["distance"] = (
+        f"mean {number(answer.mean_distance, 5)}{unit}{' by weight' * answer.is_weighted}, "
+        f"longest {number(answer.distances.max(), 5)}{unit}"
+    )
+    if answer.covered is not None and instance.radius is not None:
+        power = 0.5 if METRICS[instance.metric].unsquared else 1
+        radius = number(instance.radius[0] ** power * answer.labels.stretch, 6)
+        within, whole = weights[answer.covered].sum(), weights.sum()
+        lines["covered"] = (
+            f"{_percent(within / whole)} within {radius}{unit}: {number(within)} of {number(whole)}"
+        )
+    if left := int((~answer.served).sum()):
+        lines["unserved"] = (
+            f"{left:,} of {instance.n:,} points, with a weight of "
+            f"{number(weights[~answer.served].sum())}"
+        )
+    if (bound := solution.lower_bound) == solution.objective:
+        lines["bound"] = "optimal"
+    elif bound and list(answer.parts) == ["uncovered"]:
+        most = math.ceil(1e4 * (1 - bound / weights.sum())) / 100
+        lines["bound"] = f"{number(bound)}: no choice covers more than {most:g}%"
+    elif bound:
+        most = math.ceil(1e6 * (solution.objective / bound - 1)) / 1e4
+        lines["bound"] = f"{number(bound)}: at most {most:g}% above optimal"
+    return lines
+
+
+def _parts(answer: Answer) -> str:
+    if len(parts := answer.parts) > 1:
+        return " = " + " + ".join(f"{number(value)} {name}" for name, value in parts.items())
+    if answer.instance.problem == "setcover":
+        counted = answer.instance.opening_costs is None
+        return f" site{'s' * (answer.solution.objective > 1)}" if counted else " for opening"
+    return {"uncovered": " uncovered", "longest": " at the farthest"}.get(next(iter(parts)), "")
+
+
+def _percent(share: float) -> str:
+    """Rounded down, so that 100% is all."""
+    return f"{math.floor(1e4 * share + 1e-9) / 100:g}%"
