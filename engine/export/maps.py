@@ -26,7 +26,7 @@ warnings.filterwarnings("ignore", message="Matplotlib currently does not support
 
 
 def map_of(answer: Answer, title: str | None = None) -> Figure:
-    """Points take their center's colour, or grey if not covered. Their area follows their weight."""
+    """Points take their center's colour, or grey if not covered. Their area follows the weight."""
     instance, axes, fixed = answer.instance, answer.axes, answer.is_fixed
     n, centers = instance.n, answer.center_positions
     weights = instance.demands if instance.weights is None else instance.weights

@@ -106,6 +106,8 @@ class TrialParams:
     hot_sweeps: int = 12
     # Its first temperature, as a share of what one more center would save.
     swap_temperature: tuple[float, float] = (0.004, 0.05)
+    # With a bound above this share of the cost, dives do all that longer annealing could.
+    tight: float = 0.9997
     # With over 10 blocks of this many sites, swaps go through one block after another, which keeps
     # to the cache.
     block: int = 4000

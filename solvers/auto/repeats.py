@@ -13,6 +13,7 @@ from locant.instances.model.instance import SINGLE_VALUES
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.hashing import row_hashes
+from locant.solvers.core.layout import inverse
 from locant.solvers.core.method import Solve
 from locant.solvers.core.preparing import UNNOTICED
 from locant.solvers.core.solution import Solution
@@ -74,15 +75,18 @@ def _has_repeats(instance: Instance) -> bool:
 def merge_repeats(instance: Instance) -> Merged | None:
     """For a problem without limits on loads. None if too few points coincide."""
     points, n = instance.points, instance.n
+    # With a given p, a second site in one place may be the cheapest that is left.
     prices_differ = instance.opening_by_site and instance.candidates is None
-    if points is None or prices_differ or not _has_repeats(instance):
+    if points is None or (prices_differ and not instance.any_p) or not _has_repeats(instance):
         return None
     rows = points != 0 if instance.metric == "jaccard" else points
     hashes = row_hashes(rows)
     order = np.argsort(hashes)
     starts = np.flatnonzero(np.append(True, np.diff(hashes[order]) != 0))
     first = np.empty(n, np.int64)
-    first[order] = np.repeat(np.minimum.reduceat(order, starts), np.diff(starts, append=n))
+    ranked = np.argsort(instance.site_costs, kind="stable") if prices_differ else np.arange(n)
+    cheapest = ranked[np.minimum.reduceat(inverse(ranked)[order], starts)]
+    first[order] = np.repeat(cheapest, np.diff(starts, append=n))
     fixed, on_points = instance.fixed_sites, instance.candidates is None
     if on_points:
         first[fixed] = fixed
@@ -96,7 +100,9 @@ def merge_repeats(instance: Instance) -> Merged | None:
     prices = instance.opening_costs
     smaller = Data(
         **{name: getattr(instance, name) for name in SINGLE_VALUES},
-        opening_costs=prices[:1] if prices is not None and on_points else prices,
+        opening_costs=instance.site_costs[kept]
+        if prices is not None and on_points and len(prices) > 1
+        else prices,
         points=frozen(points[kept]),
         weights=np.bincount(owner, instance.weights),
         candidates=instance.candidates,

@@ -99,7 +99,9 @@ def by_dives(
             if relaxation.bound >= proving_bound(layout, best.cost):
                 break
             best = crossed(layout, _dive(layout, working, context).placement(), best, context)
-        if more and relaxation.bound < proving_bound(layout, best.cost):
+        if more and relaxation.bound < min(
+            proving_bound(layout, best.cost), TRIAL.tight * best.cost
+        ):
             best = crossed(
                 layout, more(layout, working, best, whole_effort, context), best, context
             )

@@ -146,6 +146,16 @@ def restrict(
     return part._replace(point_ids=point_ids, site_ids=site_ids, limits=limits, tariff=tariff)
 
 
+def on_points(layout: Layout, points: Array) -> Layout:
+    """Some of the points, with all the sites and the fixed ones."""
+    part = restrict(layout, points, layout.p, np.arange(len(layout.site_ids)))
+    return part._replace(
+        fixed_sites=layout.fixed_sites,
+        fixed_positions=layout.fixed_positions,
+        whole_costs=layout.whole_costs,
+    )
+
+
 def on_sites(layout: Layout, sites: Array) -> Layout:
     """The same points with only some `sites`, which ascend and include the fixed ones."""
     space = layout.space._replace(sites_are_points=False, sites=frozen(layout.space.sites[sites]))

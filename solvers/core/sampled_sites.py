@@ -5,23 +5,29 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
-from locant.solvers.core.nearest import nearest
-
-THINNING = 6  # each sample from which neighbours are taken is this many times smaller
-MOST_NEIGHBOURS = 12  # of a center, in one sample
+from locant.solvers.core.tariffs import nearest_of
 
 
-def sampled_sites(layout: Layout, centers: Array, count: int, context: Context) -> Array:
-    """About `count` sites, ascending, of which up to half are near the `centers`."""
-    places, m = layout.space.sites, len(layout.site_ids)
+def sampled_sites(
+    layout: Layout,
+    centers: Array,
+    own: Array,
+    count: int,
+    context: Context,
+    nearest: tuple[Array, Array] | None = None,
+) -> Array:
+    """About `count` sites, ascending. `own` (n,) has one near each point.
+
+    Half are those of points whose chance falls as their rank in their cluster rises. `nearest` is
+    `nearest_of` the centers, if that is at hand.
+    """
+    m, rng = len(layout.site_ids), context.rng
     if count >= m:
         return np.arange(m)
-    order = context.rng.permutation(m)
-    sizes = [size for level in range(20) if (size := m // THINNING**level) > count // 2]
-    each = min(count // (2 * len(sizes) * max(len(centers), 1)), MOST_NEIGHBOURS)
-    found = [centers, layout.fixed_sites]
-    for size in sizes if each and len(centers) and places.size else ():
-        near = nearest(places[order[:size]], places[centers], each, context)
-        found.append(order[near.ravel()])
-    rest = max(count - sum(map(len, found)), count // 2)
-    return np.unique(np.concatenate([*found, order[:rest]]))
+    labels, keys = nearest or nearest_of(layout, centers, context)
+    sizes, sums = np.bincount(labels), np.bincount(labels, keys)
+    ranks = keys * (sizes * sizes / np.maximum(sums, 1e-300))[labels]  # roughly, in the plane
+    half = min(count // 2, len(keys) - 1)
+    near = own[np.argpartition(ranks * rng.random(len(keys)), half)[:half]]
+    others = rng.choice(m, count - half, replace=False)
+    return np.unique(np.concatenate([centers, layout.fixed_sites, near, others]))

@@ -10,7 +10,7 @@ from locant.instances.model import Array, Instance
 from locant.solvers.core.blocks import embedded_cloud, is_wide
 from locant.solvers.core.clock import amounts, check_time, followed_by, seconds_left
 from locant.solvers.core.context import Context
-from locant.solvers.core.embedding import embed
+from locant.solvers.core.embedding import embed, frozen
 from locant.solvers.core.layout import Layout, inverse
 from locant.solvers.core.pooled_starts import PooledStart
 from locant.solvers.kernels import seeding
@@ -102,6 +102,16 @@ def _pooled(
     own = None if space.sites_are_points else points._replace(rows=space.sites)
     start = PooledStart(points, space.weights, own, rule, sites, given, taken, context)
     return lambda done, draws: start.grow(draws), start.masses
+
+
+def evenly_spread(layout: Layout, count: int, context: Context) -> Array:
+    """Points, each the farthest from those before it, whatever its weight."""
+    space, ones = layout.space, frozen(np.ones(len(layout.point_ids)))
+    space = space._replace(weights=ones, sites=space.points, sites_are_points=True)
+    nowhere = (layout.fixed_sites[:0], layout.fixed_positions[:0])
+    return seeded_start(
+        Layout(space, count, *nowhere, layout.point_ids, layout.point_ids), "farthest", context
+    )
 
 
 def best_rule(layout: Layout, otherwise: AnyRule) -> AnyRule:

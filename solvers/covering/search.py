@@ -1,100 +1,132 @@
-"""Driving the search by weighting, on lists of the points that each site covers."""
+"""Driving the search by weighting.
+
+Where a few centers cover many points, those at the edges decide. A point then has the weight 0,
+and is in no list, until some cover of the others has missed it.
+"""
 
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.core.clock import check_time, run_kernel, slices
+from locant.solvers.core.clock import run_kernel
 from locant.solvers.core.context import Context
-from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.sampled_sites import sampled_sites
+from locant.solvers.core.starts import evenly_spread
+from locant.solvers.core.tariffs import nearest_of
+from locant.solvers.covering.lists import Listing, missed_by
 from locant.solvers.kernels import indexset
 from locant.solvers.kernels.chance import new_chance
-from locant.solvers.kernels.tariff import Tariff
-from locant.solvers.kernels.weighting import Lists, cover, list_by_point, new_weighting, open_sites
-from locant.solvers.lagrangian.pricing import Pricing
+from locant.solvers.kernels.weighting import cover, new_weighting, open_sites
 
-MOST_PAIRS = 12_000_000  # beyond that, only some of the sites are listed
-MOST_COMPARED = 2e9  # coordinates in listing, where there is no tree
-PROBED = 40  # sites, to estimate the pairs
+# Points join one by one if there are over max(a, bp) a center. With more centers, too many rounds
+# pass before all their edges are known.
+LARGE_CLUSTER = (300, 60)
+NET = 100  # points a center that are then listed from the start
+GROWTH = 0.1  # the share by which they grow, beyond one for each center
+SITES_A_CENTER, LEAST_LISTED = 100, 500  # few, since the lists are often made anew
+SITES_A_STEP = 10  # listing this many takes as long as a step
 LEAST_PRICE = 1e-9  # of the highest: the search divides by it
 
 
-class Covering:
-    """Each point wants a center within its `limits` (n,), a key; -1 if it wants none.
+def first_weights(layout: Layout, p: int, context: Context) -> Array:
+    """For about p centers. Of many points, an even net is listed."""
+    n = len(layout.point_ids)
+    if n <= max(LARGE_CLUSTER[0], LARGE_CLUSTER[1] * p) * p:
+        return np.ones(n, np.int64)
+    weights = np.zeros(n, np.int64)
+    if layout.space.tree.depth:
+        weights[evenly_spread(layout, NET * p, context)] = 1
+    return weights
 
-    `own` (n,) is a site that covers it. `complete` says whether all the sites are listed.
-    """
+
+class Covering:
+    """`limits` (n,) are as in `lists`, `own` (n,) has a site within each, and `prices` is (m,)."""
 
     def __init__(
-        self, layout: Layout, limits: Array, own: Array, centers: Array, context: Context
+        self,
+        layout: Layout,
+        limits: Array,
+        own: Array,
+        prices: Array,
+        centers: Array,
+        weights: Array,
+        context: Context,
     ) -> None:
-        n, space, self.fixed = len(limits), layout.space, layout.fixed
-        self.needed, ones = limits >= 0, frozen(np.ones(n))
-        tariff = Tariff(ones[:0], False, 0.0, np.inf, 0.0, frozen(limits), ones)
-        pricing = Pricing(layout._replace(tariff=tariff, limits=None))
-        wanted, m = self.needed.astype(np.float64), len(layout.site_ids)
-        probes = context.rng.integers(m, size=PROBED)
-        size = 1 - pricing.price(wanted, probes, context)[0].mean()
-        count = int(MOST_PAIRS / size) if space.points.size else m
-        if space.points.size and not space.tree.depth:
-            count = min(count, int(MOST_COMPARED / space.points.size))
-        sites = sampled_sites(layout, centers, max(count, PROBED), context)
-        while True:
-            self.sites = np.concatenate(
-                [layout.fixed_sites, np.setdiff1d(sites, layout.fixed_sites)]
-            )
-            pairs = pricing.price(wanted, self.sites, context, listing=True)[1]
-            counts = np.bincount(pairs.point, minlength=n)
-            missed = np.setdiff1d(own[self.needed & (counts == 0)], sites)
-            if not len(missed):
-                break
-            sites = np.union1d(sites, missed)
-        self.complete = len(sites) == m
-        self.possible = bool(counts[self.needed].all())
-        first = np.append(0, np.cumsum(counts))
-        self.lists = Lists(pairs.start, pairs.point, first, np.empty_like(pairs.point))
-        ends = first.copy()
-        for start, stop in slices(len(sites), 2 * len(pairs.point) // len(sites), context):
-            list_by_point(self.lists, ends, start, stop)
-        self._place = np.full(m, -1)
-        self._place[self.sites] = np.arange(len(sites))
-
-    def start(self, centers: Array, prices: Array, weights: Array, context: Context) -> None:
-        """At some listed sites, with the `prices` (m,) of all and whole `weights` (n,)."""
-        check_time(context)
+        self._layout, self._limits, self._own = layout, limits, own
         self._unit = float(prices.max()) or 1.0
-        price = np.maximum(prices[self.sites] / self._unit, LEAST_PRICE)
-        self._state = state = new_weighting(self.fixed, price, weights, new_chance(context.rng))
-        wanted = np.flatnonzero(self.needed)
-        state.uncovered[:] = 0
-        state.uncovered[0, : len(wanted)], state.uncovered[0, -1] = wanted, len(wanted)
-        state.uncovered[1, wanted] = np.arange(1, len(wanted) + 1)
-        open_sites(self.lists, state, np.union1d(self._place[centers], np.arange(self.fixed)))
+        self._prices = np.maximum(prices / self._unit, LEAST_PRICE)
+        self.nearest_miss = (np.inf, centers)  # of the covers of the listed: the least longest key
+        self.steps = 0  # with what listing counts as
+        self._start(centers, weights, context)
 
     def search(self, budget: float, steps: int, context: Context) -> bool:
         """Whether it finds a cover within `budget`, before it has made `steps` in all."""
-        state, budget = self._state, budget / self._unit
-        state.progress["cost"] = state.price[self._opened].sum()  # without what rounding has added
-        ended = self.possible and run_kernel(
-            partial(cover, self.lists, state, budget, steps), context
-        )
-        return ended and indexset.is_empty(state.uncovered) and state.progress["cost"][0] <= budget
+        while self._covers_listed(budget / self._unit, steps, context):
+            if self._lists_all:
+                return True
+            weights, centers = self.weights, self.centers
+            nearest = nearest_of(self._layout, centers, context)
+            self.nearest_miss = min(
+                self.nearest_miss, (nearest[1].max(), centers), key=itemgetter(0)
+            )
+            count = int(GROWTH * np.count_nonzero(weights)) + 1
+            if not len(missed := missed_by(nearest, self._limits, count, context)):
+                return True
+            weights[missed] = np.maximum(weights[missed], 1)
+            self._start(centers, weights, context, nearest)
+        return False
 
     @property
     def centers(self) -> Array:
         """The fixed come first."""
-        return self.sites[np.sort(self._opened)]
+        return self._sites[np.sort(self._opened)]
 
     @property
     def weights(self) -> Array:
-        return self._state.point["weight"].copy()
+        self._weights[self._rows] = self._state.point["weight"]
+        return self._weights.copy()
 
-    @property
-    def steps(self) -> int:
-        return int(self._state.progress["step"][0])
+    def _start(
+        self,
+        centers: Array,
+        weights: Array,
+        context: Context,
+        nearest: tuple[Array, Array] | None = None,
+    ) -> None:
+        layout, wanted, weights = self._layout, self._limits >= 0, weights.copy()
+        if not weights[wanted].any():
+            weights[wanted.argmax()] = 1
+        listing = Listing(layout, self._limits, np.flatnonzero(wanted & (weights > 0)))
+        count, lists_all = (
+            listing.affordable(context),
+            len(listing.rows) == np.count_nonzero(wanted),
+        )
+        if not lists_all:
+            count = min(count, SITES_A_CENTER * len(centers) + LEAST_LISTED)
+        sites = sampled_sites(layout, centers, self._own, count, context, nearest)
+        self._sites, self._lists = listing.both_ways(sites, self._own, context)
+        self._rows, self._weights, self._lists_all = listing.rows, weights, lists_all
+        self._possible = bool(np.diff(self._lists.first).all())
+        price, chance = self._prices[self._sites], new_chance(context.rng)
+        self._state = new_weighting(
+            layout.fixed, self._lists_all, price, self._weights[self._rows], chance
+        )
+        opened = np.isin(self._sites, centers) | (np.arange(len(price)) < layout.fixed)
+        open_sites(self._lists, self._state, np.flatnonzero(opened))
+        self.listing_steps = len(price) // SITES_A_STEP + 10
+        self.steps += self.listing_steps
+
+    def _covers_listed(self, budget: float, steps: int, context: Context) -> bool:
+        state, progress = self._state, self._state.progress
+        progress["cost"] = state.price[self._opened].sum()  # without what rounding has added
+        before = int(progress["step"][0])
+        step = partial(cover, self._lists, state, budget, before + steps - self.steps)
+        ended = self._possible and run_kernel(step, context)
+        self.steps += int(progress["step"][0]) - before
+        return ended and indexset.is_empty(state.uncovered) and progress["cost"][0] <= budget
 
     @property
     def _opened(self) -> Array:

@@ -37,6 +37,7 @@ class Lists(NamedTuple):
 
 class Weighting(NamedTuple):
     fixed: int  # this many sites, the first, stay open
+    prunes: bool  # whether a cover loses the sites that it can spare
     price: Array  # (k,) above 0
     point: Array  # (n,) of POINT
     opened: Array  # an index set
@@ -52,12 +53,15 @@ class Weighting(NamedTuple):
     chance: Array
 
 
-def new_weighting(fixed: int, price: Array, weights: Array, chance: Array) -> Weighting:
+def new_weighting(
+    fixed: int, prunes: bool, price: Array, weights: Array, chance: Array
+) -> Weighting:
     k, n = len(price), len(weights)
     points = np.zeros(n, POINT)
     points["weight"] = weights
     return Weighting(
         fixed,
+        prunes,
         price,
         points,
         indexset.new_set(k),
@@ -103,7 +107,8 @@ def cover(lists: Lists, state: Weighting, budget: float, last_step: int, work: i
     while work > 0:
         while state.rank[state.cheapest[1]] < np.inf:
             site = int64(state.cheapest[1])
-            if progress.cost <= budget and (state.loss[site] or indexset.size(state.uncovered)):
+            spare = state.prunes and not state.loss[site] and not indexset.size(state.uncovered)
+            if progress.cost <= budget and not spare:
                 break
             work -= _close(lists, state, site)
         left = indexset.size(state.uncovered)

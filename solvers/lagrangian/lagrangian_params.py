@@ -30,6 +30,9 @@ class AscentParams:
     cover_scale: float = 1.0
     # Once weights have shown which points those are: s is a times that, and b times the first λ.
     followed_scale: tuple[float, float] = (0.3, 3.0)
+    # s for points that hold their center in place: this share of what a center saves, over the
+    # root of their number.
+    holding_scale: float = 1.0
     # The least s, as a share of the opening costs that fall to a point.
     opening_scale: float = 1.0
     # τ is 1 over the sum of s over a site's points. That sum counts as at least this share of a

@@ -88,6 +88,8 @@ class Relaxation:
         elif layout.has_tariff:  # the points pay for their sites too
             share = layout.tariff.opening[start.sites].sum() / len(near)
             self.scale = np.maximum(self.scale, ASCENT.opening_scale * share)
+        if layout.has_tariff and not layout.tariff.free:
+            self.scale = np.maximum(self.scale, _holding_scale(service, second - near, layout.p))
         self.cardinality, self._site_seconds = 0.0, 0.0
         self.pricing = Pricing(layout)
 
@@ -245,6 +247,13 @@ def schedule(layout: Layout, effort: int, context: Context) -> Array:
     if p_median and len(layout.point_ids) <= ASCENT.tiny_cluster * layout.p:
         first *= ASCENT.tiny_factor
     return np.geomspace(first, last, stages)
+
+
+def _holding_scale(service: Array, losses: Array, p: int) -> Array:
+    """(n,) s for the points that only their center may serve, which may be all that holds it."""
+    holding = service["second_cost"] - service["nearest_cost"] > 2 * losses + losses.mean()
+    counts = np.bincount(service["nearest"], holding)[service["nearest"]]
+    return holding * ASCENT.holding_scale * losses.sum() / p / np.sqrt(counts.clip(1))
 
 
 def _covering_scale(layout: Layout, start: Swapping) -> Array:

@@ -13,6 +13,8 @@ import locant
 CASES = Path(os.environ.get("LOCANT_DATA") or "none").absolute().parent / "cases"
 pytestmark = pytest.mark.skipif(not CASES.is_dir(), reason="needs `cases` beside LOCANT_DATA")
 BRIGHTON = "real/brighton_demand.csv costs=real/brighton_travel_matrix_driving.csv p=3"
+VILLAGES = "small/villages.csv candidates=small/clinics.csv"
+SAN_FRANCISCO = "real/sf_network_distance.csv"
 
 
 def arguments(command):
@@ -58,6 +60,15 @@ def arguments(command):
             207_905.52,
             "428.67 miles",
         ),
+        ("small/branches.csv p=3 max_distance=24", 355, "Eyre"),
+        ("small/customers.csv problem=setcover radius=600", 3, "3 sites"),
+        ("small/customers.csv p=3 max_distance=600", 162_300.35, "Lyon"),
+        (f"{VILLAGES} fixed=existing p=2 problem=maxcover radius=5", 700, "2,350 of 3,050"),
+        ("small/highway.csv p=2 problem=pcenter", 18, "optimal"),
+        ("small/stores.csv candidates=small/depots.csv", 470, "270 transport + 200 opening"),
+        (f"{SAN_FRANCISCO} problem=pcenter p=4", 7403.06, "optimal"),
+        (f"{SAN_FRANCISCO} problem=maxcover p=4 radius=5000", 79_866, "875,247 of"),
+        (f"{SAN_FRANCISCO} problem=setcover radius=5000", 8, "8 sites"),
     ],
 )
 def test_the_right_result(main, tmp_path, command, cost, shown):
@@ -76,6 +87,8 @@ def test_the_right_result(main, tmp_path, command, cost, shown):
         ("small/formulas.xlsx p=2", 2, "A4 is a formula with no stored value"),
         ("small/misspelt_site.csv p=1", 2, "'north' and 'North'"),
         ("small/far_cell.xlsx p=1", 2, "XFD1048576"),
+        ("small/customers.csv p=2 max_distance=600", 1, "3 sites are needed"),
+        (f"{VILLAGES} problem=setcover radius=3", 1, "the points 'Cedar', 'Elm'"),
         ("small/gaps.csv p=2", 2, "2 values are missing"),
     ],
 )

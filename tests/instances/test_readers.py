@@ -141,3 +141,35 @@ def test_what_is_too_large_is_refused_with_its_size_and_the_limit(main, tmp_path
     pl.DataFrame({"x": np.zeros(2_000_000)}).write_parquet(tmp_path / "a.parquet")
     monkeypatch.setattr(memory, "memory_limit", lambda: 24_000_000)
     assert "2,000,000 values (0.0 GB), and the limit here is 1,000,000" in refusal("a.parquet")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        " 2 3\n 50 7.\n 60 9.\n 4\n 1 2\n 5\n 3 4\n 6\n 5 6\n",
+        "2 3\r\ncapacity 7\r\ncapacity 9\r\n4\r\n1\r\n2\r\n5 3 4 6 5 6",
+        "FILE: mine.txt\n2 3 0\n1 7 1 3 5\n2 9 2 4 6\n",
+        "2 3 0\n1 7 1 3 5\n2 9 2 4 6\n",
+    ],
+)
+def test_the_formats_with_opening_costs(read, text):
+    instance = read(text, "a.txt").pose()
+    assert instance.costs.tolist() == [[1, 2], [3, 4], [5, 6]]
+    assert (instance.opening_costs.tolist(), instance.weights, instance.any_p) == (
+        [7, 9],
+        None,
+        True,
+    )
+    with pytest.raises(InputError, match="cut off"):
+        read(text.rstrip()[:-1], "a.txt")
+
+
+def test_whole_points_in_the_plane_are_not_taken_for_opening_costs(read):
+    assert read("2 3\n50 7\n60 9\n4 1\n2 5\n3 4\n6 5\n", "a.txt").data.points.shape == (7, 2)
+
+
+def test_the_covering_format(read):
+    head = "NAME : a\nTYPE : MCLP\nDIMENSION : 2\nNODE_COORD_SECTION\n40.5 -074.1\n41 -73\n"
+    source = read(f"{head}DEMAND_SECTION\n2\n9\nEOF\n", "a.txt")
+    assert (source.problem, source.metric) == ("maxcover", "haversine")
+    assert (source.data.points[0].tolist(), source.data.weights.tolist()) == ([40.5, -74.1], [2, 9])

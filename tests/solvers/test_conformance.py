@@ -16,7 +16,7 @@ from cases import (
 import locant
 from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
-from locant.instances.model.problems import PROBLEMS, Constraint
+from locant.instances.model.problems import CLASSICAL, PROBLEMS, Constraint
 from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
 from locant.plan.run_spec import make_spec
@@ -28,6 +28,7 @@ EVERY_CASE = [
     (solver, problem, metric)
     for solver in SOLVERS
     for problem in find_method(builtin_target(solver)).problems
+    if problem in CLASSICAL  # test_questions.py has the others
     for metric in PROBLEMS[problem].metrics
 ]
 CASES = [case for case in EVERY_CASE if case[1:] in KINDS]
@@ -142,17 +143,17 @@ def test_the_instance_is_left_as_it_was(solver, problem):
 
 @pytest.mark.parametrize(("solver", "problem"), PAIRS)
 def test_a_new_constraint_or_objective_is_refused_by_name(monkeypatch, solver, problem):
-    usual, radius = PROBLEMS[problem], Constraint("max_distance", None)
+    usual, radius = PROBLEMS[problem], Constraint("separation", None)
     monkeypatch.setitem(PROBLEMS, problem, replace(usual, constraints=(*usual.constraints, radius)))
-    with pytest.raises(locant.InputError, match=f"{solver} does not take `max_distance`"):
+    with pytest.raises(locant.InputError, match=f"{solver} does not take `separation`"):
         solve(solver, problem, "uniform_9", 9, 2)
-    monkeypatch.setitem(PROBLEMS, problem, replace(usual, objective="longest distance"))
-    with pytest.raises(locant.InputError, match=f"{solver} does not minimise the longest distance"):
+    monkeypatch.setitem(PROBLEMS, problem, replace(usual, objective="variance"))
+    with pytest.raises(locant.InputError, match=f"{solver} does not minimise the variance"):
         solve(solver, problem, "uniform_9", 9, 2)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_new_problem_joins_no_solver_unasked(monkeypatch, solver):
-    monkeypatch.setitem(PROBLEMS, "pcenter", PROBLEMS["pmedian"])
-    with pytest.raises(locant.InputError, match=f"{solver} solves .*, not pcenter"):
-        locant.solve("uniform_9", 2, problem="pcenter", solver=solver)
+    monkeypatch.setitem(PROBLEMS, "hub", PROBLEMS["pmedian"])
+    with pytest.raises(locant.InputError, match=f"{solver} solves .*, not hub"):
+        locant.solve("uniform_9", 2, problem="hub", solver=solver)

@@ -8,15 +8,15 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import siting
-from locant.solvers.auto.planning.parameters import COVER, PROOF
-from locant.solvers.auto.planning.small import for_a_proof
+from locant.solvers.auto.planning.parameters import COVER
+from locant.solvers.auto.planning.small import covering_pairs, for_a_proof
 from locant.solvers.auto.rounds import chained, default_trials, effort_of, is_checkpoint
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout
+from locant.solvers.core.layout import Layout, on_points
 from locant.solvers.core.proof import proving_bound
 from locant.solvers.core.tariffs import Prices, nearest_of, own_sites, priced
-from locant.solvers.covering.search import Covering
+from locant.solvers.covering.search import Covering, first_weights
 from locant.solvers.lagrangian.lagrangian_params import count_for
 from locant.solvers.local.swapping import Swapping
 from locant.solvers.mip.cover_model import cheaper_cover
@@ -40,7 +40,7 @@ class CoverProblem(NamedTuple):
         if len(sites):
             left &= nearest_of(self.layout, sites, context)[1] > self.limits
         sites = np.append(sites, np.setdiff1d(self.own[left], sites))
-        return self.cover_of(sites, np.ones(len(left), np.int64))
+        return self.cover_of(sites, np.empty(0))
 
     def cover_of(self, sites: Array, weights: Array) -> Cover:
         opening = self.layout.tariff.opening
@@ -48,9 +48,17 @@ class CoverProblem(NamedTuple):
         return Cover(float(opening[sites].sum()), sites, weights)
 
     def covering(self, cover: Cover, context: Context) -> Covering:
-        covering = Covering(self.layout, self.limits, self.own, cover.sites, context)
-        covering.start(cover.sites, self.layout.tariff.opening, cover.weights, context)
-        return covering
+        layout, limits, own = self
+        return Covering(
+            layout, limits, own, layout.tariff.opening, cover.sites, cover.weights, context
+        )
+
+    def on_listed(self, weights: Array) -> tuple[Layout, Array]:
+        """The points that have a weight, whose bounds hold for all; and what they have gained."""
+        if weights.all():
+            return self.layout, weights - 1
+        listed = on_points(self.layout, np.flatnonzero(weights))
+        return listed, weights[listed.point_ids] - 1
 
 
 def cover_problem(layout: Layout, limits: Array, opening: Array | None = None) -> CoverProblem:
@@ -59,6 +67,10 @@ def cover_problem(layout: Layout, limits: Array, opening: Array | None = None) -
         layout, opening = layout._replace(whole_costs=True), np.ones(len(layout.site_ids))
     prices = Prices(opening, True, limits, np.where(limits < 0, 0.0, math.inf), slope=0.0)
     return CoverProblem(priced(layout, prices), limits, own_sites(layout, prices, None)[0])
+
+
+def least_opening(layout: Layout, opening: Array) -> float:
+    return float(opening[layout.fixed_sites].sum() if layout.fixed else opening.min())
 
 
 def cheapest_cover(
@@ -70,13 +82,17 @@ def cheapest_cover(
     enough: float = 0.0,
 ) -> Cover:
     """From some `sites`, until a cover is proved or costs `enough`. 0 `nodes` are any number."""
-    layout, best, bound = problem.layout, problem.completed(sites), 0.0
+    layout, best = problem.layout, problem.completed(sites)
+    bound = least_opening(layout, layout.tariff.opening)
     context.report(best.cost)
     with optional(context):
-        if best.cost > enough:  # it spreads the centers at a fraction of the cost of weighting
+        if best.cost > max(
+            enough, bound
+        ):  # it spreads the centers at a fraction of the cost of weighting
             spread = siting.first_descent(layout, sites if len(sites) else best.sites[:1], context)
             best = min(best, problem.completed(spread.sites), key=_cost)
             context.report(best.cost)
+        best = best._replace(weights=first_weights(layout, len(best.sites), context))
 
     def is_done() -> bool:
         return best.cost <= enough or bound >= proving_bound(layout, best.cost)
@@ -84,16 +100,15 @@ def cheapest_cover(
     while not is_done() and context.iterations < len(plan) and not context.expired():
         number = context.iterations
         effort = effort_of(number, ROUNDS.most_effort)
-        found = chained(_trial, (effort, enough), (problem, best), plan, context)
+        found = chained(_trial, (effort, max(enough, bound)), (problem, best), plan, context)
         best = min([*found, best], key=_cost)
         context.report(best.cost)
         # Bounds come at doubling intervals, so they take a falling share of the time.
         if not is_done() and is_checkpoint(number, context):
             with optional(context), context.leaving(1 - COVER.bound_share):
-                start = Swapping(layout, best.sites, context=context).placement()
-                dived, closer = siting.trial(
-                    layout, start, effort, context.aside(), best.weights - 1
-                )
+                listed, learnt = problem.on_listed(best.weights)
+                start = Swapping(listed, best.sites, context=context).placement()
+                dived, closer = siting.trial(listed, start, effort, context.aside(), learnt)
                 other = problem.completed(dived.sites)._replace(weights=best.weights)
                 best, bound = min(best, other, key=_cost), max(bound, closer)
         if not is_done() and number < min(len(plan), default_trials(layout)) <= context.iterations:
@@ -106,10 +121,10 @@ def cheapest_cover(
 def _by_highs(
     problem: CoverProblem, best: Cover, bound: float, context: Context, nodes: int
 ) -> tuple[Cover, float]:
-    layout, covering = problem.layout, problem.covering(best, context)
-    cutoff = proving_bound(layout, best.cost)
-    most = PROOF.most_covering_pairs if nodes else math.inf
-    sites, closer = cheaper_cover(covering, layout.tariff.opening, cutoff, context, nodes, most)
+    layout, cutoff = problem.layout, proving_bound(problem.layout, best.cost)
+    known = (problem.limits, layout.tariff.opening, best.weights, len(best.sites))
+    most = covering_pairs(nodes, context)
+    sites, closer = cheaper_cover(layout, *known, cutoff, context, nodes, most)
     return best if sites is None else problem.cover_of(sites, best.weights), max(bound, closer)
 
 
@@ -117,10 +132,11 @@ def _trial(shared: tuple[CoverProblem, Cover], item: tuple[int, float], context:
     (problem, best), (effort, enough) = shared, item
     covering, layout = problem.covering(best, context), problem.layout
     steps = count_for(COVER.steps, len(best.sites)) << effort
-    while best.cost > enough and covering.search(proving_bound(layout, best.cost), steps, context):
-        if (found := problem.cover_of(covering.centers, best.weights)).cost >= best.cost:
-            break  # no point needs a center, and one stays all the same
-        best = found
+    with optional(context):
+        while best.cost > enough and covering.search(
+            proving_bound(layout, best.cost), steps, context
+        ):
+            best = problem.cover_of(covering.centers, best.weights)
     return best._replace(weights=covering.weights)
 
 

@@ -11,14 +11,16 @@ class SitingParams:
     most_priced: float = 1.2e8
     # The size (a, b) of such a sample is ap + b: enough for each center to have near choices.
     sampled: tuple[int, int] = (40, 400)
-    # The same for the first descent, which only has to spread the centers.
-    first_sampled: tuple[int, int] = (8, 2000)
+    # The points that stand for all in such a trial, if they are far fewer than all.
+    sampled_points: tuple[int, int] = (300, 3000)
+    # The sites for the first descent, which only has to spread the centers.
+    first_sampled: tuple[int, int] = (8, 600)
     # Turns that each likely site gets in a trial's annealing, doubled with effort.
     sweeps: int = 150
     # Under a time budget, the effort of that annealing goes on growing up to this.
     most_effort: int = 7
     # The most points that its turns may look at, doubled with effort.
-    most_annealed: float = 1e8
+    most_annealed: float = 3e7
     # Its first temperature, as a share of what a center saves. Each trial draws from this range.
     temperature: tuple[float, float] = (0.02, 0.25)
     # Its last temperature, as a share of the first.
@@ -35,8 +37,10 @@ class CoverParams:
     first_shrinking: float = 0.08
     # Steps (a, b) after which a radius is given up for a larger one. They double each time.
     patience: tuple[int, int] = (4, 100)
-    # Listing this many sites takes as long as a step.
-    sites_a_step: int = 10
+    # A radius gets at least the steps that this many listings count as.
+    listings: int = 4
+    # The relaxation is left out if pricing all the sites is more work than this many listings.
+    priced_listings: int = 10
     # The share of the remaining time that one attempt at a bound may take.
     bound_share: float = 0.15
 
@@ -47,8 +51,8 @@ class ProofParams:
 
     # The most pairs in a program. With more, its first node can take seconds.
     most_pairs: int = 5000
-    # The same for set covering, whose programs are simpler.
-    most_covering_pairs: int = 40_000
+    # The same for all the programs of one attempt at a cover: without a time budget, and with one.
+    covering_pairs: tuple[int, int] = (20_000, 300_000)
     # Its nodes: a limit that gives one answer on any machine.
     nodes: int = 200
     # The most points times sites for which the pairs are counted.
@@ -68,8 +72,10 @@ class TieParams:
 
     # The share of a time budget that is kept for it.
     share: float = 0.05
-    # Its trials, after a descent.
-    trials: int = 2
+    # The most points for which trials follow its descent without a time budget.
+    most_tried: int = 5000
+    # Those trials.
+    trials: int = 1
     # For a partial cover: what an uncovered point is charged, in mean distances, to find the least
     # charge that keeps enough covered.
     steps: tuple[float, ...] = (8, 2, 0.5, 0)

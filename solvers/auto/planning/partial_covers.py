@@ -11,6 +11,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import siting
+from locant.solvers.auto.planning.covers import least_opening
 from locant.solvers.auto.planning.parameters import PROOF
 from locant.solvers.auto.planning.small import for_a_proof, least_within, usable_pairs
 from locant.solvers.auto.rounds import default_trials, effort_of
@@ -31,7 +32,7 @@ class PartialCover:
     def __init__(self, layout: Layout, prices: Prices, most: float, context: Context) -> None:
         self._layout, self._most, self._opening = layout, most, prices.opening
         self._prices = prices._replace(opening=np.zeros_like(prices.opening))  # they give T
-        self._context, self.bound = context, 0.0
+        self._context, self.bound = context, least_opening(layout, prices.opening)
         own = np.setdiff1d(nearest_sites(layout, None)[0], layout.fixed_sites)
         self.sites, self._rate = np.append(layout.fixed_sites, own), 1.0
         context.report(self.cost)

@@ -11,8 +11,8 @@ from collections.abc import Callable
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.auto.planning.centering import Centering
 from locant.solvers.auto.planning.parameters import PROOF
+from locant.solvers.auto.planning.shrinking import Centering
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import key_beyond_all, site_keys

@@ -9,11 +9,12 @@ import numpy as np
 from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model import Array, Data, Instance
 from locant.solvers.auto.planning import siting
-from locant.solvers.auto.planning.centering import centering_of, smallest_radius
+from locant.solvers.auto.planning.centering import smallest_radius
 from locant.solvers.auto.planning.covers import Cover, cheapest_cover, cover_problem
 from locant.solvers.auto.planning.parameters import PROOF, TIES
 from locant.solvers.auto.planning.partial_covers import PartialCover
 from locant.solvers.auto.planning.priced_centering import cheapest_radius
+from locant.solvers.auto.planning.shrinking import centering_of
 from locant.solvers.auto.planning.ties import nearer
 from locant.solvers.auto.rounds import default_trials
 from locant.solvers.core.clock import optional
@@ -38,6 +39,7 @@ from locant.solvers.core.tariffs import (
 from locant.solvers.kernels.space import EUCLIDEAN_FLOOR
 
 FINISHING_PASSES = 2  # over the points, which putting the answer together takes
+SUBPROBLEM_TRIALS = 2
 RADII = 4  # that are tried for each trial that a search would get
 BOUND_SHARE = 0.4  # of a time budget, for a bound that the search does not give on its way
 
@@ -122,8 +124,10 @@ class Question:
             sites = self._reaching_all(sites)
         if instance.opening_costs is None and instance.unserved_cost is None:
             bounded = self._bound is not False
-            best, bound = smallest_radius(problem, sites, self._plan, context, self._nodes, bounded)
-            sites = random_start(layout, context.rng, best.sites)
+            sites, bound = smallest_radius(
+                problem, sites, self._plan, context, self._nodes, bounded
+            )
+            sites = random_start(layout, context.rng, sites)
             key = nearest_of(layout, sites)[1].max()
         else:
             plan = (
@@ -140,14 +144,20 @@ class Question:
 
     def _least(self, prices: Prices, sites: Array, context: Context) -> tuple[Array, float]:
         """For `cheapest_radius`."""
-        layout, context = priced(self._layout, prices, context), context.aside()
+        context, plan = context.aside(), range(SUBPROBLEM_TRIALS)
+        if prices.free and self._instance.serves_all:
+            limits = np.full(self._instance.n, prices.limit)
+            problem = cover_problem(self._layout, limits, prices.opening)
+            cover = cheapest_cover(problem, sites, plan, context, self._nodes)
+            return cover.sites, stated_bound(self._layout, cover.bound, cover.cost)
+        layout = priced(self._layout, prices, context)
         if not prices.free and self._instance.serves_all:
             cover = self._fewest_within(np.max(prices.limit), sites, context)
             if cover.cost > layout.p:
                 return sites, math.inf if cover.bound > layout.p + 0.01 else 0.0
             sites = random_start(layout, context.rng, cover.sites)
         start = siting.first_descent(layout, sites, context).placement()
-        found = siting.improved(layout, start, range(TIES.trials), context, self._nodes)
+        found = siting.improved(layout, start, plan, context, self._nodes)
         found = found if self._nodes else siting.proved(layout, found, context)
         sites, _, keys = completed(layout, prices, found.best.sites)
         return sites, stated_bound(layout, found.bound, prices.total(layout, sites, keys))
@@ -184,7 +194,7 @@ class Question:
         )
 
     def _fewest_within(
-        self, key: float, sites: Array, context: Context, plan: range = range(TIES.trials)
+        self, key: float, sites: Array, context: Context, plan: range = range(SUBPROBLEM_TRIALS)
     ) -> Cover:
         problem = cover_problem(self._layout, np.full(self._instance.n, key))
         return cheapest_cover(problem, sites, plan, context, self._nodes, enough=self._layout.p)

@@ -13,13 +13,15 @@ from locant.solvers.auto.rounds import default_trials, trial_rounds
 from locant.solvers.auto.trials import by_dives, crossed, log_uniform
 from locant.solvers.core.clock import attempts, check_time, optional
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, Placement, on_sites
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.layout import Layout, Placement, on_points, on_sites
 from locant.solvers.core.preparing import with_matrix
 from locant.solvers.core.proof import Found, proving_bound
 from locant.solvers.core.sampled_sites import sampled_sites
+from locant.solvers.core.tariffs import nearest_sites
 from locant.solvers.lagrangian.lagrangian_params import count_for
 from locant.solvers.lagrangian.relaxation import Relaxation, WorkingSet
-from locant.solvers.local.swapping import Swapping
+from locant.solvers.local.swapping import Swapping, swap_descent
 
 TURNS_AT_ONCE = 20_000
 
@@ -79,16 +81,37 @@ def is_heavy(layout: Layout, p: int) -> bool:
 def trial(
     layout: Layout, best: Placement, effort: int, context: Context, weights: Array | None = None
 ) -> Found:
-    """It belongs in an `optional` block. `weights` are as for `Relaxation.follow`."""
+    """It belongs in an `optional` block. A cover has `weights`, as for `Relaxation.follow`."""
     layout = layout._replace(p=len(best.sites))
+    more = _annealed if weights is None else None  # weighting does that better
     if not is_heavy(layout, layout.p):
-        return by_dives(layout, best, effort, context, _annealed, weights)
-    sites = sampled_sites(layout, best.sites, count_for(SITING.sampled, layout.p), context)
-    small = with_matrix(on_sites(layout, sites), context)
-    start = best._replace(sites=np.searchsorted(sites, best.sites))
-    found = by_dives(small, start, effort, context, _annealed, weights).best
+        return by_dives(layout, best, effort, context, more, weights)
+    own = nearest_sites(layout, context)[0]
+    sites = sampled_sites(layout, best.sites, own, count_for(SITING.sampled, layout.p), context)
+    small, start = on_sites(layout, sites), best._replace(sites=np.searchsorted(sites, best.sites))
+    count = count_for(SITING.sampled_points, layout.p)
+    if weights is None and len(own) > SIZES.least_shrinking * count:
+        rough = with_matrix(_on_sample(small, count, context), context)
+        found = swap_descent(
+            small, by_dives(rough, start, effort, context, more).best.sites, context
+        )
+    else:
+        found = by_dives(with_matrix(small, context), start, effort, context, more, weights).best
     chosen = sites[found.sites]
     return Found(found._replace(sites=chosen, positions=layout.space.sites[chosen]))
+
+
+def _on_sample(layout: Layout, count: int, context: Context) -> Layout:
+    """Points that are drawn by their weight, and stand for all."""
+    weights = layout.space.weights
+    draws = context.rng.multinomial(count, weights / weights.sum())
+    part = on_points(layout, np.flatnonzero(draws))._replace(whole_costs=False)
+    factor = draws[part.point_ids] * weights.sum() / count / part.space.weights
+    return part._replace(
+        space=part.space._replace(weights=frozen(factor * part.space.weights)),
+        tariff=part.tariff._replace(beyond=frozen(factor * part.tariff.beyond)),
+        dearest=None if layout.dearest is None else factor * layout.dearest[part.point_ids],
+    )
 
 
 def _trial(shared: tuple[Layout, Placement], effort: int, context: Context) -> Found:

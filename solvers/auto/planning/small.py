@@ -23,6 +23,10 @@ def for_a_proof(context: Context, whole: bool = False) -> AbstractContextManager
     return context.leaving(0.0 if whole else 1 - share)
 
 
+def covering_pairs(nodes: int, context: Context) -> float:
+    return PROOF.covering_pairs[context.timed] if nodes else np.inf
+
+
 def usable_pairs(layout: Layout) -> float:
     """Those within the horizons; infinite if there could be too many to count."""
     m, horizon = len(layout.site_ids), layout.tariff.horizon

@@ -52,7 +52,8 @@ def nearer(
             own, aside = priced(layout, prices, context), context.aside()
             start = siting.first_descent(own, sites, aside).placement()
             nodes = 0 if mixed else PROOF.nodes
-            best = siting.improved(own, start, range(TIES.trials), aside, nodes).best
+            plan = range(TIES.trials * (context.timed or instance.n <= TIES.most_tried))
+            best = siting.improved(own, start, plan, aside, nodes).best
             if (shorter := length_of(best.sites)) > length:
                 break
             sites, length = best.sites, shorter

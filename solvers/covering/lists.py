@@ -1,0 +1,79 @@
+"""Which sites cover which points. A point wants a center within its limit: a key, or -1."""
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.core.clock import slices
+from locant.solvers.core.context import Context
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.layout import Layout, on_points
+from locant.solvers.kernels.primal_dual import Pairs
+from locant.solvers.kernels.tariff import Tariff
+from locant.solvers.kernels.weighting import Lists, list_by_point
+from locant.solvers.lagrangian.pricing import Pricing
+
+MOST_PAIRS = 12_000_000  # beyond that, only some of the sites are listed
+MOST_COMPARED = 2e9  # coordinates in one listing, where there is no tree
+PROBED = 40  # sites, to estimate the pairs
+
+
+class Listing:
+    """Of the `rows`, which are the points that are listed."""
+
+    def __init__(self, layout: Layout, limits: Array, rows: Array) -> None:
+        self.rows = rows
+        if len(rows) < len(limits):
+            layout = on_points(layout, rows)
+            self.rows = layout.point_ids
+        self._wanted = ones = frozen(np.ones(len(rows)))
+        tariff = Tariff(ones[:0], False, 0.0, np.inf, 0.0, frozen(limits[self.rows]), ones)
+        self._layout, self._pricing = layout, Pricing(layout._replace(tariff=tariff, limits=None))
+
+    def affordable(self, context: Context) -> int:
+        """How many sites can be listed. A matrix is larger than its lists."""
+        space, m = self._layout.space, len(self._layout.site_ids)
+        if not space.points.size:
+            return m
+        size = (
+            1
+            - self._pricing.price(self._wanted, context.rng.integers(m, size=PROBED), context)[
+                0
+            ].mean()
+        )
+        count = min(
+            MOST_PAIRS / size, np.inf if space.tree.depth else MOST_COMPARED / space.points.size
+        )
+        return max(int(count), PROBED)
+
+    def pairs(self, sites: Array, context: Context) -> Pairs:
+        return self._pricing.price(self._wanted, sites, context, listing=True)[1]
+
+    def both_ways(self, sites: Array, own: Array, context: Context) -> tuple[Array, Lists]:
+        """The `sites`, the fixed first, and their lists. A row that they miss brings its `own`."""
+        layout, own = self._layout, own[self.rows]
+        while True:
+            sites = np.append(layout.fixed_sites, np.setdiff1d(sites, layout.fixed_sites))
+            pairs = self.pairs(sites, context)
+            counts = np.bincount(pairs.point, minlength=len(own))
+            if not len(missed := np.setdiff1d(own[counts == 0], sites)):
+                break
+            sites = np.append(sites, missed)
+        first = np.append(0, np.cumsum(counts))
+        lists, ends = (
+            Lists(pairs.start, pairs.point, first, np.empty_like(pairs.point)),
+            first.copy(),
+        )
+        for start, stop in slices(len(sites), 2 * len(pairs.point) // len(sites), context):
+            list_by_point(lists, ends, start, stop)
+        return sites, lists
+
+
+def missed_by(nearest: tuple[Array, Array], limits: Array, count: int, context: Context) -> Array:
+    """Of the points too far from their `nearest`: each center's farthest, and `count` more."""
+    labels, keys = nearest
+    missed = np.flatnonzero((keys > limits) & (limits >= 0))
+    longest = np.zeros(labels.max() + 1)
+    np.maximum.at(longest, labels[missed], keys[missed])
+    farthest = missed[keys[missed] == longest[labels[missed]]]
+    farthest = farthest[np.unique(labels[farthest], return_index=True)[1]]
+    return np.union1d(farthest, context.rng.choice(missed, min(count, len(missed)), replace=False))
