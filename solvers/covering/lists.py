@@ -18,10 +18,10 @@ PROBED = 40  # sites, to estimate the pairs
 
 
 class Listing:
-    """Of the `rows`, which are the points that are listed."""
+    """Of the `rows`, which are the points that are listed, in an order of its own."""
 
     def __init__(self, layout: Layout, limits: Array, rows: Array) -> None:
-        self.rows = rows
+        self.rows = np.arange(len(limits))
         if len(rows) < len(limits):
             layout = on_points(layout, rows)
             self.rows = layout.point_ids

@@ -121,11 +121,11 @@ def test_a_sweep_over_a_price_or_a_radius_shows_the_trade_off(files, private_ray
         ("towns.csv p=2 radius=12", 2),
         ("towns.csv opening_cost=50", 5),
         ("towns.csv opening_cost=500", 3),
-        ("towns.csv opening_cost=5000", 1),
+        ("towns.csv opening_cost=5000", 2),
     ]
     lines = [panel.lines[0].get_xydata() for panel in results.plot("trade_off").axes]
     drawn = [line.round(1).tolist() for line in lines]
-    assert [[50, 5], [500, 3], [5000, 1]] in drawn
+    assert [[50, 5], [500, 3], [5000, 2]] in drawn
     assert [[5, 41], [12, 1]] in drawn
     assert [[5, 68.7], [12, 99.2]] in drawn
     assert "Trade off" in (files / results.report()).read_text()

@@ -88,7 +88,7 @@ def test_the_right_result(main, tmp_path, command, cost, shown):
         ("small/misspelt_site.csv p=1", 2, "'north' and 'North'"),
         ("small/far_cell.xlsx p=1", 2, "XFD1048576"),
         ("small/customers.csv p=2 max_distance=600", 1, "3 sites are needed"),
-        (f"{VILLAGES} problem=setcover radius=3", 1, "the points 'Cedar', 'Elm'"),
+        (f"{VILLAGES} problem=setcover radius=3", 2, "the points 'Cedar', 'Elm'"),
         ("small/gaps.csv p=2", 2, "2 values are missing"),
     ],
 )

@@ -118,7 +118,7 @@ class PartialCover:
         with optional(self._context):
             while most and len(sites) > max(fixed, 1):
                 losses = self._losses(sites)
-                order = np.argsort(losses / np.maximum(self._opening[sites[fixed:]], 1e-300))
+                order = np.argsort(np.arctan2(losses, self._opening[sites[fixed:]]))  # their ratio
                 order = order[losses[order] <= room]
                 most = min(most, int((np.cumsum(losses[order]) <= room).sum()), len(sites) - 1)
                 fewer = np.delete(sites, fixed + order[:most])
