@@ -15,6 +15,7 @@ NAMES = (
     "large_medians",
     "rivals",
     "proofs",
+    "questions",
     "scale",
     "wide_means",
     "wide_medoids",

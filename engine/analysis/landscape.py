@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from locant.analysis.runs import CHOSE_P
 from locant.instances.model import Array
 
 LEAST_MINIMA = 12
@@ -34,8 +33,9 @@ def landscape(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Landscape:
 
     Where several are known, each distance is to the nearest.
     """
-    single = (pl.col("solver") == "lss") & (pl.col("iterations") == 1) & ~CHOSE_P
-    runs = runs.filter(single.sum().over("case") >= LEAST_MINIMA).with_columns(single=single)
+    single = (pl.col("solver") == "lss") & (pl.col("iterations") == 1)
+    comparable = (single.sum() >= LEAST_MINIMA) & (pl.col("p").n_unique() == 1)
+    runs = runs.filter(comparable.over("case")).with_columns(single=single)
     cases, intersections, rng = [], [], np.random.default_rng(0)
     for own, sites in _site_sets(runs, solutions):
         case, p, costs = own["case"][0], own["p"][0], own["objective"].to_numpy()

@@ -95,7 +95,9 @@ def test_limits_are_in_the_users_unit_with_the_detour_and_never_squared(files, m
         locant.solve(**keys, p=3, max_distance=0.999 * step)
 
 
-def test_a_point_that_no_site_reaches_is_named_unless_it_may_be_left():
+def test_a_point_that_no_site_reaches_is_named_unless_it_may_be_left(main, files):
+    (files / "trips.csv").write_text("origin,destination,cost\na,S,1\nb,S,\n")
+    assert "no site reaches the point 'b'" in main("solve", "trips.csv", "p=1", status=2).err
     keys = {"points": [[1, 2], [math.inf, math.inf]], "metric": "precomputed", "p": 1}
     with pytest.raises(locant.InfeasibleError, match="no site reaches the point 1"):
         locant.solve(**keys)

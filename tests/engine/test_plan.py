@@ -60,7 +60,7 @@ def test_the_same_run_is_planned_once():
 def test_a_pair_that_makes_no_sense_is_skipped_with_its_reason():
     found = plan(*BASE, "solver=mra,alt", "problem=kmeans")
     assert [run_set.spec.solver for run_set in found.run_sets] == ["alt"]
-    assert found.notes == ["skipped: mra solves pmedian, not kmeans (uniform_50)"]
+    assert found.notes == ["skipped: mra solves pmedian, maxcover, not kmeans (uniform_50)"]
 
 
 def test_a_run_id_follows_what_defines_the_run_and_nothing_else():
@@ -154,7 +154,7 @@ def test_pan_zhu_has_the_32_rows_of_the_papers_table():
         (["workers=1,2"], "workers takes one value"),
         (["workers=0"], "workers must be auto or at least 1"),
         (["+experiment=pan_zu"], "Did you mean 'pan_zhu'?"),
-        (["solver=mra", "problem=weber"], "mra solves pmedian, not weber"),
+        (["solver=mra", "problem=weber"], "mra solves pmedian, maxcover, not weber"),
         (["seed"], "not of the form key=value"),
     ],
 )

@@ -141,7 +141,6 @@ def test_wide_and_long_costs_agree_and_a_missing_pair_is_unreachable(read):
         ("kind,size\nshop,big\n", "column 'kind': 'shop' is text"),
         ("name,x,y\na,1,2\nTotal,1,2\n", "row 3, column 'name': 'Total' looks like a sum"),
         ("x,y\n", "a header and no rows"),
-        ("origin,destination,cost\na,S,1\nb,S,\n", "no site reaches the point 'b'"),
         ("origin,destination,cost\na,S,1\na,S,2\n", "row 2, column 'cost': a later row"),
         (b"PK\x03\x04 cut off", "damaged"),
     ],

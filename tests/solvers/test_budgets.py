@@ -3,6 +3,7 @@
 import itertools
 import time
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from cases import center_costs, close_to, new_context, random_instance
 
 import locant
 from locant.instances.model import Instance
+from locant.instances.model.problems import UNCAPACITATED
 from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
 from locant.plan.run_spec import make_spec
@@ -40,6 +42,10 @@ def instance_of(problem, n, d, p, seed=0):
         demands = rng.uniform(1, 3, n) if seed % 2 else np.ones(n)
         limits = {"demands": demands, "capacities": 1.2 * demands.sum() / p + 1}
     question = {"problem": problem, "metric": METRIC.get(problem, "euclidean"), "p": p}
+    if problem.endswith("cover"):
+        limits = {"radius": 2 * d}
+        if problem == "setcover":
+            question |= {"p": n, "any_p": True, "coverage": (1, 0.9)[seed % 2]}
     return Instance(points=rng.normal(size=(n, d)) ** 3, **limits, **question)
 
 
@@ -50,12 +56,25 @@ def small_slices(monkeypatch):
     monkeypatch.setattr(clock.amounts, "__defaults__", (3000, clock.MOST_WORK))
 
 
-@pytest.mark.parametrize(("solver", "problem"), PAIRS)
+PRICED = [
+    ("pmedian", {"opening_costs": 30, "any_p": True, "p": 1200, "max_distance": 5}),
+    ("pmedian", {"unserved_cost": 3}),
+    ("pcenter", {"opening_costs": 0.3, "any_p": True, "p": 1200}),
+    ("pcenter", {"unserved_cost": 0.1}),
+    ("kmeans", {"opening_costs": 300, "any_p": True, "p": 1200}),
+]
+
+
+@pytest.mark.parametrize(
+    ("solver", "problem", "keys"),
+    [(*pair, {}) for pair in PAIRS] + [("auto", *one) for one in PRICED],
+)
 def test_wherever_the_time_ends_the_answer_is_valid_and_comes_soon(
-    monkeypatch, small_slices, solver, problem
+    monkeypatch, small_slices, solver, problem, keys
 ):
     for seed, last in enumerate([0, 3, 10, 30, 70, 150, 400, 900]):
         instance = instance_of(problem, 1200, (2, 8)[seed // 2 % 2], (12, 120)[seed % 3 == 0], seed)
+        instance = replace(instance, **keys)
         method, looks = find_method(builtin_target(solver)), itertools.count()
         method.warm_up(instance)
         with monkeypatch.context() as patch:
@@ -66,7 +85,7 @@ def test_wherever_the_time_ends_the_answer_is_valid_and_comes_soon(
             answer = method.solve(instance, method.settings(), context)
         solution = check(instance, answer)
         assert next(looks) < last + 100, seed
-        if not instance.capacitated:
+        if problem in UNCAPACITATED and not keys:
             nearest = center_costs(instance, solution).min(axis=1).sum()
             assert solution.objective == close_to(nearest), seed
 
