@@ -82,11 +82,12 @@ def _family(title: str, starts: tuple[str, ...], problem: str, seconds: float) -
         one.metric == "euclidean" and run.solution.objective <= published(one).value + 0.005
         for one, run in runs
     ]
+    hits = sum(own <= HIT or near for own, near in zip(gaps, rounded, strict=True))
     return (
         f"`{problem}`",
         f"{title} ({len(started)})",
         f"{seconds} s",
-        f"{sum(own <= HIT or near for own, near in zip(gaps, rounded, strict=True))} of {len(runs)}",
+        f"{hits} of {len(runs)}",
         sum(run.solution.lower_bound == run.solution.objective for _, run in runs),
         *(f"{round(value, 4) + 0:.4f}" for value in (mean(gaps), max(by_case))),
         f"{round(mean(gap(one, run.solution.lower_bound) for one, run in runs), 2) + 0:.2f}",

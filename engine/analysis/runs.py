@@ -87,6 +87,10 @@ def _method_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
     return ["".join(part) for part in parts]
 
 
+def _shown(key: str, value: Any) -> str:
+    return f"{value:.15g}" if key in ASKING and isinstance(value, float) else str(value)
+
+
 def _is_of_method(key: str) -> bool:
     return key.startswith(("solver", "budget.", "initial"))
 
@@ -106,7 +110,7 @@ def _differences(groups: Sequence[Any], values: Sequence[dict[str, Any]]) -> lis
     }
     return [
         "".join(
-            f" {key.rpartition('.')[2]}={own[key]}"
+            f" {key.rpartition('.')[2]}={_shown(key, own[key])}"
             for key in varying[group]
             if own.get(key) is not None
         )

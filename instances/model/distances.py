@@ -6,6 +6,9 @@ from locant.instances.model.arrays import Array, row_blocks
 from locant.instances.model.instance import Instance
 from locant.instances.model.metrics import METRICS
 
+LEAST_UNPRUNED = 16  # dimensions, from which a k-d tree compares nearly all pairs
+PRODUCT_ROUNDING = 1e-12  # of |x|² + |c|²
+
 
 def distances(metric: str, a: Array, b: Array) -> Array:
     """The distance between each row of `a` and the same row of `b`."""
@@ -50,5 +53,24 @@ def nearest_rows(metric: str, a: Array, b: Array) -> Array:
         return nearest
     from scipy.spatial import KDTree
 
-    queries, order = as_norm(a.astype(np.float64, copy=False))
-    return KDTree(as_norm(b.astype(np.float64, copy=False))[0]).query(queries, p=order)[1]
+    (queries, order), (places, _) = (as_norm(x.astype(np.float64, copy=False)) for x in (a, b))
+    if order == 2 and places.shape[1] >= LEAST_UNPRUNED:
+        return _nearest_by_products(queries, places)
+    return KDTree(places).query(queries, p=order)[1]
+
+
+def _nearest_by_products(queries: Array, places: Array) -> Array:
+    """Where rounding leaves a doubt, the differences decide."""
+    origin, nearest = np.median(places, axis=0), np.empty(len(queries), np.int64)
+    sizes = np.square(centred := places - origin).sum(axis=1)
+    for part in row_blocks(len(queries), len(places), least=256):
+        own = queries[part] - origin
+        keys = own @ (-2 * centred.T) + sizes * (1 - PRODUCT_ROUNDING)
+        nearest[part] = best = keys.argmin(axis=1)
+        doubt = 2 * PRODUCT_ROUNDING * (sizes[best] + np.square(own).sum(axis=1))
+        close = keys <= (keys.min(axis=1) + doubt)[:, None]
+        for row in np.flatnonzero(close.sum(axis=1) > 1):
+            rivals = np.flatnonzero(close[row])
+            apart = np.square(places[rivals] - queries[part][row]).sum(axis=1)
+            nearest[part][row] = rivals[apart.argmin()]
+    return nearest

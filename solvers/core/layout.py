@@ -50,6 +50,7 @@ class Layout(NamedTuple):
     )
     dearest: Array | None = None  # (n,) weighted, of the usable pairs where others are penalised
     tariff: Tariff = NO_TARIFF
+    nearest: tuple[Array, Array] | None = None  # each point's nearest site and its key, if known
 
     @property
     def has_tariff(self) -> bool:
@@ -167,6 +168,7 @@ def on_sites(layout: Layout, sites: Array) -> Layout:
         fixed_sites=np.searchsorted(sites, layout.fixed_sites),
         limits=layout.limits and some_limits(layout.limits, slice(None), sites),
         tariff=_part_of_tariff(layout, slice(None), sites),
+        nearest=None,
     )
 
 

@@ -11,7 +11,14 @@ from locant.solvers.core.blocks import embedded_cloud, is_wide
 from locant.solvers.core.clock import check_time, in_parts, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import LEAST_INDEXED, Layout, from_matrix, indexable, lay_out
+from locant.solvers.core.layout import (
+    LEAST_INDEXED,
+    Layout,
+    from_matrix,
+    indexable,
+    lay_out,
+    site_costs,
+)
 from locant.solvers.core.nearest import least
 from locant.solvers.kernels.centers import new_centers, search_for
 from locant.solvers.kernels.shortlist import list_by_site
@@ -104,4 +111,5 @@ def toy_layout() -> Layout:
     layout = lay_out(Instance(points=points, problem="pmedian", metric="euclidean", p=3))
     sites = np.arange(3)
     search_for(layout.space, new_centers(layout.space, sites, points[:3]), sites, True)
+    site_costs(layout, 0)
     return with_shortlist(_tabulated(layout)._replace(p=50))._replace(p=3)

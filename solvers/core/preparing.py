@@ -10,7 +10,7 @@ from locant.solvers.core.clock import amounts, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, lay_out, needs_tariff
 from locant.solvers.core.matrices import as_matrix, with_shortlist
-from locant.solvers.core.tariffs import priced, prices_of
+from locant.solvers.core.tariffs import nearest_sites, priced, prices_of
 from locant.solvers.kernels.centers import new_centers, search_for, search_work_of
 
 UNNOTICED = 0.03  # seconds: no time is kept back for a step as short as this
@@ -38,6 +38,9 @@ def prepare(
             layout = with_shortlist(layout, context)
     if context.timed and not context.expired() and not instance.capacitated:
         layout = layout._replace(pass_seconds=_time_a_pass(layout, reading, context))
+    covers = instance.any_p or instance.max_distance is not None or instance.problem == "pcenter"
+    if covers and instance.discrete and layout.space.points.size:
+        layout = layout._replace(nearest=nearest_sites(layout, None))
     if needs_tariff(instance) and instance.problem in ("pmedian", "maxcover"):
         layout = priced(layout, prices_of(instance, layout))
     return layout

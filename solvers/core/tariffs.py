@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array, Instance
-from locant.instances.model.arrays import row_blocks
-from locant.solvers.core.clock import run_through
+from locant.solvers.core.blocks import Places, embedded_cloud, is_wide
+from locant.solvers.core.clock import check_time, run_through, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout, charges, key_beyond_all
 from locant.solvers.kernels.centers import assign_nearest, new_centers
+from locant.solvers.kernels.own_sites import open_in_turn, survey
+from locant.solvers.kernels.reach import new_hits, new_reach
 from locant.solvers.kernels.space import EUCLIDEAN_FLOOR, PRECOMPUTED, SPHERICAL, Space
 from locant.solvers.kernels.tariff import Tariff, convert
 
@@ -33,9 +35,12 @@ class Prices(NamedTuple):
 
     def of_points(self, layout: Layout, keys: Array) -> Array:
         """(n,) what each point costs, if its nearest center is at this key."""
+        return charges(layout._replace(tariff=self.as_tariff(layout)), keys)
+
+    def as_tariff(self, layout: Layout) -> Tariff:
         horizon, beyond = (_each(layout, value) for value in (self.limit, self.unserved))
-        tariff = Tariff(frozen(self.opening), self.free, *self[-3:], horizon, beyond)
-        return charges(layout._replace(tariff=tariff), keys)
+        shape = (float(self.slope), float(self.radius), float(self.step))
+        return Tariff(frozen(self.opening), self.free, *shape, horizon, beyond)
 
     def total(self, layout: Layout, sites: Array, keys: Array) -> float:
         return float(self.of_points(layout, keys).sum() + self.opening[sites].sum())
@@ -60,23 +65,22 @@ def prices_of(instance: Instance, layout: Layout) -> Prices:
 
 def priced(layout: Layout, prices: Prices, context: Context | None = None) -> Layout:
     """The layout with a tariff that has the same optima."""
+    check_time(context)
     space, unserved = layout.space, _each(layout, prices.unserved)
-    horizon, served_anywhere = _farthest_usable(space, _each(layout, prices.limit))
+    own, horizon, served_anywhere = _surveyed(layout, prices, context)
     dearest = prices._replace(unserved=math.inf).of_points(layout, horizon)
     dearest = np.where(unserved < math.inf, unserved, dearest)
     penalty = 2 * float(dearest.sum() + np.sort(prices.opening)[-layout.p :].sum()) or 1.0
     beyond = np.where(unserved < math.inf, unserved, np.where(served_anywhere, dearest, penalty))
     if prices.free:  # no point costs more than a site of its own would
-        own = own_sites(layout, prices, context)[1] * MARGIN
+        own = _alone(layout, prices, own, context)[1] * MARGIN
         beyond = np.where(served_anywhere | (unserved < math.inf), np.minimum(beyond, own), own)
     if prices.slope:
         with np.errstate(over="ignore"):
             keys = beyond / np.maximum(space.weights * prices.slope, 1e-300)
         convert(space.metric, True, keys.clip(max=1e150, out=keys))
         horizon = np.where(space.weights > 0, np.minimum(horizon, keys * MARGIN), horizon)
-    tariff = Tariff(
-        frozen(prices.opening), prices.free, *prices[-3:], frozen(horizon), frozen(beyond)
-    )
+    tariff = prices._replace(limit=horizon, unserved=beyond).as_tariff(layout)
     return layout._replace(tariff=tariff, dearest=dearest if dearest.any() else None)
 
 
@@ -84,25 +88,23 @@ def completed(layout: Layout, prices: Prices, sites: Array) -> tuple[Array, Arra
     """The sites, and `nearest_of` them. One is added where a point's penalty stood for its own."""
     labels, keys = nearest_of(layout, sites)
     if prices.free and (left := prices.of_points(layout, keys) > layout.tariff.beyond).any():
-        sites = np.append(sites, np.setdiff1d(own_sites(layout, prices, None)[0][left], sites))
+        own = own_sites(layout, prices)
+        sites = with_own_sites(layout, sites, np.where(left, layout.tariff.horizon, -1.0), own)
         labels, keys = nearest_of(layout, sites)
     return sites, labels, keys
 
 
-def own_sites(layout: Layout, prices: Prices, context: Context | None) -> tuple[Array, Array]:
-    """For each point a site, and what it costs to open that for this point alone."""
-    space, n = layout.space, len(layout.point_ids)
-    if space.metric != PRECOMPUTED:
-        sites, keys = nearest_sites(layout, context)
-        return sites, prices.opening[sites] + prices.of_points(layout, keys)
-    sites, limit = np.empty(n, np.int64), _each(layout, prices.limit)
-    for part in row_blocks(n, len(space.costs), least=64):
-        keys = space.costs[:, part]
-        costs = space.weights[part] * (prices.slope * keys + prices.step * (keys > prices.radius))
-        sites[part] = np.where(keys <= limit[part], costs + prices.opening[:, None], np.inf).argmin(
-            0
-        )
-    return sites, prices.opening[sites] + prices.of_points(layout, space.costs[sites, range(n)])
+def with_own_sites(layout: Layout, sites: Array, limits: Array, own: Array) -> Array:
+    """And enough of the `own` (n,) that one is within each of the `limits` (n,) from 0 up."""
+    reach, opened = new_reach(layout.space), np.zeros(len(layout.site_ids), np.bool_)
+    reach.point[:] = limits
+    open_in_turn(layout.space, reach, new_hits(layout.space), own, opened)
+    return np.append(sites, np.setdiff1d(np.flatnonzero(opened), sites))
+
+
+def own_sites(layout: Layout, prices: Prices) -> Array:
+    """(n,) for each point a site that serves it cheaply, if it is opened for this point alone."""
+    return _alone(layout, prices, _surveyed(layout, prices, None)[0], None)[0]
 
 
 def nearest_sites(layout: Layout, context: Context | None) -> tuple[Array, Array]:
@@ -110,12 +112,16 @@ def nearest_sites(layout: Layout, context: Context | None) -> tuple[Array, Array
     n = len(layout.point_ids)
     if layout.space.sites_are_points:
         return np.arange(n), np.zeros(n)
-    return nearest_of(layout, np.arange(len(layout.site_ids)), context)
+    return layout.nearest or nearest_of(layout, np.arange(len(layout.site_ids)), context)
 
 
 def nearest_of(layout: Layout, sites: Array, context: Context | None = None) -> tuple[Array, Array]:
     """For each point, the place in `sites` of its nearest, and the key."""
     space, n = layout.space, len(layout.point_ids)
+    if is_wide(n, len(sites), space.points.shape[1]):
+        cloud = embedded_cloud(space.metric, space.points)
+        ranking = Places(cloud, space.sites[sites]).ranked(cloud, context)
+        return ranking.label.astype(np.int64), ranking.key
     labels, keys = np.zeros(n, np.int64), np.full(n, np.inf)
     centers = new_centers(space, sites, space.sites[sites])
     run_through(partial(assign_nearest, space, centers, labels, keys), n, context)
@@ -141,13 +147,30 @@ def distances_of(space: Space, keys: Array) -> Array:
     return distances
 
 
-def _farthest_usable(space: Space, limit: Array) -> tuple[Array, Array]:
-    """For each point, a key that no usable site is beyond, and whether all sites are usable."""
+def _surveyed(
+    layout: Layout, prices: Prices, context: Context | None
+) -> tuple[Array, Array, Array]:
+    """For each point: in a matrix its own site; a key that no usable site is beyond; and whether
+    all the sites are usable."""
+    space, n, tariff = layout.space, len(layout.point_ids), prices.as_tariff(layout)
+    own, found = np.zeros(n, np.int64), np.repeat([[np.inf], [0.0], [0.0]], n, axis=1)
     if space.metric != PRECOMPUTED:
         most = key_beyond_all(space)
-        return np.minimum(limit, most), limit >= most
-    usable = space.costs <= limit
-    return space.costs.max(axis=0, where=usable, initial=0.0), np.asarray(usable.all(axis=0))
+        return own, np.minimum(tariff.horizon, most), tariff.horizon >= most
+    for first, last in slices(len(space.costs), n // 3, context):
+        survey(space, tariff, own, found, first, last)
+    return own, found[1], found[2] == len(space.costs)
+
+
+def _alone(
+    layout: Layout, prices: Prices, own: Array, context: Context | None
+) -> tuple[Array, Array]:
+    """Each point's own site, which on coordinates is its nearest, and what both cost together."""
+    if layout.space.metric == PRECOMPUTED:
+        keys = layout.space.costs[own, np.arange(len(own))]
+    else:
+        own, keys = nearest_sites(layout, context)
+    return own, prices.opening[own] + prices.of_points(layout, keys)
 
 
 def _each(layout: Layout, value: Array | float) -> Array:

@@ -10,7 +10,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement, key_beyond_all
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.starts import random_start
-from locant.solvers.core.tariffs import Prices, completed, priced
+from locant.solvers.core.tariffs import Prices, nearest_of, priced, with_own_sites
 from locant.solvers.kernels.centers import CLOSED, new_centers
 from locant.solvers.kernels.swap import descend, new_swaps, serve_some
 from locant.solvers.local.blockwise import rank_two
@@ -111,4 +111,9 @@ def warm_up(tariffs: bool = False) -> None:
     sites = random_descent(layout, 0.0, Context(np.random.SeedSequence(0))).sites
     if tariffs:
         prices = Prices(np.ones(len(layout.site_ids)), True, 1.0)
-        completed(priced(layout, prices), prices, sites)
+        with_own_sites(
+            priced(layout, prices),
+            sites,
+            np.zeros(len(prices.opening)),
+            nearest_of(layout, sites)[0],
+        )

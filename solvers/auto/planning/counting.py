@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from locant.instances.model import Instance
+from locant.instances.model import Data, Instance
 from locant.solvers.auto.planning.parameters import COUNT
 from locant.solvers.core.context import Context
 from locant.solvers.core.solution import Solution, count_of
@@ -34,7 +34,11 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
         return total
 
     with context.leaving(COUNT.last_share):
-        p: int | None = fewest if context.initial is None else len(context.initial)
+        p: int | None = (
+            max(_likely_count(instance, price, solve, context), fewest)
+            if context.initial is None
+            else len(context.initial)
+        )
         while p is not None and not (totals and context.expired()):
             own = context.aside()
             own.initial = None if totals else context.initial
@@ -49,14 +53,35 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
     return best
 
 
+def _likely_count(instance: Instance, price: float, solve: Solve, context: Context) -> int:
+    """A sample's cost is fitted as c / p^a, whose total is least at (a c / f)^(1 / (1 + a))."""
+    assert instance.points is not None
+    weights, (few, more) = instance.point_weights, COUNT.fitted
+    if instance.n <= COUNT.most_tried:
+        return 1
+    drawn = context.rng.choice(instance.n, COUNT.most_tried, p=weights / weights.sum())
+    sample = Data(points=instance.points[drawn])
+    one, other = (
+        solve(sample.pose(instance.problem, instance.metric, p), context.aside(), 0).objective
+        for p in COUNT.fitted
+    )
+    if not price or not 0 < other < one:
+        return more if price else instance.p
+    power = math.log(one / other) / math.log(more / few)
+    saving = power * one * weights.sum() / len(drawn) / few  # by one more center, at `few`
+    return math.ceil(min(few * (saving / price) ** (1 / (1 + power)), instance.p))
+
+
 def _next_count(totals: dict[int, float], fewest: int, most: int) -> int | None:
-    """In the wider of the two gaps beside the best p, until both are narrow."""
-    best = min(totals, key=totals.__getitem__)
-    lower = max((p for p in totals if p < best), default=fewest - 1)
-    upper = min((p for p in totals if p > best), default=None)
-    if upper is None and best < most:
-        return min(COUNT.growth * best, most)
-    other = max(lower, upper or best, key=lambda p: abs(p - best))
+    """Outwards in growing steps; then in the wider gap beside the best p, until both are narrow."""
+    best, growth = min(totals, key=totals.__getitem__), COUNT.growth ** min(len(totals), 4)
+    lower = max((p for p in totals if p < best), default=best)
+    upper = min((p for p in totals if p > best), default=best)
+    if lower == best > fewest:
+        return max(int(best / growth), fewest)
+    if upper == best < most:
+        return min(math.ceil(best * growth), most)
+    other = max(lower, upper, key=lambda p: abs(p - best))
     if abs(other - best) <= max(1, COUNT.precision * best):
         near = (p for p in (best + 2, best - 2) if fewest <= p <= most and p not in totals)
         return next(near, None) if COUNT.precision * best < 1 else None

@@ -15,7 +15,7 @@ from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, on_points
 from locant.solvers.core.proof import proving_bound
-from locant.solvers.core.tariffs import Prices, nearest_of, own_sites, priced
+from locant.solvers.core.tariffs import Prices, nearest_of, own_sites, priced, with_own_sites
 from locant.solvers.covering.search import Covering, first_weights
 from locant.solvers.lagrangian.lagrangian_params import count_for
 from locant.solvers.local.swapping import Swapping
@@ -39,7 +39,7 @@ class CoverProblem(NamedTuple):
         left = self.limits >= 0
         if len(sites):
             left &= nearest_of(self.layout, sites, context)[1] > self.limits
-        sites = np.append(sites, np.setdiff1d(self.own[left], sites))
+        sites = with_own_sites(self.layout, sites, np.where(left, self.limits, -1.0), self.own)
         return self.cover_of(sites, np.empty(0))
 
     def cover_of(self, sites: Array, weights: Array) -> Cover:
@@ -66,7 +66,7 @@ def cover_problem(layout: Layout, limits: Array, opening: Array | None = None) -
     if opening is None:
         layout, opening = layout._replace(whole_costs=True), np.ones(len(layout.site_ids))
     prices = Prices(opening, True, limits, np.where(limits < 0, 0.0, math.inf), slope=0.0)
-    return CoverProblem(priced(layout, prices), limits, own_sites(layout, prices, None)[0])
+    return CoverProblem(priced(layout, prices), limits, own_sites(layout, prices))
 
 
 def least_opening(layout: Layout, opening: Array) -> float:

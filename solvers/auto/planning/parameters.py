@@ -85,13 +85,15 @@ class TieParams:
 class CountParams:
     """Choosing p where centers may stand anywhere."""
 
-    # The factor by which p grows until the total rises.
-    growth: int = 3
+    # The two values of p from whose costs, on a sample, the first p is guessed.
+    fitted: tuple[int, int] = (4, 32)
+    # The first factor by which p changes until the total rises. It grows with each step.
+    growth: float = 1.3
     # p is sought to within this share. The total is so flat there that more would only see noise.
     precision: float = 0.04
     # The share of a time budget that is kept for the p that is chosen.
     last_share: float = 0.5
-    # The most points for which each p gets trials, and not only a first solution.
+    # The most points for which each p gets trials, and the size of that sample.
     most_tried: int = 3000
 
 

@@ -19,7 +19,14 @@ from locant.solvers.core.clock import check_time, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.proof import proving_bound
-from locant.solvers.core.tariffs import Prices, completed, nearest_of, nearest_sites, priced
+from locant.solvers.core.tariffs import (
+    Prices,
+    completed,
+    nearest_of,
+    nearest_sites,
+    priced,
+    with_own_sites,
+)
 from locant.solvers.local.swapping import Swapping
 
 FIRST_FACTOR, LEAST_FACTOR = 4.0, 1.03  # by which r changes
@@ -33,8 +40,12 @@ class PartialCover:
         self._layout, self._most, self._opening = layout, most, prices.opening
         self._prices = prices._replace(opening=np.zeros_like(prices.opening))  # they give T
         self._context, self.bound = context, least_opening(layout, prices.opening)
-        own = np.setdiff1d(nearest_sites(layout, None)[0], layout.fixed_sites)
-        self.sites, self._rate = np.append(layout.fixed_sites, own), 1.0
+        own, keys = nearest_sites(layout, None)
+        radius = min(prices.radius, np.max(prices.limit))
+        limits = np.where(
+            keys <= radius, radius, np.where(keys <= prices.limit, prices.limit, -1.0)
+        )
+        self.sites, self._rate = with_own_sites(layout, layout.fixed_sites, limits, own), 1.0
         context.report(self.cost)
 
     @property
@@ -45,6 +56,7 @@ class PartialCover:
         """From some sites. 0 `nodes` are any number."""
         context, few = self._context, min(len(plan), default_trials(self._layout))
         with optional(context):
+            self._offer(self.sites)
             self._find_rate(sites)
             for number in context.iterate(plan):
                 if self.bound >= proving_bound(self._layout, self.cost):

@@ -48,7 +48,8 @@ def cheapest_radius(
                 break
             _, first, last, cost = waiting[0]
             last = min(last, int(np.searchsorted(keys, problem.limits_at(best[0])[0])))
-            middle = (first + max(first, last)) // 2
+            # Small radii are few among the keys, and a large one takes longer to solve.
+            middle = first + max(last - first, 0) // (2 if first else 4)
             found, closer = least(
                 prices._replace(limit=keys[middle] * (1 + 1e-12)), best[1], context
             )

@@ -22,7 +22,6 @@ from locant.solvers.core.context import Budget, Context
 from locant.solvers.core.decoding import served_by, under_tariff
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import LEAST_INDEXED, NO_TARIFF, inverse
-from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.proof import Found, stated_bound, with_whole_costs
 from locant.solvers.core.solution import Solution
@@ -37,6 +36,7 @@ from locant.solvers.core.tariffs import (
     prices_of,
 )
 from locant.solvers.kernels.space import EUCLIDEAN_FLOOR
+from locant.solvers.local import swapping
 
 FINISHING_PASSES = 2  # over the points, which putting the answer together takes
 SUBPROBLEM_TRIALS = 2
@@ -217,4 +217,4 @@ def warm_up() -> None:
     for problem, p in (("pcenter", 9), ("setcover", None), ("maxcover", 9)):
         context = Context(np.random.SeedSequence(0), Budget(iterations=1))
         Question(toy.pose(problem, "euclidean", p), context, False, None).solve()
-    toy_layout()
+    swapping.warm_up(tariffs=True)

@@ -9,7 +9,7 @@ from locant.instances.model import Array, Instance
 from locant.solvers.auto.planning import siting
 from locant.solvers.auto.planning.parameters import PROOF, TIES
 from locant.solvers.auto.planning.small import least_within, usable_pairs
-from locant.solvers.core.clock import optional
+from locant.solvers.core.clock import check_time, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, key_beyond_all
 from locant.solvers.core.proof import ROUNDING, TOLERANCE
@@ -39,6 +39,7 @@ def nearer(
         return trips.total(layout, sites, keys) if keeps else math.inf
 
     with optional(context):
+        check_time(context)
         if not 0 < (length := length_of(sites)) < math.inf:
             return sites
         tariffs = _weighed(instance, layout, trips, limits[-1][1], length)
