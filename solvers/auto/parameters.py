@@ -21,6 +21,8 @@ class RoundParams:
     width: int = 4
     # The share of centers that a pass over regions may miss. The last ones seldom fit together.
     pass_ends_at: float = 0.1
+    # The share of a time budget for a bound that the search does not give on its way.
+    bound_share: float = 0.4
     # Rounds of regions without a budget, which is about one pass.
     region_rounds: int = 4
 

@@ -13,7 +13,8 @@ from locant.solvers.capacitated.transportation import allocate_exactly, alternat
 from locant.solvers.core.clock import OutOfTimeError, amounts, check_time
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
-from locant.solvers.core.layout import Layout, Placement, lay_out, site_costs
+from locant.solvers.core.layout import Layout, Placement, lay_out
+from locant.solvers.core.site_costs import site_costs
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import seeded_start
 from locant.solvers.kernels.shifts import sweep

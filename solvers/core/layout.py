@@ -12,8 +12,8 @@ from locant.solvers.core.embedding import METRIC_CODES, embed, frozen
 from locant.solvers.core.unreachable import penalised
 from locant.solvers.kernels import space as metrics
 from locant.solvers.kernels.bins import Limits
-from locant.solvers.kernels.space import Shortlist, Space, keys_from
-from locant.solvers.kernels.tariff import Tariff, charge_all
+from locant.solvers.kernels.space import Shortlist, Space
+from locant.solvers.kernels.tariff import Tariff
 from locant.solvers.kernels.tree import Tree, build_tree
 
 LEAF_POINTS = 12  # a leaf holds from this many points to twice as many
@@ -178,39 +178,6 @@ def _part_of_tariff(layout: Layout, points: Array | slice, sites: Array) -> Tari
     tariff = layout.tariff
     horizon, beyond = frozen(tariff.horizon[points]), frozen(tariff.beyond[points])
     return tariff._replace(opening=frozen(tariff.opening[sites]), horizon=horizon, beyond=beyond)
-
-
-def site_keys(space: Space, site: int) -> Array:
-    """(n,) the key of each point from a site."""
-    if space.metric == metrics.PRECOMPUTED:
-        return space.costs[site].copy()
-    keys = np.empty(len(space.weights))
-    keys_from(space, site, keys)
-    return keys
-
-
-def charges(layout: Layout, keys: Array) -> Array:
-    """(n,) the cost of each point, at its key."""
-    costs = np.empty(len(keys))
-    charge_all(layout.space, layout.tariff, np.ascontiguousarray(keys), costs)
-    return costs
-
-
-def site_costs(layout: Layout, site: int) -> Array:
-    """(n,) the cost of each point from a site."""
-    return charges(layout, site_keys(layout.space, site))
-
-
-def key_beyond_all(space: Space) -> float:
-    """Above any between a point and a site."""
-    if space.metric == metrics.PRECOMPUTED:
-        return 2 * float(space.costs.max()) + 1e-300
-    if not space.metric & metrics.BY_AXES:
-        return 2.0
-    both = [space.points] if space.sites_are_points else [space.points, space.sites]
-    corners = [extreme(rows, axis=0) for rows in both for extreme in (np.min, np.max)]
-    span = 2 * float(np.ptp(corners, axis=0).sum())
-    return (span if space.metric == metrics.MANHATTAN else span**2) + 1e-300
 
 
 def inverse(order: Array) -> Array:

@@ -11,7 +11,8 @@ from locant.solvers.core.blocks import Places, embedded_cloud, is_wide
 from locant.solvers.core.clock import check_time, run_through, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import Layout, charges, key_beyond_all
+from locant.solvers.core.layout import Layout
+from locant.solvers.core.site_costs import charges, key_beyond_all
 from locant.solvers.kernels.centers import assign_nearest, new_centers
 from locant.solvers.kernels.own_sites import open_in_turn, survey
 from locant.solvers.kernels.reach import new_hits, new_reach

@@ -16,7 +16,8 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, seconds_left
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import on_sites, site_costs
+from locant.solvers.core.layout import on_sites
+from locant.solvers.core.site_costs import site_costs
 from locant.solvers.lagrangian.pricing import COPYING_SECONDS
 from locant.solvers.lagrangian.relaxation import Relaxation
 

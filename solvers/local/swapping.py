@@ -7,8 +7,9 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, run_kernel, run_through
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, Placement, key_beyond_all
+from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.matrices import toy_layout
+from locant.solvers.core.site_costs import key_beyond_all
 from locant.solvers.core.starts import random_start
 from locant.solvers.core.tariffs import Prices, nearest_of, priced, with_own_sites
 from locant.solvers.kernels.centers import CLOSED, new_centers

@@ -12,15 +12,13 @@ from locant.instances.model.problems import (
     BY_RADIUS,
     CENTROIDS,
     CLASSICAL,
-    COVERAGE,
     LOADS,
     OBJECTIVES,
-    OPENING,
-    SERVICE,
+    PLANNING,
     SITING,
 )
 from locant.solvers.auto import wide
-from locant.solvers.auto.parameters import SIZES
+from locant.solvers.auto.parameters import ROUNDS, SIZES
 from locant.solvers.auto.planning.counting import with_best_p
 from locant.solvers.auto.portfolio import portfolio_for
 from locant.solvers.auto.repeats import merging_repeats
@@ -34,8 +32,6 @@ from locant.solvers.core.proof import proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
 from locant.solvers.methods.warming import warm_up_blocks
 
-BOUND_SHARE = 0.4  # of a time budget, for a bound that the search does not give on its way
-
 
 @dataclass(frozen=True)
 class Settings:
@@ -47,7 +43,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 
 
 def _search(instance: Instance, settings: Settings, context: Context) -> Solution:
-    if _counts_centers(instance):
+    if _counts_centers(instance) and not settings.bound:
         return with_best_p(instance, _for_one_p, context)
     if needs_tariff(instance):
         from locant.solvers.auto.planning.questions import Question
@@ -78,7 +74,7 @@ def _as_wide(instance: Instance, settings: Settings, context: Context) -> Soluti
         bound = 0.0 if needed < math.inf else None
         return replace(wide.solve(instance, context), lower_bound=bound)
     # The portfolio goes on from a good start, and finds the bound.
-    with context.leaving(WIDE.relaxing_share if relaxes else BOUND_SHARE):
+    with context.leaving(WIDE.relaxing_share if relaxes else ROUNDS.bound_share):
         start = wide.solve(instance, context, WIDE.default_trials if relaxes else None)
     context.initial, trials = start.center_index, 0
     if relaxes:
@@ -92,7 +88,7 @@ def _by_portfolio(
     portfolio = portfolio_for(instance)
     layout = portfolio.prepare(instance, context)
     apart = bool(settings.bound) and (trials == 0 or not portfolio.gives_bound(layout))
-    with context.leaving(BOUND_SHARE if apart else 0.0):
+    with context.leaving(ROUNDS.bound_share if apart else 0.0):
         best, bound = portfolio.search(instance, layout, context, trials)
     if _is_covering(instance, context) and bound < proving_bound(layout, best.cost):
         from locant.solvers.auto.proving import prove
@@ -125,12 +121,12 @@ def _warm_up(instance: Instance) -> None:
         )
         for p in {max(instance.p >> shift, fewest) for shift in range(0, 30, 2)}:
             _warm_up(data.pose(instance.problem, instance.metric, p))
-        return
     if needs_tariff(instance):
         from locant.solvers.auto.planning import questions
 
         questions.warm_up()
         warm_up_blocks(instance)
+    if instance.any_p or needs_tariff(instance):
         return
     if wide.suits(instance):
         wide.warm_up(instance)
@@ -151,7 +147,7 @@ METHOD = Method(
     summary="the default: Lagrangian dives, swaps, annealing and crossover, chosen by size",
     warm_up=_warm_up,
     warms_blocks=True,
-    honours=(*SITING, *LOADS, CENTROIDS, *OPENING, *SERVICE, COVERAGE),
+    honours=(*SITING, *LOADS, CENTROIDS, *PLANNING),
     minimises=OBJECTIVES,
     takes_initial=True,
     refuse=_refuse,

@@ -12,11 +12,9 @@ from locant.instances.errors import InfeasibleError
 from locant.instances.model import Instance
 from locant.instances.model.problems import (
     BY_RADIUS,
-    COVERAGE,
     LOADS,
     OBJECTIVES,
-    OPENING,
-    SERVICE,
+    PLANNING,
     SITING,
 )
 from locant.solvers.auto.planning import questions
@@ -69,7 +67,7 @@ METHOD = Method(
     problems=("pmedian", "cpmp", *BY_RADIUS),
     summary="auto, bound-based reduction and HiGHS: proves optimality",
     warm_up=_warm_up,
-    honours=(*SITING, *LOADS, *OPENING, *SERVICE, COVERAGE),
+    honours=(*SITING, *LOADS, *PLANNING),
     minimises=OBJECTIVES,
     takes_initial=True,
 )

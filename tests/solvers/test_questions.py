@@ -14,9 +14,9 @@ from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model import Data
 from locant.solvers.auto.planning import siting
 from locant.solvers.auto.planning.parameters import SITING
-from locant.solvers.core.layout import charges, site_keys
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.proof import Found
+from locant.solvers.core.site_costs import charges, site_keys
 from locant.solvers.core.tariffs import completed, prices_of
 from locant.solvers.covering import lists
 from locant.solvers.local.swapping import Swapping

@@ -86,9 +86,8 @@ def cheapest_cover(
     bound = least_opening(layout, layout.tariff.opening)
     context.report(best.cost)
     with optional(context):
-        if best.cost > max(
-            enough, bound
-        ):  # it spreads the centers at a fraction of the cost of weighting
+        # A descent spreads the centers at a fraction of the cost of weighting.
+        if best.cost > max(enough, bound):
             spread = siting.first_descent(layout, sites if len(sites) else best.sites[:1], context)
             best = min(best, problem.completed(spread.sites), key=_cost)
             context.report(best.cost)

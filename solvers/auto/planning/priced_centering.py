@@ -15,8 +15,8 @@ from locant.solvers.auto.planning.parameters import PROOF
 from locant.solvers.auto.planning.shrinking import Centering
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import key_beyond_all, site_keys
 from locant.solvers.core.proof import TOLERANCE
+from locant.solvers.core.site_costs import key_beyond_all, site_keys
 from locant.solvers.core.tariffs import Prices, distance_of, distances_of, nearest_of, nearest_sites
 
 SAMPLED_SITES = 20  # whose distances are the radii that are tried, on a large instance

@@ -8,6 +8,7 @@ import numpy as np
 
 from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model import Array, Data, Instance
+from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import siting
 from locant.solvers.auto.planning.centering import smallest_radius
 from locant.solvers.auto.planning.covers import Cover, cheapest_cover, cover_problem
@@ -18,12 +19,12 @@ from locant.solvers.auto.planning.shrinking import centering_of
 from locant.solvers.auto.planning.ties import nearer
 from locant.solvers.auto.rounds import default_trials
 from locant.solvers.core.clock import optional
-from locant.solvers.core.context import Budget, Context
+from locant.solvers.core.context import UNLIMITED, Budget, Context
 from locant.solvers.core.decoding import served_by, under_tariff
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import LEAST_INDEXED, NO_TARIFF, inverse
 from locant.solvers.core.preparing import prepare
-from locant.solvers.core.proof import Found, stated_bound, with_whole_costs
+from locant.solvers.core.proof import WHOLE_MARGIN, Found, stated_bound, with_whole_costs
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import AnyRule, random_start, seeded_start
 from locant.solvers.core.tariffs import (
@@ -41,11 +42,13 @@ from locant.solvers.local import swapping
 FINISHING_PASSES = 2  # over the points, which putting the answer together takes
 SUBPROBLEM_TRIALS = 2
 RADII = 4  # that are tried for each trial that a search would get
-BOUND_SHARE = 0.4  # of a time budget, for a bound that the search does not give on its way
 
 
 class Question:
-    """`exact` gives HiGHS whatever it takes. `bound` is `auto`'s setting."""
+    """`exact` gives HiGHS whatever it takes. `bound` is `auto`'s setting.
+
+    Each search returns its sites, the limits that a solution which ties must keep, and a bound.
+    """
 
     def __init__(
         self, instance: Instance, context: Context, exact: bool, bound: bool | None
@@ -63,11 +66,9 @@ class Question:
 
     def solve(self) -> Solution:
         instance, context, layout = self._instance, self._context, self._layout
-        search = {"pcenter": self._center, "setcover": self._cover}.get(
-            instance.problem, self._site
-        )
+        searches = {"pcenter": self._center, "setcover": self._cover}
         with context.leaving(0.0 if instance.problem == "pmedian" else TIES.share, finishing=True):
-            sites, limits, bound = search()
+            sites, limits, bound = searches.get(instance.problem, self._site)()
         if instance.problem != "pmedian":
             sites = nearer(instance, layout, sites, limits, self._farthest, context.aside())
         solution = self._solution(sites, limits[0][0])
@@ -82,7 +83,7 @@ class Question:
             sites = self._reaching_all(sites)
         best = siting.first_descent(layout, sites, context).placement()
         apart = bool(self._bound) and siting.is_heavy(layout, len(best.sites))
-        with context.leaving(BOUND_SHARE if apart else 0.0 if self._nodes else 0.5):
+        with context.leaving(ROUNDS.bound_share if apart else 0.0 if self._nodes else 0.5):
             found = siting.improved(layout, best, self._plan, context, self._nodes)
         if not self._nodes:
             found = siting.proved(layout, found, context)
@@ -112,12 +113,8 @@ class Question:
         return sites, [(opening, prices.opening[sites].sum()), (uncovered, most)], bound
 
     def _center(self) -> tuple[Array, list[tuple[Prices, float]], float]:
-        instance, layout, context, prices = (
-            self._instance,
-            self._layout,
-            self._context,
-            self._prices,
-        )
+        instance, layout, context = self._instance, self._layout, self._context
+        prices = self._prices
         problem = centering_of(layout, 1.0 if instance.stretch is None else instance.stretch[0])
         sites = self._first_sites("farthest")
         if instance.serves_all:
@@ -130,11 +127,8 @@ class Question:
             sites = random_start(layout, context.rng, sites)
             key = nearest_of(layout, sites)[1].max()
         else:
-            plan = (
-                context.plan(None, RADII * default_trials(layout)) if self._nodes else range(2**62)
-            )
-            small = instance.n * instance.m <= PROOF.most_pairs
-            plan = context.plan(None, 2**62) if small else plan
+            to_the_end = not self._nodes or instance.n * instance.m <= PROOF.most_pairs
+            plan = context.plan(None, UNLIMITED if to_the_end else RADII * default_trials(layout))
             sites, key, bound = cheapest_radius(problem, prices, sites, self._least, plan, context)
         self._farthest = min(key * (1 + 1e-12), self._farthest)
         if layout.space.metric == EUCLIDEAN_FLOOR:
@@ -154,7 +148,7 @@ class Question:
         if not prices.free and self._instance.serves_all:
             cover = self._fewest_within(np.max(prices.limit), sites, context)
             if cover.cost > layout.p:
-                return sites, math.inf if cover.bound > layout.p + 0.01 else 0.0
+                return sites, math.inf if cover.bound > layout.p + WHOLE_MARGIN else 0.0
             sites = random_start(layout, context.rng, cover.sites)
         start = siting.first_descent(layout, sites, context).placement()
         found = siting.improved(layout, start, plan, context, self._nodes)
@@ -181,7 +175,7 @@ class Question:
         cover = self._fewest_within(self._farthest, sites, self._context.aside(), self._plan)
         if cover.cost <= layout.p:
             return random_start(layout, self._context.rng, cover.sites)
-        count, least = len(cover.sites), math.ceil(cover.bound - 0.01)
+        count, least = len(cover.sites), math.ceil(cover.bound - WHOLE_MARGIN)
         within = " within max_distance" * (instance.max_distance is not None)
         needed = f"{count:,} sites are needed to reach them all"
         if least < count:

@@ -9,7 +9,8 @@ from locant.instances.model import Array
 from locant.solvers.auto.planning.parameters import PROOF
 from locant.solvers.core.clock import check_time, seconds_left
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, site_keys
+from locant.solvers.core.layout import Layout
+from locant.solvers.core.site_costs import site_keys
 from locant.solvers.core.tariffs import Prices
 from locant.solvers.lagrangian.reduction import MOST_PAIRS, Remainder
 from locant.solvers.mip.highs import minimise

@@ -11,8 +11,9 @@ from locant.solvers.auto.planning.parameters import PROOF, TIES
 from locant.solvers.auto.planning.small import least_within, usable_pairs
 from locant.solvers.core.clock import check_time, optional
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, key_beyond_all
+from locant.solvers.core.layout import Layout
 from locant.solvers.core.proof import ROUNDING, TOLERANCE
+from locant.solvers.core.site_costs import key_beyond_all
 from locant.solvers.core.tariffs import Prices, distance_of, farthest_key, nearest_of, priced
 
 LIGHTEST = 1e-4  # of the mean: a smaller weight or price may be traded for distance, and is checked

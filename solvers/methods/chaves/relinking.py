@@ -4,7 +4,8 @@ import numpy as np
 
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Placement, site_costs
+from locant.solvers.core.layout import Placement
+from locant.solvers.core.site_costs import site_costs
 
 
 def relink(
