@@ -24,6 +24,7 @@ NAMES = (
     "chaves",
     "vaishali_garg",
     "capacities",
+    "depots",
     "kazakovtsev",
     "landscape",
     "sweeps",

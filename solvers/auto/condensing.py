@@ -13,10 +13,14 @@ from locant.solvers.local.alternation import Clustering
 def condense(
     layout: Layout, best: Placement, count: int, context: Context
 ) -> tuple[Layout, Placement]:
-    """The small problem, and `best`'s centers in it. Its `site_ids` name the layout's sites."""
+    """The small problem, and `best`'s centers in it. Its `site_ids` name the layout's sites.
+
+    Under capacities the problem must be discrete, and its points in a tree.
+    """
     space, p = layout.space, layout.p
     if space.tree.depth:
-        points, places, weights = _grouped(layout, count, context)
+        points, places, groups = _grouped(layout, count, context)
+        weights = np.bincount(groups, space.weights, count)
     else:
         draws = context.rng.multinomial(count, space.weights / space.weights.sum())
         points = np.flatnonzero(draws)
@@ -25,12 +29,15 @@ def condense(
     if space.discrete:
         m = len(space.sites)
         others = points if space.sites_are_points else context.rng.permutation(m)[:count]
+        if layout.near_sites is not None and not space.sites_are_points:
+            others = layout.near_sites[points].ravel() if m > count else others
         offered = np.concatenate([best.sites, np.setdiff1d(others, best.sites)])
         small, sites = restrict(layout, points, p, offered), np.arange(p)
-        weights = frozen(
-            weights[np.argsort(points)[np.searchsorted(np.sort(points), small.point_ids)]]
-        )
-        small = small._replace(space=small.space._replace(weights=weights))
+        order = np.argsort(points)[np.searchsorted(np.sort(points), small.point_ids)]
+        small = small._replace(space=small.space._replace(weights=frozen(weights[order])))
+        if layout.limits is not None and small.limits is not None:
+            demand = frozen(np.bincount(groups, layout.limits.demand, count)[order])
+            small = small._replace(limits=small.limits._replace(demand=demand, grain=demand.mean()))
     else:
         small = from_coordinates(space.metric, False, places, weights, None, p)
     small = small._replace(
@@ -40,7 +47,7 @@ def condense(
 
 
 def _grouped(layout: Layout, count: int, context: Context) -> tuple[Array, Array, Array]:
-    """Many small clusters: the point that each grew from, its center and its weight."""
+    """Many small clusters: the point that each grew from, its center, and each point's label."""
     space = layout.space
     space = space._replace(sites=space.points, sites_are_points=True)
     grouping = Layout(
@@ -53,5 +60,4 @@ def _grouped(layout: Layout, count: int, context: Context) -> tuple[Array, Array
     )
     seeds = seeded_start(grouping, "spread", context)
     groups = Clustering(grouping, seeds, space.points[seeds], context).settle(context, rounds=1)
-    weights = np.bincount(groups.clusters.label, space.weights, count)
-    return groups.centers.site, groups.centers.position, weights
+    return groups.centers.site, groups.centers.position, groups.clusters.label

@@ -103,6 +103,11 @@ class Allocation:
         self.search, self.bins.bin["penalty"] = self.search._replace(usual_penalty=usual), usual
         self.search.record["cost"] = np.inf
 
+    def penalise_by_potentials(self) -> None:
+        """Make breaking a limit dearer than keeping it is."""
+        prices = np.abs(self.bins.bin["potential"]) / self.limits.grain
+        self.bins.bin["penalty"] = np.maximum(self.search.usual_penalty, 2 * prices)
+
     def jump(self, center: int, site: int) -> None:
         """Put a center on a free site, and its members with their nearest centers with room."""
         bins, space = self.bins, self.layout.space

@@ -78,6 +78,4 @@ def allocate_roughly(packing: Allocation, context: Context) -> None:
     packing.list_options()
     bins.label[:] = bins.options[:, 0]
     recount(packing.layout.space, bins, False)
-    bins.bin["penalty"] = np.maximum(
-        packing.search.usual_penalty, 2 * np.abs(bins.bin["potential"]) / limits.grain
-    )
+    packing.penalise_by_potentials()

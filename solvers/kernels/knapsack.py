@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import inner
-from locant.solvers.kernels.sorting import sort_by_key
+from locant.solvers.kernels.jit import inline, inner
+from locant.solvers.kernels.sorting import sort_by_key, weighted_select
 
 MOST_BRANCHED = 48  # items; with more, the fractional bound is close anyway
 MOST_NODES = 300
@@ -15,6 +15,7 @@ MOST_NODES = 300
 class Knapsack(NamedTuple):
     """Scratch, each (n + 1,). With no capacities they are all empty."""
 
+    whole: bool  # otherwise any share of an item may be taken
     demand: Array  # (n,) by point
     gain: Array  # by item
     size: Array
@@ -23,9 +24,9 @@ class Knapsack(NamedTuple):
     ratio: Array
 
 
-def new_knapsack(demand: Array) -> Knapsack:
+def new_knapsack(demand: Array, whole: bool = True) -> Knapsack:
     gain, size, share, ratio = np.empty((4, len(demand) + 1))
-    return Knapsack(demand, gain, size, share, np.empty(len(gain), np.uint32), ratio)
+    return Knapsack(whole, demand, gain, size, share, np.empty(len(gain), np.uint32), ratio)
 
 
 @inner
@@ -38,19 +39,34 @@ def pack(knapsack: Knapsack, count: int, capacity: float) -> float:
     capacity *= 1 + 1e-9
     if load <= capacity:
         return value
-    for item in range(count):
-        order[item], knapsack.ratio[item] = item, size[item] / gain[item]
-    sort_by_key(order, knapsack.ratio, count)
-    if count <= MOST_BRANCHED:
+    if count <= MOST_BRANCHED and knapsack.whole:
+        for item in range(count):
+            order[item], knapsack.ratio[item] = item, size[item] / gain[item]
+        sort_by_key(order, knapsack.ratio, count)
         best, chosen = _branch(knapsack, count, capacity)
         if best >= 0.0:
             for rank in range(count):
                 knapsack.share[order[rank]] = (chosen >> rank) & 1
             return best
-    value = 0.0
-    for item in order[:count]:
-        knapsack.share[item] = 1.0 if size[item] <= capacity else capacity / size[item]
-        value, capacity = value + knapsack.share[item] * gain[item], max(capacity - size[item], 0.0)
+    return _fractional(knapsack, count, capacity)
+
+
+@inline
+def _fractional(knapsack: Knapsack, count: int, capacity: float) -> float:
+    """Dantzig's bound, by selecting the last item that fits and not by sorting."""
+    gain, size, share, ratio = knapsack.gain, knapsack.size, knapsack.share, knapsack.ratio
+    for item in range(count):
+        ratio[item], share[item] = size[item] / gain[item], size[item]
+    last = weighted_select(ratio, share, count, capacity)
+    below, tied = 0.0, 0.0
+    for item in range(count):
+        ratio[item] = size[item] / gain[item]
+        below += size[item] if ratio[item] < last else 0.0
+        tied += size[item] if ratio[item] == last else 0.0
+    part, value = min(max(capacity - below, 0.0) / tied, 1.0) if tied else 1.0, 0.0
+    for item in range(count):
+        share[item] = 1.0 if ratio[item] < last else part if ratio[item] == last else 0.0
+        value += share[item] * gain[item]
     return value
 
 

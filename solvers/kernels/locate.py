@@ -10,6 +10,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner
+from locant.solvers.kernels.sorting import weighted_select
 from locant.solvers.kernels.space import (
     EUCLIDEAN,
     MANHATTAN,
@@ -124,31 +125,7 @@ def locate_median(
             values[count], weights[count] = sign * column[point], space.weights[point]
             count += sign * column[point] > sign * position[axis]
         need = max(below, above) - 0.5 * total
-        position[axis] = sign * _weighted_select(values, weights, count, need)
-
-
-@inline
-def _weighted_select(values: Array, weights: Array, count: int, need: float) -> float:
-    """The least of the first `count` values that has `need` weight at or below it."""
-    while True:
-        a, b = values[0], values[count - 1]
-        pivot = max(min(a, b), min(max(a, b), values[count // 2]))
-        below, upto = 0.0, 0.0
-        for i in range(count):
-            below += weights[i] if values[i] < pivot else 0.0
-            upto += weights[i] if values[i] <= pivot else 0.0
-        lower, kept = need <= below, 0
-        if not lower:
-            if need <= upto:
-                return pivot
-            need -= upto
-        for i in range(count):
-            value = values[i]
-            values[kept], weights[kept] = value, weights[i]
-            kept += value < pivot if lower else value > pivot
-        if kept == 0:  # rounding left a sliver of `need`
-            return pivot
-        count = kept
+        position[axis] = sign * weighted_select(values, weights, count, need)
 
 
 @inner

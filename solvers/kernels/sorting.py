@@ -42,3 +42,27 @@ def keep_two(
     if key < found[1]:
         return (center, key, found[0], found[1])
     return (found[0], found[1], center, key)
+
+
+@inline
+def weighted_select(values: Array, weights: Array, count: int, need: float) -> float:
+    """The least of the first `count` values that has `need` weight at or below it."""
+    while True:
+        a, b = values[0], values[count - 1]
+        pivot = max(min(a, b), min(max(a, b), values[count // 2]))
+        below, upto = 0.0, 0.0
+        for i in range(count):
+            below += weights[i] if values[i] < pivot else 0.0
+            upto += weights[i] if values[i] <= pivot else 0.0
+        lower, kept = need <= below, 0
+        if not lower:
+            if need <= upto:
+                return pivot
+            need -= upto
+        for i in range(count):
+            value = values[i]
+            values[kept], weights[kept] = value, weights[i]
+            kept += value < pivot if lower else value > pivot
+        if kept == 0:  # rounding left a sliver of `need`
+            return pivot
+        count = kept

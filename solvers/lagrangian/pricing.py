@@ -22,9 +22,10 @@ _NO_PAIRS = Pairs(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0, np.
 
 
 class Pricing:
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
-        self.knapsack = new_knapsack(_NONE if layout.limits is None else layout.limits.demand)
+    def __init__(self, layout: Layout, whole: bool = True) -> None:
+        """Under capacities a site takes `whole` demands, or any shares of them."""
+        self._layout, demand = layout, _NONE if layout.limits is None else layout.limits.demand
+        self.knapsack = new_knapsack(demand, whole)
         self.reach, self.hits = new_reach(layout.space), new_hits(layout.space)
 
     def branch(self, layout: Layout) -> Self:

@@ -68,7 +68,7 @@ class Relaxation:
     It is valid at any moment, so these methods belong in an `optional` block.
     """
 
-    def __init__(self, layout: Layout, start: Swapping) -> None:
+    def __init__(self, layout: Layout, start: Swapping, whole: bool = True) -> None:
         self.layout, self.bound = layout, 0.0
         service, weights = start.swaps.service, layout.space.weights
         near, second = service["nearest_cost"], service["second_cost"]
@@ -91,7 +91,7 @@ class Relaxation:
         if layout.has_tariff and not layout.tariff.free:
             self.scale = np.maximum(self.scale, _holding_scale(service, second - near, layout.p))
         self.cardinality, self._site_seconds = 0.0, 0.0
-        self.pricing = Pricing(layout)
+        self.pricing = Pricing(layout, whole)
 
     def branch(self, layout: Layout, opening: Array) -> Self:
         """The same multipliers for the same points, with other sites."""
@@ -101,6 +101,11 @@ class Relaxation:
         other.best_reduced_costs = np.zeros_like(opening)
         other.pricing = self.pricing.branch(layout)
         return other
+
+    def follow_duals(self, near: Array, second: Array) -> None:
+        """Under capacities: start from each point's two least costs at the prices of those."""
+        self.scale = np.maximum(self.scale, second)
+        self.multipliers = self.mean_multipliers = near + ASCENT.start * (second - near)
 
     def follow(self, weights: Array, context: Context) -> None:
         """For a cover: start from the `weights` (n,) that a search by weighting has added.
