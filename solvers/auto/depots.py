@@ -21,7 +21,7 @@ from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.preparing import with_matrix
-from locant.solvers.core.proof import Found, proving_bound
+from locant.solvers.core.proof import proving_bound
 from locant.solvers.lagrangian.lagrangian_params import DIVE
 from locant.solvers.lagrangian.relaxation import Relaxation, schedule
 from locant.solvers.local.swapping import Swapping
@@ -36,13 +36,10 @@ def depot_trial(
     away, nor if whole demands cost much more than shared ones.
     """
     with optional(context):
-        packing = Packing(layout, context)
-        count = max(DEPOTS.least_condensed, DEPOTS.condensed_a_center * layout.p)
-        small, start = condense(layout, best, min(count, len(best.labels)), context)
-        few = packing_at(Packing(with_matrix(small, context), context), start.sites)
+        packing, few = Packing(layout, context), _condensed(layout, best, context)
         if split_among(few, context).cost > DEPOTS.misleading * best.cost:
             return best, False
-        choices = [small.site_ids[sites] for sites in _good_sites(few, effort, context)]
+        choices = [few.layout.site_ids[sites] for sites in _good_sites(few, effort, context)]
         best = _annealed(packing, _best_at(choices, layout, best, context), context)
         split = split_among(packing.restore(best), context)
         return best, best.cost <= DEPOTS.misleading * split.cost
@@ -52,24 +49,49 @@ def depot_trial(
 class Bounding:
     """The relaxation of the whole problem, which is too slow for every trial to solve."""
 
-    def __init__(self, layout: Layout, effort: int) -> None:
-        self._layout, self._effort = layout, effort
+    def __init__(self, layout: Layout, best: Placement, context: Context) -> None:
+        """It has a first bound at once, if the condensed problem is like the whole."""
+        self._layout, self._effort, self._step = layout, 0, 1.0
         self._relaxation: Relaxation | None = None
+        with optional(context), context.leaving(1 - DEPOTS.bounding_share):
+            relaxation = relaxed_by_duals(Packing(layout, context).restore(best), context)
+            part = _relaxed_roughly(_condensed(layout, best, context), 2, context)
+            relaxation.follow_part(part, context)
+            if relaxation.bound > DEPOTS.alike * best.cost:
+                self._relaxation, self._step = relaxation, DEPOTS.followed_step
 
-    def advance(self, best: Placement, context: Context) -> Found:
+    @property
+    def bound(self) -> float:
+        return self._relaxation.bound if self._relaxation else 0.0
+
+    def advance(self, best: Placement, context: Context) -> Placement:
         """Tighten it, with more effort each time, and dive."""
         layout, enough = self._layout, proving_bound(self._layout, best.cost)
         effort, self._effort = self._effort, min(self._effort + 1, len(DEPOTS.dives) - 1)
         with optional(context), context.leaving(1 - DEPOTS.bounding_share):
             if self._relaxation is None:
                 self._relaxation = relaxed_by_duals(Packing(layout, context).restore(best), context)
-            self._relaxation.tighten(schedule(layout, effort, context), enough, context)
-        bound = self._relaxation.bound if self._relaxation else 0.0
-        if self._relaxation and DEPOTS.tight * best.cost < bound < enough:
+            steps = self._step * schedule(layout, effort, context)
+            self._relaxation.tighten(steps, enough, context)
+        if self._relaxation and DEPOTS.tight * best.cost < self.bound < enough:
             with optional(context):
                 dives = _dives(self._relaxation, DEPOTS.dives[effort], context)
                 best = _best_at(dives, layout, best, context)
-        return Found(best, bound)
+        return best
+
+
+def _condensed(layout: Layout, best: Placement, context: Context) -> Packing:
+    """A few points that stand for all, with centers at `best`'s sites."""
+    count = max(DEPOTS.least_condensed, DEPOTS.condensed_a_center * layout.p)
+    small, start = condense(layout, best, min(count, len(best.labels)), context)
+    return packing_at(Packing(with_matrix(small, context), context), start.sites)
+
+
+def _relaxed_roughly(packing: Packing, schedules: int, context: Context) -> Relaxation:
+    relaxation = relaxed_by_duals(packing, context, whole=False)
+    for _ in range(schedules):
+        relaxation.tighten(schedule(packing.layout, 0, context), math.inf, context)
+    return relaxation
 
 
 def relaxed_by_duals(packing: Packing, context: Context, whole: bool = True) -> Relaxation:
@@ -95,8 +117,7 @@ def _good_sites(packing: Packing, effort: int, context: Context) -> list[Array]:
         return [np.array(sites) for sites in sorted(minima, key=minima.__getitem__)]
 
     with optional(context), context.leaving(DEPOTS.lifting_share):
-        relaxation = relaxed_by_duals(packing, context, whole=False)
-        relaxation.tighten(schedule(layout, 0, context), math.inf, context)
+        relaxation = _relaxed_roughly(packing, 1, context)
         for dived in _dives(relaxation, DEPOTS.dives[effort], context):
             packing_at(packing, dived)
             descend()

@@ -26,7 +26,7 @@ from locant.solvers.capacitated.packed_regions import PackedRegions
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.core.blocks import is_wide
 from locant.solvers.core.clock import attempts, optional
-from locant.solvers.core.context import UNLIMITED, Context
+from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.proof import Found, proving_bound, with_whole_costs
 from locant.solvers.core.starts import best_rule
@@ -103,9 +103,10 @@ def _spread(packing: Packing, best: Placement, context: Context) -> Found:
 def _by_trials(packing: Packing, best: Placement, plan: range, context: Context) -> Found:
     layout, bound = packing.layout, 0.0
     pool: list[Placement] = []
-    # Under a time budget alone the quickest schedule comes first, in case the time ends.
-    effort = int(len(plan) != UNLIMITED)
-    bounding = Bounding(layout, effort) if has_depots(layout) and gives_bound(layout) else None
+    bounding = None
+    if has_depots(layout) and gives_bound(layout) and best.cost < math.inf:
+        bounding = Bounding(layout, best, context)
+        bound = bounding.bound
     for efforts in trial_rounds(plan, context):
         before = context.iterations
         for result in attempts(context, _trial, efforts, (layout, best)):
@@ -116,9 +117,9 @@ def _by_trials(packing: Packing, best: Placement, plan: range, context: Context)
                 context.report(best.cost)
             if bound >= proving_bound(layout, best.cost) or context.reached_target():
                 return Found(best, bound)
-        if bounding and best.cost < math.inf and is_checkpoint(before, context):
-            best, closer = bounding.advance(best, context)
-            if (bound := max(bound, closer)) >= proving_bound(layout, best.cost):
+        if bounding and is_checkpoint(before, context):
+            best = bounding.advance(best, context)
+            if (bound := max(bound, bounding.bound)) >= proving_bound(layout, best.cost):
                 break
     return Found(best, bound)
 

@@ -36,7 +36,7 @@ def has_depots(layout: Layout) -> bool:
     """Large clusters on sites, whose only limits are on uneven loads."""
     limits, (n, d) = layout.limits, layout.space.points.shape
     assert limits is not None
-    if not layout.space.discrete or has_small_clusters(layout) or is_wide(n, layout.p, d):
+    if not layout.space.discrete or n <= DEPOTS.least_cluster * layout.p or is_wide(n, layout.p, d):
         return False
     uneven = limits.demand.min() < limits.demand.max() and limits.least <= 1 and limits.most >= n
     condensable = layout.space.tree.depth and n > DEPOTS.most_uncondensed
@@ -59,7 +59,7 @@ def gives_bound(layout: Layout) -> bool:
 def trial(layout: Layout, best: Placement, effort: int, context: Context) -> TrialResult:
     if has_depots(layout) and best.cost < math.inf:
         best, enough = depot_trial(layout, best, effort, context)
-        if enough:
+        if enough and not has_small_clusters(layout):
             return TrialResult([best])
         found = _tries(layout, best, effort, context)
         return found._replace(solutions=[best, *found.solutions])

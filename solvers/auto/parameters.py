@@ -239,6 +239,8 @@ class DepotParams:
     least_split: int = 70
     # Up to this many points, the other trial is as good and quicker.
     most_uncondensed: int = 600
+    # And up to this many a center. With more, if clusters still count as small, it follows.
+    least_cluster: int = 20
     # It also follows where condensing, or keeping demands whole, raises the cost this many times.
     misleading: float = 1.003
     # The fewest weighted points that stand for the rest while sites are chosen.
@@ -271,6 +273,10 @@ class DepotParams:
     sweeps: int = 12
     # The most of the remaining time that the relaxation of the whole gets at once.
     bounding_share: float = 0.4
+    # It starts from the condensed problem's if that at once gives this share of the first cost.
+    alike: float = 0.3
+    # Its steps are then this share of the usual.
+    followed_step: float = 0.3
     # It guides dives only if its bound is this share of the best cost.
     tight: float = 0.99
 

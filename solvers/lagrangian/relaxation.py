@@ -14,6 +14,7 @@ from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, optional, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
+from locant.solvers.core.nearest import nearest
 from locant.solvers.core.proof import ROUNDING
 from locant.solvers.kernels.primal_dual import Pairs, PrimalDual, sum_scales, take_steps
 from locant.solvers.lagrangian.lagrangian_params import ASCENT, DIVE
@@ -106,6 +107,16 @@ class Relaxation:
         """Under capacities: start from each point's two least costs at the prices of those."""
         self.scale = np.maximum(self.scale, second)
         self.multipliers = self.mean_multipliers = near + ASCENT.start * (second - near)
+
+    def follow_part(self, part: "Relaxation", context: Context) -> None:
+        """Start from that of a condensed problem, each point at the rate of the nearest there."""
+        space, few = self.layout.space, part.layout
+        groups = nearest(space.points[few.point_ids], space.points, 1, context)[:, 0]
+        shares = space.weights / np.where(few.space.weights > 0, few.space.weights, 1.0)[groups]
+        self.multipliers = self.mean_multipliers = shares * part.mean_multipliers[groups]
+        self.cardinality, self.opening[:] = part.cardinality, 0.0
+        self.opening[few.site_ids] = part.opening
+        self.evaluate(self.multipliers, context)
 
     def follow(self, weights: Array, context: Context) -> None:
         """For a cover: start from the `weights` (n,) that a search by weighting has added.
