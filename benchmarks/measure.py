@@ -101,9 +101,10 @@ def shuffled(instance: Instance, seed: int) -> Instance:
 
 
 def gap(instance: Instance, objective: float) -> float:
-    """Percent above the published value."""
-    value = published(instance)
-    return 100 * (objective / value.value - 1)
+    """Percent above the published value; for `maxcover`, of its coverage that is lost."""
+    value = published(instance).value
+    whole = instance.weights.sum() - value if instance.problem == "maxcover" else value
+    return 100 * (objective - value) / whole
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:

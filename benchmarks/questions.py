@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import mean
 
 from benchmarks import question_peers as peers
-from benchmarks.measure import pose, solved, start, table
+from benchmarks.measure import gap, pose, solved, start, table
 from locant.instances.catalogue.names import entries
 from locant.instances.catalogue.published import published
 from locant.instances.model import Instance
@@ -55,13 +55,6 @@ def main() -> None:
     with ThreadPoolExecutor(2) as pool:
         header = ("Keys", "Centers", "Objective", "Bound", "Seconds", "Peak MB")
         table(header, pool.map(_large, LARGE))
-
-
-def gap(instance: Instance, objective: float) -> float:
-    """For `maxcover`, the percentage of the published coverage that is lost."""
-    value = published(instance).value
-    whole = instance.weights.sum() - value if instance.problem == "maxcover" else value
-    return 100 * (objective - value) / whole
 
 
 def _cases(starts: tuple[str, ...], problem: str) -> list[Instance]:

@@ -5,7 +5,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import Layout, Placement, from_coordinates, restrict
+from locant.solvers.core.layout import Layout, Placement, among_points, from_coordinates, restrict
 from locant.solvers.core.starts import seeded_start
 from locant.solvers.local.alternation import Clustering
 
@@ -48,16 +48,7 @@ def condense(
 
 def _grouped(layout: Layout, count: int, context: Context) -> tuple[Array, Array, Array]:
     """Many small clusters: the point that each grew from, its center, and each point's label."""
-    space = layout.space
-    space = space._replace(sites=space.points, sites_are_points=True)
-    grouping = Layout(
-        space,
-        count,
-        layout.fixed_sites[:0],
-        layout.fixed_positions[:0],
-        layout.point_ids,
-        layout.point_ids,
-    )
+    grouping, space = among_points(layout, count), layout.space
     seeds = seeded_start(grouping, "spread", context)
     groups = Clustering(grouping, seeds, space.points[seeds], context).settle(context, rounds=1)
     return groups.centers.site, groups.centers.position, groups.clusters.label

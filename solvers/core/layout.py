@@ -147,6 +147,13 @@ def restrict(
     return part._replace(point_ids=point_ids, site_ids=site_ids, limits=limits, tariff=tariff)
 
 
+def among_points(layout: Layout, p: int) -> Layout:
+    """The plain problem of p centers on the same points, with no fixed one, limit or tariff."""
+    space = layout.space._replace(sites=layout.space.points, sites_are_points=True)
+    nowhere = (layout.fixed_sites[:0], layout.fixed_positions[:0])
+    return Layout(space, p, *nowhere, layout.point_ids, layout.point_ids)
+
+
 def on_points(layout: Layout, points: Array) -> Layout:
     """Some of the points, with all the sites and the fixed ones."""
     part = restrict(layout, points, layout.p, np.arange(len(layout.site_ids)))

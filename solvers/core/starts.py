@@ -11,7 +11,7 @@ from locant.solvers.core.blocks import embedded_cloud, is_wide
 from locant.solvers.core.clock import amounts, check_time, followed_by, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import embed, frozen
-from locant.solvers.core.layout import Layout, inverse
+from locant.solvers.core.layout import Layout, among_points, inverse
 from locant.solvers.core.pooled_starts import PooledStart
 from locant.solvers.kernels import seeding
 from locant.solvers.kernels.space import Space
@@ -106,12 +106,8 @@ def _pooled(
 
 def evenly_spread(layout: Layout, count: int, context: Context) -> Array:
     """Points, each the farthest from those before it, whatever its weight."""
-    space, ones = layout.space, frozen(np.ones(len(layout.point_ids)))
-    space = space._replace(weights=ones, sites=space.points, sites_are_points=True)
-    nowhere = (layout.fixed_sites[:0], layout.fixed_positions[:0])
-    return seeded_start(
-        Layout(space, count, *nowhere, layout.point_ids, layout.point_ids), "farthest", context
-    )
+    space = layout.space._replace(weights=frozen(np.ones(len(layout.point_ids))))
+    return seeded_start(among_points(layout._replace(space=space), count), "farthest", context)
 
 
 def best_rule(layout: Layout, otherwise: AnyRule) -> AnyRule:
