@@ -97,6 +97,8 @@ def shuffled(instance: Instance, seed: int) -> Instance:
     rows = {name: getattr(instance, name) for name in ("points", "weights", "demands")}
     rows = {name: array[order] for name, array in rows.items() if array is not None}
     prices = prices[sites] if instance.opening_by_site else prices
+    if instance.capacities is not None and len(instance.capacities) > 1:
+        rows["capacities"] = instance.capacities[sites]
     return replace(instance, costs=matrix, opening_costs=prices, **rows)
 
 

@@ -13,6 +13,7 @@ initial: null
 capacity: null
 min_load: null
 balanced: false
+split: false
 opening_cost: null
 max_distance: null
 unserved_cost: null

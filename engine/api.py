@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
-from locant.export.answer import Answer
+from locant.export.answer import answer_of
 from locant.export.fitted import Fitted
 from locant.export.input_rows import by_input_rows
 from locant.instances.arguments import source_of
@@ -40,6 +40,7 @@ def solve(
     capacity: Any = None,
     min_load: float | None = None,
     balanced: bool = False,
+    split: bool = False,
     opening_cost: Any = None,
     max_distance: float | None = None,
     unserved_cost: float | None = None,
@@ -90,6 +91,7 @@ def solve(
             name.
         min_load: The least demand that a center must serve.
         balanced: Whether clusters must differ in size by at most one.
+        split: Whether a point's demand may be shared among centers. See `Solution.flows`.
         opening_cost: What an open center adds to the objective: a number, an array by site, or a
             column's name.
         max_distance: No point is served from farther away.
@@ -144,7 +146,7 @@ def solve(
         points, metric, weights, demands, capacity, candidates, fixed, columns, opening_cost, **keys
     )
     source = in_units(source.scaled(scale, metric), metric, units, detour)
-    source = source.limited(None, min_load, balanced)
+    source = source.limited(None, min_load, balanced, split)
     source = source.asking(opening_cost, Asked(max_distance, unserved_cost, radius, coverage))
     initial = source.labels.sites.among_kept(initial)
     if p is None and own_choice:
@@ -161,7 +163,7 @@ def solve(
     assert solution is not None
     if outcome.remark:
         warnings.warn(outcome.remark, RuntimeWarning, stacklevel=2)
-    answer = Answer(instance, solution, source.labels)
+    answer = answer_of(instance, solution, source.labels)
     solution = replace(solution, coverage=answer.coverage, center_coverage=answer.center_coverage)
     if verbose:
         from locant.export.centers_table import show_centers

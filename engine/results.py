@@ -88,9 +88,9 @@ class Results(StoredTables):
             "profile": lambda: plots.performance_profile(runs),
             "gaps": lambda: plots.gap_distributions(runs),
             "cost_against_p": lambda: plots.cost_against_p(runs, self.curves, self.solutions),
-            "trade_off": lambda: plots.trade_off(runs, self.solutions),
+            "trade_off": lambda: plots.trade_off(runs, self._with_flows),
             "landscape": lambda: plots.intersections(landscape.landscape(runs, self.solutions)),
-            "map": lambda: best_map(runs, self.solutions),
+            "map": lambda: best_map(runs, self._with_flows),
         }
         if kind not in makers:
             raise unknown("plot", kind, makers)
@@ -108,6 +108,11 @@ class Results(StoredTables):
         if self._labelled.is_empty():
             raise InputError(f"{self._folders[0].name} holds no runs yet")
         return write_report(self, self._folders, export)
+
+    @property
+    def _with_flows(self) -> pl.LazyFrame:
+        shares = self.flows.group_by("run_id").agg("point", "center", "share")
+        return self.solutions.join(shares, "run_id", how="left")
 
     @cached_property
     def _labelled(self) -> pl.DataFrame:

@@ -16,7 +16,7 @@ MEMBERS = {  # every public name, in the page's order
     "LocationClustering": "fit predict transform score",
     "sweep": "",
     "load": "",
-    "Results": "runs traces solutions curves query summary compare plot sites alternatives "
+    "Results": "runs traces solutions curves flows query summary compare plot sites alternatives "
     "landscape report",
     "Instance": "",
     "Context": "expired plan iterate report map",

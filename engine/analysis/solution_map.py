@@ -4,7 +4,7 @@ import polars as pl
 from matplotlib.figure import Figure
 
 from locant.analysis.stored_answers import read_again, solution_of
-from locant.export.answer import Answer
+from locant.export.answer import answer_of
 from locant.export.maps import map_of
 
 MOST_TRIED = 3
@@ -22,6 +22,6 @@ def best_map(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Figure | None:
     ):
         if (run_set := read_again(run)) is None:
             continue
-        if (answer := Answer(run_set.pose(), solution_of(run, solutions), run_set.labels)).has_map:
+        if (answer := answer_of(run_set.pose(), solution_of(run, solutions), run_set.labels)).has_map:
             return map_of(answer, f"{run['case']}, by {run['method']}")
     return None

@@ -3,13 +3,13 @@
 import json
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from locant.instances.errors import InputError
 from locant.plan.expand import expand
 from locant.plan.request import Request, read_request
 from locant.plan.run_sets import RunSet
+from locant.run.rows import stored_solution
 from locant.solvers.core.solution import Solution
 
 
@@ -27,8 +27,4 @@ def read_again(run: dict[str, Any]) -> RunSet | None:
 
 
 def solution_of(run: dict[str, Any], solutions: pl.LazyFrame) -> Solution:
-    row = solutions.filter(run_id=run["run_id"]).collect().row(0, named=True)
-    centers, index = (
-        np.array(row[name]) if row[name] else None for name in ("centers", "center_index")
-    )
-    return Solution(run["objective"], np.array(row["labels"]), centers, index)
+    return stored_solution(run, solutions.filter(run_id=run["run_id"]).collect().row(0, named=True))

@@ -8,7 +8,7 @@ import polars as pl
 
 from locant.analysis.runs import value_of
 from locant.analysis.stored_answers import read_again, solution_of
-from locant.export.answer import Answer
+from locant.export.answer import answer_of
 from locant.instances.readers.asking import ASKING
 
 MOST_READ = 15  # values of a key, since each reads the data again
@@ -41,7 +41,7 @@ def coverages(runs: pl.DataFrame, solutions: pl.LazyFrame) -> dict[float, float]
     for run in runs.gather_every(math.ceil(runs.height / MOST_READ)).iter_rows(named=True):
         if (run_set := read_again(run)) is None:
             return {}
-        answer = Answer(run_set.pose(), solution_of(run, solutions), run_set.labels)
+        answer = answer_of(run_set.pose(), solution_of(run, solutions), run_set.labels)
         if answer.coverage is None:
             return {}
         found[run["value"]] = 100 * answer.coverage

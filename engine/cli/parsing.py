@@ -29,6 +29,9 @@ _KEYS = """keys:
   problem, metric, p        default to the instance's own
   capacity, min_load, balanced
                             limits on each center's load
+  split                     true lets centers share a point's demand
+  opening_cost, max_distance, unserved_cost, radius, coverage
+                            what a site costs, and who must be served
   candidates, fixed         a file of sites; the ids of sites that stay open, or their column
   columns.ROLE              the column of id, name, x, y, lat, lon, weight, demand, capacity, ...
   costs, unreachable        a file of travel costs, joined by id; its code for "no route"
@@ -130,7 +133,7 @@ def _build_parser() -> argparse.ArgumentParser:
         runs.add_argument("--dry-run", action="store_true", help="count the runs, and do none")
         runs.add_argument("-c", "--cfg", choices=["job"], help="print the resolved config")
         runs.add_argument("-m", "--multirun", action="store_true", help="sweep, as in Hydra")
-    query = command("query", "run Polars SQL over the tables runs, traces, solutions and curves")
+    query = command("query", "run Polars SQL over the tables runs, traces, solutions, curves and flows")
     query.add_argument("out", metavar="OUT", help="a results folder")
     query.add_argument("sql", metavar="SQL")
     query.add_argument("--format", choices=["table", "csv", "json"], default="table")

@@ -4,12 +4,13 @@ import json
 import math
 from typing import Any
 
-from locant.export.answer import Answer
+from locant.export.answer import Answer, answer_of
 from locant.export.answer_files import export
 from locant.export.centers_table import show_centers
 from locant.export.figures import figures_of
 from locant.export.remarks import printable, say
 from locant.export.terminal import number, show_table
+from locant.instances.model.flows import Flows
 from locant.plan.run_sets import RunSet
 from locant.run.rows import stored_solution
 from locant.store.writer import Store
@@ -24,9 +25,9 @@ def show_answer(run_set: RunSet, store: Store, run_id: str) -> int:
     if run["status"] != "ok":
         say(run["error"] if run["status"] == "infeasible" else f"the run failed: {run['error']}")
         return 1
-    answer = Answer(
-        run_set.pose(), stored_solution(run, *store.find("solutions", run_id)), run_set.labels
-    )
+    (row,), shares = store.find("solutions", run_id), store.find("flows", run_id)
+    row |= {name: [one[name] for one in shares] for name in Flows._fields}
+    answer = answer_of(run_set.pose(), stored_solution(run, row), run_set.labels)
     lines = _lines(run_set, run, answer)
     if run["problem"] == "maxcover":
         print(f"{'covered':<10} {printable(lines.pop('covered'))}\n")

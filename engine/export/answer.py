@@ -1,6 +1,6 @@
 """A solution's centers and assignments, with the user's ids and units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from locant.instances.model.evaluation import (
     own_centers,
     point_costs,
 )
+from locant.instances.model.flows import Flows, of_shares
 from locant.instances.model.metrics import METRICS, ON_GLOBE
 from locant.instances.model.problems import TOTAL_DISTANCE, find_problem
 from locant.instances.readers.source import Labels, Naming
@@ -22,9 +23,21 @@ from locant.solvers.core.solution import Solution
 
 @dataclass(frozen=True)
 class Answer:
+    """With `flows`, the points of its instance and solution are the shares."""
+
     instance: Instance
     solution: Solution
     labels: Labels
+    flows: Flows | None = None
+
+    @cached_property
+    def rows(self) -> Array:
+        """(n,) which of the user's points each is, or is a share of."""
+        return np.arange(self.instance.n) if self.flows is None else self.flows.point
+
+    def count(self, marked: Array | slice = slice(None)) -> int:
+        """Of the user's points."""
+        return int(np.count_nonzero(np.diff(self.rows[marked], prepend=-1)))
 
     @cached_property
     def axes(self) -> tuple[str, ...]:
@@ -48,7 +61,7 @@ class Answer:
     def point_positions(self, some: slice = slice(None)) -> Array | None:
         """In the user's units; None where they are not known."""
         if self.instance.points is None:
-            return None if (own := self.labels.points.positions) is None else own[some]
+            return None if (own := self.labels.points.positions) is None else own[self.rows[some]]
         return self.unscaled(self.instance.points[some]) if self.axes else None
 
     @cached_property
@@ -64,7 +77,8 @@ class Answer:
 
     @property
     def is_weighted(self) -> bool:
-        return self.instance.weights is not None and bool(np.ptp(self.instance.weights))
+        weights = np.bincount(self.rows, self.instance.point_weights)
+        return bool(np.ptp(weights) > (0 if self.flows is None else 1e-9 * weights.max()))
 
     @property
     def mean_distance(self) -> float:
@@ -79,7 +93,7 @@ class Answer:
     @cached_property
     def weights(self) -> Array:
         """(n,) as the user gave them."""
-        factor = self.labels.stretch ** (2 if METRICS[self.instance.metric].unsquared else 1)
+        factor = self.labels.stretch ** METRICS[self.instance.metric].power
         stretched = find_problem(self.instance.problem).objective == TOTAL_DISTANCE
         return self.instance.point_weights / (factor if stretched else 1.0)
 
@@ -160,12 +174,14 @@ class Answer:
     @cached_property
     def assignments(self) -> dict[str, list[Any]]:
         labels = self.solution.labels
-        columns: dict[str, Any] = _names(self.labels.points, list(range(self.instance.n)))
+        columns: dict[str, Any] = _names(self.labels.points, self.rows.tolist())
         if self.labels.points.names is None:
             del columns["name"]
         columns["center"] = labels
         for key in ("id", "name") if self.labels.sites.names is not None else ("id",):
             columns[f"center_{key}"] = np.array([*self._site_names[key], None], object)[labels]
+        if self.flows is not None:
+            columns |= {"share": self.flows.share, "amount": self.instance.demands}
         columns["distance"] = [
             d if own else None for d, own in zip(self.distances.tolist(), self.served, strict=True)
         ]
@@ -174,7 +190,7 @@ class Answer:
         if self.covered is not None:
             columns["covered"] = self.covered
         own = {name: _listed(values) for name, values in columns.items()}
-        return _with_others(own, self.labels.points.others, None)
+        return _with_others(own, self.labels.points.others, self.rows)
 
     @cached_property
     def is_fixed(self) -> Array:
@@ -223,6 +239,12 @@ class Answer:
             for key, (value,) in own.items():
                 names[key][center] = value
         return names
+
+
+def answer_of(instance: Instance, solution: Solution, labels: Labels) -> Answer:
+    if (flows := solution.flows) is None:
+        return Answer(instance, solution, labels)
+    return Answer(of_shares(instance, flows), replace(solution, labels=flows.center), labels, flows)
 
 
 def _names(naming: Naming, index: list[int]) -> dict[str, list[Any]]:

@@ -18,15 +18,17 @@ def figures_of(answer: Answer) -> dict[str, str]:
         f"longest {number(answer.distances.max(), 5)}{unit}"
     )
     if answer.covered is not None and instance.radius is not None:
-        power = 0.5 if METRICS[instance.metric].unsquared else 1
+        power = 1 / METRICS[instance.metric].power
         radius = number(instance.radius[0] ** power * answer.labels.stretch, 6)
         within, whole = weights[answer.covered].sum(), weights.sum()
         lines["covered"] = (
             f"{_percent(within / whole)} within {radius}{unit}: {number(within)} of {number(whole)}"
         )
-    if left := int((~answer.served).sum()):
+    if shared := answer.count(np.flatnonzero(np.diff(answer.rows) == 0)):
+        lines["split"] = f"{shared:,} of {answer.count():,} points"
+    if left := answer.count(~answer.served):
         lines["unserved"] = (
-            f"{left:,} of {instance.n:,} points, with a weight of "
+            f"{left:,} of {answer.count():,} points{' or shares of them' * bool(shared)}, with a weight of "
             f"{number(weights[~answer.served].sum())}"
         )
     if (bound := solution.lower_bound) == solution.objective:

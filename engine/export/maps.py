@@ -38,7 +38,7 @@ def map_of(answer: Answer, title: str | None = None) -> Figure:
     points = answer.point_positions(shown)
     assert points is not None
     assert centers is not None
-    title = plain(title or f"{len(centers):,} centers for {n:,} points", 80)
+    title = plain(title or f"{len(centers):,} centers for {answer.count():,} points", 80)
     labels = answer.solution.labels[shown]
     points, centers, titles, aspect = _flat(points, centers, axes)
     wide = np.ptp(points, axis=0) * (1, aspect or 0) + 1e-300

@@ -24,7 +24,7 @@ from locant.plan.run_spec import RunSpec, make_spec
 from locant.solvers.core.context import Budget
 from locant.solvers.core.settings import build, require, setting_types
 
-_GIVEN = ("initial", "capacity", "min_load", "balanced", *ASKING, *READING)
+_GIVEN = ("initial", "capacity", "min_load", "balanced", "split", *ASKING, *READING)
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class _Question:
     capacity: float | None = None
     min_load: float | None = None
     balanced: bool = False
+    split: bool = False
     opening_cost: float | str | list[float] | None = None
     max_distance: float | None = None
     unserved_cost: float | None = None
@@ -136,8 +137,9 @@ class _Expansion:
         if spec not in self._run_sets:
             keys = (key for key in values if key in _GIVEN or key.startswith("columns."))
             given = {key: values[key] for key in keys if values[key] is not None}
-            if not question.balanced:
-                del given["balanced"]
+            for switch in ("balanced", "split"):
+                if not getattr(question, switch):
+                    del given[switch]
             if instance.any_p:
                 given["p"] = None  # since a run's row holds the number that was chosen
             value = published(instance)
@@ -168,7 +170,7 @@ class _Expansion:
         )
         file, limits = (
             repr((name, reading)),
-            (question.capacity, question.min_load, question.balanced),
+            (question.capacity, question.min_load, question.balanced, question.split),
         )
         if file not in self._files:
             self._files[file] = load_source(name, reading)

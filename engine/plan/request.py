@@ -38,6 +38,7 @@ AXES = (
     "capacity",
     "min_load",
     "balanced",
+    "split",
     *ASKING,
     *READING,
     "budget.seconds",

@@ -13,6 +13,7 @@ from locant.instances.model.evaluation import (
     check_constraints,
     check_fixed,
     checked_centers,
+    checked_flows,
     checked_indices,
     cost_parts,
     objective_of,
@@ -20,6 +21,7 @@ from locant.instances.model.evaluation import (
     point_costs,
     require,
 )
+from locant.instances.model.flows import of_shares
 from locant.instances.model.metrics import METRICS
 from locant.solvers.core.solution import Alternative, Solution
 
@@ -36,6 +38,12 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
     least = 0 if instance.serves_all else UNSERVED
     labels = checked_indices("labels", solution.labels, instance.n, instance.p, least)
     answer = Assignment(labels, *checked_centers(instance, solution))
+    checked = answer._asdict()
+    if instance.split is None:
+        require(solution.flows is None, "it has flows, and split is not set")
+    else:
+        flows = checked["flows"] = checked_flows(instance, labels, solution.flows)
+        instance, answer = of_shares(instance, flows), answer._replace(labels=flows.center)
     check_constraints(instance, answer)
     parts = cost_parts(instance, answer)
     objective = sum(parts.values())
@@ -53,7 +61,7 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
         fault = f"its lower bound {bound!r} is above its cost {objective!r}"
         require(proved or bound < objective, fault)
         bound = objective if proved else float(bound)
-    checked = answer._asdict() | {"parts": parts}
+    checked["parts"] = parts
     return replace(solution, objective=objective, lower_bound=bound, curve=curve, **checked)
 
 

@@ -8,11 +8,12 @@ import numpy as np
 import pyarrow as pa
 
 import locant.version as release
+from locant.instances.model.flows import Flows
 from locant.plan.run_sets import RunSet
 from locant.run.outcome import Outcome
 from locant.solvers.core.solution import Solution, count_of
 from locant.store.arrow_tables import table_of
-from locant.store.schema import CURVES, PLANNED, RUNS, SOLUTIONS, TRACES
+from locant.store.schema import CURVES, FLOWS, PLANNED, RUNS, SOLUTIONS, TRACES
 
 Finished = tuple[RunSet, Outcome]
 
@@ -26,6 +27,7 @@ def to_tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
         "traces": _traces(ids, outcomes),
         "solutions": _solutions(ids, outcomes),
         "curves": _curves(ids, outcomes),
+        "flows": _flows(ids, finished),
     }
 
 
@@ -84,9 +86,14 @@ def planned_table(pending: dict[RunSet, list[int]]) -> pa.Table:
 
 
 def stored_solution(run: dict[str, Any], row: dict[str, Any]) -> Solution:
-    arrays = (row[name] for name in ("centers", "center_index"))
-    centers, index = (None if array is None else np.array(array) for array in arrays)
-    return Solution(run["objective"], np.array(row["labels"]), centers, index, run["lower_bound"])
+    """`row` is from `solutions`. If the run has flows, it holds their columns too, as lists."""
+    centers, index, *shares = (
+        np.array(row[name]) if row.get(name) else None
+        for name in ("centers", "center_index", *Flows._fields)
+    )
+    flows = Flows._make(shares) if row.get("share") else None
+    labels = np.array(row["labels"])
+    return Solution(run["objective"], labels, centers, index, run["lower_bound"], flows=flows)
 
 
 def _traces(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
@@ -105,6 +112,16 @@ def _solutions(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
         [solution.center_index for solution in solutions],
     ]
     return table_of(SOLUTIONS, columns)
+
+
+def _flows(ids: list[str], finished: Sequence[Finished]) -> pa.Table:
+    tables = [table_of(FLOWS)]
+    for run_id, (run_set, outcome) in zip(ids, finished, strict=True):
+        if outcome.solution and (flows := outcome.solution.flows):
+            demands = run_set.data.demands
+            amounts = flows.share * (1.0 if demands is None else demands[flows.point])
+            tables.append(table_of(FLOWS, [[run_id] * len(amounts), *flows, amounts]))
+    return pa.concat_tables(tables)
 
 
 def _curves(ids: list[str], outcomes: list[Outcome]) -> pa.Table:

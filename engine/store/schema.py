@@ -75,6 +75,9 @@ SOLUTIONS = pa.schema(
 CURVES = pa.schema(
     [SOLUTIONS.field(0), ("p", _INTEGER), ("objective", _REAL), *list(SOLUTIONS)[2:]]
 )
+FLOWS = pa.schema(
+    {"run_id": _TEXT, "point": _INTEGER, "center": _INTEGER, "share": _REAL, "amount": _REAL}
+)
 
 # In the order of writing: a run's row comes last, and commits the others.
-TABLES = {"traces": TRACES, "solutions": SOLUTIONS, "curves": CURVES, "runs": RUNS}
+TABLES = {"traces": TRACES, "solutions": SOLUTIONS, "curves": CURVES, "flows": FLOWS, "runs": RUNS}

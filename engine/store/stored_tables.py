@@ -46,8 +46,13 @@ class StoredTables:
         """Cost against p: one row for each other value of p that a run solved on its way."""
         return self._scan("curves")
 
+    @property
+    def flows(self) -> pl.LazyFrame:
+        """For runs with `split`: one row for each share of a point."""
+        return self._scan("flows")
+
     def query(self, sql: str) -> pl.DataFrame:
-        """Run a query on `runs`, `traces`, `solutions` and `curves`.
+        """Run a query on `runs`, `traces`, `solutions`, `curves` and `flows`.
 
         Args:
             sql: In Polars' SQL.

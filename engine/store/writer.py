@@ -17,6 +17,7 @@ from locant.store.parts import Parts, as_parquet
 from locant.store.schema import CONFIG_FILE, FORMAT, FORMAT_FILE, MACHINE_FILE, PLANNED_FILE, TABLES
 
 _LIBRARIES = ("locant", "numpy", "numba", "pyarrow", "hydra")
+_SPLIT = '"split": true'  # among a run's inputs
 
 
 class Store:
@@ -31,6 +32,8 @@ class Store:
         if not self.folder.holds_results():
             return set()
         whole = self._ids("traces") & self._ids("solutions")
+        split = (run for run, keys in self._values("runs", "run_id", "inputs") if _SPLIT in keys)
+        whole -= set(split) - self._ids("flows")
         return {
             run_id
             for run_id, status in self._values("runs", "run_id", "status")

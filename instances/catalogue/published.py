@@ -19,21 +19,31 @@ class Published:
 
 def published(instance: Instance) -> Published | None:
     """A value that depends on a radius holds for the catalogue's."""
-    if instance.radius is None:
-        return _values().get((instance.digest, *instance.question, None))
-    radius = float(instance.radius[0]) if find_problem(instance.problem).covers else None
-    return _values().get((instance.changed(radius=None).digest, *instance.question, radius))
+    radius = None
+    if instance.radius is not None and find_problem(instance.problem).covers:
+        radius = float(instance.radius[0])
+    asked = (*instance.question, radius, instance.split is not None)
+    plain = instance.radius is None and instance.split is None
+    data = instance if plain else instance.changed(radius=None, split=None)
+    found = _values().get((data.digest, *asked, None))
+    if not found and instance.any_p and data.capacities is not None and len(data.capacities) == 1:
+        capacity = float(data.capacities[0])
+        return _values().get((data.changed(capacities=None).digest, *asked, capacity))
+    return found
 
 
 @cache
-def _values() -> dict[tuple[str, str, str, int | None, float | None], Published]:
+def _values() -> dict[tuple[object, ...], Published]:
+    """By digest, problem, metric, p, radius, whether demands split, and the capacity if given."""
     text = (Path(__file__).parents[1] / "data" / "published.toml").read_text("utf-8")
-    found = {}
+    found: dict[tuple[object, ...], Published] = {}
     for table in tomllib.loads(text)["table"]:
         for name, values in table["values"].items():
             entry = entries()[name]
-            for p, value in values.items():
+            for key, value in values.items():
+                p, _, capacity = key.partition(" capacity=")
                 question = (table["problem"], table["metric"], None if p == "any" else int(p))
+                keys = (entry.radius, "split" in table, float(capacity) if capacity else None)
                 own = Published(float(value), table["status"], table["source"])
-                found[entry.digest, *question, entry.radius] = own
+                found[entry.digest, *question, *keys] = own
     return found

@@ -22,9 +22,15 @@ def sites_needed(reaches: Array, fixed: Array) -> str:
         options = {"time_limit": SECONDS, "mip_rel_gap": 0}
         found = milp(ones, integrality=ones, bounds=(0, 1), constraints=covered, options=options)
         if found.status == 0:
-            return f"{round(found.fun) + len(fixed):,} sites are needed to reach them all"
+            return to_reach_all(round(found.fun) + len(fixed), proved=True)
     gains, left, count = reaches.sum(axis=0), np.ones(len(reaches), np.bool_), len(fixed)
     while gains.any():
         reached = left & reaches[:, gains.argmax()]
         gains, left, count = gains - reaches[reached].sum(axis=0), left & ~reached, count + 1
+    return to_reach_all(count, proved=False)
+
+
+def to_reach_all(count: int, proved: bool) -> str:
+    if proved:
+        return f"{count:,} sites are needed to reach them all"
     return f"{count:,} sites are enough to reach them all, and fewer may be"

@@ -10,6 +10,7 @@ from locant.instances.errors import NotFoundError
 from locant.instances.model.arrays import Array
 from locant.instances.model.covering import sites_needed
 from locant.instances.model.distances import distances_from
+from locant.instances.model.flows import Flows
 from locant.instances.model.instance import Instance
 
 LOAD_TOLERANCE = 1e-9
@@ -38,6 +39,26 @@ def checked_indices(name: str, values: Any, count: int, limit: int, least: int =
     within = array.min() >= least and array.max() < limit
     require(within, f"{name} is not within {least}..{limit - 1}")
     return array.astype(np.int64)
+
+
+def checked_flows(instance: Instance, labels: Array, given: Any) -> Flows:
+    """Without any, each point is whole with its label."""
+    if given is None:
+        return Flows.whole(labels)
+    point, center, share = given
+    least, share = 0 if instance.serves_all else UNSERVED, np.array(share, np.float64, ndmin=1)
+    point = checked_indices("flows.point", point, len(share), instance.n)
+    center = checked_indices("flows.center", center, len(share), instance.p, least)
+    require((share > 0).all(), "a share is not above 0")
+    broken = np.abs(np.bincount(point, share, instance.n) - 1) > LOAD_TOLERANCE
+    require(not broken.any(), f"the shares of point {broken.argmax()} do not add up to 1")
+    pairs = point * (instance.p + 1) + center
+    require(len(np.unique(pairs)) == len(pairs), "a point has two shares with one center")
+    flows = Flows(point, center, share).in_order()
+    own = np.bincount(point, share * (center == labels[point]), instance.n)
+    broken = own < flows.share[flows.firsts]
+    require(not broken.any(), f"the label of point {broken.argmax()} is not its largest share")
+    return flows
 
 
 def own_centers(instance: Instance, answer: Any) -> Any:
@@ -113,7 +134,7 @@ def _uncovered_weight(instance: Instance, labels: Array, costs: Array) -> dict[s
 
 
 def _loads(instance: Instance, answer: Assignment) -> Array:
-    return np.bincount(answer.labels, instance.terms.demands, instance.p)
+    return np.bincount(answer.labels + 1, instance.terms.demands, instance.p + 1)[1:]
 
 
 def _require_of_each(broken: Array, fault: str) -> None:
@@ -201,6 +222,7 @@ TESTS: dict[problems.Constraint, Callable[[Instance, Assignment], None]] = {
     problems.CENTROIDS: _check_centroids,
     problems.MAX_DISTANCE: _check_max_distance,
     problems.COVERAGE: _check_coverage,
+    problems.SPLIT: lambda instance, answer: None,  # the others are tested on `of_shares`
     # These forbid nothing: the objective has their price.
     **dict.fromkeys((problems.UNSERVED, *problems.OPENING), lambda instance, answer: None),
 }

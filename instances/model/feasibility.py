@@ -8,6 +8,7 @@ from locant.instances.errors import InfeasibleError
 from locant.instances.model.arrays import Array
 from locant.instances.model.distances import distances_to_sites
 from locant.instances.model.instance import Instance
+from locant.instances.model.problems import SPLIT, UNSERVED, find_problem
 
 MOST_NAMED = 5
 _LEEWAY = 1 + 1e-9
@@ -50,42 +51,68 @@ def _out_of_reach(instance: Instance, name_of: Callable[[int], str]) -> str | No
 
 
 def _obstacle(instance: Instance, name_of: Callable[[int], str]) -> str | None:
-    terms, p = instance.terms, instance.p
-    demands, floor, total = terms.demands, terms.min_load, terms.demands.sum()
+    terms = instance.terms
     fixed = instance.fixed_sites if instance.discrete else np.empty(0, np.int64)
     free = np.sort(np.delete(terms.capacities, fixed))[::-1]
     ranked = np.concatenate([terms.capacities[fixed], free])  # the most that p sites can be
-    largest, heaviest = ranked[:p].max(), int(demands.argmax())
-    if demands[heaviest] > largest * _LEEWAY:
+    if not instance.serves_all:
+        return _too_little_demand(instance, ranked)
+    return (
+        _too_little_room(instance, ranked, name_of)
+        or _too_little_demand(instance, ranked)
+        or (_too_coarse(instance, ranked) if instance.split is None else None)
+    )
+
+
+def _too_little_room(
+    instance: Instance, ranked: Array, name_of: Callable[[int], str]
+) -> str | None:
+    demands, p, taken = instance.terms.demands, instance.p, find_problem(instance.problem).constraints
+    largest, heaviest, total = ranked[:p].max(), int(demands.argmax()), demands.sum()
+    if demands[heaviest] > largest * _LEEWAY and instance.split is None:
         return (
             f"point {name_of(heaviest)} has demand {demands[heaviest]:,.10g}, and the largest "
-            f"capacity is {largest:,.10g}"
+            f"capacity is {largest:,.10g}{'; split=true would share it' * (SPLIT in taken)}"
         )
     if total > ranked[:p].sum() * _LEEWAY:
         enough = np.flatnonzero(np.cumsum(ranked) * _LEEWAY >= total)
         remedy = f"p must be at least {enough[0] + 1}" if len(enough) else "no p is enough"
+        remedy += ". With unserved_cost=, the rest is left unserved" * (UNSERVED in taken)
         return (
             f"the total demand is {total:,.10g}, and {p} centers hold at most "
             f"{ranked[:p].sum():,.10g}; {remedy}"
         )
+    return None
+
+
+def _too_little_demand(instance: Instance, ranked: Array) -> str | None:
+    demands, floor, p = instance.terms.demands, instance.terms.min_load, instance.fewest
     if floor > ranked[:p].min() * _LEEWAY:
         return (
             f"min_load is {floor:,.10g}, and one of {p} centers holds only {ranked[:p].min():,.10g}"
         )
-    if (usable := np.minimum(demands, floor).sum()) * _LEEWAY < p * floor:
+    usable = demands.clip(max=floor if instance.split is None else None).sum()
+    if usable * _LEEWAY < p * floor:
         return (
             f"{p} centers with min_load {floor:,.10g} need a demand of {p * floor:,.10g}, and the "
             f"points can give them {usable:,.10g}"
         )
+    return None
+
+
+def _too_coarse(instance: Instance, ranked: Array) -> str | None:
+    """Whole demands leave room unused."""
+    demands, floor, p = instance.terms.demands, instance.terms.min_load, instance.p
+    largest, fewest = ranked[:p].max(), instance.fewest
     # However the k largest points are spread, no center takes more than fit at the k-th's size.
     sizes = np.sort(demands[demands > 0])[::-1]
     if len(sizes) and sizes[0] == sizes[-1]:
         held = int(np.floor(ranked[:p] * _LEEWAY / sizes[0]).sum())
         if held < len(sizes):
             return f"{p} centers hold {held} points of demand {sizes[0]:,.10g}, not {len(sizes)}"
-        if p * np.ceil(floor / _LEEWAY / sizes[0]) > len(sizes):
+        if fewest * np.ceil(floor / _LEEWAY / sizes[0]) > len(sizes):
             points = f"{len(sizes)} points of demand {sizes[0]:,.10g}"
-            return f"{points} cannot give {p} centers a min_load of {floor:,.10g} each"
+            return f"{points} cannot give {fewest} centers a min_load of {floor:,.10g} each"
     room = p * np.floor(largest * _LEEWAY / sizes)
     if len(tight := np.flatnonzero(np.arange(1, len(sizes) + 1) > room)):
         size = sizes[tight[0]]

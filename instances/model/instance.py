@@ -19,7 +19,16 @@ from locant.instances.model.arrays import (
     row_blocks,
 )
 from locant.instances.model.metrics import METRICS
-from locant.instances.model.problems import OPENING, SERVICE, Constraint, find_problem
+from locant.instances.model.problems import (
+    ANY_P,
+    LOADS,
+    OPENING,
+    SERVICE,
+    SPLIT,
+    UNSERVED,
+    Constraint,
+    find_problem,
+)
 
 SINGLE_VALUES = ("max_distance", "unserved_cost", "radius", "coverage", "stretch")
 RADIUS_TOLERANCE = 1e-9  # so that a distance of just the radius is within it, however it rounds
@@ -57,6 +66,8 @@ class Data:
     radius: Array | None = None
     coverage: Array | None = None
     stretch: Array | None = None
+    split: Array | None = None
+    limited: Array | None = None
 
     def __post_init__(self) -> None:
         if (self.points is None) == (self.costs is None):
@@ -66,7 +77,7 @@ class Data:
         self._adopt("costs", dimensions=2, order="F")  # kernels read one site's costs at a time
         for name in ("weights", "demands", "capacities", "min_load", "balanced", "unreachable"):
             self._adopt(name, dimensions=1)
-        for name in ("opening_costs", *SINGLE_VALUES):
+        for name in ("opening_costs", "split", "limited", *SINGLE_VALUES):
             self._adopt(name, dimensions=1)
         self._adopt("fixed", dimensions=None, signed=True)
         self._check_shapes()
@@ -243,6 +254,8 @@ class Instance(Data):
         radius: (1,) within which a point is covered, in the same unit as `max_distance`.
         coverage: (1,) the share of the weight that `setcover` must cover; None means all.
         stretch: (1,) what `pcenter` multiplies its distance by. Elsewhere it is in the weights.
+        split: (1,) if it is set, a point's demand may be shared among centers.
+        limited: (1,) if it is set, `weber` keeps the limits on loads, which it otherwise ignores.
 
     Example:
         >>> instance = locant.Instance(points=[0, 1, 5], problem="weber", metric="euclidean", p=2)
@@ -265,7 +278,8 @@ class Instance(Data):
 
     @property
     def capacitated(self) -> bool:
-        return find_problem(self.problem).capacitated
+        kind = find_problem(self.problem)
+        return kind.capacitated or (kind.limited_if_asked and self.limited is not None)
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
@@ -276,6 +290,11 @@ class Instance(Data):
     def question(self) -> tuple[str, str, int | None]:
         """The arguments of `pose`."""
         return self.problem, self.metric, None if self.any_p else self.p
+
+    @property
+    def fewest(self) -> int:
+        """Centers that a solution can have."""
+        return self.p if not self.any_p else 1 if self.fixed is None else len(self.fixed)
 
     @property
     def opening_by_site(self) -> bool:
@@ -340,7 +359,8 @@ class Instance(Data):
 
     def _imposes(self, constraint: Constraint) -> bool:
         value = True if constraint.field is None else getattr(self, constraint.field)
-        return value is not None and value is not False
+        ignored = constraint in LOADS and not self.capacitated
+        return value is not None and value is not False and not ignored
 
     def _check_question(self) -> None:
         self._check_metric()
@@ -358,9 +378,18 @@ class Instance(Data):
 
     def _check_keys(self) -> None:
         kind = find_problem(self.problem)
-        for one in (*SERVICE, *OPENING):
+        for one in (*SERVICE, *OPENING, SPLIT):
             if self._imposes(one) and one not in kind.constraints:
                 raise MismatchError(f"{self.problem} does not take `{one.name}`")
+        for one in (ANY_P, UNSERVED, SPLIT) if self.capacitated else ():
+            if self._imposes(one) and self.balanced is not None:
+                raise MismatchError(
+                    f"balanced=true deals all the points, whole, among a given p, so it does not "
+                    f"go with `{one.name}`; capacity= and min_load= do"
+                )
+        unlimited = self.capacities is None and self.min_load is None
+        if self.split is not None and (unlimited or not self.capacitated):
+            raise MismatchError("split=true needs capacity= or min_load=")
         if kind.covers and self.radius is None:
             raise MismatchError(f"{self.problem} needs radius=<the distance that a center covers>")
         if self.coverage is not None and self.problem != "setcover":

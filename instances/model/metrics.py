@@ -23,6 +23,11 @@ class Metric:
     unsquared: str | None = None  # the metric in which a user is shown its distances
     rounding: float = 0.0  # between two correct programs, however short a distance is
 
+    @property
+    def power(self) -> int:
+        """Of the distances that a user is shown."""
+        return 2 if self.unsquared else 1
+
 
 def _sqeuclidean(a: Array, b: Array) -> Array:
     gaps = a - b

@@ -30,6 +30,7 @@ UNREACHABLE = Constraint("unreachable", "unreachable")  # no point is served ove
 CAPACITY = Constraint("capacity", "capacities")  # Σ_{a(i) = j} q_i <= Q_j
 MIN_LOAD = Constraint("min_load", "min_load")  # Σ_{a(i) = j} q_i >= L
 BALANCED = Constraint("balanced", "balanced")  # ⌊n/p⌋ <= |{i : a(i) = j}| <= ⌈n/p⌉
+SPLIT = Constraint("split", "split")  # each share of a point counts as a point, with its own a(i)
 CENTROIDS = Constraint("centroids", None)  # a center is the weighted mean of its points
 MAX_DISTANCE = Constraint("max_distance", "max_distance")  # d_i <= D for all who are served
 UNSERVED = Constraint("unserved_cost", "unserved_cost")  # a(i) may be -1
@@ -51,10 +52,11 @@ class Problem:
     constraints: tuple[Constraint, ...]  # those that an instance may have
     metrics: tuple[str, ...]  # the default first
     discrete: bool = False  # centers stand on sites
+    limited_if_asked: bool = False  # otherwise it ignores the capacities that its data may have
 
     @property
     def capacitated(self) -> bool:
-        return CAPACITY in self.constraints
+        return CAPACITY in self.constraints and not self.limited_if_asked
 
     @property
     def covers(self) -> bool:
@@ -66,10 +68,15 @@ _ANYWHERE, _ON_SITES, _ALL = (*SITING, ANY_P), (*SITING, *OPENING, *SERVICE), tu
 PROBLEMS = {
     "pmedian": Problem(TOTAL_DISTANCE, _ON_SITES, _ALL, discrete=True),
     "kmeans": Problem(TOTAL_DISTANCE, _ANYWHERE, ("sqeuclidean", "cosine", "sqhaversine")),
-    "weber": Problem(TOTAL_DISTANCE, _ANYWHERE, ("euclidean", "haversine", "angular")),
+    "weber": Problem(
+        TOTAL_DISTANCE,
+        (*_ANYWHERE, *LOADS, SPLIT),
+        ("euclidean", "haversine", "angular"),
+        limited_if_asked=True,
+    ),
     "kmedians": Problem(TOTAL_DISTANCE, _ANYWHERE, ("manhattan",)),
-    "cpmp": Problem(TOTAL_DISTANCE, (*SITING, *LOADS), _ALL, discrete=True),
-    "cccp": Problem(TOTAL_DISTANCE, (*SITING, *LOADS, CENTROIDS), ("euclidean", "sqeuclidean")),
+    "cpmp": Problem(TOTAL_DISTANCE, (*_ON_SITES, *LOADS, SPLIT), _ALL, discrete=True),
+    "cccp": Problem(TOTAL_DISTANCE, (*_ANYWHERE, *LOADS, CENTROIDS), ("euclidean", "sqeuclidean")),
     "pcenter": Problem(LONGEST_DISTANCE, _ON_SITES, _ALL, discrete=True),
     "maxcover": Problem(UNCOVERED_WEIGHT, _ON_SITES, _ALL, discrete=True),
     "setcover": Problem(

@@ -22,6 +22,7 @@ READERS: dict[str, Callable[[str], Source]] = {
     "orlib_graph": graph.read_graph,
     "orlib_opening": opening.read_orlib,
     "points": points.read_points,
+    "single_source": opening.read_single_source,
     "tsplib": tsplib.read_tsplib,
     "ufllib": opening.read_ufllib,
     "weighted_points": points.read_weighted_points,
@@ -93,6 +94,8 @@ def _detect(text: str) -> str:
         return "orlib_capacitated"
     if widths[0] == 2 and len(widths) > 1 and all(token.isdigit() for token in rows[0]):
         n, d = map(int, rows[0])
+        if widths[1] == n and opening.looks_like_single_source(text, n, d):
+            return "single_source"
         if widths[1] == 2 and opening.looks_like_orlib(text, n, d):
             return "orlib_opening"
         if widths[1] == d > 4 and len(text.split()) == 2 + n * d:

@@ -39,7 +39,7 @@ def check_amount(key: str, value: Any) -> None:
 
 def measured(data: Data, asked: Asked, problem: Problem, metric: str, stretch: float) -> Data:
     """`stretch` turns the metric's distances into the user's. The objective may need it too."""
-    power = 2 if METRICS[metric].unsquared else 1
+    power = METRICS[metric].power
     arrays: dict[str, Any] = {k: v for k, v in asked._asdict().items() if v is not None}
     for key in arrays.keys() & {"max_distance", "radius"}:
         arrays[key] = (arrays[key] / stretch) ** power

@@ -15,6 +15,12 @@ def looks_like_orlib(text: str, m: int, n: int) -> bool:
     return n > 0 and any(len(line.split()) != 2 for line in lines[m + 1 :])
 
 
+def looks_like_single_source(text: str, m: int, n: int) -> bool:
+    """It has as many numbers as OR-Library's, on other lines."""
+    widths = [len(line.split()) for line in text.lstrip().split("\n", 5)[1:5]]
+    return widths == [m, m, n, m] and (m, n) != (2, 2) and len(text.split()) == (m + 1) * (n + 2)
+
+
 def looks_like_ufllib(first_lines: list[str]) -> bool:
     """Without the line `FILE:`, the third number 0 tells it from a graph, whose p that would be."""
     head = re.match(r"(FILE:.*\n)?\s*(\d+)\s+(\d+)\s+0\s*\n\s*1\s(.*)", "\n".join(first_lines))
@@ -31,6 +37,21 @@ def read_orlib(text: str) -> Source:
     limits = capacities if capacities.any() else None
     return Source(
         Data(costs=rows[:, 1:], demands=rows[:, 0], capacities=limits, opening_costs=opening)
+    )
+
+
+def read_single_source(text: str) -> Source:
+    """`m n`; m capacities; m opening costs; n demands; then each point's m costs."""
+    numbers = Numbers(text)
+    m, n = numbers.counts("sites", "points")
+    capacities, opening, demands = (
+        numbers.table(count, 1, what, unsigned=(0,))[:, 0]
+        for count, what in ((m, "capacities"), (m, "opening costs"), (n, "demands"))
+    )
+    costs = numbers.table(n, m, "points", unsigned=tuple(range(m)))
+    numbers.finish(f"{n} points")
+    return Source(
+        Data(costs=costs, demands=demands, capacities=capacities, opening_costs=opening), "cpmp"
     )
 
 

@@ -90,7 +90,7 @@ class Source:
     labels: Labels = Labels()  # noqa: RUF009
     notes: tuple[str, ...] = ()  # what the user should know about how it was read
     needs_limits: bool = False  # the user asked for them, so no problem may ignore them
-    demand_is_weight: bool = False  # where there are no capacities and no other weights
+    demand_is_weight: bool = False  # if there is no other; see `weighs_by_demand`
     asked: Asked = Asked()  # noqa: RUF009
 
     def asking(self, opening_cost: Any, asked: Asked) -> "Source":
@@ -105,10 +105,15 @@ class Source:
         return replace(source, data=self.data.changed(opening_costs=costs))
 
     def limited(
-        self, capacity: Any = None, min_load: float | None = None, balanced: bool = False
+        self,
+        capacity: Any = None,
+        min_load: float | None = None,
+        balanced: bool = False,
+        split: bool = False,
     ) -> "Source":
         """With the user's own limits, which make the problem a capacitated one."""
-        given = {"capacities": capacity, "min_load": min_load, "balanced": 1 if balanced else None}
+        given = {"capacities": capacity, "min_load": min_load}
+        given |= {name: 1 for name, on in (("balanced", balanced), ("split", split)) if on}
         given = {name: value for name, value in given.items() if value is not None}
         if not given:
             return self
@@ -151,7 +156,7 @@ class Source:
             raise MismatchError("uflp needs opening_cost=<a number, or a column of the sites>")
         problem = SYNONYMS.get(str(problem), problem or self.problem)
         kind = find_problem(problem)
-        if self.needs_limits and not kind.capacitated:
+        if self.needs_limits and not (kind.capacitated or kind.limited_if_asked):
             other = "cpmp" if kind.discrete else "cccp"
             raise MismatchError(f"{problem} has no limits on loads; problem={other} has")
         if problem == "setcover" and p is not None:
@@ -159,21 +164,25 @@ class Source:
         needs_p = problem != "setcover" and self.data.opening_costs is None
         if needs_p and p is None and (p := self.p) is None:
             raise InputError("p is not set: add p=<number of centers>, or opening_cost=")
-        data = self.data if kind.capacitated else self._uncapacitated
+        data = self._by_demand if self.weighs_by_demand(problem) else self.data
         metric = metric_named(metric or self._default_metric(problem))
         if (key := (problem, metric)) not in self._measured:
+            if self.needs_limits and kind.limited_if_asked:
+                data = data.changed(limited=1)
             self._measured[key] = measured(data, self.asked, kind, metric, self.labels.stretch)
         return self._measured[key].pose(problem, metric, p)
 
     def weighs_by_demand(self, problem: str) -> bool:
-        return not find_problem(problem).capacitated and self._uncapacitated is not self.data
+        """The literature's capacitated problems count points, but a share costs by its size."""
+        counts_points = find_problem(problem).capacitated and self.data.split is None
+        return not counts_points and self._by_demand is not self.data
 
     @cached_property
     def _measured(self) -> dict[tuple[str, str], Data]:
         return {}
 
     @cached_property
-    def _uncapacitated(self) -> Data:
+    def _by_demand(self) -> Data:
         if self.demand_is_weight and self.data.weights is None and self.data.demands is not None:
             return replace(self.data, weights=self.data.demands)
         return self.data

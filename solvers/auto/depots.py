@@ -14,9 +14,11 @@ from locant.solvers.auto.parameters import DEPOTS
 from locant.solvers.auto.split_descent import SplitDescent
 from locant.solvers.auto.trials import log_uniform
 from locant.solvers.capacitated.first_packing import packing_at
+from locant.solvers.capacitated.nearness import near_sites
 from locant.solvers.capacitated.packed_jumps import jump_somewhere
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.capacitated.shares import split_among
+from locant.solvers.capacitated.priced_layout import with_tariff
+from locant.solvers.capacitated.shares import Split, split_among
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
@@ -36,7 +38,7 @@ def depot_trial(
     away, nor if whole demands cost much more than shared ones.
     """
     with optional(context):
-        packing, few = Packing(layout, context), _condensed(layout, best, context)
+        packing, few = Packing(layout, context), condensed(layout, best, context)
         if split_among(few, context).cost > DEPOTS.misleading * best.cost:
             return best, False
         choices = [few.layout.site_ids[sites] for sites in _good_sites(few, effort, context)]
@@ -55,7 +57,7 @@ class Bounding:
         self._relaxation: Relaxation | None = None
         with optional(context), context.leaving(1 - DEPOTS.bounding_share):
             relaxation = relaxed_by_duals(Packing(layout, context).restore(best), context)
-            part = _relaxed_roughly(_condensed(layout, best, context), 2, context)
+            part = _relaxed_roughly(condensed(layout, best, context), 2, context)
             relaxation.follow_part(part, context)
             if relaxation.bound > DEPOTS.alike * best.cost:
                 self._relaxation, self._step = relaxation, DEPOTS.followed_step
@@ -64,8 +66,8 @@ class Bounding:
     def bound(self) -> float:
         return self._relaxation.bound if self._relaxation else 0.0
 
-    def advance(self, best: Placement, context: Context) -> Placement:
-        """Tighten it, with more effort each time, and dive."""
+    def tighten(self, best: Placement, context: Context) -> None:
+        """With more effort each time."""
         layout, enough = self._layout, proving_bound(self._layout, best.cost)
         effort, self._effort = self._effort, min(self._effort + 1, len(DEPOTS.dives) - 1)
         with optional(context), context.leaving(1 - DEPOTS.bounding_share):
@@ -73,6 +75,11 @@ class Bounding:
                 self._relaxation = relaxed_by_duals(Packing(layout, context).restore(best), context)
             steps = self._step * schedule(layout, effort, context)
             self._relaxation.tighten(steps, enough, context)
+
+    def advance(self, best: Placement, context: Context) -> Placement:
+        """Tighten it, and dive."""
+        layout, enough, effort = self._layout, proving_bound(self._layout, best.cost), self._effort
+        self.tighten(best, context)
         if self._relaxation and DEPOTS.tight * best.cost < self.bound < enough:
             with optional(context):
                 dives = _dives(self._relaxation, DEPOTS.dives[effort], context)
@@ -80,11 +87,14 @@ class Bounding:
         return best
 
 
-def _condensed(layout: Layout, best: Placement, context: Context) -> Packing:
+def condensed(layout: Layout, best: Placement, context: Context) -> Packing:
     """A few points that stand for all, with centers at `best`'s sites."""
+    layout = layout._replace(p=len(best.sites))
     count = max(DEPOTS.least_condensed, DEPOTS.condensed_a_center * layout.p)
     small, start = condense(layout, best, min(count, len(best.labels)), context)
-    return packing_at(Packing(with_matrix(small, context), context), start.sites)
+    small = with_matrix(with_tariff(small) if layout.has_tariff else small, context)
+    small = small._replace(near_sites=near_sites(small.space, context))
+    return packing_at(Packing(small, context), start.sites)
 
 
 def _relaxed_roughly(packing: Packing, schedules: int, context: Context) -> Relaxation:
@@ -97,11 +107,25 @@ def _relaxed_roughly(packing: Packing, schedules: int, context: Context) -> Rela
 def relaxed_by_duals(packing: Packing, context: Context, whole: bool = True) -> Relaxation:
     """The relaxation, with multipliers from the split allocation to the centers that are placed."""
     layout, split = packing.layout, split_among(packing, context)
-    start = Swapping(layout, packing.bins.site.copy(), context=context)
+    start = Swapping(layout, packing.sites.copy(), context=context)
     relaxation = Relaxation(layout, start, whole)
     if split.cost < math.inf:
-        relaxation.follow_duals(split.least, split.second)
+        relaxation.follow_duals(*(_with_rents(packing, split) if layout.has_tariff else split[2:]))
     return relaxation
+
+
+def _with_rents(packing: Packing, split: Split) -> tuple[Array, Array]:
+    """Each point's two least priced costs, at prices that pay for its site and are no penalty."""
+    limits, tariff, p = packing.limits, packing.layout.tariff, packing.layout.p
+    loads = packing.bins.bin["load"][:p].clip(limits.grain)
+    rents = tariff.free * limits.opening[packing.sites] / loads - split.potentials / limits.grain
+    rents = limits.demand * np.append(rents.clip(0), 0.0)[split.labels]
+    usable = (np.abs(split.least) < limits.barred / 1e3) | (limits.farthest == math.inf)
+    usual = float((split.least.clip(0) + rents)[usable].sum() / max(usable.sum(), 1))
+    usual = usual or packing.mean_cost()
+    near = np.where(usable, split.least.clip(0) + rents, usual).clip(max=tariff.beyond)
+    second = np.where(split.second < limits.barred / 1e3, split.second + rents, near + usual)
+    return near, second.clip(near + 1e-3 * usual, 3 * (near + usual))
 
 
 def _good_sites(packing: Packing, effort: int, context: Context) -> list[Array]:

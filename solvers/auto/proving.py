@@ -4,6 +4,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.capacitated.packing import Packing
+from locant.solvers.capacitated.shares import split_among
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
@@ -63,6 +64,9 @@ def _read(layout: Layout, left: Remainder, values: Array, context: Context) -> P
     )
     if layout.limits is None:
         return Swapping(layout, sites).placement()
-    order = np.argsort(sites)
-    labels = order[np.searchsorted(sites, left.sites[left.site[used]], sorter=order)]
-    return Packing(layout, context).load(sites, layout.space.sites[sites], labels).present()
+    packing, positions = Packing(layout, context), layout.space.sites[sites]
+    if layout.limits.split:
+        return split_among(packing.stand(sites, positions), context).placement
+    labels = np.full(len(layout.site_ids) + 1, len(sites))  # the last stands for no site
+    labels[sites] = np.arange(len(sites))
+    return packing.load(sites, positions, labels[np.append(left.sites, -1)[left.site[used]]]).present()

@@ -7,6 +7,8 @@ from typing import Self
 import numpy as np
 
 from locant.instances.model import Array
+from locant.instances.model.flows import Flows
+from locant.solvers.capacitated.medians import locate_medians
 from locant.solvers.capacitated.nearness import near_centers, near_sites
 from locant.solvers.capacitated.rough import is_within
 from locant.solvers.core.blocks import Block, Places, embedded_cloud, is_wide
@@ -15,7 +17,16 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.nearest import nearest
-from locant.solvers.kernels.bins import BIN, END, Bins, fill, fill_costs, list_options, recount
+from locant.solvers.kernels.bins import (
+    BIN,
+    END,
+    NOWHERE,
+    Bins,
+    fill,
+    fill_costs,
+    list_options,
+    recount,
+)
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.shifts import RECORD, PenaltyParams, Search
 from locant.solvers.kernels.steering import options_from_block
@@ -23,6 +34,7 @@ from locant.solvers.kernels.steering import options_from_block
 OPTIONS = 6
 NEAR_CENTERS = 32  # among which a point's options are sought, when there are many more
 _NO_COSTS = np.empty(0)
+_NO_SITES = frozen(np.zeros((0, 1), np.uint32))
 
 
 class Allocation:
@@ -34,43 +46,66 @@ class Allocation:
 
     def __init__(self, layout: Layout, context: Context) -> None:
         assert layout.limits is not None
-        space, p, limits = layout.space, layout.p, layout.limits
-        n, d = space.points.shape
+        limits = layout.limits
         self.layout, self.limits, self.context = layout, limits, context
-        self.equal_demands = bool(limits.demand.min() == limits.demand.max() > 0)
+        self._nowhere = np.full(int(limits.unserved < math.inf), NOWHERE)
+        equal = limits.demand.min() == limits.demand.max() > 0
+        self.equal_demands = bool(equal) and not len(self._nowhere)
+        self._near_sites = _NO_SITES
+        self._make_room(layout.p, new_chance(context.rng))
+
+    def _make_room(self, count: int, chance: Array) -> None:
+        """For this many centers. Where points may go unserved, the `bins` have one more."""
+        self.layout = layout = self.layout._replace(p=count)
+        space, p = layout.space, count + len(self._nowhere)
+        n, d = space.points.shape
         self.bins = Bins(
             layout.fixed,
-            not space.discrete,
-            limits,
+            not (space.discrete or self.limits.weber),
+            self.limits,
             np.zeros(p, BIN),
             np.zeros((p, d)),
-            np.zeros(p, np.int64),
+            np.append(np.zeros(count, np.int64), self._nowhere),
             np.zeros(len(space.sites), np.bool_),
             np.zeros(n, np.uint32),
             np.zeros((n, 2), np.int64),
             np.zeros((n, min(OPTIONS, p)), np.uint32),
         )
         best = np.zeros(n, np.uint32), np.zeros(p, np.int64), np.zeros((p, d))
-        record, chance = np.zeros(1, RECORD), new_chance(context.rng)
-        self.search = Search(
-            PenaltyParams(), frozen(np.zeros((0, 1), np.uint32)), 1.0, chance, record, *best
-        )
+        record = np.zeros(1, RECORD)
+        self.search = Search(PenaltyParams(), self._near_sites, 1.0, chance, record, *best)
         self._restored: tuple[Placement | None, Array] = (None, self.bins.options)
         self._everyone = np.arange(p, dtype=np.uint32)[None]
 
     @property
+    def sites(self) -> Array:
+        return self.bins.site[: self.layout.p]
+
+    @property
     def cost(self) -> float:
-        """Of the present solution, within the limits or not."""
+        """Of the present solution, within the limits or not, and without opening costs."""
         return float(self.bins.bin["cost"].sum())
+
+    def opening_cost(self, sites: Array) -> float:
+        return float(self.limits.opening[sites].sum()) if len(self.limits.opening) else 0.0
+
+    def stand(self, sites: Array, positions: Array, potentials: Array | float = 0.0) -> Self:
+        """Only put the centers there, however many they are. That is enough for `split_among`."""
+        if len(sites) != self.layout.p:
+            self._make_room(len(sites), self.search.chance)
+        if not len(self._near_sites) and (near := self.layout.near_sites) is not None:
+            self._know(near)
+        bins, p = self.bins, len(sites)
+        bins.site[:p], bins.position[:p], bins.bin["potential"] = sites, positions, 0.0
+        bins.bin["potential"][:p] = potentials
+        return self
 
     def place(self, sites: Array, positions: Array, labels: Array | None = None) -> Self:
         """Without labels, points go to their nearest centers with room, the largest first."""
-        bins, space, near = self.bins, self.layout.space, self.layout.near_sites
         check_time(self.context)
-        if not len(self.search.near_sites):
-            near = near_sites(space, self.context) if near is None else near
-            self.search = self.search._replace(near_sites=frozen(near))
-        bins.site[:], bins.position[:], bins.bin["potential"] = sites, positions, 0.0
+        bins, space = self.stand(sites, positions).bins, self.layout.space
+        if not len(self._near_sites):
+            self._know(near_sites(space, self.context))
         bins.label[:] = self._roughly_nearest() if labels is None else labels
         self.list_options()
         recount(space, bins, False)
@@ -79,10 +114,14 @@ class Allocation:
         self.forget()
         return self
 
+    def _know(self, near: Array) -> None:
+        self._near_sites = frozen(near)
+        self.search = self.search._replace(near_sites=self._near_sites)
+
     def load(self, sites: Array, positions: Array, labels: Array) -> Self:
         """Only to look at a solution, with centroids for positions. A search needs `place`."""
-        self.bins.site[:], self.bins.position[:], self.bins.label[:] = sites, positions, labels
-        self.locate()
+        self.stand(sites, positions).bins.label[:] = labels
+        recount(self.layout.space, self.bins, self.bins.centroids)
         return self
 
     def restore(self, placement: Placement) -> Self:
@@ -99,9 +138,17 @@ class Allocation:
 
     def forget(self) -> None:
         """Drop the best solution, and the penalties."""
-        usual = (self.cost or 1.0) / len(self.bins.label) / self.limits.grain
+        usual = self.mean_cost() / self.limits.grain
         self.search, self.bins.bin["penalty"] = self.search._replace(usual_penalty=usual), usual
         self.search.record["cost"] = np.inf
+
+    def mean_cost(self) -> float:
+        """Of a point, above 0. Pairs that are barred and points that are unserved do not count."""
+        if not len(self.limits.opening):
+            return (self.cost or 1.0) / len(self.bins.label)
+        costs = self.point_costs()
+        costs = costs[(costs < self.limits.barred) & (self.bins.label < self.layout.p)]
+        return float(costs.mean() if costs.any() else self.limits.opening.mean()) or 1.0
 
     def penalise_by_potentials(self) -> None:
         """Make breaking a limit dearer than keeping it is."""
@@ -126,14 +173,19 @@ class Allocation:
 
     def list_options(self, everywhere: bool = False, moved: int = END) -> None:
         bins, space, near = self.bins, self.layout.space, self._everyone
-        if len(bins.site) > 3 * OPTIONS and is_wide(len(bins.label), *bins.position.shape):
+        p, plain = self.layout.p, self.limits.farthest == self.limits.unserved == math.inf
+        if p > 3 * OPTIONS and plain and is_wide(len(bins.label), *bins.position.shape):
             self.list_by_blocks()
             return
-        if len(bins.site) > 3 * NEAR_CENTERS and not space.costs.size and not everywhere:
-            at = (bins.site, bins.position, bins.label)
+        if p > 3 * NEAR_CENTERS and not space.costs.size and not everywhere:
+            if len(self.limits.opening):  # the labels may say nothing of where a point is
+                bins = bins._replace(label=self._roughly_nearest())
+            at = (self.sites, bins.position[:p], bins.label)
             # Where most points are centers themselves, their options lie close by.
             count = NEAR_CENTERS if len(bins.label) > 2 * len(bins.site) else 2 * OPTIONS
-            near = near_centers(space, *at, near[0], count, self.context)
+            near = near_centers(space, *at, near[0, :p], count, self.context)
+            if len(self._nowhere):
+                near = np.column_stack([near, np.full(p, p, np.uint32)])
         keys, each = np.empty(bins.options.shape[1]), near.shape[1] * (4 + bins.position.shape[1])
         for start, stop in slices(len(bins.label), each // 4, self.context):
             list_options(space, bins, near, keys, int(moved), start, stop)
@@ -150,7 +202,9 @@ class Allocation:
         Places(cloud, bins.position).visit(cloud, None, use, self.context)
 
     def locate(self) -> None:
-        """The "locate" step of centroids. Medians move during the sweeps."""
+        """The "locate" step of centers that stand anywhere. On sites they move in the sweeps."""
+        if self.limits.weber:
+            locate_medians(self.layout, Flows.whole(self.bins.label), self.bins.position)
         recount(self.layout.space, self.bins, self.bins.centroids)
 
     def point_costs(self, bins: Bins | None = None) -> Array:
@@ -161,29 +215,29 @@ class Allocation:
 
     def cluster_costs(self, solution: Placement) -> Array:
         """Leaves that solution in place, with no options listed."""
-        return (
-            self.load(solution.sites, solution.positions, solution.labels).bins.bin["cost"].copy()
-        )
+        bins = self.load(solution.sites, solution.positions, solution.labels).bins
+        costs = bins.bin["cost"][: self.layout.p].copy()
+        return costs + self.limits.opening[solution.sites] if len(self.limits.opening) else costs
 
     def present(self) -> Placement:
         """Its cost is infinite if it breaks a limit."""
-        bins = self.bins
-        fits = is_within(self.limits, bins.site, bins.label)
-        arrays = (bins.site.copy(), bins.position.copy(), bins.label.copy())
-        return Placement(float(self.point_costs().sum()) if fits else math.inf, *arrays, _NO_COSTS)
+        return self._placement(self.bins, is_within(self.limits, self.sites, self.bins.label))
 
     def best(self) -> Placement:
         """The present solution, if none has been within the limits."""
         search = self.search
         if search.record["cost"][0] == math.inf:
             return self.present()._replace(cost=math.inf)
-        arrays = (search.best_site, search.best_position, search.best_label)
-        sites, positions, labels = (array.copy() for array in arrays)
-        costs = self.point_costs(self.bins._replace(site=sites, position=positions, label=labels))
-        return Placement(float(costs.sum()), sites, positions, labels, _NO_COSTS)
+        best = {"site": search.best_site, "position": search.best_position}
+        return self._placement(self.bins._replace(label=search.best_label, **best), True)
+
+    def _placement(self, bins: Bins, fits: bool) -> Placement:
+        sites, positions = (own[: self.layout.p].copy() for own in (bins.site, bins.position))
+        cost = float(self.point_costs(bins).sum()) + self.opening_cost(sites) if fits else math.inf
+        return Placement(cost, sites, positions, bins.label.copy(), _NO_COSTS)
 
     def _roughly_nearest(self) -> Array | int:
-        space = self.layout.space
-        if len(self.bins.site) <= 3 * NEAR_CENTERS or space.costs.size:
+        space, p = self.layout.space, self.layout.p
+        if p <= 3 * NEAR_CENTERS or space.costs.size:
             return 0
-        return nearest(self.bins.position, space.points, 1, self.context)[:, 0]
+        return nearest(self.bins.position[:p], space.points, 1, self.context)[:, 0].copy()

@@ -79,7 +79,7 @@ def _tightly(packing: Packing, last: Placement, attempt: int, context: Context) 
     check_time(context)
     layout, limits = packing.layout, packing.limits
     sites = with_room(layout, last.sites, spare=attempt / 4)
-    positions = last.positions if packing.bins.centroids else positions_of(layout, sites)
+    positions = positions_of(layout, sites) if layout.space.discrete else last.positions
     labels = last.labels
     if attempt % 2:
         labels = packed(limits, sites, labels, FIRST if attempt % 4 == 3 else ROOMIEST)

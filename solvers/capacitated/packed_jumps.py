@@ -42,7 +42,7 @@ def jump_somewhere(packing: Packing, among: int, context: Context) -> None:
 
 
 def _jump_near(packing: Packing, center: int, point: int) -> None:
-    if packing.bins.centroids:
+    if not packing.layout.space.discrete:
         packing.jump(center, point)
     elif len(free := [s for s in packing.search.near_sites[point] if not packing.bins.taken[s]]):
         packing.jump(center, free[0])

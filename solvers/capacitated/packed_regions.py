@@ -32,25 +32,16 @@ class PackedRegions:
         return self._best
 
     def round(self, waiting: Array, r: int, option: Any, context: Context) -> tuple[Array, Array]:
-        best, p, fixed = self._best, len(waiting), self._layout.fixed
-        drawn = context.rng.permutation(np.flatnonzero(waiting))[:MOST_SEEDS]
-        at = (best.sites, best.positions, best.labels)
-        near = near_centers(self._layout.space, *at, drawn, min(r, p), context)
-        owner = np.full(p, -1)
-        seeds: list[int] = []  # rows of `near`
-        for seed, centers in enumerate(near):
-            check_time(context)
-            if (owner[centers] < 0).all():
-                owner[centers] = len(seeds)
-                seeds.append(seed)
-        regions = np.sort(near[seeds], axis=1)
-        parts = self._cutter.cut(best.labels, best.sites, owner, len(seeds))
+        best, fixed = self._best, self._layout.fixed
+        near, owner = disjoint_regions(self._layout, best, waiting, r, context)
+        regions = np.sort(near, axis=1)
+        parts = self._cutter.cut(best.labels, best.sites, owner, len(near))
         check_time(context)
         items = [
             (parts[k], _within(best, centers, parts[k]), int((centers < fixed).sum()), option)
             for k, centers in enumerate(regions)
         ]
-        improved = np.zeros(len(seeds), np.bool_)
+        improved = np.zeros(len(near), np.bool_)
         for index, found in enumerate(attempts(context, _solve_region, items, self._shared)):
             if found is not None:
                 centers, improved[index] = regions[index], True
@@ -58,7 +49,24 @@ class PackedRegions:
                 best.labels[parts[index].points] = centers[found.labels]
                 best = self._best = best._replace(cost=best.cost + found.cost)
                 context.report(best.cost)
-        return near[seeds], regions[improved].ravel()
+        return near, regions[improved].ravel()
+
+
+def disjoint_regions(
+    layout: Layout, best: Placement, waiting: Array, r: int, context: Context
+) -> tuple[Array, Array]:
+    """Rows of a center that is `waiting` (p,) and those nearest to it; and each center's row."""
+    drawn = context.rng.permutation(np.flatnonzero(waiting))[:MOST_SEEDS]
+    at = (best.sites, best.positions, best.labels)
+    near = near_centers(layout.space, *at, drawn, min(r, len(waiting)), context)
+    owner = np.full(len(waiting), -1)
+    seeds: list[int] = []  # rows of `near`
+    for seed, centers in enumerate(near):
+        check_time(context)
+        if (owner[centers] < 0).all():
+            owner[centers] = len(seeds)
+            seeds.append(seed)
+    return near[seeds], owner
 
 
 def _within(best: Placement, centers: Array, part: Part) -> Placement:

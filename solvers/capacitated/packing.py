@@ -23,6 +23,8 @@ SWEEPS_A_LIST = 12
 TURNS_A_CALL = 100_000  # of points, in the sweeps between two looks at the centroids
 STEERED_STEPS = 8
 MOST_COLD_SWEEPS = 120
+MOST_LOCATINGS = 100  # of Weber's medians, which stand still during a sweep
+SETTLED = 1e-9  # the least gain of one, as a share of the cost
 
 
 class Packing(Allocation):
@@ -53,7 +55,7 @@ class Packing(Allocation):
                 before = self.cost
                 if context.expired():
                     break
-                if not self.bins.centroids:
+                if self.layout.space.discrete:
                     self.sweep(np.zeros(1), True, context)
                 self.locate()
         elif large and self.limits.most >= len(self.bins.label):
@@ -63,15 +65,20 @@ class Packing(Allocation):
                 self.sweep(np.zeros(1), True, context)
                 if context.expired() or abs(self.cost - before) < 1e-4 * before:
                     break
-        elif self.bins.centroids:
+        elif not self.layout.space.discrete:
             self.sweep(np.zeros(2), False, context)  # or a center that has jumped would jump back
             self.search.record["cost"] = np.inf
 
-    def anneal(self, temperatures: Array, context: Context) -> Placement:
+    def anneal(self, temperatures: Array, context: Context, moving: bool = True) -> Placement:
         """Sweep at each temperature, then cold until nothing moves. Returns the best solution."""
         try:
-            self.sweep(temperatures, True, context)
-            self.sweep(np.zeros(MOST_COLD_SWEEPS), True, context)
+            self.sweep(temperatures, moving, context)
+            self.sweep(np.zeros(MOST_COLD_SWEEPS), moving, context)
+            for _ in range(MOST_LOCATINGS if self.limits.weber else 0):
+                before = self.search.record["cost"][0]
+                self.sweep(np.zeros(SWEEPS_A_LIST), True, context)
+                if not self.search.record["cost"][0] < before * (1 - SETTLED):
+                    break
         except OutOfTimeError:
             return self._best_so_far()
         return self.best()

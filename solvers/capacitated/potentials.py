@@ -13,9 +13,10 @@ STEPS = 25
 TRUSTED = 0.3  # of the usual gap between a point's first option and its last
 
 
-def option_costs(packing: Allocation, context: Context) -> Array:
-    """(n, k) which hold until a center moves, or the options are listed anew."""
-    bins, costs = packing.bins, np.empty(packing.bins.options.shape)
+def option_costs(packing: Allocation, context: Context, options: Array | None = None) -> Array:
+    """(n, k) of the listed options or of others, which hold until a center moves."""
+    bins = packing.bins if options is None else packing.bins._replace(options=options)
+    costs = np.empty(bins.options.shape)
     for start, stop in slices(
         len(costs), bins.options.shape[1] * (4 + bins.position.shape[1]), context
     ):

@@ -89,7 +89,8 @@ def packed(limits: Limits, sites: Array, labels: Array, rule: int) -> Array:
 
 
 def is_within(limits: Limits, sites: Array, labels: Array) -> bool:
-    loads, sizes = (np.bincount(labels, own, len(sites)) for own in (limits.demand, None))
+    p = len(sites)
+    loads, sizes = (np.bincount(labels, own, p)[:p] for own in (limits.demand, None))
     return bool(
         (loads <= limits.capacity[sites] * (1 + LEEWAY)).all()
         and loads.min() >= limits.floor * (1 - LEEWAY)

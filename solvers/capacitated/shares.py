@@ -6,26 +6,37 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
+from locant.instances.model.flows import Flows
 from locant.solvers.capacitated.allocation import Allocation
 from locant.solvers.capacitated.potentials import option_costs
 from locant.solvers.capacitated.transportation import MOST_PAIRS
 from locant.solvers.core.clock import amounts, check_time
 from locant.solvers.core.context import Context
+from locant.solvers.core.layout import Placement
 from locant.solvers.kernels.bins import END, LEEWAY, recount
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.simplex import NONE, Basis, new_basis, pivot
 
 EXCESS = 1e3  # a unit beyond a limit costs this many times the dearest path that could avoid it
+NEGLIGIBLE = 1e-12  # a share that only rounding has left
 
 
 class Split(NamedTuple):
     """A point's *priced* cost from a center adds its demand at the center's potential."""
 
-    cost: float  # infinite if the limits cannot be kept
-    labels: Array  # (n,) of each point's largest share
+    placement: Placement  # its cost is infinite if the limits cannot be kept
     potentials: Array  # (p,) as in `Bins`
     least: Array  # (n,) each point's least priced cost
     second: Array  # (n,) and its next
+
+    @property
+    def cost(self) -> float:
+        return self.placement.cost
+
+    @property
+    def labels(self) -> Array:
+        """(n,) of each point's largest share."""
+        return self.placement.labels
 
 
 def split_among(allocation: Allocation, context: Context, moved: int = END) -> Split:
@@ -33,7 +44,7 @@ def split_among(allocation: Allocation, context: Context, moved: int = END) -> S
 
     If only one center has `moved`, the options are mended and not checked, so it may cost too much.
     """
-    bins, limits = allocation.bins, allocation.limits
+    bins, limits, count = allocation.bins, allocation.limits, allocation.layout.p
     (n, k), p, demand = bins.options.shape, len(bins.site), limits.demand
     sizes = np.where(demand > 0, demand, 1.0)
 
@@ -41,10 +52,11 @@ def split_among(allocation: Allocation, context: Context, moved: int = END) -> S
         allocation.list_options(n * p <= MOST_PAIRS, moved)
         return option_costs(allocation, context)
 
-    costs, ends = listed(), np.empty((p, 4))
-    ends[:] = -np.inf, limits.floor or -np.inf, 0.0, np.inf
-    ends[:, 2], units = limits.capacity[bins.site], costs / sizes[:, None]
-    excess = EXCESS * p * float(units.max()) or 1.0
+    costs, ends = listed(), np.full((p, 4), (-np.inf, -np.inf, np.inf, np.inf))
+    ends[:count, 1], ends[:count, 2] = limits.floor or -np.inf, limits.capacity[allocation.sites]
+    units = costs / sizes[:, None]
+    dearest = max(units.max(), limits.barred / sizes.min() if limits.farthest < math.inf else 0.0)
+    excess = EXCESS * p * float(dearest) or 1.0
     basis = new_basis(demand, bins.options, units, ends, excess, new_chance(context.rng))
     while True:
         before, work = int(basis.progress["pivots"][0]), amounts()
@@ -52,30 +64,38 @@ def split_among(allocation: Allocation, context: Context, moved: int = END) -> S
         while not pivot(basis, next(work)):
             check_time(context)
         bins.bin["potential"] = basis.node["potential"][:p] * limits.grain
-        bins.label[:], cost = _read(basis, sizes)
         if k == p or moved != END or basis.progress["pivots"][0] == before:
             break
+        bins.label[:] = np.where(basis.label < p, basis.label, bins.options[:, 0])
         costs = listed()  # the potentials may have brought other centers within reach
         np.divide(costs, sizes[:, None], out=units)
+    bins.label[:], shared, cost = _read(basis, sizes, limits.barred)
     recount(allocation.layout.space, bins, False)
     priced = costs + demand[:, None] * basis.node["potential"][bins.options]
     priced.sort(axis=1)
-    least, second = priced.T[[0, min(1, k - 1)]]
-    return Split(cost, bins.label.copy(), bins.bin["potential"].copy(), least, second)
+    sites, positions = allocation.sites.copy(), bins.position[:count].copy()
+    cost += allocation.opening_cost(sites)
+    found = Placement(cost, sites, positions, bins.label.copy(), np.empty(0), shared)
+    return Split(found, bins.bin["potential"][:count].copy(), *priced.T[[0, min(1, k - 1)]])
 
 
-def _read(basis: Basis, sizes: Array) -> tuple[Array, float]:
-    """Each point's center of largest share, and the cost."""
+def _read(basis: Basis, sizes: Array, barred: float) -> tuple[Array, Flows, float]:
+    """Each point's center of largest share, the shares of those that have several, and the cost."""
     node, p = basis.node, len(basis.ends)
     whole, labels = basis.label < p, basis.label.copy()
     owners = np.where(node["point"] == NONE, node["point"][node["parent"]], node["point"])
-    arcs = np.flatnonzero((owners != NONE) & (node["amount"] > 0))
+    shares = node["amount"] / sizes[owners]
+    arcs = np.flatnonzero((owners != NONE) & (shares > NEGLIGIBLE))
     arcs = arcs[(arcs < p) | (node["point"][arcs] != NONE)]
-    arcs = arcs[np.argsort(node["amount"][arcs], kind="stable")]
-    amount, center = node["amount"][arcs], np.where(arcs < p, arcs, node["parent"][arcs])
-    labels[owners[arcs]] = center
-    loads = np.bincount(labels[whole], basis.demand[whole], p) + np.bincount(center, amount, p)
+    arcs = arcs[np.argsort(shares[arcs], kind="stable")]
+    point, center = owners[arcs], np.where(arcs < p, arcs, node["parent"][arcs])
+    labels[point], shared = center, Flows(point, center, shares[arcs].clip(max=1.0))
+    loads = np.bincount(labels[whole], basis.demand[whole], p)
+    loads = loads + np.bincount(center, node["amount"][arcs], p)
     low, high = basis.ends[:, 1] * (1 - LEEWAY), basis.ends[:, 2] * (1 + LEEWAY)
     if (loads < low).any() or (loads > high).any():
-        return labels, math.inf
-    return labels, float((basis.own * sizes)[whole].sum() + (node["cost"][arcs] * amount).sum())
+        return labels, shared, math.inf
+    costs = node["cost"][arcs] * sizes[point]
+    cost = float((basis.own * sizes)[whole].sum() + costs @ shared.share)
+    # However small a share is, it cannot use a pair that is barred.
+    return labels, shared, cost + barred if (costs >= 0.9 * barred).any() else cost

@@ -6,8 +6,9 @@ import numpy as np
 
 from locant.instances.model import Array, Instance
 from locant.instances.model.arrays import LEAST_WIDE, row_blocks
+from locant.instances.model.flows import Flows
 from locant.instances.model.metrics import ON_GLOBE
-from locant.instances.model.problems import BY_RADIUS, OPENING, SERVICE
+from locant.instances.model.problems import BY_RADIUS, OPENING, SERVICE, SPLIT
 from locant.solvers.core.embedding import METRIC_CODES, embed, frozen
 from locant.solvers.core.unreachable import penalised
 from locant.solvers.kernels import space as metrics
@@ -30,6 +31,16 @@ class Placement(NamedTuple):
     positions: Array  # (p, d)
     labels: Array  # (n,) under a tariff, p for a point with no center within its horizon
     costs: Array  # (n,) weighted
+    shared: Flows | None = None  # where demands split, the rows of the points that are shared
+
+    @property
+    def flows(self) -> Flows:
+        """Of all the points, in no order."""
+        whole = Flows.whole(self.labels.astype(np.int64))
+        if self.shared is None:
+            return whole
+        others = (np.delete(column, self.shared.point) for column in whole)
+        return Flows._make(map(np.append, others, self.shared))
 
 
 class Layout(NamedTuple):
@@ -72,7 +83,7 @@ class Layout(NamedTuple):
 
 
 def needs_tariff(instance: Instance) -> bool:
-    asked = {*instance.constraints} & {*OPENING, *SERVICE}
+    asked = {*instance.constraints} & {*OPENING, *SERVICE, SPLIT}
     return instance.discrete and bool(asked or instance.problem in BY_RADIUS)
 
 
@@ -83,13 +94,15 @@ def lay_out(instance: Instance) -> Layout:
     terms = instance.terms
     grain = float(terms.demands.mean()) or 1.0
     sizes = (terms.least_size, terms.most_size)
-    limits = Limits(terms.demands, terms.capacities, terms.min_load, *sizes, grain)
+    limits = Limits(terms.demands, terms.capacities, terms.min_load, *sizes, grain, _NONE)
+    limits = limits._replace(split=instance.split is not None, weber=instance.problem == "weber")
     return layout._replace(limits=some_limits(limits, layout.point_ids, layout.site_ids))
 
 
 def some_limits(limits: Limits, points: Array | slice, sites: Array) -> Limits:
     demand, capacity = frozen(limits.demand[points]), frozen(limits.capacity[sites])
-    return limits._replace(demand=demand, capacity=capacity)
+    opening = frozen(limits.opening[sites]) if len(limits.opening) else _NONE
+    return limits._replace(demand=demand, capacity=capacity, opening=opening)
 
 
 def _lay_out_costs(instance: Instance) -> Layout:

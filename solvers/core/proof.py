@@ -25,7 +25,8 @@ class Found(NamedTuple):
 def with_whole_costs(instance: Instance, layout: Layout, context: Context) -> Layout:
     """Note if every solution costs a whole number, unless finding out takes too long."""
     whole = "always" if find_problem(instance.problem).covers else METRICS[instance.metric].whole
-    if whole == "never" or not instance.discrete or instance.stretch is not None:
+    parted = instance.stretch is not None or instance.split is not None
+    if whole == "never" or not instance.discrete or parted:
         return layout
     data = [] if whole == "always" else [instance.costs, instance.points, instance.candidates]
     arrays = [instance.weights, instance.opening_costs, instance.unserved_cost, *data]

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 from locant.instances.errors import InputError
 from locant.instances.model import Array
+from locant.instances.model.flows import Flows
 
 
 class Alternative(NamedTuple):
@@ -40,6 +41,8 @@ class Solution:
             `uncovered`, and `opening` and `unserved` where they apply.
         coverage: From `solve` with a `radius`, the share of the weight that is within it.
         center_coverage: (p,) the same, of each center's own points.
+        flows: With `split`, the arrays `point`, `center` and `share`, with a row for each share of
+            a point. `labels` then has each point's largest.
 
     Example:
         >>> solution = locant.solve([0, 1, 5], p=1)
@@ -56,6 +59,7 @@ class Solution:
     parts: dict[str, float] | None = None
     coverage: float | None = None
     center_coverage: Array | None = None
+    flows: Flows | None = None
     _question: ClassVar[Question | None] = None  # no field: `answering` gives a solution its own
 
     def predict(self, points: Any) -> Array:

@@ -54,9 +54,9 @@ def prices_of(instance: Instance, layout: Layout) -> Prices:
     limit = farthest_key(space, instance.farthest(instance.max_distance))
     price = None if instance.unserved_cost is None else float(instance.unserved_cost[0])
     prices = Prices(instance.site_costs[layout.site_ids], instance.any_p, limit)
-    if instance.problem in ("pmedian", "pcenter"):
+    if instance.problem in ("pmedian", "cpmp", "pcenter"):
         unserved = math.inf if price is None else price * weights
-        return prices._replace(unserved=unserved, slope=float(instance.problem == "pmedian"))
+        return prices._replace(unserved=unserved, slope=float(instance.problem != "pcenter"))
     radius = min(farthest_key(space, instance.farthest(instance.radius)), limit)
     if instance.max_distance is None and price is None:
         return prices._replace(limit=radius, unserved=weights, slope=0.0)

@@ -10,6 +10,7 @@ from locant.solvers.kernels.sorting import keep_least
 from locant.solvers.kernels.space import SQEUCLIDEAN, Space, cost_of, key_to
 
 END = -1
+NOWHERE = -1  # the site of a last center that holds the unserved, and has no limits
 LEEWAY = 1e-10  # of a limit, for the rounding of sums
 
 BIN = np.dtype(
@@ -33,11 +34,17 @@ class Limits(NamedTuple):
     least: int  # members
     most: int
     grain: float  # a usual demand
+    opening: Array  # (m,) what a site costs; empty unless the problem needs a tariff
+    farthest: float = np.inf  # the key beyond which a point cannot be served
+    barred: float = np.inf  # what such a pair costs at least: more than any solution without one
+    unserved: float = np.inf  # the price of a unit of weight that has no center
+    split: bool = False
+    weber: bool = False  # centers that stand anywhere are medians, and not centroids
 
 
 class Bins(NamedTuple):
     fixed: int  # this many centers, the first, never move
-    centroids: bool  # centers follow their members; otherwise they are medians, on sites
+    centroids: bool  # centers follow their members; otherwise they are medians
     limits: Limits
     bin: Array  # (p,) of BIN
     position: Array  # (p, d)
@@ -50,8 +57,22 @@ class Bins(NamedTuple):
 
 @inline
 def cost_to(space: Space, bins: Bins, point: int, center: int) -> float:
+    if bins.site[center] == NOWHERE:
+        return space.weights[point] * bins.limits.unserved
     key = key_to(space, point, bins.position, center, bins.site[center])
+    return _cost_at(space, bins.limits, point, key)
+
+
+@inline
+def _cost_at(space: Space, limits: Limits, point: int, key: float) -> float:
+    if key > limits.farthest:  # it still rises, which draws a center closer
+        return limits.barred * (2.0 - limits.farthest / key)
     return space.weights[point] * cost_of(space.metric, key)
+
+
+@inline
+def opening_at(limits: Limits, site: int) -> float:
+    return limits.opening[site] if len(limits.opening) and site != NOWHERE else 0.0
 
 
 @inline
@@ -59,7 +80,7 @@ def excess(limits: Limits, load: float, size: int, capacity: float) -> float:
     """How far a cluster is outside its limits, in units of demand. Any breach counts for some."""
     over = max(load - capacity * (1 + LEEWAY), 0.0) + max(limits.floor * (1 - LEEWAY) - load, 0.0)
     over += limits.grain * (max(size - limits.most, 0) + max(limits.least - size, 0))
-    return over + 0.1 * limits.grain if over > 0.0 else 0.0
+    return over + 0.1 * limits.grain if over > 0.0 and capacity < np.inf else 0.0
 
 
 @inline
@@ -116,7 +137,7 @@ def cost_from(space: Space, bins: Bins, center: int, rows: Array, row: int, site
     """A cluster's cost from rows[row] or, for a matrix, from `site`."""
     cost, point = 0.0, bins.bin[center].first
     while point != END:
-        cost += space.weights[point] * cost_of(space.metric, key_to(space, point, rows, row, site))
+        cost += _cost_at(space, bins.limits, point, key_to(space, point, rows, row, site))
         point = bins.link[point, 0]
     return cost
 
@@ -150,8 +171,9 @@ def recount(space: Space, bins: Bins, centroids: bool) -> None:
     for center in range(p):
         own = bins.bin[center]
         own.first, own.size, own.load, own.mass, own.cost = END, 0, 0.0, 0.0, 0.0
-        own.capacity = bins.limits.capacity[bins.site[center]]
-        bins.taken[bins.site[center]] = True
+        own.capacity, site = np.inf, bins.site[center]
+        if site != NOWHERE:
+            own.capacity, bins.taken[site] = bins.limits.capacity[site], True
     for point in range(len(bins.label)):
         center, weight = bins.label[point], space.weights[point]
         enter(bins, point, center)
@@ -195,6 +217,26 @@ def fill_costs(space: Space, bins: Bins, costs: Array) -> None:
     """Fill `costs` (n,)."""
     for point in range(len(costs)):
         costs[point] = cost_to(space, bins, point, bins.label[point])
+
+
+@kernel
+def price_pairs(
+    space: Space,
+    limits: Limits,
+    sites: Array,
+    positions: Array,
+    points: Array,
+    centers: Array,
+    costs: Array,
+) -> None:
+    """Fill `costs` (k,) for `points` (k,) and their `centers`, among which p stands for none."""
+    for pair, point in enumerate(points):
+        center = centers[pair]
+        if center == len(sites):
+            costs[pair] = space.weights[point] * limits.unserved
+        else:
+            key = key_to(space, point, positions, center, sites[center])
+            costs[pair] = _cost_at(space, limits, point, key)
 
 
 @kernel

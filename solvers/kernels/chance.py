@@ -22,10 +22,21 @@ def uniform(chance: Array) -> float:
 @inline
 def uniform_at(salt: int, index: int) -> float:
     """A number of the stream that begins at `salt`, which threads may draw in any order."""
-    bits = uint64(salt) + uint64(index) * uint64(_STEP)
+    return int64(_mixed(uint64(salt) + uint64(index) * uint64(_STEP)) >> uint64(11)) * 2.0**-53
+
+
+@inline
+def random_bits(chance: Array) -> int:
+    """64 of them."""
+    chance[0] += uint64(_STEP)
+    return _mixed(chance[0])
+
+
+@inline
+def _mixed(bits: int) -> int:
     bits = (bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
-    return int64((bits ^ (bits >> uint64(31))) >> uint64(11)) * 2.0**-53
+    return bits ^ (bits >> uint64(31))
 
 
 @inline

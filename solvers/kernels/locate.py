@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import inline, inner
+from locant.solvers.kernels.jit import inline, inner, kernel
 from locant.solvers.kernels.sorting import weighted_select
 from locant.solvers.kernels.space import (
     EUCLIDEAN,
@@ -40,6 +40,17 @@ def locate_free(space: Space, members: Array, position: Array, scratch: Array, s
             return _locate_on_globe(space, members, position, scratch, steps)
         return locate_weber(space, members, position, scratch, steps)
     return True
+
+
+@kernel
+def locate_each(
+    space: Space, members: Array, starts: Array, positions: Array, scratch: Array
+) -> None:
+    """For k clusters, whose `members` go from one of `starts` (k + 1,) to the next."""
+    for center in range(len(positions)):
+        if starts[center] < starts[center + 1]:
+            own = members[starts[center] : starts[center + 1]]
+            locate_free(space, own, positions[center], scratch, WEISZFELD_STEPS)
 
 
 @inner

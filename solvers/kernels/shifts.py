@@ -12,6 +12,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.kernels.bins import (
     END,
+    NOWHERE,
     Bins,
     cost_from,
     cost_to,
@@ -20,6 +21,7 @@ from locant.solvers.kernels.bins import (
     is_within,
     move,
     open_at,
+    opening_at,
     penalty_change,
 )
 from locant.solvers.kernels.chance import below, uniform
@@ -104,7 +106,8 @@ def sweep(
                 moves += _try(space, bins, search, point, stray, allowance, follow)
             recenters = params.hot_recenters if temperature > 0.0 else params.cold_recenters
             share = recenters / max(bins.bin[own].size, 1)
-            if moving and not follow and own >= bins.fixed and uniform(chance) < share:
+            free = own >= bins.fixed and bins.site[own] != NOWHERE
+            if moving and space.discrete and free and uniform(chance) < share:
                 rank = int(search.near_sites.shape[1] * uniform(chance) ** 3)
                 site = below(chance, len(bins.taken)) if stuck else search.near_sites[point, rank]
                 record.work += width * bins.bin[own].size
@@ -129,7 +132,8 @@ def recenter(space: Space, bins: Bins, center: int, site: int, allowance: float)
     own, limits = bins.bin[center], bins.limits
     cost = cost_from(space, bins, center, space.sites, site, site)
     over = excess(limits, own.load, own.size, limits.capacity[site]) - excess_of(bins, center)
-    if cost - own.cost + own.penalty * over >= allowance - ROUNDING * cost:
+    dearer = opening_at(limits, site) - opening_at(limits, bins.site[center])
+    if cost - own.cost + dearer + own.penalty * over >= allowance - ROUNDING * cost:
         return False
     open_at(space, bins, center, site)
     own.cost = cost
@@ -141,7 +145,7 @@ def remember(bins: Bins, search: Search) -> None:
     """Keep the present solution, if it is the best within the limits."""
     cost = 0.0
     for center in range(len(bins.site)):
-        cost += bins.bin[center].cost
+        cost += bins.bin[center].cost + opening_at(bins.limits, bins.site[center])
     if cost < search.record[0].cost * (1 - ROUNDING) and is_within(bins):
         search.record[0].cost = cost
         for point in range(len(bins.label)):

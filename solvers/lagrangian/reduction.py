@@ -16,6 +16,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, seconds_left
 from locant.solvers.core.context import Context
+from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import on_sites
 from locant.solvers.core.site_costs import site_costs
 from locant.solvers.lagrangian.pricing import COPYING_SECONDS
@@ -74,15 +75,21 @@ class Reduction:
             relaxation.best_multipliers,
         )
         opened, penalties = self._closing_penalties() >= room, self._penalties()
-        limits, layout = multipliers + room, relaxation.layout
+        layout = relaxation.layout
+        if layout.limits is not None and layout.limits.split:  # a share may be too small to matter
+            room = np.inf
+        limits = multipliers + room
         # Without capacities, nobody goes past a site that is sure to be open.
         for site in np.flatnonzero(opened).tolist() if layout.limits is None else ():
             check_time(context)
             np.minimum(limits, site_costs(layout, site), out=limits)
         found, total, beyond = [], 0, layout.tariff.beyond if layout.has_tariff else np.inf
-        if layout.has_tariff:
+        if layout.has_tariff and (layout.limits is None or layout.limits.unserved < np.inf):
             point = np.flatnonzero(layout.tariff.beyond <= limits)
             found.append((point, np.full(len(point), len(penalties)), layout.tariff.beyond[point]))
+        if layout.has_tariff and layout.limits is not None:  # a center may need any load it can get
+            beyond = frozen(np.full(len(limits), np.inf))
+            layout = layout._replace(tariff=layout.tariff._replace(beyond=beyond))
         for site, penalty in enumerate(penalties):
             check_time(context)
             cost = site_costs(layout, site)

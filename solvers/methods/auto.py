@@ -16,6 +16,7 @@ from locant.instances.model.problems import (
     OBJECTIVES,
     PLANNING,
     SITING,
+    SPLIT,
 )
 from locant.solvers.auto import wide
 from locant.solvers.auto.parameters import ROUNDS, SIZES
@@ -45,6 +46,10 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 def _search(instance: Instance, settings: Settings, context: Context) -> Solution:
     if _counts_centers(instance) and not settings.bound:
         return with_best_p(instance, _for_one_p, context)
+    if needs_tariff(instance) and instance.capacitated:
+        from locant.solvers.auto.plants.search import solve_plants
+
+        return solve_plants(instance, context, exact=False, bound=settings.bound)
     if needs_tariff(instance):
         from locant.solvers.auto.planning.questions import Question
 
@@ -126,6 +131,10 @@ def _warm_up(instance: Instance) -> None:
 
         questions.warm_up()
         warm_up_blocks(instance)
+    if needs_tariff(instance) and instance.capacitated:
+        from locant.solvers.auto.plants import search
+
+        search.warm_up()
     if instance.any_p or needs_tariff(instance):
         return
     if wide.suits(instance):
@@ -147,7 +156,7 @@ METHOD = Method(
     summary="the default: Lagrangian dives, swaps, annealing and crossover, chosen by size",
     warm_up=_warm_up,
     warms_blocks=True,
-    honours=(*SITING, *LOADS, CENTROIDS, *PLANNING),
+    honours=(*SITING, *LOADS, CENTROIDS, SPLIT, *PLANNING),
     minimises=OBJECTIVES,
     takes_initial=True,
     refuse=_refuse,

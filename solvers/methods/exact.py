@@ -16,8 +16,10 @@ from locant.instances.model.problems import (
     OBJECTIVES,
     PLANNING,
     SITING,
+    SPLIT,
 )
 from locant.solvers.auto.planning import questions
+from locant.solvers.auto.plants import search as plants
 from locant.solvers.auto.portfolio import portfolio_for
 from locant.solvers.auto.proving import prove
 from locant.solvers.auto.repeats import merging_repeats
@@ -38,6 +40,8 @@ class Settings:
 
 @merging_repeats
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
+    if needs_tariff(instance) and instance.capacitated:
+        return plants.solve_plants(instance, context, exact=True, bound=None)
     if needs_tariff(instance):
         return questions.Question(instance, context, exact=True, bound=None).solve()
     portfolio = portfolio_for(instance)
@@ -55,7 +59,9 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 
 
 def _warm_up(instance: Instance) -> None:
-    if needs_tariff(instance):
+    if needs_tariff(instance) and instance.capacitated:
+        plants.warm_up()
+    elif needs_tariff(instance):
         questions.warm_up()
     else:
         portfolio_for(instance).warm_up(instance)
@@ -67,7 +73,7 @@ METHOD = Method(
     problems=("pmedian", "cpmp", *BY_RADIUS),
     summary="auto, bound-based reduction and HiGHS: proves optimality",
     warm_up=_warm_up,
-    honours=(*SITING, *LOADS, *PLANNING),
+    honours=(*SITING, *LOADS, SPLIT, *PLANNING),
     minimises=OBJECTIVES,
     takes_initial=True,
 )

@@ -1,4 +1,4 @@
-"""What is left of a capacitated p-median problem, as an integer program."""
+"""What is left of a capacitated problem on sites, as an integer program."""
 
 import numpy as np
 from scipy.sparse import coo_array, diags_array, hstack
@@ -15,34 +15,46 @@ NEGLIGIBLE = 1e-7  # of a limit. Smaller demands are rounded so that no solution
 
 def assignment_program(left: Remainder, layout: Layout) -> Program:
     """Its variables say which of `left.sites` are open, and then which pairs are used."""
-    limits, k, pairs = layout.limits, len(left.sites), np.arange(len(left.point))
+    limits, k, count = layout.limits, len(left.sites), len(left.point)
     assert limits is not None
-    n, ones = len(limits.demand), np.ones(len(pairs))
+    n, pairs = len(limits.demand), np.flatnonzero(left.site < k)  # the others are unserved
+    site, ones = left.site[pairs], np.ones(len(pairs))
 
     def by_site(per_pair: Array, per_site: Array | float) -> coo_array:
         own = diags_array(-np.broadcast_to(per_site, k).astype(np.float64))
-        return hstack([own, coo_array((per_pair, (left.site, pairs)), (k, len(pairs)))])
+        return hstack([own, coo_array((per_pair, (site, pairs)), (k, count))])
 
-    served = coo_array((ones, (left.point, k + pairs)), (n, k + len(pairs)))
-    links = coo_array((np.r_[ones, -ones], (np.r_[pairs, pairs], np.r_[k + pairs, left.site])))
+    def of_sites(values: Array) -> Array:
+        return np.append(values, np.zeros(count))
+
+    served = coo_array((np.ones(count), (left.point, k + np.arange(count))), (n, k + count))
+    each = (np.tile(np.arange(len(pairs)), 2), np.r_[k + pairs, site])
+    links = coo_array((np.r_[ones, -ones], each), (len(pairs), k + count))
     # A capacity beyond the total demand, or a demand far beyond its limit, says no more than that.
     capacity = np.minimum(limits.capacity[left.sites], limits.demand.sum())
-    unit, demand = power_of_two(capacity) / SCALED_LIMIT, limits.demand[left.point]
-    own = capacity[left.site]
-    load = np.where(demand > 2 * own, 2 * SCALED_LIMIT, demand / unit[left.site])
+    unit, demand = power_of_two(capacity) / SCALED_LIMIT, limits.demand[left.point[pairs]]
+    own, load = capacity[site], demand / unit[site]
+    load[(demand > 2 * own) & (not limits.split)] = 2 * SCALED_LIMIT
     load[demand < NEGLIGIBLE * own] = 0.0
     constraints = [
         Rows(served, 1, 1),
         Rows(links, high=0),
-        Rows(np.r_[np.ones(k), 0 * ones][None], layout.p, layout.p),
+        Rows(of_sites(np.ones(k))[None], *((1, k) if layout.tariff.free else (layout.p,) * 2)),
         Rows(by_site(load, capacity / unit), high=LEEWAY * SCALED_LIMIT),
     ]
     if floor := limits.floor:
         unit = power_of_two(floor) / SCALED_LIMIT
-        load = np.where(demand > 0, demand.clip(NEGLIGIBLE * floor, floor), 0.0) / unit
+        most = None if limits.split else floor
+        load = np.where(demand > 0, demand.clip(NEGLIGIBLE * floor, most), 0.0) / unit
         constraints.append(Rows(by_site(load, floor / unit), low=-LEEWAY * SCALED_LIMIT))
     if limits.most < n:
         constraints.append(Rows(by_site(ones, limits.least), low=0))
         constraints.append(Rows(by_site(ones, limits.most), high=0))
-    cost, least = np.r_[np.zeros(k), left.cost], np.r_[left.opened, 0 * ones]
-    return Program(cost, 0.0, constraints, len(cost), least)
+    if layout.has_tariff and len(pairs) == count and (total := limits.demand.sum()):
+        # The other rows imply it, but HiGHS draws strong cuts from it.
+        room = (capacity / total).clip(NEGLIGIBLE) * SCALED_LIMIT
+        constraints.append(Rows(of_sites(room)[None], low=(1 - 10 * LEEWAY) * SCALED_LIMIT))
+    opening = limits.opening[left.sites] if layout.has_tariff else np.zeros(k)
+    whole = k if limits.split else k + count
+    cost = np.append(opening, left.cost)
+    return Program(cost, 0.0, constraints, whole, of_sites(left.opened), limits.split)

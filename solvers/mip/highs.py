@@ -35,7 +35,8 @@ class Rows(NamedTuple):
 class Program(NamedTuple):
     """Minimise cost · x + offset, with each x from `least` to 1 and the first `whole` integer.
 
-    No cost is negative, and where those first are whole, the others can be so at no loss.
+    No cost is negative, and where those first are whole, the others can be so at no loss;
+    unless they are `shares`.
     """
 
     cost: Array
@@ -43,6 +44,7 @@ class Program(NamedTuple):
     constraints: list[Rows]
     whole: int
     least: Array
+    shares: bool = False
 
     def without(self, values: Array) -> "Program":
         """Rule one solution out."""
@@ -62,6 +64,7 @@ def minimise(
     if room <= 0:
         return None, cutoff
     usable = program.cost <= room  # the others would only stretch the range
+    usable[program.whole :] |= program.shares
     cost = np.where(usable, program.cost, 0.0)
     unit = power_of_two(min(room, cost.sum()) or 1.0) / SCALED_COST
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "objective_bound": room / unit}

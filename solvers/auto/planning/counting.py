@@ -18,7 +18,7 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
     """The total falls with p and then rises, but for what a search misses."""
     assert instance.opening_costs is not None
     price, data = float(instance.opening_costs[0]), instance.changed(opening_costs=None)
-    fewest = 1 if instance.fixed is None else len(instance.fixed)
+    fewest = instance.fewest
     trials = 2 if instance.n <= COUNT.most_tried else 0
     totals: dict[int, float] = {}
     best = Solution(math.inf, np.empty(0))

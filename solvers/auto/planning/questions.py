@@ -6,15 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model import Array, Data, Instance
 from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import siting
 from locant.solvers.auto.planning.centering import smallest_radius
-from locant.solvers.auto.planning.covers import Cover, cheapest_cover, cover_problem
+from locant.solvers.auto.planning.covers import cheapest_cover, cover_problem
 from locant.solvers.auto.planning.parameters import PROOF, TIES
 from locant.solvers.auto.planning.partial_covers import PartialCover
 from locant.solvers.auto.planning.priced_centering import cheapest_radius
+from locant.solvers.auto.planning.reaching import fewest_within, reaching_all
 from locant.solvers.auto.planning.shrinking import centering_of
 from locant.solvers.auto.planning.ties import nearer
 from locant.solvers.auto.rounds import default_trials
@@ -146,7 +146,7 @@ class Question:
             return cover.sites, stated_bound(self._layout, cover.bound, cover.cost)
         layout = priced(self._layout, prices, context)
         if not prices.free and self._instance.serves_all:
-            cover = self._fewest_within(np.max(prices.limit), sites, context)
+            cover = fewest_within(self._layout, np.max(prices.limit), sites, plan, context, self._nodes)
             if cover.cost > layout.p:
                 return sites, math.inf if cover.bound > layout.p + WHOLE_MARGIN else 0.0
             sites = random_start(layout, context.rng, cover.sites)
@@ -166,32 +166,8 @@ class Question:
         return seeded_start(layout, rule, context)
 
     def _reaching_all(self, sites: Array) -> Array:
-        """As many sites, or more if their number is free, that no point is too far from."""
-        layout, instance = self._layout, self._instance
-        if instance.max_distance is None and instance.unreachable is None:
-            return sites
-        if instance.any_p:
-            return cover_problem(layout, np.full(instance.n, self._farthest)).completed(sites).sites
-        cover = self._fewest_within(self._farthest, sites, self._context.aside(), self._plan)
-        if cover.cost <= layout.p:
-            return random_start(layout, self._context.rng, cover.sites)
-        count, least = len(cover.sites), math.ceil(cover.bound - WHOLE_MARGIN)
-        within = " within max_distance" * (instance.max_distance is not None)
-        needed = f"{count:,} sites are needed to reach them all"
-        if least < count:
-            needed = f"{count:,} sites are enough to reach them all, and fewer may be"
-        if least > layout.p:
-            cause = f"no {layout.p} sites reach every point{within}; {needed}"
-            raise InfeasibleError(f"proved infeasible: {cause}")
-        raise NotFoundError(
-            f"no {layout.p} sites were found that reach every point{within}; {needed}"
-        )
-
-    def _fewest_within(
-        self, key: float, sites: Array, context: Context, plan: range = range(SUBPROBLEM_TRIALS)
-    ) -> Cover:
-        problem = cover_problem(self._layout, np.full(self._instance.n, key))
-        return cheapest_cover(problem, sites, plan, context, self._nodes, enough=self._layout.p)
+        context = self._context.aside()
+        return reaching_all(self._instance, self._layout, sites, self._plan, context, self._nodes)
 
     def _solution(self, sites: Array, prices: Prices) -> Solution:
         instance, layout = self._instance, self._layout

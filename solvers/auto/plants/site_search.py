@@ -1,0 +1,165 @@
+"""Opening, closing and swapping sites as if demands could split.
+
+The duals of a flow bound what each move could gain, and a flow tries the best. With λ_i the least
+priced cost of point i, σ_i its second and u_j the potential of center j:
+
+    closing j adds at least    Σ_{i at j} (σ_i - λ_i) + u_j load_j - f_j
+    opening k adds at least    f_k - the value of its knapsack, at σ for j's points and λ for others
+"""
+
+import math
+
+import numpy as np
+
+from locant.instances.model import Array
+from locant.solvers.auto.plants.parameters import PLANTS
+from locant.solvers.capacitated.allocation import Allocation
+from locant.solvers.capacitated.shares import Split, split_among
+from locant.solvers.core.clock import check_time
+from locant.solvers.core.context import Context
+from locant.solvers.lagrangian.pricing import Pricing
+
+LEAST_GAIN = 1e-9  # as a share of the cost
+NO_CENTER = NO_SITE = -1
+
+Choice = tuple[int, ...]  # of sites: the fixed, and then the others in order
+
+
+def choice_of(sites: Array, fixed: int) -> Choice:
+    own = sites.tolist()
+    return (*own[:fixed], *sorted(own[fixed:]))
+
+
+class SiteSearch:
+    """`costs` remembers every choice that was tried."""
+
+    def __init__(
+        self, allocation: Allocation, core: Array, reduced: Array | None, context: Context
+    ) -> None:
+        """The `core` is offered to every center. `reduced` (m,) is from a relaxation."""
+        self._allocation, self._core, self._context = allocation, core, context
+        self._layout, self._limits = allocation.layout, allocation.limits
+        self._pricing, self._reduced = Pricing(self._layout, whole=False), reduced
+        limits = self._limits
+        self._needed = limits.demand.sum() * (1 - 1e-10) if limits.unserved == math.inf else 0.0
+        self.costs: dict[Choice, float] = {}
+
+    def split_at(self, sites: Array, potentials: Array | float = 0.0) -> Split:
+        self._allocation.stand(sites, self._layout.space.sites[sites], potentials)
+        split = split_among(self._allocation, self._context)
+        self.costs[choice_of(sites, self._layout.fixed)] = split.cost
+        return split
+
+    def descend(self, split: Split, calm: Split | None = None) -> Split:
+        """Centers that serve the same points as in a `calm` solution wait until that changes."""
+        rng, fixed = self._context.rng, self._layout.fixed
+        waiting = set(split.placement.sites.tolist()) if calm is None else _stirred(calm, split)
+        while waiting and split.cost < math.inf:
+            check_time(self._context)
+            site = sorted(waiting)[rng.integers(len(waiting))]
+            waiting.remove(site)
+            if not len(center := np.flatnonzero(split.placement.sites == site)):
+                continue
+            for sites, potentials in self._moves(split, int(center[0]), center[0] >= fixed):
+                found = self.split_at(sites, potentials)
+                if found.cost < split.cost * (1 - LEAST_GAIN):
+                    waiting |= _stirred(split, found)
+                    split = found
+                    break
+        return split
+
+    def kicked(self, split: Split) -> Split:
+        """After a move that is drawn among the less harmful of some center's."""
+        rng, p, fixed = self._context.rng, len(split.potentials), self._layout.fixed
+        center = int(rng.integers(fixed if fixed < p else 0, p))
+        moves = self._moves(split, center, center >= fixed, math.inf, 8)
+        return self.split_at(*moves[rng.integers(len(moves))]) if moves else split
+
+    def _moves(
+        self, split: Split, center: int, closing: bool, allowance: float = 0.0, count: int = 0
+    ) -> list[tuple[Array, Array]]:
+        """New choices about a center, with their potentials, the most promising first."""
+        limits, sites, free = self._limits, split.placement.sites, self._layout.tariff.free
+        p, members = len(sites), np.flatnonzero(split.labels == center)
+        offered = self._offered(split, members)
+        second = split.second if p > 1 or limits.unserved < math.inf else split.least + limits.barred
+        loads = np.where(split.potentials > 0, limits.capacity[sites], limits.floor)
+        losses = np.bincount(split.labels, second - split.least, p)[:p]
+        losses = losses + split.potentials * loads / limits.grain - limits.opening[sites]
+        losses[: self._layout.fixed] = math.inf
+        # Each move closes up to two centers and opens up to two of the offered sites.
+        k, room = len(offered), limits.capacity[offered]
+        slack = limits.capacity[sites].sum() - self._needed
+        moves: list[tuple[Array, ...]] = []
+
+        def offer(change: Array, *columns: Array | int) -> None:
+            moves.append(np.broadcast_arrays(change, *columns))
+
+        each = np.arange(k)
+        if free:
+            offer(self._opened(split.least, offered), -1, -1, each, -1)
+        if closing:
+            without = split.least.copy()
+            without[members] = second[members]
+            gains, lack = self._opened(without, offered), limits.capacity[sites[center]] - slack
+            fits = np.flatnonzero(room >= lack)
+            offer(losses[center] + gains[fits], center, -1, fits, -1)
+            if free and lack <= 0 and p > 1:
+                offer(losses[[center]], center, -1, -1, -1)
+            if free:
+                small = np.flatnonzero(room < lack)
+                one, other = np.nonzero(np.tril(room[small, None] + room[small] >= lack, -1))
+                one, other = small[one], small[other]
+                offer(losses[center] + gains[one] + gains[other], center, -1, one, other)
+                idle = np.flatnonzero((losses < 0) & (np.arange(p) != center))
+                also, new = np.nonzero(room >= lack + limits.capacity[sites[idle], None])
+                offer(losses[center] + losses[idle[also]] + gains[new], center, idle[also], new, -1)
+        if not moves:
+            return []
+        change, *columns = map(np.concatenate, zip(*moves, strict=True))
+        rank = change
+        if self._reduced is not None:
+            shut, new = np.append(self._reduced[sites], 0), np.append(self._reduced[offered], 0)
+            guess = new[columns[2]] + new[columns[3]] - shut[columns[0]] - shut[columns[1]]
+            rank = (1 - PLANTS.trust) * change + PLANTS.trust * guess
+        hopeful = np.flatnonzero(change < allowance - LEAST_GAIN * split.cost)
+        count, found = count or PLANTS.tried, []
+        for move in hopeful[np.argsort(rank[hopeful])[: 4 * count]]:
+            kept = np.ones(p + 1, np.bool_)
+            kept[[columns[0][move], columns[1][move]]] = False
+            added = offered[[at[move] for at in columns[2:] if at[move] >= 0]]
+            own = np.append(sites[kept[:p]], added)
+            known = self.costs.get(choice_of(own, self._layout.fixed), -math.inf)
+            if known < split.cost * (1 - LEAST_GAIN) + allowance:
+                start = np.full(len(added), split.potentials[center])
+                found.append((own, np.append(split.potentials[kept[:p]], start)))
+            if len(found) == count:
+                break
+        return found
+
+    def _opened(self, multipliers: Array, sites: Array) -> Array:
+        reduced = self._pricing.price(multipliers, sites, self._context)[0]
+        return reduced + self._limits.opening[sites]
+
+    def _offered(self, split: Split, members: Array) -> Array:
+        """The core, and the sites near some of a center's members and near some other points."""
+        layout, rng, sites = self._layout, self._context.rng, split.placement.sites
+        free = np.zeros(len(layout.site_ids), np.bool_)
+        free[self._core] = True
+        if len(self._core) < len(free):
+            assert layout.near_sites is not None
+            weights, costs = layout.space.weights[members], split.least[members]
+            draws = np.sqrt(weights * costs.clip(0)) / rng.exponential(size=len(members))
+            distances = np.divide(costs, weights, out=np.full_like(costs, np.inf), where=weights > 0)
+            points = np.r_[np.argsort(distances)[: PLANTS.near], np.argsort(draws)[-PLANTS.far :]]
+            free[layout.near_sites[members[points], : 1 if layout.space.sites_are_points else None]] = True
+        free[sites] = False
+        return np.flatnonzero(free & (self._limits.capacity >= self._limits.floor))
+
+
+def _stirred(before: Split, after: Split) -> set[int]:
+    """The sites that gain or lose a point, or are new."""
+    old, new = (np.append(one.placement.sites, NO_SITE) for one in (before, after))
+    here, there = old[before.labels], new[after.labels]
+    moved = here != there
+    return {*here[moved].tolist(), *there[moved].tolist(), *{*new.tolist()} - {*old.tolist()}}
