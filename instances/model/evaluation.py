@@ -155,6 +155,8 @@ def _check_reach(instance: Instance, answer: Assignment) -> None:
     assert instance.costs is not None
     if (left := point_costs(instance, answer) >= instance.unreachable[0]).any():
         require(instance.serves_all, f"point {left.argmax()} cannot reach its center")
+        if instance.capacitated:
+            raise _too_few(instance, left, " within the limits on loads", "")
         usable = instance.costs <= instance.farthest(instance.max_distance)
         raise _too_few(instance, left, "", sites_needed(usable, instance.fixed_sites))
 
@@ -169,7 +171,7 @@ def _check_max_distance(instance: Instance, answer: Assignment) -> None:
 def _too_few(instance: Instance, left: Array, limit: str, advice: str) -> NotFoundError:
     return NotFoundError(
         f"no {instance.p} sites were found that reach every point{limit}; the best leave out "
-        f"{left.sum()}, the first at index {left.argmax()}. {advice}"
+        f"{left.sum()}, the first at index {left.argmax()}. {advice}".rstrip()
     )
 
 

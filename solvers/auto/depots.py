@@ -42,7 +42,7 @@ def depot_trial(
         if split_among(few, context).cost > DEPOTS.misleading * best.cost:
             return best, False
         choices = [few.layout.site_ids[sites] for sites in _good_sites(few, effort, context)]
-        best = _annealed(packing, _best_at(choices, layout, best, context), context)
+        best = annealed(packing, _best_at(choices, layout, best, context), context)
         split = split_among(packing.restore(best), context)
         return best, best.cost <= DEPOTS.misleading * split.cost
     return best, True
@@ -55,6 +55,8 @@ class Bounding:
         """It has a first bound at once, if the condensed problem is like the whole."""
         self._layout, self._effort, self._step = layout, 0, 1.0
         self._relaxation: Relaxation | None = None
+        if not is_condensed(layout, len(best.sites)):
+            return
         with optional(context), context.leaving(1 - DEPOTS.bounding_share):
             relaxation = relaxed_by_duals(Packing(layout, context).restore(best), context)
             part = _relaxed_roughly(condensed(layout, best, context), 2, context)
@@ -87,6 +89,13 @@ class Bounding:
         return best
 
 
+def is_condensed(layout: Layout, p: int) -> bool:
+    """Whether a few points can stand for all. They would hide those that are hard to reach."""
+    assert layout.limits is not None
+    large = len(layout.point_ids) > max(DEPOTS.least_cluster * p, DEPOTS.most_uncondensed)
+    return bool(large and layout.space.tree.depth and layout.limits.farthest == math.inf)
+
+
 def condensed(layout: Layout, best: Placement, context: Context) -> Packing:
     """A few points that stand for all, with centers at `best`'s sites."""
     layout = layout._replace(p=len(best.sites))
@@ -108,7 +117,7 @@ def relaxed_by_duals(packing: Packing, context: Context, whole: bool = True) -> 
     """The relaxation, with multipliers from the split allocation to the centers that are placed."""
     layout, split = packing.layout, split_among(packing, context)
     start = Swapping(layout, packing.sites.copy(), context=context)
-    relaxation = Relaxation(layout, start, whole)
+    relaxation = Relaxation(layout, start, whole and not packing.limits.split)
     if split.cost < math.inf:
         relaxation.follow_duals(*(_with_rents(packing, split) if layout.has_tariff else split[2:]))
     return relaxation
@@ -168,18 +177,18 @@ def _best_at(
         packing = Packing(layout, context)
         search = SplitDescent(packing, context)
         for sites in choices:
-            found, rival = _whole(packing_at(packing, sites), np.empty(0), context), best.cost
+            found, rival = made_whole(packing_at(packing, sites), np.empty(0), context), best.cost
             best = _better(best, found, context)
             if found.cost < DEPOTS.hopeless * rival and len(best.labels) <= DEPOTS.most_descended:
                 search.descend()
-                found = min(found, _whole(packing, np.empty(0), context), key=lambda one: one.cost)
+                found = min(found, made_whole(packing, np.empty(0), context), key=lambda one: one.cost)
                 best = _better(best, found, context)
             if found.cost < DEPOTS.close * rival:
-                best = _better(best, _annealed(packing, found, context), context)
+                best = _better(best, annealed(packing, found, context), context)
     return best
 
 
-def _whole(packing: Packing, temperatures: Array, context: Context) -> Placement:
+def made_whole(packing: Packing, temperatures: Array, context: Context) -> Placement:
     """Give each shared point to its largest share, and mend the limits by penalties."""
     split = split_among(packing, context)
     packing.forget()
@@ -188,11 +197,11 @@ def _whole(packing: Packing, temperatures: Array, context: Context) -> Placement
     return packing.anneal(temperatures, context)
 
 
-def _annealed(packing: Packing, best: Placement, context: Context) -> Placement:
+def annealed(packing: Packing, best: Placement, context: Context) -> Placement:
     with optional(context):
         for _ in range(DEPOTS.annealings):
             hottest = log_uniform(*DEPOTS.temperature, context.rng) * best.cost / len(best.labels)
-            found = _whole(packing.restore(best), np.linspace(hottest, 0, DEPOTS.sweeps), context)
+            found = made_whole(packing.restore(best), np.linspace(hottest, 0, DEPOTS.sweeps), context)
             best = _better(best, found, context)
     return best
 

@@ -24,6 +24,7 @@ from locant.solvers.capacitated import packing as packings
 from locant.solvers.capacitated.first_packing import first_packing
 from locant.solvers.capacitated.packed_regions import PackedRegions
 from locant.solvers.capacitated.packing import Packing
+from locant.solvers.capacitated.priced_layout import placement_of
 from locant.solvers.core.blocks import is_wide
 from locant.solvers.core.clock import attempts, optional
 from locant.solvers.core.context import Context
@@ -149,5 +150,6 @@ def _warm_up() -> None:
     portfolio.search(toy, portfolio.prepare(toy, context), context, trials=1)
     uneven = replace(toy, demands=np.linspace(0.5, 1.5, toy.n))
     layout = portfolio.prepare(uneven, context)
-    depot_trial(layout, first_packing(uneven, layout, "kmeans++", context)[1], 0, context)
+    best = depot_trial(layout, first_packing(uneven, layout, "kmeans++", context)[1], 0, context)[0]
+    placement_of(layout, best.sites, best.positions, best.flows)
     packed_layout.warm_up()

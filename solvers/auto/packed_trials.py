@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locant.solvers.auto.depots import depot_trial, relaxed_by_duals
+from locant.solvers.auto.depots import depot_trial, is_condensed, relaxed_by_duals
 from locant.solvers.auto.parameters import DEPOTS, LIMITED
 from locant.solvers.auto.parameters import PACKED_TRIAL as TRIAL
 from locant.solvers.capacitated.first_packing import packing_at
@@ -36,11 +36,10 @@ def has_depots(layout: Layout) -> bool:
     """Large clusters on sites, whose only limits are on uneven loads."""
     limits, (n, d) = layout.limits, layout.space.points.shape
     assert limits is not None
-    if not layout.space.discrete or n <= DEPOTS.least_cluster * layout.p or is_wide(n, layout.p, d):
+    if not layout.space.discrete or not is_condensed(layout, layout.p) or is_wide(n, layout.p, d):
         return False
     uneven = limits.demand.min() < limits.demand.max() and limits.least <= 1 and limits.most >= n
-    condensable = layout.space.tree.depth and n > DEPOTS.most_uncondensed
-    return bool(uneven and condensable and layout.fixed < layout.p <= DEPOTS.most_centers)
+    return bool(uneven and layout.fixed < layout.p <= DEPOTS.most_centers)
 
 
 def is_relaxed(layout: Layout) -> bool:

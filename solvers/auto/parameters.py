@@ -281,5 +281,24 @@ class DepotParams:
     tight: float = 0.99
 
 
+@dataclass(frozen=True)
+class GreenfieldParams:
+    """The capacitated Weber problem, where demands split or clusters are large."""
+
+    # The share of the time that the search on points leaves for centers that stand anywhere.
+    own_share: float = 0.4
+    # Trials without a budget.
+    default_trials: int = 2
+    # Tries in a trial, by effort.
+    jumps: tuple[int, ...] = (2, 6, 12, 20)
+    # The most centers that jump in one.
+    most_jumps: int = 2
+    # The alternation ends when a step gains less than this share of the cost,
+    settled: float = 1e-9
+    # or when this many such steps would not reach the best cost.
+    patience: int = 10
+
+
 ROUNDS, SIZES, START, TRIAL = RoundParams(), SizeParams(), StartParams(), TrialParams()
 LIMITED, PACKED_TRIAL, DEPOTS = LimitedParams(), PackedTrialParams(), DepotParams()
+GREENFIELD = GreenfieldParams()

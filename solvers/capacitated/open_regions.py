@@ -10,7 +10,7 @@ from locant.instances.model import Array
 from locant.instances.model.flows import Flows
 from locant.solvers.capacitated.nearness import near_sites
 from locant.solvers.capacitated.packed_regions import disjoint_regions
-from locant.solvers.capacitated.priced_layout import is_valid, placement_of, with_tariff
+from locant.solvers.capacitated.priced_layout import placement_of, report, with_tariff
 from locant.solvers.core.clock import attempts, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
@@ -56,8 +56,7 @@ class OpenRegions:
             for index, found in enumerate(attempts(context, _solve_region, items, self._shared)):
                 if found is not None:
                     better[index], cost = found, cost - found.gain
-                    if is_valid(layout, best.cost):
-                        context.report(cost)
+                    report(layout, cost, context)
         if better:
             kept, staying = ~np.isin(owners, [*better]), best.sites[~np.isin(owner, [*better])]
             sites = np.concatenate([staying, *(one.centers for one in better.values())])

@@ -8,6 +8,8 @@ import numpy as np
 from locant.instances.errors import NotFoundError
 from locant.instances.model import Array, Instance
 from locant.solvers.capacitated.allocation import Allocation
+from locant.solvers.capacitated.medians import locate_medians
+from locant.instances.model.flows import Flows
 from locant.solvers.capacitated.potentials import allocate_roughly
 from locant.solvers.capacitated.transportation import allocate_exactly, alternate_roughly
 from locant.solvers.core.clock import OutOfTimeError, amounts, check_time
@@ -133,5 +135,6 @@ def warm_up() -> None:
     packing = Packing(layout, _idle()).place(sites, layout.space.sites[sites])
     packing.settle(_idle())
     packing.point_costs()
+    locate_medians(layout, Flows.whole(packing.bins.label), packing.bins.position)
     seeded_start(layout, "farthest", _idle())
     site_costs(layout, 0)

@@ -9,6 +9,11 @@ from locant.instances.errors import NotFoundError
 from locant.instances.model import Array, Instance
 from locant.instances.model.evaluation import UNSERVED
 from locant.instances.model.flows import Flows
+from locant.solvers.capacitated.nearness import near_sites
+from locant.solvers.capacitated.packed_layout import NEAR_SITES_SHARE
+from locant.solvers.core import preparing
+from locant.solvers.core.context import Context
+from locant.solvers.core.proof import with_whole_costs
 from locant.solvers.core.decoding import to_centers
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout, Placement
@@ -20,7 +25,14 @@ from locant.solvers.kernels.bins import LEEWAY, price_pairs
 BARRED = 4  # a pair that cannot be used costs this many times the dearest solution
 
 
-def with_prices(instance: Instance, layout: Layout) -> Layout:
+def prepare(instance: Instance, context: Context) -> Layout:
+    layout = _with_prices(instance, preparing.prepare(instance, context, tabulated=True))
+    with context.leaving(1 - NEAR_SITES_SHARE):
+        layout = layout._replace(near_sites=near_sites(layout.space, context))
+    return with_whole_costs(instance, layout, context)
+
+
+def _with_prices(instance: Instance, layout: Layout) -> Layout:
     assert layout.limits is not None
     space, prices = layout.space, prices_of(instance, layout)
     farthest, most = float(np.max(prices.limit)), key_beyond_all(space)
@@ -55,6 +67,11 @@ def is_valid(layout: Layout, cost: float) -> bool:
     """Whether a solution of this cost keeps the limits, and uses no pair that is barred."""
     assert layout.limits is not None
     return cost < layout.limits.barred / 2
+
+
+def report(layout: Layout, cost: float, context: Context) -> None:
+    if is_valid(layout, cost):
+        context.report(cost)
 
 
 def without_idle(layout: Layout, found: Placement) -> Placement:

@@ -111,7 +111,7 @@ class Reduction:
         if layout.tariff.free:  # if no ρ is negative, one site opens all the same
             return 0.0 if layout.fixed else max(float(free[0]), 0.0)
         place = layout.p - layout.fixed - 1 + rank
-        return float(free[place]) if place < len(free) else np.inf
+        return -np.inf if place < 0 else float(free[place]) if place < len(free) else np.inf
 
     def _penalties(self) -> Array:
         """By how much the bound rises if a site is opened."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -46,15 +47,26 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 def _search(instance: Instance, settings: Settings, context: Context) -> Solution:
     if _counts_centers(instance) and not settings.bound:
         return with_best_p(instance, _for_one_p, context)
-    if needs_tariff(instance) and instance.capacitated:
-        from locant.solvers.auto.plants.search import solve_plants
-
-        return solve_plants(instance, context, exact=False, bound=settings.bound)
+    if instance.capacitated:
+        return _within_limits(instance, settings, context)
     if needs_tariff(instance):
         from locant.solvers.auto.planning.questions import Question
 
         return Question(instance, context, exact=False, bound=settings.bound).solve()
     return (_as_wide if wide.suits(instance) else _by_portfolio)(instance, settings, context)
+
+
+def _within_limits(
+    instance: Instance, settings: Settings, context: Context, trials: int | None = None
+) -> Solution:
+    from locant.solvers.auto import greenfield
+    from locant.solvers.auto.plants.search import solve_plants
+
+    if needs_tariff(instance):
+        return solve_plants(instance, context, exact=False, bound=settings.bound)
+    if greenfield.suits(instance):
+        return greenfield.solve_greenfield(instance, partial(_for_one_p, trials=trials), context)
+    return _by_portfolio(instance, settings, context, trials)
 
 
 def _counts_centers(instance: Instance) -> bool:
@@ -66,6 +78,8 @@ def _counts_centers(instance: Instance) -> bool:
 
 
 def _for_one_p(instance: Instance, context: Context, trials: int | None) -> Solution:
+    if instance.capacitated:
+        return _within_limits(instance, Settings(bound=False), context, trials)
     if wide.suits(instance):
         return wide.solve(instance, context, trials)
     return _by_portfolio(instance, Settings(bound=False), context, trials)
@@ -120,18 +134,15 @@ def _is_covering(instance: Instance, context: Context) -> bool:
 
 def _warm_up(instance: Instance) -> None:
     if _counts_centers(instance):
-        data, fewest = (
-            instance.changed(opening_costs=None),
-            1 if instance.fixed is None else len(instance.fixed),
-        )
-        for p in {max(instance.p >> shift, fewest) for shift in range(0, 30, 2)}:
+        data = instance.changed(opening_costs=None)
+        for p in {max(instance.p >> shift, instance.fewest) for shift in range(0, 30, 2)}:
             _warm_up(data.pose(instance.problem, instance.metric, p))
     if needs_tariff(instance):
         from locant.solvers.auto.planning import questions
 
         questions.warm_up()
         warm_up_blocks(instance)
-    if needs_tariff(instance) and instance.capacitated:
+    if instance.capacitated and (needs_tariff(instance) or instance.split is not None):
         from locant.solvers.auto.plants import search
 
         search.warm_up()

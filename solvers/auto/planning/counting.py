@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model import Data, Instance
+from locant.instances.model.feasibility import check_feasibility
 from locant.solvers.auto.planning.parameters import COUNT
 from locant.solvers.core.context import Context
 from locant.solvers.core.solution import Solution, count_of
@@ -18,16 +21,22 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
     """The total falls with p and then rises, but for what a search misses."""
     assert instance.opening_costs is not None
     price, data = float(instance.opening_costs[0]), instance.changed(opening_costs=None)
-    fewest = instance.fewest
+    fewest, limit = _range_of_p(instance)
     trials = 2 if instance.n <= COUNT.most_tried else 0
     totals: dict[int, float] = {}
     best = Solution(math.inf, np.empty(0))
 
-    def posed(p: int) -> Instance:
-        return data.pose(instance.problem, instance.metric, p)
+    def solved(p: int, context: Context, trials: int | None) -> Solution | None:
+        """None if the demands do not fit."""
+        with suppress(InfeasibleError, NotFoundError):
+            check_feasibility(posed := data.pose(instance.problem, instance.metric, p))
+            return solve(posed, context, trials)
+        return None
 
-    def offer(found: Solution) -> float:
+    def offer(found: Solution | None) -> float:
         nonlocal best
+        if found is None:
+            return math.inf
         if (total := found.objective + price * count_of(found)) <= best.objective:
             best = replace(found, objective=total, lower_bound=None)
             context.report(total)
@@ -35,22 +44,32 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
 
     with context.leaving(COUNT.last_share):
         p: int | None = (
-            max(_likely_count(instance, price, solve, context), fewest)
+            min(max(_likely_count(instance, price, solve, context), fewest), limit)
             if context.initial is None
             else len(context.initial)
         )
-        while p is not None and not (totals and context.expired()):
+        while p is not None and not (best.objective < math.inf and context.expired()):
             own = context.aside()
             own.initial = None if totals else context.initial
-            totals[p] = offer(solve(posed(p), own, trials))
-            most = min(instance.p, int(best.objective / price)) if price else instance.p
+            totals[p] = offer(solved(p, own, trials))
+            most = int(min(limit, best.objective / price)) if price else limit
             p = _next_count(totals, fewest, most)
+    if best.objective == math.inf:
+        raise NotFoundError
     if not context.expired():
         context.initial = best.center_index if instance.discrete else best.centers
         with context.adding(price * count_of(best)):
-            found = solve(posed(count_of(best)), context, None)
+            found = solved(count_of(best), context, None)
         offer(found)
     return best
+
+
+def _range_of_p(instance: Instance) -> tuple[int, int]:
+    if not instance.capacitated:
+        return instance.fewest, instance.p
+    total, room, floor = (terms := instance.terms).demands.sum(), terms.capacities[0], terms.min_load
+    most = min(int(total / floor * (1 + 1e-9)), instance.p) if floor else instance.p
+    return max(math.ceil(total / room * (1 - 1e-9)) if room else 1, instance.fewest), most
 
 
 def _likely_count(instance: Instance, price: float, solve: Solve, context: Context) -> int:
@@ -61,8 +80,10 @@ def _likely_count(instance: Instance, price: float, solve: Solve, context: Conte
         return 1
     drawn = context.rng.choice(instance.n, COUNT.most_tried, p=weights / weights.sum())
     sample = Data(points=instance.points[drawn])
+    unlimited = "kmeans" if instance.metric == "sqeuclidean" else "weber"
+    problem = unlimited if instance.capacitated else instance.problem
     one, other = (
-        solve(sample.pose(instance.problem, instance.metric, p), context.aside(), 0).objective
+        solve(sample.pose(problem, instance.metric, p), context.aside(), 0).objective
         for p in COUNT.fitted
     )
     if not price or not 0 < other < one:
@@ -74,7 +95,7 @@ def _likely_count(instance: Instance, price: float, solve: Solve, context: Conte
 
 def _next_count(totals: dict[int, float], fewest: int, most: int) -> int | None:
     """Outwards in growing steps; then in the wider gap beside the best p, until both are narrow."""
-    best, growth = min(totals, key=totals.__getitem__), COUNT.growth ** min(len(totals), 4)
+    best, growth = min(totals, key=lambda p: (totals[p], -p * (totals[p] == math.inf))), COUNT.growth ** min(len(totals), 4)
     lower = max((p for p in totals if p < best), default=best)
     upper = min((p for p in totals if p > best), default=best)
     if lower == best > fewest:

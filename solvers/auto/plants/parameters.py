@@ -20,8 +20,13 @@ class PlantParams:
     pool: int = 40
     waiting: int = 200
     trust: float = 0.5
-    least_split: int = 20
-    region_centers: int = 10
+    least_split: tuple[int, int] = (20, 50)
+    region_centers: tuple[int, int] = (8, 12)
+    most_centers: int = 150
+    default_trials: int = 2
+    exact_trials: int = 4
+    most_proved: tuple[int, int] = (400, 10_000)
+    trials_before_proof: int = 8
     region_effort: int = 1
     regions_share: float = 0.7
     rounding_share: float = 0.3

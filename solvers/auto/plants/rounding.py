@@ -184,3 +184,9 @@ class Rounding:
         labels = self.best.labels.copy()
         labels[points] = own
         self.offer(self._packing.load(*self._at, labels).present())
+
+
+def warm_up() -> None:
+    """A trial on a toy may have no need of some kernels."""
+    costs, context = np.array([[0.0, 1.0], [0.0, 2.0]]), Context(np.random.SeedSequence(0))
+    least_cost_labels(Assigning(np.ones(2), costs, np.zeros(2), np.ones(2)), np.ones(2), 9.0, 0.1, 999, context)

@@ -1,4 +1,4 @@
-"""`auto` and `exact` for plants: rounds of trials, whose clusters are recombined."""
+"""`auto` and `exact` for plants: trials on the whole, then on regions, and a proof if it is small."""
 
 import math
 from dataclasses import replace
@@ -8,100 +8,149 @@ import numpy as np
 
 from locant.instances.errors import InfeasibleError
 from locant.instances.model import Data, Instance
-from locant.solvers.auto.depots import relaxed_by_duals
+from locant.solvers.auto.depots import Bounding, is_condensed, relaxed_by_duals
+from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import questions
 from locant.solvers.auto.planning.parameters import PROOF
 from locant.solvers.auto.planning.small import for_a_proof
+from locant.solvers.auto.plants import rounding
 from locant.solvers.auto.plants.parameters import PLANTS
 from locant.solvers.auto.plants.start import first_solution
 from locant.solvers.auto.plants.trial import Known, trial
 from locant.solvers.auto.proving import prove
-from locant.solvers.auto.rounds import trial_rounds
+from locant.solvers.auto.rounds import is_checkpoint, trial_rounds
 from locant.solvers.capacitated import packed_layout
-from locant.solvers.capacitated.nearness import near_sites
 from locant.solvers.capacitated.open_regions import OpenRegions
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.capacitated.priced_layout import is_valid, solution_by_flows, with_prices
+from locant.solvers.capacitated.priced_layout import (
+    is_valid,
+    placement_of,
+    prepare,
+    report,
+    solution_by_flows,
+)
 from locant.solvers.core.clock import attempts, optional
 from locant.solvers.core.context import Budget, Context
 from locant.solvers.core.layout import Layout, Placement
-from locant.solvers.core.preparing import prepare
-from locant.solvers.core.proof import Found, proving_bound, stated_bound, with_whole_costs
+from locant.solvers.core.proof import Found, proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
-from locant.solvers.mip.set_partitioning import recombined
 
 
 def solve_plants(instance: Instance, context: Context, exact: bool, bound: bool | None) -> Solution:
-    layout = with_prices(instance, prepare(instance, context, tabulated=True))
-    layout = with_whole_costs(instance, layout, context)
-    layout = layout._replace(near_sites=near_sites(layout.space, context))
+    """`exact` gives HiGHS whatever it takes. `bound` is `auto`'s setting."""
+    layout = prepare(instance, context)
     best = first_solution(instance, layout, context)
-    with context.leaving(0.5 if exact else 0.0):
-        found = _search(layout, best, context.plan(3 if exact else None, 3), context)
-    if exact:
-        found = _proved(layout, found, context, 0)
+    relaxed = instance.n <= PLANTS.most_relaxed
+    apart = exact or (bool(bound) and not relaxed)
+    with context.leaving(0.5 if exact else ROUNDS.bound_share if apart else 0.0):
+        plan = context.plan(PLANTS.exact_trials if exact else None, PLANTS.default_trials)
+        found = _search(layout, best, plan, relaxed and bound is not False, context)
+    if apart:
+        found = _proved(layout, found, context, 0 if exact else None)
+    if not is_valid(layout, found.bound):
+        raise InfeasibleError("proved infeasible: no sites can serve every point within the limits")
     solution = solution_by_flows(instance, layout, found.best)
+    if bound is False or not (relaxed or apart):
+        return solution
     return replace(solution, lower_bound=stated_bound(layout, found.bound, solution.objective))
 
 
-def _search(layout: Layout, best: Placement, plan: range, context: Context) -> Found:
-    splits = len(best.sites) >= PLANTS.least_split
-    with context.leaving(PLANTS.regions_share if splits else 0.0):
-        best, bound = _by_trials(layout, best, plan, context)
-    if splits and bound < proving_bound(layout, best.cost):
+def _search(layout: Layout, best: Placement, plan: range, bounded: bool, context: Context) -> Found:
+    p, bound = len(best.sites), 0.0
+    condensed, whole = is_condensed(layout, p), p <= PLANTS.most_centers or best.cost == math.inf
+    splits = p >= PLANTS.least_split[condensed] and best.cost < math.inf
+    bounding = Bounding(layout, best, context) if bounded and (condensed or not whole) else None
+    if whole:
+        with context.leaving(PLANTS.regions_share if splits else 0.0):
+            best, bound = _by_trials(layout, best, plan, bounding, context)
+    elif bounding:
+        bounding.tighten(best, context)
+        bound = bounding.bound
+    if splits and not _is_done(layout, best, bound, context):
         context.iterations = 0
         best = _by_regions(layout, best, plan, context)
     return Found(best, bound)
 
 
-def _by_regions(layout: Layout, best: Placement, plan: range, context: Context) -> Placement:
-    regions, waiting, done = None, np.ones(len(layout.site_ids), np.bool_), 0
-    with optional(context):
-        regions = OpenRegions(layout, best, _improve_region, context)
-        for _ in context.iterate(plan):
-            waiting[regions.round(waiting, PLANTS.region_centers + context.rng.integers(-2, 3), min(done, PLANTS.region_effort), context)] = False
-            if waiting[regions.best.sites].mean() < 0.1:
-                waiting[:], done = True, done + 1
-    return regions.best if regions else best
-
-
-def _improve_region(layout: Layout, start: Placement, effort: int, context: Context) -> Placement:
-    return trial(layout, Known([start], {}, {}), effort, context).best
-
-
-def _by_trials(layout: Layout, best: Placement, plan: range, context: Context) -> Found:
-    known = Known([best], {}, {})
+def _by_trials(
+    layout: Layout, best: Placement, plan: range, bounding: Bounding | None, context: Context
+) -> Found:
+    known = Known([best], {}, {}, None, bounding.bound if bounding else 0.0)
+    pairs, tried = len(layout.point_ids) * len(layout.site_ids), False
     for efforts in trial_rounds(plan, context):
+        before = context.iterations
         for result in attempts(context, _trial, efforts, (layout, known)):
             context.iterations += 1
             known = known.merged(result, layout.fixed)
-            if is_valid(layout, known.best.cost):
-                context.report(known.best.cost)
-            if known.bound >= proving_bound(layout, known.best.cost) or context.reached_target():
+            if _is_done(layout, known.best, known.bound, context):
                 return Found(known.best, known.bound)
+        if bounding and is_checkpoint(before, context):
+            bounding.tighten(known.best, context)
+            known = known._replace(bound=max(known.bound, bounding.bound))
+        tiny, long = (pairs <= most for most in PLANTS.most_proved)
+        if not tried and (tiny or (long and context.iterations >= PLANTS.trials_before_proof)):
+            with for_a_proof(context):
+                best, bound = _proved(layout, Found(known.best, known.bound), context, PROOF.nodes)
+            known, tried = known.merged(Known([best], {}, {}, None, bound), layout.fixed), True
+        if _is_done(layout, known.best, known.bound, context):
+            break
     return Found(known.best, known.bound)
 
 
-def _proved(layout: Layout, found: Found, context: Context, nodes: int) -> Found:
+def _by_regions(layout: Layout, best: Placement, plan: range, context: Context) -> Placement:
+    """A pass ends when most centers have been well within a region. Each gets more effort."""
+    waiting, done = np.ones(len(layout.site_ids), np.bool_), 0
+    with optional(context):
+        regions = OpenRegions(layout, best, _improve_region, context)
+        for _ in context.iterate(plan):
+            r = int(context.rng.integers(*PLANTS.region_centers, endpoint=True))
+            waiting[regions.round(waiting, r, min(done, PLANTS.region_effort), context)] = False
+            best = regions.best
+            if waiting[best.sites].mean() < ROUNDS.pass_ends_at:
+                waiting[:], done = True, done + 1
+    return best
+
+
+def _is_done(layout: Layout, best: Placement, bound: float, context: Context) -> bool:
+    report(layout, best.cost, context)
+    hopeless = not is_valid(layout, bound)
+    return hopeless or bound >= proving_bound(layout, best.cost) or context.reached_target()
+
+
+def _proved(layout: Layout, found: Found, context: Context, nodes: int | None) -> Found:
+    """HiGHS gets so many `nodes`: 0 are any number, and with None the relaxation is all."""
     best, bound = found
+    if _is_done(layout, best, bound, context):
+        return found
     with optional(context):
         packing = Packing(layout, context).stand(best.sites, best.positions)
-        relaxation = relaxed_by_duals(packing, context, not packing.limits.split)
-        relaxation.tightest(proving_bound(layout, best.cost), context)
-        best, closer = prove(relaxation, best, context, nodes)
-        bound = max(bound, closer)
+        best = best if is_valid(layout, best.cost) else best._replace(cost=math.inf)
+        relaxation = relaxed_by_duals(packing, context)
+        bound = max(bound, relaxation.tightest(proving_bound(layout, best.cost), context).bound)
+        if nodes is not None:
+            best, closer = prove(relaxation, best, context, nodes)
+            bound = max(bound, closer)
     return Found(best, bound)
 
 
 def _trial(shared: tuple[Layout, Known], effort: int, context: Context) -> Known:
-    context.report(shared[1].best.cost)
+    report(shared[0], shared[1].best.cost, context)
     return trial(*shared, effort, context)
+
+
+def _improve_region(layout: Layout, start: Placement, effort: int, context: Context) -> Placement:
+    report(layout, start.cost, context)
+    return trial(layout, Known([start], {}, {}), effort, context, regional=True).best
 
 
 @cache
 def warm_up() -> None:
     questions.warm_up()
     packed_layout.warm_up()
-    points = np.random.default_rng(0).random((100, 2))
-    toy = Data(points=points, capacities=np.array([30]), opening_costs=np.array([3]))
-    solve_plants(toy.pose("cpmp", "euclidean", None), Context(np.random.SeedSequence(0), Budget(iterations=1)), False, None)
+    points, demands = np.random.default_rng(0).random((100, 2)), np.linspace(1, 2, 100)
+    toy = Data(points=points, demands=demands, capacities=np.array([40]), opening_costs=np.ones(1))
+    context = Context(np.random.SeedSequence(0), Budget(iterations=1))
+    layout = prepare(instance := toy.pose("cpmp", "euclidean", None), context)
+    best = trial(layout, Known([first_solution(instance, layout, context)], {}, {}), 0, context).best
+    placement_of(layout, best.sites, best.positions, best.flows)
+    rounding.warm_up()

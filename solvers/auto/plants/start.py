@@ -11,7 +11,7 @@ from locant.solvers.auto.planning.reaching import reaching_all
 from locant.solvers.auto.plants.parameters import PLANTS
 from locant.solvers.capacitated.first_packing import repaired
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.capacitated.priced_layout import is_valid
+from locant.solvers.capacitated.priced_layout import is_valid, report
 from locant.solvers.capacitated.rough import equal_loads, with_room
 from locant.solvers.capacitated.shares import split_among
 from locant.solvers.core.clock import optional
@@ -34,8 +34,7 @@ def first_solution(instance: Instance, layout: Layout, context: Context) -> Plac
         sites = _relieved(layout, sites, context) if layout.tariff.free else sites
     packing, sites = Packing(layout, context), suited(layout, sites, context.rng)
     best = packing.place(sites, layout.space.sites[sites]).present()
-    if is_valid(layout, best.cost):
-        context.report(best.cost)
+    report(layout, best.cost, context)
     with optional(context, is_valid(layout, best.cost)):
         if packing.limits.split:
             return min(best, split_among(packing, context).placement, key=lambda one: one.cost)
@@ -50,8 +49,7 @@ def suited(layout: Layout, sites: Array, rng: np.random.Generator) -> Array:
     assert limits is not None
     capacity, total, fixed = limits.capacity, limits.demand.sum(), layout.fixed
     needed = total if limits.unserved == math.inf else 0.0
-    if layout.tariff.free:
-        usable = capacity >= limits.floor
+    if layout.tariff.free and (usable := capacity >= limits.floor).any():
         sites = sites[usable[sites] | (np.arange(len(sites)) < fixed)]
         if capacity[sites].sum() < needed or not len(sites):
             free = np.setdiff1d(np.flatnonzero(usable), sites)

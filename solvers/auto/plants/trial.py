@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.auto.depots import condensed, relaxed_by_duals
+from locant.solvers.auto.depots import condensed, is_condensed, relaxed_by_duals
 from locant.solvers.auto.parameters import DEPOTS
 from locant.solvers.auto.plants.parameters import PLANTS
 from locant.solvers.auto.plants.rounding import Rounding
@@ -14,7 +14,7 @@ from locant.solvers.auto.plants.site_search import Choice, SiteSearch, choice_of
 from locant.solvers.auto.plants.start import suited
 from locant.solvers.auto.trials import log_uniform
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.capacitated.priced_layout import without_idle
+from locant.solvers.capacitated.priced_layout import report, without_idle
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
@@ -50,27 +50,20 @@ class Known(NamedTuple):
         return Known(solutions, waiting, settled, closer.reduced, max(self.bound, other.bound))
 
 
-def is_condensed(layout: Layout, p: int) -> bool:
-    assert layout.limits is not None
-    n = len(layout.point_ids)
-    large = n > max(DEPOTS.least_cluster * p, DEPOTS.most_uncondensed)
-    return bool(large and layout.space.tree.depth and layout.limits.farthest == math.inf)
-
-
-def trial(layout: Layout, known: Known, effort: int, context: Context) -> Known:
+def trial(layout: Layout, known: Known, effort: int, context: Context, regional: bool = False) -> Known:
     packing, found = Packing(layout, context), Known([], {}, {})
     with optional(context), context.leaving(PLANTS.rounding_share):
-        found = _choices(packing, known, effort, context)
+        found = _choices(packing, known, effort, context, regional)
     known = known.merged(found, layout.fixed)
     if known.bound >= proving_bound(layout, known.best.cost):
         return known
     return known.merged(_solutions(packing, known, effort, context), layout.fixed)
 
 
-def _choices(packing: Packing, known: Known, effort: int, context: Context) -> Known:
+def _choices(packing: Packing, known: Known, effort: int, context: Context, regional: bool) -> Known:
     layout, best = packing.layout, known.best
     if not is_condensed(layout, len(best.sites)):
-        return _searched(packing.stand(best.sites, best.positions), known, effort, context)
+        return _searched(packing.stand(best.sites, best.positions), known, effort, context, regional)
     few = condensed(layout, best, context)
     own = Known([best._replace(cost=math.inf, sites=few.sites.copy())], {}, {})
     costs = _searched(few, own, effort, context, rough=True).waiting
@@ -92,7 +85,7 @@ def _searched(
     starts, small = [packing.sites.copy()], len(layout.point_ids) <= PLANTS.most_relaxed
     if small and (reduced is None or rng.random() < PLANTS.relaxing_chance):
         with optional(context), context.leaving(1 - PLANTS.relaxing_share):
-            relaxation = relaxed_by_duals(packing, context, not (rough or packing.limits.split))
+            relaxation = relaxed_by_duals(packing, context, not rough)
             enough = proving_bound(layout, known.best.cost)
             relaxation.tighten(schedule(layout, 0 if rough else min(effort, 2), context), enough, context)
             reduced = relaxation.reduced_costs
@@ -128,7 +121,7 @@ def _solutions(packing: Packing, known: Known, effort: int, context: Context) ->
         if found.cost < math.inf:
             solutions.append(without_idle(layout, found))
             cost = min(cost, solutions[-1].cost)
-            context.report(cost) if cost < packing.limits.barred / 2 else None
+            report(layout, cost, context)
 
     with optional(context):
         for choice in [*known.waiting][: PLANTS.screened[effort]]:
