@@ -22,11 +22,13 @@ class Knapsack(NamedTuple):
     share: Array  # the result: how much of each item is taken
     order: Array
     ratio: Array
+    price: Array  # (1,) another result: what a unit of room is worth, if items may be divided
 
 
 def new_knapsack(demand: Array, whole: bool = True) -> Knapsack:
     gain, size, share, ratio = np.empty((4, len(demand) + 1))
-    return Knapsack(whole, demand, gain, size, share, np.empty(len(gain), np.uint32), ratio)
+    order = np.empty(len(gain), np.uint32)
+    return Knapsack(whole, demand, gain, size, share, order, ratio, np.zeros(1))
 
 
 @inner
@@ -36,7 +38,7 @@ def pack(knapsack: Knapsack, count: int, capacity: float) -> float:
     value, load = 0.0, 0.0
     for item in range(count):
         value, load, knapsack.share[item] = value + gain[item], load + size[item], 1.0
-    capacity *= 1 + 1e-9
+    capacity, knapsack.price[0] = capacity * (1 + 1e-9), 0.0
     if load <= capacity:
         return value
     if count <= MOST_BRANCHED and knapsack.whole:
@@ -47,6 +49,9 @@ def pack(knapsack: Knapsack, count: int, capacity: float) -> float:
         if best >= 0.0:
             for rank in range(count):
                 knapsack.share[order[rank]] = (chosen >> rank) & 1
+                if 0.0 <= capacity < size[order[rank]]:
+                    knapsack.price[0] = 1.0 / knapsack.ratio[rank]
+                capacity -= size[order[rank]]
             return best
     return _fractional(knapsack, count, capacity)
 
@@ -58,7 +63,7 @@ def _fractional(knapsack: Knapsack, count: int, capacity: float) -> float:
     for item in range(count):
         ratio[item], share[item] = size[item] / gain[item], size[item]
     last = weighted_select(ratio, share, count, capacity)
-    below, tied = 0.0, 0.0
+    below, tied, knapsack.price[0] = 0.0, 0.0, 1.0 / max(last, 1e-300)
     for item in range(count):
         ratio[item] = size[item] / gain[item]
         below += size[item] if ratio[item] < last else 0.0

@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import inline, inner, kernel, uint64
+from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint64
 from locant.solvers.kernels.knapsack import Knapsack, pack
 from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, gather_overhead, refit
 from locant.solvers.kernels.space import Space
@@ -56,7 +56,9 @@ class PrimalDual(NamedTuple):
     bonus: Array  # (k,) b, taken off its reduced cost: -f, or to fix a site or perturb a dive
     goal: Array  # (k,) scratch
     cardinality: Array  # (1,) μ, the multiplier of Σ y = p
-    capacity: Array  # (k,); empty if there are none, as are the next two
+    capacity: Array  # (k,); empty if there are none, as are the next three
+    price: Array  # (k,) of a unit of room, when the site's knapsack was last solved
+    packed: Array  # (k,) scratch: whether that was in this step
     served: Array  # scratch, by pair: x_ij
     knapsack: Knapsack
 
@@ -149,13 +151,17 @@ def take_steps(
     rate = balance / step_size
     for step in range(first, last):
         for site in range(len(opening)):
-            saving = 0.0  # -ρ
+            saving, extra = 0.0, state.bonus[site] + push * (opening[site] - 0.5)  # the first is -ρ
             if len(state.capacity):
-                saving = _saving_within_capacity(pairs, state, site)
+                # Most sites are closed, and a quick bound shows that they stay so.
+                saving = np.inf if opening[site] else _saving_at_price(pairs, state, site)
+                state.packed[site] = False
+                if saving + extra > state.cardinality[0]:
+                    saving = _saving_within_capacity(pairs, state, site)
             else:
                 for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
                     saving += max(multiplier[pairs.point[pair]] - pairs.cost[pair], 0.0)
-            saving += state.bonus[site] + push * (opening[site] - 0.5)
+            saving += extra
             state.goal[site] = opening[site] + rate * state.site_scale[site] * saving
         mu = state.cardinality[0] = _cardinality_multiplier(state, rate) if state.p else 0.0
 
@@ -168,6 +174,8 @@ def take_steps(
             )
             ahead = 2.0 * opening[site] - before
             if ahead != 0.0 and len(state.capacity):
+                if not state.packed[site]:
+                    _saving_within_capacity(pairs, state, site)
                 for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
                     subgradient[pairs.point[pair]] -= ahead * state.served[pair]
             elif ahead != 0.0:
@@ -177,19 +185,32 @@ def take_steps(
         _move_multipliers(state, step_size, 2.0 / (step + 2))
 
 
+@inline
+def _saving_at_price(pairs: Pairs, state: PrimalDual, site: int) -> float:
+    """At least the value of its knapsack, by duality."""
+    price, demand = state.price[site], state.knapsack.demand
+    saving = price * state.capacity[site]
+    for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
+        point = pairs.point[pair]
+        saving += max(state.multiplier[point] - pairs.cost[pair] - price * demand[point], 0.0)
+    return saving
+
+
 @inner
 def _saving_within_capacity(pairs: Pairs, state: PrimalDual, site: int) -> float:
-    knapsack, items, first, last = state.knapsack, 0, pairs.start[site], pairs.start[site + 1]
+    knapsack, items = state.knapsack, uint64(0)
+    first, last = uint64(pairs.start[site]), uint64(pairs.start[site + 1])
     for pair in range(first, last):
         point = pairs.point[pair]
         knapsack.gain[items] = state.multiplier[point] - pairs.cost[pair]
         knapsack.size[items] = knapsack.demand[point]
-        items += knapsack.gain[items] > 0.0
-    saving, items = pack(knapsack, items, state.capacity[site]), 0
+        items += uint64(knapsack.gain[items] > 0.0)
+    saving, items = pack(knapsack, int64(items), state.capacity[site]), uint64(0)
+    state.price[site], state.packed[site] = knapsack.price[0], True
     for pair in range(first, last):
         is_item = state.multiplier[pairs.point[pair]] - pairs.cost[pair] > 0.0
         state.served[pair] = knapsack.share[items] if is_item else 0.0
-        items += is_item
+        items += uint64(is_item)
     return saving
 
 

@@ -248,6 +248,8 @@ class Relaxation:
             goal=np.empty_like(bonus),
             cardinality=np.array([0.0 if layout.tariff.free else self.cardinality / unit]),
             capacity=np.empty(0) if layout.limits is None else layout.limits.capacity[sites],
+            price=np.zeros(0 if layout.limits is None else len(sites)),
+            packed=np.zeros(0 if layout.limits is None else len(sites), np.bool_),
             served=np.empty(0 if layout.limits is None else len(pairs.point), np.float32),
             knapsack=self.pricing.knapsack,
         )
