@@ -11,15 +11,19 @@ from locant.solvers.local.alternation import Clustering
 
 
 def condense(
-    layout: Layout, best: Placement, count: int, context: Context
+    layout: Layout, best: Placement, count: int, context: Context, guards: Array | None = None
 ) -> tuple[Layout, Placement]:
     """The small problem, and `best`'s centers in it. Its `site_ids` name the layout's sites.
 
-    Under capacities the problem must be discrete, and its points in a tree.
+    Under capacities the problem must be discrete, and its points in a tree. The `guards` are more
+    points, which stand for nobody.
     """
     space, p = layout.space, layout.p
     if space.tree.depth:
         points, places, groups = _grouped(layout, count, context)
+        if guards is not None:
+            points = np.append(points, np.setdiff1d(guards, points))
+        count = len(points)
         weights = np.bincount(groups, space.weights, count)
     else:
         draws = context.rng.multinomial(count, space.weights / space.weights.sum())

@@ -90,17 +90,15 @@ class Bounding:
 
 
 def is_condensed(layout: Layout, p: int) -> bool:
-    """Whether a few points can stand for all. They would hide those that are hard to reach."""
-    assert layout.limits is not None
     large = len(layout.point_ids) > max(DEPOTS.least_cluster * p, DEPOTS.most_uncondensed)
-    return bool(large and layout.space.tree.depth and layout.limits.farthest == math.inf)
+    return bool(large and layout.space.tree.depth)
 
 
-def condensed(layout: Layout, best: Placement, context: Context) -> Packing:
+def condensed(layout: Layout, best: Placement, context: Context, guards: Array | None = None) -> Packing:
     """A few points that stand for all, with centers at `best`'s sites."""
     layout = layout._replace(p=len(best.sites))
     count = max(DEPOTS.least_condensed, DEPOTS.condensed_a_center * layout.p)
-    small, start = condense(layout, best, min(count, len(best.labels)), context)
+    small, start = condense(layout, best, min(count, len(best.labels)), context, guards)
     small = with_matrix(with_tariff(small) if layout.has_tariff else small, context)
     small = small._replace(near_sites=near_sites(small.space, context))
     return packing_at(Packing(small, context), start.sites)

@@ -15,7 +15,9 @@ from locant.instances.model.flows import Flows
 from locant.solvers.auto.depots import annealed, made_whole
 from locant.solvers.auto.packed_trials import has_depots
 from locant.solvers.auto.parameters import GREENFIELD
+from locant.solvers.auto.planning.counting import Solve
 from locant.solvers.auto.rounds import trial_rounds
+from locant.solvers.auto.stand_in import on_points, points_at
 from locant.solvers.capacitated.medians import locate_medians
 from locant.solvers.capacitated.packed_jumps import jump_somewhere
 from locant.solvers.capacitated.packing import Packing
@@ -27,7 +29,6 @@ from locant.solvers.core.embedding import embed
 from locant.solvers.core.layout import Layout, Placement, inverse, lay_out
 from locant.solvers.core.solution import Solution
 
-Solve = Callable[[Instance, Context], Solution]
 
 
 def suits(instance: Instance) -> bool:
@@ -36,24 +37,14 @@ def suits(instance: Instance) -> bool:
     return instance.split is not None or has_depots(lay_out(on_points(instance)))
 
 
-def on_points(instance: Instance) -> Instance:
-    """The problem in which centers stand on points, the fixed ones on those nearest to them."""
-    same = ("points", "weights", "demands", "min_load", "balanced", "split")
-    arrays = {name: getattr(instance, name) for name in same}
-    arrays["capacities"] = None if instance.capacities is None else instance.capacities[:1]
-    if instance.fixed is not None:
-        arrays["fixed"] = _points_at(instance, instance.fixed_positions)
-    return Data(**arrays).pose("cpmp", instance.metric, instance.p)
-
-
-def solve_greenfield(instance: Instance, solve: Solve, context: Context) -> Solution:
+def solve_greenfield(instance: Instance, solve: Solve, context: Context, trials: int | None) -> Solution:
     """`solve` is for the problem on points."""
     layout, aside = lay_out(instance), context.aside()
     aside.budget = Budget(iterations=context.budget.iterations)
     if context.initial is not None:
-        aside.initial = _points_at(instance, context.initial)
+        aside.initial = points_at(instance, context.initial)
     with aside.leaving(GREENFIELD.own_share):
-        start = solve(on_points(instance), aside)
+        start = solve(on_points(instance), aside, trials)
     positions = embed(instance.metric, start.centers)
     positions[: layout.fixed] = layout.fixed_positions
     point, *shares = start.flows or Flows.whole(start.labels)
@@ -66,7 +57,7 @@ def solve_greenfield(instance: Instance, solve: Solve, context: Context) -> Solu
         for places in (*starts, best.positions):
             packing = Packing(layout, context).place(best.sites, places, best.labels)
             best = _improved(packing, best, context)
-    for efforts in trial_rounds(context.plan(None, GREENFIELD.default_trials), context):
+    for efforts in trial_rounds(context.plan(trials, GREENFIELD.default_trials), context):
         for found in attempts(context, _trial, efforts, (layout, best)):
             context.iterations += 1
             best = min(best, found, key=lambda one: one.cost)
@@ -74,16 +65,6 @@ def solve_greenfield(instance: Instance, solve: Solve, context: Context) -> Solu
         if best.cost == 0 or layout.fixed == layout.p:
             break
     return solution_by_flows(instance, layout, best)
-
-
-def _points_at(instance: Instance, positions: Array | None) -> Array:
-    """Near each position, and all different."""
-    assert instance.points is not None
-    assert positions is not None
-    points = nearest_rows(instance.metric, positions, instance.points)
-    repeated = np.delete(np.arange(len(points)), np.unique(points, return_index=True)[1])
-    points[repeated] = np.delete(np.arange(instance.n), points)[: len(repeated)]
-    return points
 
 
 def _trial(shared: tuple[Layout, Placement], effort: int, context: Context) -> Placement:

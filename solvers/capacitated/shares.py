@@ -39,10 +39,11 @@ class Split(NamedTuple):
         return self.placement.labels
 
 
-def split_among(allocation: Allocation, context: Context, moved: int = END) -> Split:
+def split_among(allocation: Allocation, context: Context, moved: int = END, checked: bool = True) -> Split:
     """For the centers where they stand, from the `allocation`'s potentials. It is left there.
 
-    If only one center has `moved`, the options are mended and not checked, so it may cost too much.
+    Unless it is `checked` that the points' options hold the best, it may cost too much. If only one
+    center has `moved`, they are merely mended, and never checked.
     """
     bins, limits, count = allocation.bins, allocation.limits, allocation.layout.p
     (n, k), p, demand = bins.options.shape, len(bins.site), limits.demand
@@ -64,7 +65,8 @@ def split_among(allocation: Allocation, context: Context, moved: int = END) -> S
         while not pivot(basis, next(work)):
             check_time(context)
         bins.bin["potential"] = basis.node["potential"][:p] * limits.grain
-        if k == p or moved != END or basis.progress["pivots"][0] == before:
+        enough = not checked and np.abs(bins.bin["potential"]).max() < excess * limits.grain / 2
+        if k == p or moved != END or enough or basis.progress["pivots"][0] == before:
             break
         bins.label[:] = np.where(basis.label < p, basis.label, bins.options[:, 0])
         costs = listed()  # the potentials may have brought other centers within reach

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -63,9 +62,9 @@ def _within_limits(
     from locant.solvers.auto.plants.search import solve_plants
 
     if needs_tariff(instance):
-        return solve_plants(instance, context, exact=False, bound=settings.bound)
+        return solve_plants(instance, context, exact=False, bound=settings.bound, trials=trials)
     if greenfield.suits(instance):
-        return greenfield.solve_greenfield(instance, partial(_for_one_p, trials=trials), context)
+        return greenfield.solve_greenfield(instance, _for_one_p, context, trials)
     return _by_portfolio(instance, settings, context, trials)
 
 
@@ -142,7 +141,7 @@ def _warm_up(instance: Instance) -> None:
 
         questions.warm_up()
         warm_up_blocks(instance)
-    if instance.capacitated and (needs_tariff(instance) or instance.split is not None):
+    if instance.capacitated and (needs_tariff(instance) or instance.any_p or instance.split is not None):
         from locant.solvers.auto.plants import search
 
         search.warm_up()

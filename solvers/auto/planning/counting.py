@@ -11,6 +11,7 @@ from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model import Data, Instance
 from locant.instances.model.feasibility import check_feasibility
 from locant.solvers.auto.planning.parameters import COUNT
+from locant.solvers.auto.stand_in import on_points
 from locant.solvers.core.context import Context
 from locant.solvers.core.solution import Solution, count_of
 
@@ -22,7 +23,7 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
     assert instance.opening_costs is not None
     price, data = float(instance.opening_costs[0]), instance.changed(opening_costs=None)
     fewest, limit = _range_of_p(instance)
-    trials = 2 if instance.n <= COUNT.most_tried else 0
+    trials = int(instance.n <= COUNT.most_stepped) if instance.capacitated else 2 * (instance.n <= COUNT.most_tried)
     totals: dict[int, float] = {}
     best = Solution(math.inf, np.empty(0))
 
@@ -53,7 +54,9 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
             own.initial = None if totals else context.initial
             totals[p] = offer(solved(p, own, trials))
             most = int(min(limit, best.objective / price)) if price else limit
-            p = _next_count(totals, fewest, most)
+            p = (_next_within_limits if instance.capacitated else _next_count)(totals, fewest, most)
+            if instance.capacitated and instance.n > COUNT.most_stepped and best.objective < math.inf:
+                break
     if best.objective == math.inf:
         raise NotFoundError
     if not context.expired():
@@ -75,15 +78,17 @@ def _range_of_p(instance: Instance) -> tuple[int, int]:
 def _likely_count(instance: Instance, price: float, solve: Solve, context: Context) -> int:
     """A sample's cost is fitted as c / p^a, whose total is least at (a c / f)^(1 / (1 + a))."""
     assert instance.points is not None
+    if instance.capacitated:
+        with suppress(NotFoundError), (aside := context.aside()).leaving(COUNT.last_share):
+            return count_of(solve(on_points(instance), aside, COUNT.trials_on_points))
+        return 1
     weights, (few, more) = instance.point_weights, COUNT.fitted
     if instance.n <= COUNT.most_tried:
         return 1
     drawn = context.rng.choice(instance.n, COUNT.most_tried, p=weights / weights.sum())
     sample = Data(points=instance.points[drawn])
-    unlimited = "kmeans" if instance.metric == "sqeuclidean" else "weber"
-    problem = unlimited if instance.capacitated else instance.problem
     one, other = (
-        solve(sample.pose(problem, instance.metric, p), context.aside(), 0).objective
+        solve(sample.pose(instance.problem, instance.metric, p), context.aside(), 0).objective
         for p in COUNT.fitted
     )
     if not price or not 0 < other < one:
@@ -93,9 +98,15 @@ def _likely_count(instance: Instance, price: float, solve: Solve, context: Conte
     return math.ceil(min(few * (saving / price) ** (1 / (1 + power)), instance.p))
 
 
+def _next_within_limits(totals: dict[int, float], fewest: int, most: int) -> int | None:
+    """The first p was a good guess, so its neighbours are enough. More centers fit more easily."""
+    best = min(totals, key=lambda p: (totals[p], -p))
+    return next((p for p in (best - 1, best + 1) if fewest <= p <= most and p not in totals), None)
+
+
 def _next_count(totals: dict[int, float], fewest: int, most: int) -> int | None:
     """Outwards in growing steps; then in the wider gap beside the best p, until both are narrow."""
-    best, growth = min(totals, key=lambda p: (totals[p], -p * (totals[p] == math.inf))), COUNT.growth ** min(len(totals), 4)
+    best, growth = min(totals, key=totals.__getitem__), COUNT.growth ** min(len(totals), 4)
     lower = max((p for p in totals if p < best), default=best)
     upper = min((p for p in totals if p > best), default=best)
     if lower == best > fewest:

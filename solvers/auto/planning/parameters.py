@@ -93,6 +93,10 @@ class CountParams:
     precision: float = 0.04
     # The share of a time budget that is kept for the p that is chosen.
     last_share: float = 0.5
+    # Under capacities the first p is that of centers on the points, after so many trials.
+    trials_on_points: int = 2
+    # Its neighbours are tried too, up to this many points.
+    most_stepped: int = 200
     # The most points for which each p gets trials, and the size of that sample.
     most_tried: int = 3000
 

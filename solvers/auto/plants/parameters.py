@@ -33,7 +33,12 @@ class PlantParams:
     relaxing_share: float = 0.5
     relaxing_chance: float = 0.2
     most_relaxed: int = 6000
-    hopeless: float = 1.01
+    first_share: float = 0.2
+    guards: int = 100
+    mendings: int = 5
+    mending_share: float = 0.3
+    kicks_a_start: int = 8
+    relocating_gain: float = 1e-4
 
 
 PLANTS = PlantParams()
@@ -47,6 +52,7 @@ class RoundingParams:
     sweeps: int = 400
     parts: tuple[int, ...] = (1, 1, 2, 3)
     most_solved: int = 110
+    close: tuple[float, ...] = (2e-3, 3e-4, 1e-4, 0.0)
     small_cluster: int = 9
     most_centers: int = 24
     neighbours: int = 12

@@ -74,7 +74,7 @@ class Rounding:
         if self._is_small:
             self.solve(cutoff, ROUNDING.work << (1 + effort))
         self.anneal(ROUNDING.sweeps << effort)
-        if not self._is_small:
+        if not self._is_small and self.best.cost > (1 + ROUNDING.close[effort]) * self.split.cost:
             for _ in range(ROUNDING.parts[effort]):
                 self.solve(cutoff, ROUNDING.work)
         return self.best

@@ -36,14 +36,14 @@ from locant.solvers.core.proof import Found, proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
 
 
-def solve_plants(instance: Instance, context: Context, exact: bool, bound: bool | None) -> Solution:
+def solve_plants(instance: Instance, context: Context, exact: bool, bound: bool | None, trials: int | None = None) -> Solution:
     """`exact` gives HiGHS whatever it takes. `bound` is `auto`'s setting."""
     layout = prepare(instance, context)
     best = first_solution(instance, layout, context)
     relaxed = instance.n <= PLANTS.most_relaxed
     apart = exact or (bool(bound) and not relaxed)
     with context.leaving(0.5 if exact else ROUNDS.bound_share if apart else 0.0):
-        plan = context.plan(PLANTS.exact_trials if exact else None, PLANTS.default_trials)
+        plan = context.plan(PLANTS.exact_trials if exact else trials, PLANTS.default_trials)
         found = _search(layout, best, plan, relaxed and bound is not False, context)
     if apart:
         found = _proved(layout, found, context, 0 if exact else None)
@@ -75,7 +75,7 @@ def _search(layout: Layout, best: Placement, plan: range, bounded: bool, context
 def _by_trials(
     layout: Layout, best: Placement, plan: range, bounding: Bounding | None, context: Context
 ) -> Found:
-    known = Known([best], {}, {}, None, bounding.bound if bounding else 0.0)
+    known = Known.of(best, bounding.bound if bounding else 0.0)
     pairs, tried = len(layout.point_ids) * len(layout.site_ids), False
     for efforts in trial_rounds(plan, context):
         before = context.iterations
@@ -91,7 +91,7 @@ def _by_trials(
         if not tried and (tiny or (long and context.iterations >= PLANTS.trials_before_proof)):
             with for_a_proof(context):
                 best, bound = _proved(layout, Found(known.best, known.bound), context, PROOF.nodes)
-            known, tried = known.merged(Known([best], {}, {}, None, bound), layout.fixed), True
+            known, tried = known.merged(Known.of(best, bound), layout.fixed), True
         if _is_done(layout, known.best, known.bound, context):
             break
     return Found(known.best, known.bound)
@@ -140,7 +140,7 @@ def _trial(shared: tuple[Layout, Known], effort: int, context: Context) -> Known
 
 def _improve_region(layout: Layout, start: Placement, effort: int, context: Context) -> Placement:
     report(layout, start.cost, context)
-    return trial(layout, Known([start], {}, {}), effort, context, regional=True).best
+    return trial(layout, Known.of(start), effort, context, regional=True).best
 
 
 @cache
@@ -151,6 +151,6 @@ def warm_up() -> None:
     toy = Data(points=points, demands=demands, capacities=np.array([40]), opening_costs=np.ones(1))
     context = Context(np.random.SeedSequence(0), Budget(iterations=1))
     layout = prepare(instance := toy.pose("cpmp", "euclidean", None), context)
-    best = trial(layout, Known([first_solution(instance, layout, context)], {}, {}), 0, context).best
+    best = trial(layout, Known.of(first_solution(instance, layout, context)), 0, context).best
     placement_of(layout, best.sites, best.positions, best.flows)
     rounding.warm_up()

@@ -44,16 +44,16 @@ class SiteSearch:
         self._needed = limits.demand.sum() * (1 - 1e-10) if limits.unserved == math.inf else 0.0
         self.costs: dict[Choice, float] = {}
 
-    def split_at(self, sites: Array, potentials: Array | float = 0.0) -> Split:
+    def split_at(self, sites: Array, potentials: Array | float = 0.0, checked: bool = True) -> Split:
         self._allocation.stand(sites, self._layout.space.sites[sites], potentials)
-        split = split_among(self._allocation, self._context)
+        split = split_among(self._allocation, self._context, checked=checked)
         self.costs[choice_of(sites, self._layout.fixed)] = split.cost
         return split
 
-    def descend(self, split: Split, calm: Split | None = None) -> Split:
-        """Centers that serve the same points as in a `calm` solution wait until that changes."""
+    def descend(self, split: Split, first: set[int] | None = None) -> Split:
+        """Try moves about the `first` sites or all, and then about those whose points change."""
         rng, fixed = self._context.rng, self._layout.fixed
-        waiting = set(split.placement.sites.tolist()) if calm is None else _stirred(calm, split)
+        waiting = set(split.placement.sites.tolist() if first is None else first)
         while waiting and split.cost < math.inf:
             check_time(self._context)
             site = sorted(waiting)[rng.integers(len(waiting))]
@@ -61,12 +61,35 @@ class SiteSearch:
             if not len(center := np.flatnonzero(split.placement.sites == site)):
                 continue
             for sites, potentials in self._moves(split, int(center[0]), center[0] >= fixed):
-                found = self.split_at(sites, potentials)
+                found = self.split_at(sites, potentials, checked=False)
                 if found.cost < split.cost * (1 - LEAST_GAIN):
-                    waiting |= _stirred(split, found)
+                    waiting |= stirred(split, found)
                     split = found
                     break
         return split
+
+    def relocated(self, split: Split) -> Split:
+        """Swap all the centers at once, each for its most promising site, while that gains."""
+        fixed, gain = self._layout.fixed, math.inf
+        while gain > PLANTS.relocating_gain * split.cost:
+            check_time(self._context)
+            sites, before = split.placement.sites.copy(), split.cost
+            for center in range(fixed, len(sites)):
+                members = np.flatnonzero(split.labels == center)
+                offered = self._offered(split, members, core=False)
+                offered = np.append(sites[center], np.setdiff1d(offered, sites))
+                without = split.least.copy()
+                without[members] = self._second(split)[members]
+                sites[center] = offered[self._opened(without, offered).argmin()]
+            if self._limits.capacity[sites].sum() >= self._needed:
+                split = min(split, self.split_at(sites, split.potentials), key=lambda one: one.cost)
+            gain = before - split.cost
+        return split
+
+    def barred_in(self, split: Split) -> set[int]:
+        """The sites of the centers that serve a point which is too far."""
+        barred = (split.least >= self._limits.barred / 2) & (split.labels < len(split.potentials))
+        return set(split.placement.sites[split.labels[barred]].tolist())
 
     def kicked(self, split: Split) -> Split:
         """After a move that is drawn among the less harmful of some center's."""
@@ -82,7 +105,7 @@ class SiteSearch:
         limits, sites, free = self._limits, split.placement.sites, self._layout.tariff.free
         p, members = len(sites), np.flatnonzero(split.labels == center)
         offered = self._offered(split, members)
-        second = split.second if p > 1 or limits.unserved < math.inf else split.least + limits.barred
+        second = self._second(split)
         loads = np.where(split.potentials > 0, limits.capacity[sites], limits.floor)
         losses = np.bincount(split.labels, second - split.least, p)[:p]
         losses = losses + split.potentials * loads / limits.grain - limits.opening[sites]
@@ -137,27 +160,36 @@ class SiteSearch:
                 break
         return found
 
+    def _second(self, split: Split) -> Array:
+        lone = len(split.potentials) == 1 and self._limits.unserved == math.inf
+        return split.least + self._limits.barred if lone else split.second
+
     def _opened(self, multipliers: Array, sites: Array) -> Array:
         reduced = self._pricing.price(multipliers, sites, self._context)[0]
         return reduced + self._limits.opening[sites]
 
-    def _offered(self, split: Split, members: Array) -> Array:
+    def _offered(self, split: Split, members: Array, core: bool = True) -> Array:
         """The core, and the sites near some of a center's members and near some other points."""
         layout, rng, sites = self._layout, self._context.rng, split.placement.sites
         free = np.zeros(len(layout.site_ids), np.bool_)
-        free[self._core] = True
-        if len(self._core) < len(free):
+        free[self._core] = core
+        if len(self._core) < len(free) or not core:
             assert layout.near_sites is not None
-            weights, costs = layout.space.weights[members], split.least[members]
-            draws = np.sqrt(weights * costs.clip(0)) / rng.exponential(size=len(members))
+            price = split.potentials[split.labels[members]] / self._limits.grain
+            costs = (split.least[members] - price * self._limits.demand[members]).clip(0)
+            weights = layout.space.weights[members]
+            draws = np.sqrt(weights * costs) / rng.exponential(size=len(members))
             distances = np.divide(costs, weights, out=np.full_like(costs, np.inf), where=weights > 0)
             points = np.r_[np.argsort(distances)[: PLANTS.near], np.argsort(draws)[-PLANTS.far :]]
             free[layout.near_sites[members[points], : 1 if layout.space.sites_are_points else None]] = True
+            # A point that is larger than a site needs several near it.
+            large = self._limits.demand > self._limits.capacity[sites].mean() / 2
+            free[layout.near_sites[large & self._limits.split]] = True
         free[sites] = False
         return np.flatnonzero(free & (self._limits.capacity >= self._limits.floor))
 
 
-def _stirred(before: Split, after: Split) -> set[int]:
+def stirred(before: Split, after: Split) -> set[int]:
     """The sites that gain or lose a point, or are new."""
     old, new = (np.append(one.placement.sites, NO_SITE) for one in (before, after))
     here, there = old[before.labels], new[after.labels]

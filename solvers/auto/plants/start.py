@@ -9,11 +9,12 @@ from locant.solvers.auto.planning import siting
 from locant.solvers.auto.planning.parameters import PROOF
 from locant.solvers.auto.planning.reaching import reaching_all
 from locant.solvers.auto.plants.parameters import PLANTS
+from locant.solvers.auto.plants.rounding import Rounding
+from locant.solvers.auto.plants.site_search import SiteSearch
 from locant.solvers.capacitated.first_packing import repaired
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.priced_layout import is_valid, report
 from locant.solvers.capacitated.rough import equal_loads, with_room
-from locant.solvers.capacitated.shares import split_among
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import NO_TARIFF, Layout, Placement, inverse
@@ -26,21 +27,52 @@ COVER_TRIALS = 6
 
 def first_solution(instance: Instance, layout: Layout, context: Context) -> Placement:
     """Within the limits, unless many attempts fail."""
-    if context.initial is not None:
-        sites = inverse(layout.site_ids)[context.initial]
-    else:
-        with context.leaving(0.8):
-            sites = _uncapacitated(instance, layout, context.aside())
-        sites = _relieved(layout, sites, context) if layout.tariff.free else sites
-    packing, sites = Packing(layout, context), suited(layout, sites, context.rng)
-    best = packing.place(sites, layout.space.sites[sites]).present()
+    packing, starts = Packing(layout, context), _starts(instance, layout, context)
+    placed = [packing.place(sites, layout.space.sites[sites]).present() for sites in starts[:1]]
+    report(layout, placed[0].cost, context)
+    with optional(context):
+        placed += [packing.place(sites, layout.space.sites[sites]).present() for sites in starts[1:]]
+    best = min(placed[::-1], key=_cost)
     report(layout, best.cost, context)
     with optional(context, is_valid(layout, best.cost)):
         if packing.limits.split:
-            return min(best, split_among(packing, context).placement, key=lambda one: one.cost)
-        best = min(best, packing.settle(context), key=lambda one: one.cost)
-        best = repaired(packing, best, context)
+            search = SiteSearch(packing, best.sites, None, context)
+            split = search.split_at(best.sites)
+            report(layout, (best := min(best, split.placement, key=_cost)).cost, context)
+            with optional(context), context.leaving(1 - PLANTS.first_share):
+                best = min(best, search.relocated(split).placement, key=_cost)
+            return best
+        with context.leaving(1 - PLANTS.first_share):
+            best = min(best, packing.restore(best).settle(context), key=_cost)
+        if best.cost == math.inf:
+            best = Rounding(packing, best.sites, context).screen(math.inf, 0)
+        with context.leaving(1 - PLANTS.first_share):
+            best = repaired(packing, best, context)
     return best
+
+
+def _starts(instance: Instance, layout: Layout, context: Context) -> list[Array]:
+    """Where capacities are tight, clusters of equal load are a better start."""
+    limits, rng = layout.limits, context.rng
+    assert limits is not None
+    if context.initial is not None:
+        return [suited(layout, inverse(layout.site_ids)[context.initial], rng)]
+    with context.leaving(1 - PLANTS.first_share):
+        sites = _uncapacitated(instance, layout, context.aside())
+    if layout.tariff.free:
+        sites = _relieved(layout, sites, context)
+        if limits.floor:  # loads that must all be just the least are hard to find
+            usual = min((limits.floor + limits.capacity[sites].mean()) / 2, 1.25 * limits.floor)
+            sites = sites[: max(math.ceil(limits.demand.sum() / usual), layout.fixed, 1)]
+    starts = [suited(layout, sites, rng)]
+    if not layout.space.costs.size and limits.farthest == math.inf:
+        even = layout._replace(p=len(starts[0]))
+        starts.append(suited(even, equal_loads(even, context)[0], rng))
+    return starts
+
+
+def _cost(solution: Placement) -> float:
+    return solution.cost
 
 
 def suited(layout: Layout, sites: Array, rng: np.random.Generator) -> Array:
@@ -64,11 +96,7 @@ def suited(layout: Layout, sites: Array, rng: np.random.Generator) -> Array:
 
 
 def _uncapacitated(instance: Instance, layout: Layout, context: Context) -> Array:
-    limits, plain = layout.limits, layout._replace(limits=None, tariff=NO_TARIFF)
-    assert limits is not None
-    anywhere = limits.farthest == limits.unserved == math.inf and not layout.space.costs.size
-    if anywhere and not layout.tariff.free and layout.p > 50 and not layout.fixed:
-        return equal_loads(layout, context)[0]
+    plain = layout._replace(limits=None, tariff=NO_TARIFF)
     sites = seeded_start(plain, "spread", context)
     if instance.serves_all and not instance.any_p:
         sites = reaching_all(instance, plain, sites, range(COVER_TRIALS), context, PROOF.nodes)

@@ -6,31 +6,30 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.auto.depots import condensed, is_condensed, relaxed_by_duals
-from locant.solvers.auto.parameters import DEPOTS
+from locant.solvers.auto.plants.choosing import Choices, good_choices
 from locant.solvers.auto.plants.parameters import PLANTS
 from locant.solvers.auto.plants.rounding import Rounding
-from locant.solvers.auto.plants.site_search import Choice, SiteSearch, choice_of
-from locant.solvers.auto.plants.start import suited
-from locant.solvers.auto.trials import log_uniform
+from locant.solvers.auto.plants.site_search import Choice, choice_of
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.priced_layout import report, without_idle
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.proof import proving_bound
-from locant.solvers.lagrangian.lagrangian_params import DIVE
-from locant.solvers.lagrangian.relaxation import Relaxation, schedule
 
 
 class Known(NamedTuple):
     """What trials have found, and hand on."""
 
     solutions: list[Placement]  # the best first, each with other sites
-    waiting: dict[Choice, float]  # choices that have not been made whole, and their split costs
-    settled: dict[Choice, bool]  # those that have, and whether that is their best
-    reduced: Array | None = None  # (m,) the sites' reduced costs in a relaxation
+    waiting: dict[Choice, float]  # choices that have not been made whole, by their split costs
+    settled: dict[Choice, bool]  # those that have, and whether they can give nothing better
+    reduced: Array | None = None  # as in `Choices`
     bound: float = 0.0
+
+    @classmethod
+    def of(cls, best: Placement, bound: float = 0.0) -> "Known":
+        return cls([best], {}, {}, None, bound)
 
     @property
     def best(self) -> Placement:
@@ -41,106 +40,63 @@ class Known(NamedTuple):
         distinct: dict[Choice, Placement] = {}
         for one in ranked:
             distinct.setdefault(choice_of(one.sites, fixed), one)
-        settled = self.settled | {k: v or self.settled.get(k, False) for k, v in other.settled.items()}
+        settled = self.settled | other.settled | {k: v for k, v in self.settled.items() if v}
         costs = self.waiting | other.waiting
-        hopeful = (one for one in costs if costs[one] < ranked[0].cost and one not in settled)
-        waiting = {one: costs[one] for one in sorted(hopeful, key=costs.__getitem__)[: PLANTS.waiting]}
+        hopeful = [one for one in costs if costs[one] < ranked[0].cost and one not in settled]
+        hopeful.sort(key=costs.__getitem__)
+        waiting = {one: costs[one] for one in hopeful[: PLANTS.waiting]}
         closer = other if other.bound > self.bound or self.reduced is None else self
         solutions = [*distinct.values()][: PLANTS.pool]
         return Known(solutions, waiting, settled, closer.reduced, max(self.bound, other.bound))
 
 
-def trial(layout: Layout, known: Known, effort: int, context: Context, regional: bool = False) -> Known:
-    packing, found = Packing(layout, context), Known([], {}, {})
-    with optional(context), context.leaving(PLANTS.rounding_share):
-        found = _choices(packing, known, effort, context, regional)
-    known = known.merged(found, layout.fixed)
-    if known.bound >= proving_bound(layout, known.best.cost):
-        return known
-    return known.merged(_solutions(packing, known, effort, context), layout.fixed)
-
-
-def _choices(packing: Packing, known: Known, effort: int, context: Context, regional: bool) -> Known:
-    layout, best = packing.layout, known.best
-    if not is_condensed(layout, len(best.sites)):
-        return _searched(packing.stand(best.sites, best.positions), known, effort, context, regional)
-    few = condensed(layout, best, context)
-    own = Known([best._replace(cost=math.inf, sites=few.sites.copy())], {}, {})
-    costs = _searched(few, own, effort, context, rough=True).waiting
-    search = SiteSearch(packing, best.sites, None, context)
-    with optional(context):
-        for choice in sorted(costs, key=costs.__getitem__)[: DEPOTS.lifted[effort]]:
-            split = search.split_at(few.layout.site_ids[list(choice)])
-            if split.cost < PLANTS.hopeless * best.cost:
-                search.descend(split)
-    return Known([], search.costs, {})
-
-
-def _searched(
-    packing: Packing, known: Known, effort: int, context: Context, rough: bool = False
+def trial(
+    layout: Layout, known: Known, effort: int, context: Context, regional: bool = False
 ) -> Known:
-    """Descents from the sites where the `packing` stands, from dives, and after random moves."""
-    layout, rng, reduced = packing.layout, context.rng, known.reduced
-    relaxation: Relaxation | None = None
-    starts, small = [packing.sites.copy()], len(layout.point_ids) <= PLANTS.most_relaxed
-    if small and (reduced is None or rng.random() < PLANTS.relaxing_chance):
-        with optional(context), context.leaving(1 - PLANTS.relaxing_share):
-            relaxation = relaxed_by_duals(packing, context, not rough)
-            enough = proving_bound(layout, known.best.cost)
-            relaxation.tighten(schedule(layout, 0 if rough else min(effort, 2), context), enough, context)
-            reduced = relaxation.reduced_costs
-            working = relaxation.working_set(DIVE.margin, context)
-            for _ in range(PLANTS.dives[effort] * (relaxation.bound < enough)):
-                starts.append(suited(layout, working.dive(log_uniform(*PLANTS.noise, rng), context), rng))
-    bound = relaxation.bound if relaxation else 0.0
-    if bound >= proving_bound(layout, known.best.cost):
-        return Known([], {}, {}, reduced, bound)
-    m = len(layout.site_ids)
-    core = rng.permutation(m) if reduced is None else np.argsort(reduced)
-    search = SiteSearch(packing, core[: PLANTS.core], reduced, context)
-    with optional(context):
-        splits = sorted(map(search.split_at, starts), key=lambda one: one.cost)
-        minima = [search.descend(split) for split in splits[: 1 + effort]]
-        for _ in range(PLANTS.kicks[effort]):
-            start = min((minima[k] for k in rng.integers(len(minima), size=3)), key=lambda one: one.cost)
-            split = search.descend(search.kicked(search.kicked(start)), start)
-            if all(split.cost != other.cost for other in minima):
-                minima.append(split)
-    return Known([], search.costs, {}, reduced, bound)
+    """All that is `known` afterwards. A `regional` one is brief, and need prove nothing."""
+    packing, found = Packing(layout, context), Choices({}, None, 0.0)
+    with optional(context), context.leaving(PLANTS.rounding_share):
+        found = good_choices(packing, known.best, known.reduced, effort, regional, context)
+    known = known.merged(Known([], found.costs, {}, *found[1:]), layout.fixed)
+    for step in (_screened, _worked_on):
+        if known.bound < proving_bound(layout, known.best.cost):
+            known = known.merged(step(packing, known, effort, context), layout.fixed)
+    return known
 
 
-def _solutions(packing: Packing, known: Known, effort: int, context: Context) -> Known:
-    """The choices of least split cost are annealed, and the best solutions are worked on."""
-    layout, rng = packing.layout, context.rng
-    solutions: list[Placement] = []
-    settled: dict[Choice, bool] = {}
-    cost = known.best.cost
-
-    def note(found: Placement) -> None:
-        nonlocal cost
-        if found.cost < math.inf:
-            solutions.append(without_idle(layout, found))
-            cost = min(cost, solutions[-1].cost)
-            report(layout, cost, context)
-
+def _screened(packing: Packing, known: Known, effort: int, context: Context) -> Known:
+    """A solution for each of the choices of least split cost."""
+    layout, found, cost = packing.layout, Known([], {}, {}), known.best.cost
     with optional(context):
         for choice in [*known.waiting][: PLANTS.screened[effort]]:
             if known.waiting[choice] >= proving_bound(layout, cost):
                 break
             rounding = Rounding(packing, np.array(choice), context)
-            note(found := rounding.screen(cost, effort))
-            if found.cost < math.inf or rounding.settled or rng.random() < PLANTS.giving_up:
-                settled[choice] = rounding.settled
+            whole = rounding.screen(cost, effort)
+            if whole.cost < math.inf:
+                found.solutions.append(without_idle(layout, whole))
+                report(layout, cost := min(cost, found.solutions[-1].cost), context)
+            if whole.cost < math.inf or rounding.settled or context.rng.random() < PLANTS.giving_up:
+                found.settled[choice] = rounding.settled
+    return found
+
+
+def _worked_on(packing: Packing, known: Known, effort: int, context: Context) -> Known:
+    """Better allocations for some of the best solutions."""
+    layout, found, cost = packing.layout, Known([], {}, {}), known.best.cost
+    leaders = [
+        (choice, one)
+        for one in known.solutions
+        if not known.settled.get(choice := choice_of(one.sites, layout.fixed))
+    ]
     with optional(context):
-        pool = known.merged(Known(solutions, {}, settled), layout.fixed)
-        leaders = [one for one in pool.solutions if not pool.settled.get(choice_of(one.sites, layout.fixed))]
-        for _ in range(0 if packing.limits.split else PLANTS.worked[effort]):
-            if not leaders:
-                break
-            start = leaders.pop(int(len(leaders) * rng.random() ** PLANTS.greed) * bool(effort))
+        for _ in range(0 if packing.limits.split else min(PLANTS.worked[effort], len(leaders))):
+            rank = len(leaders) * context.rng.random() ** PLANTS.greed if effort else 0
+            choice, start = leaders.pop(int(rank))
             rounding = Rounding(packing, start.sites, context)
             rounding.offer(start)
-            if rounding.split.cost < proving_bound(layout, cost):
-                note(rounding.improve(cost, effort))
-            settled[choice_of(start.sites, layout.fixed)] = rounding.settled or rounding.split.cost >= cost
-    return Known(solutions, {}, settled)
+            if hopeful := rounding.split.cost < proving_bound(layout, cost):
+                found.solutions.append(without_idle(layout, rounding.improve(cost, effort)))
+                report(layout, cost := min(cost, found.solutions[-1].cost), context)
+            found.settled[choice] = rounding.settled or not hopeful
+    return found
