@@ -22,6 +22,8 @@ def best_map(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Figure | None:
     ):
         if (run_set := read_again(run)) is None:
             continue
-        if (answer := answer_of(run_set.pose(), solution_of(run, solutions), run_set.labels)).has_map:
+        if (
+            answer := answer_of(run_set.pose(), solution_of(run, solutions), run_set.labels)
+        ).has_map:
             return map_of(answer, f"{run['case']}, by {run['method']}")
     return None

@@ -133,7 +133,9 @@ def _build_parser() -> argparse.ArgumentParser:
         runs.add_argument("--dry-run", action="store_true", help="count the runs, and do none")
         runs.add_argument("-c", "--cfg", choices=["job"], help="print the resolved config")
         runs.add_argument("-m", "--multirun", action="store_true", help="sweep, as in Hydra")
-    query = command("query", "run Polars SQL over the tables runs, traces, solutions, curves and flows")
+    query = command(
+        "query", "run Polars SQL over the tables runs, traces, solutions, curves and flows"
+    )
     query.add_argument("out", metavar="OUT", help="a results folder")
     query.add_argument("sql", metavar="SQL")
     query.add_argument("--format", choices=["table", "csv", "json"], default="table")

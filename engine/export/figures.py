@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from locant.export.answer import Answer
 from locant.export.terminal import number
 from locant.instances.model.metrics import METRICS
@@ -28,8 +30,8 @@ def figures_of(answer: Answer) -> dict[str, str]:
         lines["split"] = f"{shared:,} of {answer.count():,} points"
     if left := answer.count(~answer.served):
         lines["unserved"] = (
-            f"{left:,} of {answer.count():,} points{' or shares of them' * bool(shared)}, with a weight of "
-            f"{number(weights[~answer.served].sum())}"
+            f"{left:,} of {answer.count():,} points{', wholly or partly' * bool(shared)}, with a "
+            f"weight of {number(weights[~answer.served].sum())}"
         )
     if (bound := solution.lower_bound) == solution.objective:
         lines["bound"] = "optimal"

@@ -67,7 +67,11 @@ def _obstacle(instance: Instance, name_of: Callable[[int], str]) -> str | None:
 def _too_little_room(
     instance: Instance, ranked: Array, name_of: Callable[[int], str]
 ) -> str | None:
-    demands, p, taken = instance.terms.demands, instance.p, find_problem(instance.problem).constraints
+    demands, p, taken = (
+        instance.terms.demands,
+        instance.p,
+        find_problem(instance.problem).constraints,
+    )
     largest, heaviest, total = ranked[:p].max(), int(demands.argmax()), demands.sum()
     if demands[heaviest] > largest * _LEEWAY and instance.split is None:
         return (

@@ -7,6 +7,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout, Placement, among_points, from_coordinates, restrict
 from locant.solvers.core.starts import seeded_start
+from locant.solvers.kernels.bins import Limits
 from locant.solvers.local.alternation import Clustering
 
 
@@ -35,6 +36,8 @@ def condense(
         others = points if space.sites_are_points else context.rng.permutation(m)[:count]
         if layout.near_sites is not None and not space.sites_are_points:
             others = layout.near_sites[points].ravel() if m > count else others
+        if layout.limits is not None and space.sites_are_points:
+            others = np.append(others, _bargains(layout.limits, groups))
         offered = np.concatenate([best.sites, np.setdiff1d(others, best.sites)])
         small, sites = restrict(layout, points, p, offered), np.arange(p)
         order = np.argsort(points)[np.searchsorted(np.sort(points), small.point_ids)]
@@ -48,6 +51,16 @@ def condense(
         fixed_sites=sites[: layout.fixed], fixed_positions=layout.fixed_positions
     )
     return small, best._replace(cost=np.inf, sites=sites)
+
+
+def _bargains(limits: Limits, groups: Array) -> Array:
+    """Where sites differ: in each group the cheapest, and that whose room is the cheapest."""
+    opening = limits.opening if limits.opening.any() else np.ones(len(groups))
+    found = [np.empty(0, np.int64)]
+    for keys in filter(np.ptp, (opening, opening / (limits.capacity + 1e-9 * limits.grain))):
+        order = np.lexsort((keys, groups))
+        found.append(order[np.unique(groups[order], return_index=True)[1]])
+    return np.concatenate(found)
 
 
 def _grouped(layout: Layout, count: int, context: Context) -> tuple[Array, Array, Array]:

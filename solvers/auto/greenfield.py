@@ -5,17 +5,15 @@ It starts from the best centers on the points. Then a flow and the medians of it
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from locant.instances.model import Array, Data, Instance
-from locant.instances.model.distances import nearest_rows
+from locant.instances.model import Instance
 from locant.instances.model.flows import Flows
-from locant.solvers.auto.depots import annealed, made_whole
-from locant.solvers.auto.packed_trials import has_depots
 from locant.solvers.auto.parameters import GREENFIELD
 from locant.solvers.auto.planning.counting import Solve
+from locant.solvers.auto.plants import search as plants
+from locant.solvers.auto.plants.rounding import Rounding
 from locant.solvers.auto.rounds import trial_rounds
 from locant.solvers.auto.stand_in import on_points, points_at
 from locant.solvers.capacitated.medians import locate_medians
@@ -30,14 +28,15 @@ from locant.solvers.core.layout import Layout, Placement, inverse, lay_out
 from locant.solvers.core.solution import Solution
 
 
-
 def suits(instance: Instance) -> bool:
     if instance.problem != "weber" or not instance.capacitated:
         return False
-    return instance.split is not None or has_depots(lay_out(on_points(instance)))
+    return plants.suits(on_points(instance))
 
 
-def solve_greenfield(instance: Instance, solve: Solve, context: Context, trials: int | None) -> Solution:
+def solve_greenfield(
+    instance: Instance, solve: Solve, context: Context, trials: int | None
+) -> Solution:
     """`solve` is for the problem on points."""
     layout, aside = lay_out(instance), context.aside()
     aside.budget = Budget(iterations=context.budget.iterations)
@@ -87,7 +86,9 @@ def _improved(packing: Packing, best: Placement, context: Context) -> Placement:
         return best
     found = split.placement
     if not packing.limits.split:
-        found = annealed(packing, made_whole(packing, np.empty(0), context), context)
+        rounding = Rounding(packing, found.sites, context, found.positions)
+        found = rounding.improve(rounding.screen(best.cost, 0), best.cost, 1)
+        found = packing.restore(found).anneal(np.empty(0), context)
     context.report(found.cost)
     return min(best, found, key=lambda one: one.cost)
 

@@ -1,30 +1,26 @@
 """`auto`'s search under capacities: rounds of trials whose clusters are recombined."""
 
 import math
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from locant.instances.model import Instance
-from locant.solvers.auto.depots import Bounding, depot_trial
 from locant.solvers.auto.packed_trials import (
     TrialResult,
     gives_bound,
-    has_depots,
     has_small_clusters,
     is_relaxed,
     relaxed,
     trial,
 )
-from locant.solvers.auto.parameters import DEPOTS, LIMITED, ROUNDS
-from locant.solvers.auto.rounds import is_checkpoint, passes, trial_rounds
+from locant.solvers.auto.parameters import LIMITED, ROUNDS
+from locant.solvers.auto.rounds import passes, trial_rounds
 from locant.solvers.capacitated import packed_layout
 from locant.solvers.capacitated import packing as packings
 from locant.solvers.capacitated.first_packing import first_packing
 from locant.solvers.capacitated.packed_regions import PackedRegions
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.capacitated.priced_layout import placement_of
 from locant.solvers.core.blocks import is_wide
 from locant.solvers.core.clock import attempts, optional
 from locant.solvers.core.context import Context
@@ -49,7 +45,6 @@ class LimitedPortfolio:
         self, instance: Instance, layout: Layout, context: Context, trials: int | None = None
     ) -> Found:
         few_regions = LIMITED.least_regions * LIMITED.few_centers
-        few_regions = DEPOTS.least_split if has_depots(layout) else few_regions
         splits = layout.p >= (LIMITED.least_split if has_small_clusters(layout) else few_regions)
         # Regions improve the spare solution at once, which a search of the whole may not.
         with context.leaving(LIMITED.spare_share if layout.spare and splits else 0.0):
@@ -104,12 +99,7 @@ def _spread(packing: Packing, best: Placement, context: Context) -> Found:
 def _by_trials(packing: Packing, best: Placement, plan: range, context: Context) -> Found:
     layout, bound = packing.layout, 0.0
     pool: list[Placement] = []
-    bounding = None
-    if has_depots(layout) and gives_bound(layout) and best.cost < math.inf:
-        bounding = Bounding(layout, best, context)
-        bound = bounding.bound
     for efforts in trial_rounds(plan, context):
-        before = context.iterations
         for result in attempts(context, _trial, efforts, (layout, best)):
             context.iterations += 1
             bound, pool = max(bound, result.bound), [*result.solutions, *pool][: LIMITED.pool]
@@ -118,10 +108,6 @@ def _by_trials(packing: Packing, best: Placement, plan: range, context: Context)
                 context.report(best.cost)
             if bound >= proving_bound(layout, best.cost) or context.reached_target():
                 return Found(best, bound)
-        if bounding and is_checkpoint(before, context):
-            best = bounding.advance(best, context)
-            if (bound := max(bound, bounding.bound)) >= proving_bound(layout, best.cost):
-                break
     return Found(best, bound)
 
 
@@ -148,8 +134,4 @@ def _warm_up() -> None:
     toy, context = packings.toy_instance(), Context(np.random.SeedSequence(0))
     portfolio = LimitedPortfolio()
     portfolio.search(toy, portfolio.prepare(toy, context), context, trials=1)
-    uneven = replace(toy, demands=np.linspace(0.5, 1.5, toy.n))
-    layout = portfolio.prepare(uneven, context)
-    best = depot_trial(layout, first_packing(uneven, layout, "kmeans++", context)[1], 0, context)[0]
-    placement_of(layout, best.sites, best.positions, best.flows)
     packed_layout.warm_up()

@@ -5,13 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locant.solvers.auto.depots import depot_trial, is_condensed, relaxed_by_duals
-from locant.solvers.auto.parameters import DEPOTS, LIMITED
+from locant.solvers.auto.parameters import LIMITED
 from locant.solvers.auto.parameters import PACKED_TRIAL as TRIAL
 from locant.solvers.capacitated.first_packing import packing_at
 from locant.solvers.capacitated.packed_jumps import jump_somewhere
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.core.blocks import is_wide
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
@@ -32,16 +30,6 @@ def has_small_clusters(layout: Layout) -> bool:
     return len(layout.point_ids) <= max(LIMITED.small_cluster * layout.p, LIMITED.always_small)
 
 
-def has_depots(layout: Layout) -> bool:
-    """Large clusters on sites, whose only limits are on uneven loads."""
-    limits, (n, d) = layout.limits, layout.space.points.shape
-    assert limits is not None
-    if not layout.space.discrete or not is_condensed(layout, layout.p) or is_wide(n, layout.p, d):
-        return False
-    uneven = limits.demand.min() < limits.demand.max() and limits.least <= 1 and limits.most >= n
-    return bool(uneven and layout.fixed < layout.p <= DEPOTS.most_centers)
-
-
 def is_relaxed(layout: Layout) -> bool:
     """Knapsacks are slow for large clusters, and points then stand in badly for centroids."""
     n = len(layout.point_ids)
@@ -56,16 +44,6 @@ def gives_bound(layout: Layout) -> bool:
 
 
 def trial(layout: Layout, best: Placement, effort: int, context: Context) -> TrialResult:
-    if has_depots(layout) and best.cost < math.inf:
-        best, enough = depot_trial(layout, best, effort, context)
-        if enough and not has_small_clusters(layout):
-            return TrialResult([best])
-        found = _tries(layout, best, effort, context)
-        return found._replace(solutions=[best, *found.solutions])
-    return _tries(layout, best, effort, context)
-
-
-def _tries(layout: Layout, best: Placement, effort: int, context: Context) -> TrialResult:
     """Solutions from Lagrangian dives and from changes to `best`, each annealed."""
     packing, rng, found = Packing(layout, context), context.rng, []
     relaxation = working = None
@@ -105,8 +83,6 @@ def _tries(layout: Layout, best: Placement, effort: int, context: Context) -> Tr
 
 def relaxed(layout: Layout, best: Placement, context: Context) -> Relaxation:
     """The relaxation, starting from `best`. Centroids are stood in for by points."""
-    if has_depots(layout) and best.cost < math.inf:
-        return relaxed_by_duals(Packing(layout, context).restore(best), context)
     sites = best.sites
     if not layout.space.discrete:
         layout = layout._replace(space=layout.space._replace(discrete=True))

@@ -230,58 +230,6 @@ class PackedTrialParams:
 
 
 @dataclass(frozen=True)
-class DepotParams:
-    """A trial for large clusters of uneven demands."""
-
-    # The most centers. Each move is tried by a flow of the whole, which grows with them.
-    most_centers: int = 150
-    # Centers from which regions follow. With fewer, a region's border costs more than it saves.
-    least_split: int = 70
-    # Up to this many points, the other trial is as good and quicker.
-    most_uncondensed: int = 600
-    # And up to this many a center. With more, if clusters still count as small, it follows.
-    least_cluster: int = 20
-    # It also follows where condensing, or keeping demands whole, raises the cost this many times.
-    misleading: float = 1.003
-    # The fewest weighted points that stand for the rest while sites are chosen.
-    least_condensed: int = 400
-    # And the fewest for each center.
-    condensed_a_center: int = 15
-    # Dives, by effort.
-    dives: tuple[int, ...] = (1, 2, 2, 3)
-    # The noise on their reduced costs, as a share of what one more center would save.
-    noise: tuple[float, float] = (0.003, 0.1)
-    # Jumps of one center, by effort. They find what a relaxation with a wide gap does not.
-    jumps: tuple[int, ...] = (4, 12, 24, 40)
-    # The chance that a jump starts from the trial's own best sites, and not the run's.
-    own: float = 0.7
-    # How many of the best choices of sites are tried on all the points, by effort.
-    lifted: tuple[int, ...] = (1, 1, 1, 2)
-    # The share of the remaining time that is left for that.
-    lifting_share: float = 0.4
-    # The most points on which moves are tried by flows. With more, medians alone move well enough.
-    most_descended: int = 20_000
-    # No moves are tried on a solution that costs this many times the best.
-    hopeless: float = 1.01
-    # And none is annealed that then costs this many times the best.
-    close: float = 1.002
-    # Annealings of a solution.
-    annealings: int = 2
-    # Their first temperature, as a share of a point's mean cost. More would undo the flow's work.
-    temperature: tuple[float, float] = (0.003, 0.1)
-    # The sweeps of each.
-    sweeps: int = 12
-    # The most of the remaining time that the relaxation of the whole gets at once.
-    bounding_share: float = 0.4
-    # It starts from the condensed problem's if that at once gives this share of the first cost.
-    alike: float = 0.3
-    # Its steps are then this share of the usual.
-    followed_step: float = 0.3
-    # It guides dives only if its bound is this share of the best cost.
-    tight: float = 0.99
-
-
-@dataclass(frozen=True)
 class GreenfieldParams:
     """The capacitated Weber problem, where demands split or clusters are large."""
 
@@ -300,5 +248,4 @@ class GreenfieldParams:
 
 
 ROUNDS, SIZES, START, TRIAL = RoundParams(), SizeParams(), StartParams(), TrialParams()
-LIMITED, PACKED_TRIAL, DEPOTS = LimitedParams(), PackedTrialParams(), DepotParams()
-GREENFIELD = GreenfieldParams()
+LIMITED, PACKED_TRIAL, GREENFIELD = LimitedParams(), PackedTrialParams(), GreenfieldParams()

@@ -69,4 +69,6 @@ def _read(layout: Layout, left: Remainder, values: Array, context: Context) -> P
         return split_among(packing.stand(sites, positions), context).placement
     labels = np.full(len(layout.site_ids) + 1, len(sites))  # the last stands for no site
     labels[sites] = np.arange(len(sites))
-    return packing.load(sites, positions, labels[np.append(left.sites, -1)[left.site[used]]]).present()
+    return packing.load(
+        sites, positions, labels[np.append(left.sites, -1)[left.site[used]]]
+    ).present()

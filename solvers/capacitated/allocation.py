@@ -216,8 +216,7 @@ class Allocation:
     def cluster_costs(self, solution: Placement) -> Array:
         """Leaves that solution in place, with no options listed."""
         bins = self.load(solution.sites, solution.positions, solution.labels).bins
-        costs = bins.bin["cost"][: self.layout.p].copy()
-        return costs + self.limits.opening[solution.sites] if len(self.limits.opening) else costs
+        return bins.bin["cost"].copy()
 
     def present(self) -> Placement:
         """Its cost is infinite if it breaks a limit."""

@@ -42,12 +42,21 @@ class OpenRegions:
         p, homes = len(best.sites), best.labels.astype(np.int64)
         if (flows.center == p).any():  # the unserved go with their nearest center
             homes = np.where(homes < p, homes, nearest_of(layout, best.sites, context)[0])
-        near, owner = disjoint_regions(layout, best._replace(labels=homes), waiting[best.sites], r, context)
+        near, owner = disjoint_regions(
+            layout, best._replace(labels=homes), waiting[best.sites], r, context
+        )
         parts = self._cutter.cut(homes, best.sites, owner, len(near))
         owners = owner[np.where(flows.center < p, flows.center, homes[flows.point])]
-        flows, rows = flows._replace(center=np.append(best.sites, NOWHERE)[flows.center]), Groups(owners, len(near))
+        flows, rows = (
+            flows._replace(center=np.append(best.sites, NOWHERE)[flows.center]),
+            Groups(owners, len(near)),
+        )
         regions = [
-            Region(best.sites[np.sort(centers)], Flows._make(c[rows[k]] for c in flows), parts[k].places)
+            Region(
+                best.sites[np.sort(centers)],
+                Flows._make(c[rows[k]] for c in flows),
+                parts[k].places,
+            )
             for k, centers in enumerate(near)
         ]
         better: dict[int, Region] = {}
@@ -61,7 +70,9 @@ class OpenRegions:
             kept, staying = ~np.isin(owners, [*better]), best.sites[~np.isin(owner, [*better])]
             sites = np.concatenate([staying, *(one.centers for one in better.values())])
             sites = np.append(layout.fixed_sites, np.setdiff1d(sites, layout.fixed_sites))
-            pieces = zip((c[kept] for c in flows), *(one.flows for one in better.values()), strict=True)
+            pieces = zip(
+                (c[kept] for c in flows), *(one.flows for one in better.values()), strict=True
+            )
             self.best = _placed(layout, sites, Flows._make(map(np.concatenate, pieces)))
         return best.sites[near[:, : r // 2 + 1]].ravel()
 
@@ -86,7 +97,9 @@ def _solve_region(
     order = np.searchsorted(points, layout.point_ids)
     held, rows = np.bincount(rows, flows.share)[order], inverse(order)[rows]
     assert layout.limits is not None
-    fixed = np.searchsorted(region.sites, region.centers[np.isin(region.centers, whole.fixed_sites)])
+    fixed = np.searchsorted(
+        region.sites, region.centers[np.isin(region.centers, whole.fixed_sites)]
+    )
     layout = layout._replace(
         space=layout.space._replace(weights=frozen(held * layout.space.weights)),
         limits=layout.limits._replace(demand=frozen(held * layout.limits.demand)),

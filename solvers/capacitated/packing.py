@@ -7,9 +7,9 @@ import numpy as np
 
 from locant.instances.errors import NotFoundError
 from locant.instances.model import Array, Instance
+from locant.instances.model.flows import Flows
 from locant.solvers.capacitated.allocation import Allocation
 from locant.solvers.capacitated.medians import locate_medians
-from locant.instances.model.flows import Flows
 from locant.solvers.capacitated.potentials import allocate_roughly
 from locant.solvers.capacitated.transportation import allocate_exactly, alternate_roughly
 from locant.solvers.core.clock import OutOfTimeError, amounts, check_time

@@ -13,16 +13,17 @@ from locant.solvers.capacitated.nearness import near_sites
 from locant.solvers.capacitated.packed_layout import NEAR_SITES_SHARE
 from locant.solvers.core import preparing
 from locant.solvers.core.context import Context
-from locant.solvers.core.proof import with_whole_costs
 from locant.solvers.core.decoding import to_centers
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.proof import with_whole_costs
 from locant.solvers.core.site_costs import key_beyond_all
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.tariffs import NO_LIMIT, Prices, distance_of, prices_of
-from locant.solvers.kernels.bins import LEEWAY, price_pairs
+from locant.solvers.kernels.bins import LEEWAY, Limits, price_pairs
 
 BARRED = 4  # a pair that cannot be used costs this many times the dearest solution
+WASTE = 0.01  # of a usual demand, at each center
 
 
 def prepare(instance: Instance, context: Context) -> Layout:
@@ -61,6 +62,16 @@ def with_tariff(layout: Layout) -> Layout:
     optional = limits.unserved < math.inf
     beyond = weights * limits.unserved if optional else np.full(len(weights), limits.barred)
     return layout._replace(tariff=layout.tariff._replace(beyond=frozen(beyond)))
+
+
+def least_room(limits: Limits, p: int) -> float:
+    """The capacity that p centers need. Demands that are whole, and no multiples of some coarse
+    unit, never fill them to the brim."""
+    if limits.unserved < math.inf:
+        return 0.0
+    unit = np.diff(np.unique(np.append(limits.demand, 0.0))).min(initial=math.inf)
+    waste = 0.0 if limits.split else max(WASTE * limits.grain - unit, 0.0)
+    return float(limits.demand.sum() * (1 - LEEWAY) + p * waste)
 
 
 def is_valid(layout: Layout, cost: float) -> bool:

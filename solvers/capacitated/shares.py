@@ -13,11 +13,13 @@ from locant.solvers.capacitated.transportation import MOST_PAIRS
 from locant.solvers.core.clock import amounts, check_time
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Placement
-from locant.solvers.kernels.bins import END, LEEWAY, recount
+from locant.solvers.kernels.bins import LEEWAY, recount
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.simplex import NONE, Basis, new_basis, pivot
 
 EXCESS = 1e3  # a unit beyond a limit costs this many times the dearest path that could avoid it
+LARGE = 4.0  # usual demands
+MOST_PINNINGS = 6
 NEGLIGIBLE = 1e-12  # a share that only rounding has left
 
 
@@ -39,18 +41,22 @@ class Split(NamedTuple):
         return self.placement.labels
 
 
-def split_among(allocation: Allocation, context: Context, moved: int = END, checked: bool = True) -> Split:
+def split_among(
+    allocation: Allocation, context: Context, checked: bool = True, pinned: Flows | None = None
+) -> Split:
     """For the centers where they stand, from the `allocation`'s potentials. It is left there.
 
-    Unless it is `checked` that the points' options hold the best, it may cost too much. If only one
-    center has `moved`, they are merely mended, and never checked.
+    Unless it is `checked` that the points' options hold the best, it may cost too much.
+    The `pinned` points stay whole.
     """
     bins, limits, count = allocation.bins, allocation.limits, allocation.layout.p
     (n, k), p, demand = bins.options.shape, len(bins.site), limits.demand
     sizes = np.where(demand > 0, demand, 1.0)
 
     def listed() -> Array:
-        allocation.list_options(n * p <= MOST_PAIRS, moved)
+        allocation.list_options(n * p <= MOST_PAIRS)
+        if pinned is not None:
+            bins.options[pinned.point] = pinned.center[:, None]
         return option_costs(allocation, context)
 
     costs, ends = listed(), np.full((p, 4), (-np.inf, -np.inf, np.inf, np.inf))
@@ -66,7 +72,7 @@ def split_among(allocation: Allocation, context: Context, moved: int = END, chec
             check_time(context)
         bins.bin["potential"] = basis.node["potential"][:p] * limits.grain
         enough = not checked and np.abs(bins.bin["potential"]).max() < excess * limits.grain / 2
-        if k == p or moved != END or enough or basis.progress["pivots"][0] == before:
+        if k == p or enough or basis.progress["pivots"][0] == before:
             break
         bins.label[:] = np.where(basis.label < p, basis.label, bins.options[:, 0])
         costs = listed()  # the potentials may have brought other centers within reach
@@ -101,3 +107,30 @@ def _read(basis: Basis, sizes: Array, barred: float) -> tuple[Array, Flows, floa
     cost = float((basis.own * sizes)[whole].sum() + costs @ shared.share)
     # However small a share is, it cannot use a pair that is barred.
     return labels, shared, cost + barred if (costs >= 0.9 * barred).any() else cost
+
+
+def with_large_whole(allocation: Allocation, split: Split, context: Context) -> Split:
+    """Pin the large points that are shared, each to one of its centers, and let the rest flow anew.
+
+    Making room for such a point moves more of the others than a local search would.
+    """
+    limits, rng, pinned = allocation.limits, context.rng, Flows.whole(np.empty(0, np.int64))
+    room = allocation.bins.bin["capacity"] * (1 + LEEWAY)
+    for _ in range(MOST_PINNINGS):
+        assert split.placement.shared is not None
+        point, center, share = split.placement.shared
+        sizes, rows = limits.demand[point], dict[int, int]()
+        large = np.flatnonzero(sizes >= max(LARGE * limits.grain, sizes.max(initial=0.0) / 2))
+        for row in large[np.argsort(rng.exponential(size=len(large)) / share[large] ** 2)]:
+            if point[row] not in rows and sizes[row] <= room[center[row]]:
+                rows[point[row]] = row
+                room[center[row]] -= sizes[row]
+        if not rows:
+            break
+        pinned = Flows._make(
+            map(np.append, pinned, (c[[*rows.values()]] for c in (point, center, share)))
+        )
+        if (found := split_among(allocation, context, pinned=pinned)).cost == math.inf:
+            break
+        split = found
+    return split

@@ -109,7 +109,9 @@ def _branch(search: Covering, depth: int) -> None:
             _count(counts, own.high, 64)
     level.count, level.next, level.item = kept, 0, n
     for item in range(len(counts) if kept else 0):
-        if counts[item] < counts[level.item] and (item >= n or not holds(level.low, level.high, item)):
+        if counts[item] < counts[level.item] and (
+            item >= n or not holds(level.low, level.high, item)
+        ):
             level.item = item
     search.state[0].work += 3 * kept + len(counts) // 2
 

@@ -15,6 +15,7 @@ from locant.solvers.kernels.chance import random_bits
 from locant.solvers.kernels.jit import inline, int64, kernel, uint64
 
 SWAPS, PUSHES = 14, 3  # of 16 moves, those that are no mere shift; and of those, that are no swap
+OPTIONS = 4
 CENTER = np.dtype(
     [
         ("load", np.float64),
@@ -33,7 +34,7 @@ class Exchange(NamedTuple):
     demand: Array  # (n,)
     costs: Array  # (n, p)
     pairs: Array  # (k, 2) the points and centers that a move may bring together
-    options: Array  # (n, 4) centers that a point may be pushed on to
+    options: Array  # (n, OPTIONS) centers that a point may be pushed on to
     label: Array  # (n,)
     members: Array  # (p, n)
     place: Array  # (n,) among the members
@@ -67,7 +68,7 @@ def exchange(
             if kind < SWAPS and there.size:
                 other = state.members[to, _among(bits, 28, 18, there.size)]
                 if kind < PUSHES:
-                    onward = state.options[other, _among(bits, 46, 2, 4)]
+                    onward = state.options[other, _among(bits, 46, 2, OPTIONS)]
                     onward = origin if onward == to else onward
                 change += costs[other, onward] - costs[other, to]
                 back = demand[other]
@@ -76,7 +77,9 @@ def exchange(
             over_here = _over(here, (back if onward == origin else 0.0) - load, step)
             over_third = third.over if onward == origin else _over(third, back, step)
             loss = change + there.penalty * (over_there - there.over)
-            loss += here.penalty * (over_here - here.over) + third.penalty * (over_third - third.over)
+            loss += here.penalty * (over_here - here.over) + third.penalty * (
+                over_third - third.over
+            )
             if loss > 0.0 and (
                 loss > 11.0 * temperature
                 or _among(bits, 48, 16, 1 << 16) >= 65536.0 * math.exp(-loss / temperature)

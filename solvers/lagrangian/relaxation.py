@@ -105,7 +105,7 @@ class Relaxation:
 
     def follow_duals(self, near: Array, second: Array) -> None:
         """Under capacities: start from each point's two least costs at the prices of those."""
-        self.scale = second if self.layout.has_tariff else np.maximum(self.scale, second)
+        self.scale = second
         self.multipliers = self.mean_multipliers = near + ASCENT.start * (second - near)
 
     def follow_part(self, part: "Relaxation", context: Context) -> None:

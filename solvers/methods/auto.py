@@ -59,10 +59,12 @@ def _within_limits(
     instance: Instance, settings: Settings, context: Context, trials: int | None = None
 ) -> Solution:
     from locant.solvers.auto import greenfield
-    from locant.solvers.auto.plants.search import solve_plants
+    from locant.solvers.auto.plants import search as plants
 
-    if needs_tariff(instance):
-        return solve_plants(instance, context, exact=False, bound=settings.bound, trials=trials)
+    if plants.suits(instance):
+        return plants.solve_plants(
+            instance, context, exact=False, bound=settings.bound, trials=trials
+        )
     if greenfield.suits(instance):
         return greenfield.solve_greenfield(instance, _for_one_p, context, trials)
     return _by_portfolio(instance, settings, context, trials)
@@ -141,10 +143,12 @@ def _warm_up(instance: Instance) -> None:
 
         questions.warm_up()
         warm_up_blocks(instance)
-    if instance.capacitated and (needs_tariff(instance) or instance.any_p or instance.split is not None):
-        from locant.solvers.auto.plants import search
+    if instance.capacitated:
+        from locant.solvers.auto import greenfield
+        from locant.solvers.auto.plants import search as plants
 
-        search.warm_up()
+        if instance.any_p or plants.suits(instance) or greenfield.suits(instance):
+            plants.warm_up()
     if instance.any_p or needs_tariff(instance):
         return
     if wide.suits(instance):

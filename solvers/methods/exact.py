@@ -40,7 +40,7 @@ class Settings:
 
 @merging_repeats
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    if needs_tariff(instance) and instance.capacitated:
+    if plants.suits(instance):
         return plants.solve_plants(instance, context, exact=True, bound=None)
     if needs_tariff(instance):
         return questions.Question(instance, context, exact=True, bound=None).solve()
@@ -59,7 +59,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 
 
 def _warm_up(instance: Instance) -> None:
-    if needs_tariff(instance) and instance.capacitated:
+    if plants.suits(instance):
         plants.warm_up()
     elif needs_tariff(instance):
         questions.warm_up()

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, eye_array, hstack
+from scipy.sparse import coo_array
 
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.core.clock import check_time
@@ -21,15 +21,15 @@ def recombined(packing: Packing, solutions: Iterable[Placement], context: Contex
     """At least as good as the best of them. It belongs in an `optional` block."""
     ranked = sorted(solutions, key=lambda solution: solution.cost)
     best, layout = ranked[0], packing.layout
-    n, p, fixed = len(best.labels), len(best.sites), layout.fixed
+    n, p, fixed = len(best.labels), layout.p, layout.fixed
     on_sites = layout.space.discrete
     columns: dict[object, tuple[Any, ...]] = {}
     for solution in ranked:
         check_time(context)
         if solution.cost < math.inf:
             own_costs = packing.cluster_costs(solution)
-            clusters = Groups(solution.labels, len(own_costs) + 1)
-            for center in range(len(own_costs)):
+            clusters = Groups(solution.labels, p)
+            for center in range(p):
                 own = clusters[center]
                 # Two columns must not share a site, and each fixed center needs one.
                 slot = solution.sites[center] if on_sites else min(center, fixed)
@@ -46,17 +46,13 @@ def recombined(packing: Packing, solutions: Iterable[Placement], context: Contex
     matrix = coo_array((np.ones(len(rows)), (rows, each))).tocsr()
     needed = np.isin(used, layout.fixed_sites) if on_sites else used < fixed
     most = np.where(needed | on_sites, 1, p)
-    counts = (1, k) if layout.tariff.free else (p, p)
-    limits = (np.r_[np.ones(n), each, all_] for each, all_ in zip((needed, most), counts, strict=True))
-    if packing.limits.unserved < math.inf:
-        matrix = hstack([matrix, eye_array(matrix.shape[0], n)])
-        costs = (*costs, *layout.tariff.beyond)
-    program = Program(np.array(costs), 0.0, [Rows(matrix, *limits)], k, np.zeros(len(costs)))
+    limits = (np.concatenate([np.ones(n), bound, [p]]) for bound in (needed, most))
+    program = Program(np.array(costs), 0.0, [Rows(matrix, *limits)], k, np.zeros(k))
     taken = minimise(program, best.cost * (1 - 1e-9), context, MOST_NODES)[0]
     if taken is None:
         return best
-    chosen = sorted(np.flatnonzero(taken[:k] > 0.5), key=lambda column: min(centers[column], fixed))
-    labels = np.full(n, len(chosen), np.uint32)
+    chosen = sorted(np.flatnonzero(taken > 0.5), key=lambda column: min(centers[column], fixed))
+    labels = np.empty(n, np.uint32)
     for center, column in enumerate(chosen):
         labels[members[column]] = center
     sites = np.array([owners[column].sites[centers[column]] for column in chosen])

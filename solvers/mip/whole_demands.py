@@ -103,7 +103,9 @@ def _relax(
             break
         elif walled:
             box *= 2
-            highs.changeColsCost(2 * n, each[: 2 * n], np.r_[box + duals.points, box - duals.points])
+            highs.changeColsCost(
+                2 * n, each[: 2 * n], np.r_[box + duals.points, box - duals.points]
+            )
         else:
             return duals, bound
         highs.run()
@@ -127,3 +129,8 @@ def _add(highs: highspy.Highs, costs: Array, columns: Array) -> None:
     starts = np.searchsorted(own, np.arange(k)).astype(np.int32)
     entries = (len(rows), starts, rows.astype(np.int32), columns[own, rows].astype(np.float64))
     highs.addCols(k, costs, np.zeros(k), np.full(k, math.inf), *entries)
+
+
+def warm_up() -> None:
+    toy = Assigning(np.ones(2), np.array([[0.0, 1.0], [0.0, 2.0]]), np.zeros(2), np.ones(2))
+    least_cost_labels(toy, np.ones(2), 9.0, 0.1, 999, Context(np.random.SeedSequence(0)))

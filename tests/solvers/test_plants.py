@@ -44,7 +44,7 @@ def drawn(seed, split):
 
 def least_cost(keys, distances):
     """Over every choice of sites: by enumerating the labels, or by a linear program for shares."""
-    (n, m), best = distances.shape, math.inf
+    m, best = distances.shape[1], math.inf
     weights, demands = keys["weights"], keys["demands"]
     usable = distances <= keys.get("max_distance", 1e99)
     costs = np.where(usable, weights[:, None] * np.where(usable, distances, 0), math.inf)
@@ -91,7 +91,7 @@ def test_tiny_cases_agree_with_enumeration(seed, split):
     best = least_cost(keys, distances)
     for solver in ("auto", "exact"):
         if best == math.inf:
-            with pytest.raises((locant.InfeasibleError, RuntimeError), match="infeasible|found"):
+            with pytest.raises((locant.InfeasibleError, RuntimeError), match=r"infeasible|found"):
                 locant.solve(**keys, solver=solver)
             continue
         solution = locant.solve(**keys, solver=solver, seed=seed)

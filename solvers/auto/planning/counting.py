@@ -23,7 +23,11 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
     assert instance.opening_costs is not None
     price, data = float(instance.opening_costs[0]), instance.changed(opening_costs=None)
     fewest, limit = _range_of_p(instance)
-    trials = int(instance.n <= COUNT.most_stepped) if instance.capacitated else 2 * (instance.n <= COUNT.most_tried)
+    trials = (
+        int(instance.n <= COUNT.most_stepped)
+        if instance.capacitated
+        else 2 * (instance.n <= COUNT.most_tried)
+    )
     totals: dict[int, float] = {}
     best = Solution(math.inf, np.empty(0))
 
@@ -55,7 +59,11 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
             totals[p] = offer(solved(p, own, trials))
             most = int(min(limit, best.objective / price)) if price else limit
             p = (_next_within_limits if instance.capacitated else _next_count)(totals, fewest, most)
-            if instance.capacitated and instance.n > COUNT.most_stepped and best.objective < math.inf:
+            if (
+                instance.capacitated
+                and instance.n > COUNT.most_stepped
+                and best.objective < math.inf
+            ):
                 break
     if best.objective == math.inf:
         raise NotFoundError
@@ -70,7 +78,11 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
 def _range_of_p(instance: Instance) -> tuple[int, int]:
     if not instance.capacitated:
         return instance.fewest, instance.p
-    total, room, floor = (terms := instance.terms).demands.sum(), terms.capacities[0], terms.min_load
+    total, room, floor = (
+        (terms := instance.terms).demands.sum(),
+        terms.capacities[0],
+        terms.min_load,
+    )
     most = min(int(total / floor * (1 + 1e-9)), instance.p) if floor else instance.p
     return max(math.ceil(total / room * (1 - 1e-9)) if room else 1, instance.fewest), most
 

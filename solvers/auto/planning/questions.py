@@ -146,7 +146,9 @@ class Question:
             return cover.sites, stated_bound(self._layout, cover.bound, cover.cost)
         layout = priced(self._layout, prices, context)
         if not prices.free and self._instance.serves_all:
-            cover = fewest_within(self._layout, np.max(prices.limit), sites, plan, context, self._nodes)
+            cover = fewest_within(
+                self._layout, np.max(prices.limit), sites, plan, context, self._nodes
+            )
             if cover.cost > layout.p:
                 return sites, math.inf if cover.bound > layout.p + WHOLE_MARGIN else 0.0
             sites = random_start(layout, context.rng, cover.sites)

@@ -1,4 +1,4 @@
-"""`auto` and `exact` for plants: trials on the whole, then on regions, and a proof if it is small."""
+"""`auto` and `exact` for plants: trials on the whole, on regions, and a proof if it is small."""
 
 import math
 from dataclasses import replace
@@ -7,21 +7,20 @@ from functools import cache
 import numpy as np
 
 from locant.instances.errors import InfeasibleError
-from locant.instances.model import Data, Instance
-from locant.solvers.auto.depots import Bounding, is_condensed, relaxed_by_duals
+from locant.instances.model import Array, Data, Instance
 from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import questions
 from locant.solvers.auto.planning.parameters import PROOF
 from locant.solvers.auto.planning.small import for_a_proof
-from locant.solvers.auto.plants import rounding
-from locant.solvers.auto.plants.parameters import PLANTS
+from locant.solvers.auto.plants.bounding import Bounding, has_large_clusters, is_condensed
+from locant.solvers.auto.plants.choosing import Task
+from locant.solvers.auto.plants.parameters import CHOOSING, PLANTS
 from locant.solvers.auto.plants.start import first_solution
 from locant.solvers.auto.plants.trial import Known, trial
 from locant.solvers.auto.proving import prove
 from locant.solvers.auto.rounds import is_checkpoint, trial_rounds
 from locant.solvers.capacitated import packed_layout
 from locant.solvers.capacitated.open_regions import OpenRegions
-from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.priced_layout import (
     is_valid,
     placement_of,
@@ -31,12 +30,26 @@ from locant.solvers.capacitated.priced_layout import (
 )
 from locant.solvers.core.clock import attempts, optional
 from locant.solvers.core.context import Budget, Context
-from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.layout import Layout, Placement, has_tree, needs_tariff
 from locant.solvers.core.proof import Found, proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
+from locant.solvers.mip import whole_demands
 
 
-def solve_plants(instance: Instance, context: Context, exact: bool, bound: bool | None, trials: int | None = None) -> Solution:
+def suits(instance: Instance) -> bool:
+    """For limits on loads, on sites. Without a tariff: if clusters are large and demands uneven."""
+    if not (instance.capacitated and instance.discrete):
+        return False
+    if needs_tariff(instance):
+        return True
+    indexed = instance.points is not None and has_tree(instance.metric, *instance.points.shape)
+    uneven = bool(np.ptp(instance.terms.demands)) and instance.balanced is None
+    return indexed and uneven and has_large_clusters(instance.n, instance.p)
+
+
+def solve_plants(
+    instance: Instance, context: Context, exact: bool, bound: bool | None, trials: int | None = None
+) -> Solution:
     """`exact` gives HiGHS whatever it takes. `bound` is `auto`'s setting."""
     layout = prepare(instance, context)
     best = first_solution(instance, layout, context)
@@ -77,15 +90,20 @@ def _by_trials(
 ) -> Found:
     known = Known.of(best, bounding.bound if bounding else 0.0)
     pairs, tried = len(layout.point_ids) * len(layout.site_ids), False
+    starts: list[Array] = []
     for efforts in trial_rounds(plan, context):
         before = context.iterations
-        for result in attempts(context, _trial, efforts, (layout, known)):
+        tasks = [Task(effort, False, starts[k :: len(efforts)]) for k, effort in enumerate(efforts)]
+        for result in attempts(context, _trial, tasks, (layout, known)):
             context.iterations += 1
             known = known.merged(result, layout.fixed)
             if _is_done(layout, known.best, known.bound, context):
                 return Found(known.best, known.bound)
-        if bounding and is_checkpoint(before, context):
+        starts = []
+        if bounding and (bounding.rising or is_checkpoint(before, context)):
             bounding.tighten(known.best, context)
+            count = CHOOSING.dives[efforts[-1]] * (context.iterations < len(plan))
+            starts = bounding.dives(known.best, count, context)
             known = known._replace(bound=max(known.bound, bounding.bound))
         tiny, long = (pairs <= most for most in PLANTS.most_proved)
         if not tried and (tiny or (long and context.iterations >= PLANTS.trials_before_proof)):
@@ -123,24 +141,25 @@ def _proved(layout: Layout, found: Found, context: Context, nodes: int | None) -
     if _is_done(layout, best, bound, context):
         return found
     with optional(context):
-        packing = Packing(layout, context).stand(best.sites, best.positions)
         best = best if is_valid(layout, best.cost) else best._replace(cost=math.inf)
-        relaxation = relaxed_by_duals(packing, context)
-        bound = max(bound, relaxation.tightest(proving_bound(layout, best.cost), context).bound)
-        if nodes is not None:
-            best, closer = prove(relaxation, best, context, nodes)
+        bounding = Bounding(layout, best, context)
+        for _ in range(PLANTS.proving_schedules):
+            bounding.tighten(best, context, 1.0)
+        bound = max(bound, bounding.bound)
+        if nodes is not None and bounding.relaxation:
+            best, closer = prove(bounding.relaxation, best, context, nodes)
             bound = max(bound, closer)
     return Found(best, bound)
 
 
-def _trial(shared: tuple[Layout, Known], effort: int, context: Context) -> Known:
+def _trial(shared: tuple[Layout, Known], task: Task, context: Context) -> Known:
     report(shared[0], shared[1].best.cost, context)
-    return trial(*shared, effort, context)
+    return trial(*shared, task, context)
 
 
 def _improve_region(layout: Layout, start: Placement, effort: int, context: Context) -> Placement:
     report(layout, start.cost, context)
-    return trial(layout, Known.of(start), effort, context, regional=True).best
+    return trial(layout, Known.of(start), Task(effort, regional=True), context).best
 
 
 @cache
@@ -151,6 +170,6 @@ def warm_up() -> None:
     toy = Data(points=points, demands=demands, capacities=np.array([40]), opening_costs=np.ones(1))
     context = Context(np.random.SeedSequence(0), Budget(iterations=1))
     layout = prepare(instance := toy.pose("cpmp", "euclidean", None), context)
-    best = trial(layout, Known.of(first_solution(instance, layout, context)), 0, context).best
+    best = trial(layout, Known.of(first_solution(instance, layout, context)), Task(0), context).best
     placement_of(layout, best.sites, best.positions, best.flows)
-    rounding.warm_up()
+    whole_demands.warm_up()

@@ -1,10 +1,10 @@
 """Opening, closing and swapping sites as if demands could split.
 
 The duals of a flow bound what each move could gain, and a flow tries the best. With λ_i the least
-priced cost of point i, σ_i its second and u_j the potential of center j:
+priced cost of point i, s_i its second and u_j the potential of center j:
 
-    closing j adds at least    Σ_{i at j} (σ_i - λ_i) + u_j load_j - f_j
-    opening k adds at least    f_k - the value of its knapsack, at σ for j's points and λ for others
+    closing j adds at least    Σ_{i at j} (s_i - λ_i) + u_j load_j - f_j
+    opening k adds at least    f_k - the value of its knapsack, at s for j's points and λ for others
 """
 
 import math
@@ -12,8 +12,9 @@ import math
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.auto.plants.parameters import PLANTS
+from locant.solvers.auto.plants.parameters import CHOOSING, MOVES
 from locant.solvers.capacitated.allocation import Allocation
+from locant.solvers.capacitated.priced_layout import least_room
 from locant.solvers.capacitated.shares import Split, split_among
 from locant.solvers.core.clock import check_time
 from locant.solvers.core.context import Context
@@ -41,10 +42,21 @@ class SiteSearch:
         self._layout, self._limits = allocation.layout, allocation.limits
         self._pricing, self._reduced = Pricing(self._layout, whole=False), reduced
         limits = self._limits
-        self._needed = limits.demand.sum() * (1 - 1e-10) if limits.unserved == math.inf else 0.0
+        room = limits.capacity[allocation.sites].sum() * (1 - 1e-12)
+        self._needed = least_room(limits, len(allocation.sites))
+        self._needed = self._needed if self._layout.tariff.free else min(self._needed, room)
+        self._rates = (limits.opening + 1e-100) / (limits.capacity + 1e-9 * limits.grain)
+        self._bargains = MOVES.bargains * bool(np.ptp(self._rates))
+        self._core_chance = (
+            MOVES.core_chance
+            if self._layout.space.tree.depth and len(self._core) < len(self._rates)
+            else 1.0
+        )
         self.costs: dict[Choice, float] = {}
 
-    def split_at(self, sites: Array, potentials: Array | float = 0.0, checked: bool = True) -> Split:
+    def split_at(
+        self, sites: Array, potentials: Array | float = 0.0, checked: bool = True
+    ) -> Split:
         self._allocation.stand(sites, self._layout.space.sites[sites], potentials)
         split = split_among(self._allocation, self._context, checked=checked)
         self.costs[choice_of(sites, self._layout.fixed)] = split.cost
@@ -71,7 +83,9 @@ class SiteSearch:
     def relocated(self, split: Split) -> Split:
         """Swap all the centers at once, each for its most promising site, while that gains."""
         fixed, gain = self._layout.fixed, math.inf
-        while gain > PLANTS.relocating_gain * split.cost:
+        while (
+            gain > CHOOSING.relocating_gain[len(split.least) > CHOOSING.most_descended] * split.cost
+        ):
             check_time(self._context)
             sites, before = split.placement.sites.copy(), split.cost
             for center in range(fixed, len(sites)):
@@ -95,8 +109,31 @@ class SiteSearch:
         """After a move that is drawn among the less harmful of some center's."""
         rng, p, fixed = self._context.rng, len(split.potentials), self._layout.fixed
         center = int(rng.integers(fixed if fixed < p else 0, p))
-        moves = self._moves(split, center, center >= fixed, math.inf, 8)
+        moves = self._moves(split, center, center >= fixed, math.inf, MOVES.kicked)
         return self.split_at(*moves[rng.integers(len(moves))]) if moves else split
+
+    def jumped(self, split: Split, closing: bool, opening: bool) -> Split:
+        """Without a random center, or with one near a point that is drawn by its cost, or both."""
+        limits, rng, sites = self._limits, self._context.rng, split.placement.sites
+        potentials, fixed, near = split.potentials, self._layout.fixed, self._layout.near_sites
+        assert near is not None
+        if opening:
+            costs = (
+                split.least - limits.demand * np.append(potentials, 0)[split.labels] / limits.grain
+            )
+            point = np.argmax(costs / rng.exponential(size=len(costs)))
+            if not len(new := np.setdiff1d(near[point], sites)):
+                return split
+            new = new[self._opened(split.least, new).argmin()]
+            sites, potentials = np.append(sites, new), np.append(potentials, 0.0)
+        if closing:
+            room = limits.capacity[sites]
+            spare = np.flatnonzero(room.sum() - room[: len(sites) - opening] >= self._needed)
+            if not len(spare := spare[spare >= fixed]) or len(sites) == 1:
+                return split
+            kept = np.arange(len(sites)) != rng.choice(spare)
+            sites, potentials = sites[kept], potentials[kept]
+        return self.split_at(sites, potentials)
 
     def _moves(
         self, split: Split, center: int, closing: bool, allowance: float = 0.0, count: int = 0
@@ -104,7 +141,7 @@ class SiteSearch:
         """New choices about a center, with their potentials, the most promising first."""
         limits, sites, free = self._limits, split.placement.sites, self._layout.tariff.free
         p, members = len(sites), np.flatnonzero(split.labels == center)
-        offered = self._offered(split, members)
+        offered = self._offered(split, members, self._context.rng.random() < self._core_chance)
         second = self._second(split)
         loads = np.where(split.potentials > 0, limits.capacity[sites], limits.floor)
         losses = np.bincount(split.labels, second - split.least, p)[:p]
@@ -144,9 +181,9 @@ class SiteSearch:
         if self._reduced is not None:
             shut, new = np.append(self._reduced[sites], 0), np.append(self._reduced[offered], 0)
             guess = new[columns[2]] + new[columns[3]] - shut[columns[0]] - shut[columns[1]]
-            rank = (1 - PLANTS.trust) * change + PLANTS.trust * guess
+            rank = (1 - MOVES.trust) * change + MOVES.trust * guess
         hopeful = np.flatnonzero(change < allowance - LEAST_GAIN * split.cost)
-        count, found = count or PLANTS.tried, []
+        count, found = count or MOVES.tried, []
         for move in hopeful[np.argsort(rank[hopeful])[: 4 * count]]:
             kept = np.ones(p + 1, np.bool_)
             kept[[columns[0][move], columns[1][move]]] = False
@@ -179,9 +216,17 @@ class SiteSearch:
             costs = (split.least[members] - price * self._limits.demand[members]).clip(0)
             weights = layout.space.weights[members]
             draws = np.sqrt(weights * costs) / rng.exponential(size=len(members))
-            distances = np.divide(costs, weights, out=np.full_like(costs, np.inf), where=weights > 0)
-            points = np.r_[np.argsort(distances)[: PLANTS.near], np.argsort(draws)[-PLANTS.far :]]
-            free[layout.near_sites[members[points], : 1 if layout.space.sites_are_points else None]] = True
+            distances = np.divide(
+                costs, weights, out=np.full_like(costs, np.inf), where=weights > 0
+            )
+            points = np.r_[np.argsort(distances)[: MOVES.near], np.argsort(draws)[-MOVES.far :]]
+            free[
+                layout.near_sites[members[points], : 1 if layout.space.sites_are_points else None]
+            ] = True
+            own = layout.near_sites[members, 0]
+            free[
+                own[np.argsort(self._rates[own] * rng.uniform(1, 1.3, len(own)))[: self._bargains]]
+            ] = True
             # A point that is larger than a site needs several near it.
             large = self._limits.demand > self._limits.capacity[sites].mean() / 2
             free[layout.near_sites[large & self._limits.split]] = True

@@ -13,7 +13,7 @@ from locant.solvers.auto.plants.rounding import Rounding
 from locant.solvers.auto.plants.site_search import SiteSearch
 from locant.solvers.capacitated.first_packing import repaired
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.capacitated.priced_layout import is_valid, report
+from locant.solvers.capacitated.priced_layout import is_valid, least_room, report
 from locant.solvers.capacitated.rough import equal_loads, with_room
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
@@ -31,7 +31,9 @@ def first_solution(instance: Instance, layout: Layout, context: Context) -> Plac
     placed = [packing.place(sites, layout.space.sites[sites]).present() for sites in starts[:1]]
     report(layout, placed[0].cost, context)
     with optional(context):
-        placed += [packing.place(sites, layout.space.sites[sites]).present() for sites in starts[1:]]
+        placed += [
+            packing.place(sites, layout.space.sites[sites]).present() for sites in starts[1:]
+        ]
     best = min(placed[::-1], key=_cost)
     report(layout, best.cost, context)
     with optional(context, is_valid(layout, best.cost)):
@@ -80,7 +82,7 @@ def suited(layout: Layout, sites: Array, rng: np.random.Generator) -> Array:
     limits = layout.limits
     assert limits is not None
     capacity, total, fixed = limits.capacity, limits.demand.sum(), layout.fixed
-    needed = total if limits.unserved == math.inf else 0.0
+    needed = least_room(limits, len(sites))
     if layout.tariff.free and (usable := capacity >= limits.floor).any():
         sites = sites[usable[sites] | (np.arange(len(sites)) < fixed)]
         if capacity[sites].sum() < needed or not len(sites):
@@ -122,7 +124,9 @@ def _relieved(layout: Layout, sites: Array, context: Context) -> Array:
         if short <= 0 or not over.any():
             break
         chances = demand * (over / np.maximum(over + capacity[sites], 1e-300))[labels]
-        count = min(math.ceil(short / capacity[sites].mean().clip(limits.grain) / 2), len(sites) * 4)
+        count = min(
+            math.ceil(short / capacity[sites].mean().clip(limits.grain) / 2), len(sites) * 4
+        )
         offers = near[rng.choice(len(demand), count, p=chances / chances.sum())]
         prices = np.where(np.isin(offers, sites), np.inf, rates[offers])
         new = np.setdiff1d(offers[np.arange(count), prices.argmin(axis=1)], sites)

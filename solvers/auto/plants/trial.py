@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.auto.plants.choosing import Choices, good_choices
+from locant.solvers.auto.plants.choosing import Choices, Task, good_choices
 from locant.solvers.auto.plants.parameters import PLANTS
 from locant.solvers.auto.plants.rounding import Rounding
 from locant.solvers.auto.plants.site_search import Choice, choice_of
@@ -50,17 +50,15 @@ class Known(NamedTuple):
         return Known(solutions, waiting, settled, closer.reduced, max(self.bound, other.bound))
 
 
-def trial(
-    layout: Layout, known: Known, effort: int, context: Context, regional: bool = False
-) -> Known:
-    """All that is `known` afterwards. A `regional` one is brief, and need prove nothing."""
+def trial(layout: Layout, known: Known, task: Task, context: Context) -> Known:
+    """All that is known afterwards."""
     packing, found = Packing(layout, context), Choices({}, None, 0.0)
     with optional(context), context.leaving(PLANTS.rounding_share):
-        found = good_choices(packing, known.best, known.reduced, effort, regional, context)
+        found = good_choices(packing, known.best, known.reduced, task, context)
     known = known.merged(Known([], found.costs, {}, *found[1:]), layout.fixed)
     for step in (_screened, _worked_on):
         if known.bound < proving_bound(layout, known.best.cost):
-            known = known.merged(step(packing, known, effort, context), layout.fixed)
+            known = known.merged(step(packing, known, task.effort, context), layout.fixed)
     return known
 
 
@@ -94,9 +92,8 @@ def _worked_on(packing: Packing, known: Known, effort: int, context: Context) ->
             rank = len(leaders) * context.rng.random() ** PLANTS.greed if effort else 0
             choice, start = leaders.pop(int(rank))
             rounding = Rounding(packing, start.sites, context)
-            rounding.offer(start)
             if hopeful := rounding.split.cost < proving_bound(layout, cost):
-                found.solutions.append(without_idle(layout, rounding.improve(cost, effort)))
+                found.solutions.append(without_idle(layout, rounding.improve(start, cost, effort)))
                 report(layout, cost := min(cost, found.solutions[-1].cost), context)
             found.settled[choice] = rounding.settled or not hopeful
     return found
