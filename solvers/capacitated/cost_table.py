@@ -67,7 +67,7 @@ class CostTable:
     def scaled(
         self, labels: Array, points: Array, centers: Array
     ) -> tuple[Assigning, Array, float]:
-        """`among`, with each point's costs from its least up; a guess at λ; and the unit of both."""
+        """`among`, with costs from the least of each point up; a guess at λ; and their unit."""
         problem = self.among(labels, points, centers)
         first, second = np.sort(self.reduced[np.ix_(points, centers)], axis=1).T[:2]
         gaps, least = second - first, problem.costs.min(axis=1)

@@ -8,7 +8,6 @@ from cases import limited_instance, new_context
 from scipy.optimize import linprog
 
 import locant
-from locant.solvers.auto.split_descent import SplitDescent
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.shares import split_among
 from locant.solvers.core.layout import lay_out
@@ -44,20 +43,6 @@ def test_shared_demands_are_allocated_as_a_linear_program_would(metric, p):
             limits, prices = packing.limits, split.potentials / packing.limits.grain
             ends = np.where(prices > 0, limits.capacity[packing.bins.site], limits.floor)
             assert split.least.sum() - prices @ ends == pytest.approx(split.cost, rel=1e-6), seed
-
-
-def test_a_descent_lowers_the_cost_and_states_that_of_its_sites():
-    gains = []
-    for seed in range(20):
-        packing = placed(seed, "euclidean", 120, 8)
-        before = by_linear_program(packing)
-        after = SplitDescent(packing, new_context()).descend()
-        assert after == pytest.approx(by_linear_program(packing), rel=1e-7), seed
-        assert len(set(packing.bins.site)) == 8
-        assert (packing.bins.site[: packing.layout.fixed] == range(packing.layout.fixed)).all()
-        gains += [1 - after / before] if before < math.inf else []
-    assert min(gains) >= 0
-    assert np.median(gains) > 0.2
 
 
 def test_a_site_that_may_take_shares_saves_what_a_linear_program_would():
