@@ -27,6 +27,7 @@ from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint64
 from locant.solvers.kernels.knapsack import Knapsack, pack
 from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, gather_overhead, refit
+from locant.solvers.kernels.residual_cuts import ATOM, CUT, Cuts, aim_at, move_prices, note_loads, saving_under_cuts
 from locant.solvers.kernels.space import Space
 from locant.solvers.kernels.tariff import Tariff, charge, key_of_charge
 
@@ -61,6 +62,12 @@ class PrimalDual(NamedTuple):
     packed: Array  # (k,) scratch: whether that was in this step
     served: Array  # scratch, by pair: x_ij
     knapsack: Knapsack
+    mean_opening: Array  # (k,) a sum of y over the steps, like the cuts' `flow`
+    cuts: Cuts
+
+
+_TABLE, _LIST, _INDICES = np.empty((0, 0), np.float32), np.empty(0, np.float32), np.empty(0, np.uint32)
+NO_CUTS = Cuts(1.0, np.empty(0, CUT), _TABLE, _INDICES, _TABLE, _TABLE, _LIST, np.empty(0, ATOM), _INDICES, _INDICES, _LIST, _LIST, (0.0, 0.0))
 
 
 @kernel
@@ -152,7 +159,10 @@ def take_steps(
     for step in range(first, last):
         for site in range(len(opening)):
             saving, extra = 0.0, state.bonus[site] + push * (opening[site] - 0.5)  # the first is -ρ
-            if len(state.capacity):
+            if len(state.cuts.cut):
+                enough = -np.inf if opening[site] else state.cardinality[0] - extra
+                saving = _saving_under_cuts(pairs, state, site, enough, step_size)
+            elif len(state.capacity):
                 # Most sites are closed, and a quick bound shows that they stay so.
                 saving = np.inf if opening[site] else _saving_at_price(pairs, state, site)
                 state.packed[site] = False
@@ -174,15 +184,81 @@ def take_steps(
             )
             ahead = 2.0 * opening[site] - before
             if ahead != 0.0 and len(state.capacity):
-                if not state.packed[site]:
+                if not state.packed[site] and len(state.cuts.cut):
+                    _saving_under_cuts(pairs, state, site, -np.inf, step_size)
+                elif not state.packed[site]:
                     _saving_within_capacity(pairs, state, site)
+                _tally(pairs, state, site, ahead, step + 1.0)
                 for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
                     subgradient[pairs.point[pair]] -= ahead * state.served[pair]
             elif ahead != 0.0:
                 for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
                     client = pairs.point[pair]
                     subgradient[client] -= ahead * (pairs.cost[pair] < multiplier[client])
+        if len(state.cuts.cut):
+            move_prices(state.cuts, multiplier, state.knapsack.demand, step_size, 2.0 / (step + 2))
         _move_multipliers(state, step_size, 2.0 / (step + 2))
+
+
+@kernel
+def refine_savings(
+    pairs: Pairs,
+    cuts: Cuts,
+    knapsack: Knapsack,
+    multiplier: Array,
+    capacity: Array,
+    enough: Array,
+    served: Array,
+    savings: Array,
+    steps: int,
+    first: int,
+    last: int,
+) -> None:
+    """Lower the `savings` (k,) of a range of sites by steps on their t, until they are `enough`."""
+    for site in range(first, last):
+        own, reach = slice(pairs.start[site], pairs.start[site + 1]), 1.0
+        for _ in range(steps):
+            listed = (pairs.point[own], pairs.cost[own], multiplier, knapsack, capacity[site])
+            saving = saving_under_cuts(cuts, site, *listed, 0.0, -np.inf, served[: len(listed[0])])[0]
+            reach *= 0.5 if saving > savings[site] else 1.0
+            savings[site] = min(saving, savings[site])
+            if saving <= enough[site] or not aim_at(cuts, site, reach * (saving - 0.98 * enough[site])):
+                break
+
+
+@inline
+def _saving_under_cuts(
+    pairs: Pairs, state: PrimalDual, site: int, enough: float, step_size: float
+) -> float:
+    own = slice(pairs.start[site], pairs.start[site + 1])
+    saving, state.packed[site] = saving_under_cuts(
+        state.cuts,
+        site,
+        pairs.point[own],
+        pairs.cost[own],
+        state.multiplier,
+        state.knapsack,
+        state.capacity[site],
+        state.price[site],
+        enough,
+        state.served[own],
+    )
+    if state.packed[site]:
+        state.price[site] = state.knapsack.price[0]
+        note_loads(state.cuts, site, step_size)
+    return saving
+
+
+@inline
+def _tally(pairs: Pairs, state: PrimalDual, site: int, ahead: float, weight: float) -> None:
+    """Add an open site to the cuts' usage, and to the mean solution."""
+    cuts, weight = state.cuts, weight * state.opening[site]
+    for c in range(len(cuts.cut)):
+        cuts.cut[c].slack += ahead * cuts.usage[site, c]
+    if len(cuts.flow):
+        state.mean_opening[site] += weight
+        for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
+            cuts.flow[pair] += weight * state.served[pair]
 
 
 @inline

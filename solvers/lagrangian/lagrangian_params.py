@@ -78,7 +78,43 @@ class ColumnParams:
     most_climbs: int = 3
 
 
-ASCENT, DIVE, COLUMNS = AscentParams(), DiveParams(), ColumnParams()
+@dataclass(frozen=True)
+class CuttingParams:
+    """Residual capacity cuts. Demands are in units of the largest capacity."""
+
+    # They are used if the mean capacity is this share of the largest.
+    alike: float = 0.9
+    # The step sizes of t and of π, as multiples of that of λ. At twice the second they diverge.
+    rates: tuple[float, float] = (30.0, 3.0)
+    # If L falls below this share of the bound, that of π is multiplied by this, down to this.
+    diverging: float = 0.95
+    damping: float = 0.8
+    least_rate: float = 1.5
+    # The fewest and most stages at a time, and the pairs that are as slow as finding a stage's cuts.
+    stages: tuple[int, int] = (4, 60)
+    overhead: int = 15_000
+    # A site is priced with the cuts unless it is this share of a center's worth from opening.
+    margin: float = 0.02
+    # That takes up to this many steps on its t, and so many sites list their pairs at once.
+    refinements: int = 6
+    sites_at_once: int = 1000
+    # A cut is dropped if its π is below this share of its scale.
+    idle: float = 1e-4
+    # The most cuts that a stage adds, and the most in all.
+    new_cuts: int = 20
+    most_cuts: int = 256
+    # The sites from which groups grow after a stage, and the most sites in a group.
+    seeds: int = 30
+    largest_group: int = 24
+    # The range of the share of a point that a group must serve.
+    thresholds: tuple[float, float] = (0.2, 0.95)
+    # A set is of no use unless it has this breach and this r, and differs so much from the others.
+    least_breach: float = 0.02
+    least_rest: float = 0.02
+    least_difference: float = 0.02
+
+
+ASCENT, DIVE, COLUMNS, CUTTING = AscentParams(), DiveParams(), ColumnParams(), CuttingParams()
 
 
 def count_for(rule: tuple[int, int], p: int) -> int:

@@ -16,7 +16,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.nearest import nearest
 from locant.solvers.core.proof import ROUNDING
-from locant.solvers.kernels.primal_dual import Pairs, PrimalDual, sum_scales, take_steps
+from locant.solvers.kernels.primal_dual import NO_CUTS, Pairs, PrimalDual, sum_scales, take_steps
 from locant.solvers.lagrangian.lagrangian_params import ASCENT, DIVE
 from locant.solvers.lagrangian.pricing import Pricing
 from locant.solvers.local.swapping import Swapping
@@ -54,6 +54,7 @@ class WorkingSet(NamedTuple):
             multiplier=state.multiplier.copy(),
             opening=state.opening.copy(),
             cardinality=state.cardinality.copy(),
+            cuts=state.cuts._replace(cut=state.cuts.cut.copy(), inside=state.cuts.inside.copy()),
             bonus=state.bonus + noise * mu * context.rng.standard_normal(len(self.sites)),
         )
         for push in np.geomspace(*DIVE.pushes):
@@ -66,11 +67,12 @@ class WorkingSet(NamedTuple):
 class Relaxation:
     """`bound` is L(`best_multipliers`), where the sites had `best_reduced_costs` (m,).
 
-    It is valid at any moment, so these methods belong in an `optional` block.
+    `latest` is the last L. The bound is valid at any moment, so these methods belong in an
+    `optional` block.
     """
 
     def __init__(self, layout: Layout, start: Swapping, whole: bool = True) -> None:
-        self.layout, self.bound = layout, 0.0
+        self.layout, self.bound, self.latest = layout, 0.0, 0.0
         service, weights = start.swaps.service, layout.space.weights
         near, second = service["nearest_cost"], service["second_cost"]
         if layout.dearest is not None:  # multipliers that start at a penalty never come down
@@ -111,12 +113,17 @@ class Relaxation:
     def follow_part(self, part: "Relaxation", context: Context) -> None:
         """Start from that of a condensed problem, each point at the rate of the nearest there."""
         space, few = self.layout.space, part.layout
-        groups = nearest(space.points[few.point_ids], space.points, 1, context)[:, 0]
+        groups = self.groups_in(few, context)
         shares = space.weights / np.where(few.space.weights > 0, few.space.weights, 1.0)[groups]
         self.multipliers = self.mean_multipliers = shares * part.mean_multipliers[groups]
         self.cardinality, self.opening[:] = part.cardinality, 0.0
         self.opening[few.site_ids] = part.opening
         self.evaluate(self.multipliers, context)
+
+    def groups_in(self, few: Layout, context: Context) -> Array:
+        """(n,) each point's nearest among those of a condensed problem."""
+        points = self.layout.space.points
+        return nearest(points[few.point_ids], points, 1, context)[:, 0]
 
     def follow(self, weights: Array, context: Context) -> None:
         """For a cover: start from the `weights` (n,) that a search by weighting has added.
@@ -147,7 +154,7 @@ class Relaxation:
                 self.tighten(schedule(self.layout, effort, context), enough, context)
         return self
 
-    def stage(self, step_size: float, context: Context) -> None:
+    def stage(self, step_size: float, context: Context) -> WorkingSet:
         """Improve λ and y, on the sites of least reduced cost when they were last priced."""
         working = self.working_set(max(ASCENT.margin * step_size, ASCENT.least_margin), context)
         working.ascend(ASCENT.steps, step_size, 0.0, context)
@@ -155,6 +162,7 @@ class Relaxation:
         self.multipliers = unit * state.multiplier
         self.mean_multipliers = unit * state.mean_multiplier
         self.cardinality, self.opening[working.sites] = working.cardinality, state.opening
+        return working
 
     def evaluate(self, multipliers: Array, context: Context) -> float:
         """L(λ) = Σ λ + Σ ρ over the fixed sites and the least of the rest. Returns the best yet."""
@@ -173,14 +181,15 @@ class Relaxation:
             self._lower(multipliers, reduced, context)
         return self.bound
 
-    def _note(self, multipliers: Array, reduced: Array) -> None:
+    def _note(self, multipliers: Array, reduced: Array, offset: float = 0.0) -> None:
         fixed, count = self.layout.fixed_sites, self.layout.p - self.layout.fixed
         savings = np.sort(-np.delete(reduced, fixed))[::-1]
         if self.layout.tariff.free:
             count = max(int((savings > 0).sum()), not len(fixed))
         total, saved = multipliers.sum(), savings[:count].sum() - reduced[fixed].sum()
-        bound = total - saved - ROUNDING * (total + abs(saved))
+        bound = total - saved - offset - ROUNDING * (total + abs(saved))
         self.cardinality = self.cardinality or float(savings[:count][-1:].sum())
+        self.latest = float(bound)
         if bound > self.bound:
             self.bound = float(bound)
             self.best_multipliers, self.best_reduced_costs = multipliers, reduced
@@ -252,6 +261,8 @@ class Relaxation:
             packed=np.zeros(0 if layout.limits is None else len(sites), np.bool_),
             served=np.empty(0 if layout.limits is None else len(pairs.point), np.float32),
             knapsack=self.pricing.knapsack,
+            mean_opening=np.zeros(len(sites)),
+            cuts=NO_CUTS,
         )
         knapsacks = 0.0 if layout.limits is None else self._site_seconds * len(sites)
         usual = float(prices @ state.opening) / max(state.opening.sum(), 1.0)

@@ -117,7 +117,7 @@ class BoundingParams:
     """The relaxation of the whole problem."""
 
     # The most of the remaining time that it gets at once.
-    share: float = 0.4
+    share: float = 0.55
     # Quick schedules on the condensed problem.
     condensed_schedules: int = 2
     # It starts from there if that at once gives this share of the first cost.
@@ -127,7 +127,19 @@ class BoundingParams:
     # While a schedule closes this share of the gap, another follows after each round of trials.
     progress: float = 0.15
     # It guides dives only if its bound is this share of the best cost.
-    close: float = 0.99
+    close: float = 0.985
+    # Cuts are added unless it is this share.
+    uncut: float = 0.998
+    # The first and last step size while the first cuts are found, and later.
+    first_cutting_steps: tuple[float, float] = (0.05, 0.006)
+    cutting_steps: tuple[float, float] = (0.012, 0.002)
+    # The pairs of all those stages together, which take about 0.3 µs each.
+    pairs: tuple[float, float] = (3e6, 1.2e6)
+    # The share of the time that cutting a condensed problem leaves for the whole.
+    lifting_share: float = 0.5
+    # Dives on it, and how many of their local minima are tried on all the points.
+    condensed_dives: int = 3
+    lifted: int = 2
 
 
 @dataclass(frozen=True)

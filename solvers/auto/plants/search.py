@@ -142,7 +142,7 @@ def _proved(layout: Layout, found: Found, context: Context, nodes: int | None) -
         return found
     with optional(context):
         best = best if is_valid(layout, best.cost) else best._replace(cost=math.inf)
-        bounding = Bounding(layout, best, context)
+        bounding = Bounding(layout, best, context, cuts=nodes is None)
         for _ in range(PLANTS.proving_schedules):
             bounding.tighten(best, context, 1.0)
         bound = max(bound, bounding.bound)
