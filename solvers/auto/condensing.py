@@ -39,6 +39,8 @@ def condense(
         if layout.limits is not None and space.sites_are_points:
             others = np.append(others, _bargains(layout.limits, groups))
         offered = np.concatenate([best.sites, np.setdiff1d(others, best.sites)])
+        if layout.limits is not None:
+            layout = _at_means(layout, points, groups)
         small, sites = restrict(layout, points, p, offered), np.arange(p)
         order = np.argsort(points)[np.searchsorted(np.sort(points), small.point_ids)]
         small = small._replace(space=small.space._replace(weights=frozen(weights[order])))
@@ -51,6 +53,18 @@ def condense(
         fixed_sites=sites[: layout.fixed], fixed_positions=layout.fixed_positions
     )
     return small, best._replace(cost=np.inf, sites=sites)
+
+
+def _at_means(layout: Layout, points: Array, groups: Array) -> Layout:
+    """With each of the `points` at the mean of its group, so that errors cancel from afar."""
+    space, count = layout.space, len(points)
+    offsets = space.weights[:, None] * (space.points - space.points[points[groups]])
+    sums = np.column_stack([np.bincount(groups, column, count) for column in offsets.T])
+    moved = space.points.copy()
+    moved[points] += sums / np.bincount(groups, space.weights, count).clip(1e-300)[:, None]
+    if layout.on_sphere:
+        moved[points] /= np.linalg.norm(moved[points], axis=1, keepdims=True).clip(1e-300)
+    return layout._replace(space=space._replace(points=moved))
 
 
 def _bargains(limits: Limits, groups: Array) -> Array:

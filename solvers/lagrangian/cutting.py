@@ -7,7 +7,7 @@ too low. `kernels/residual_cuts.py` has the formulas.
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.core.clock import check_time, slices
+from locant.solvers.core.clock import check_time, seconds_left, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.nearest import nearest
@@ -43,16 +43,18 @@ class CutRelaxation(Relaxation):
         return bool(alike and limits.unserved == np.inf and limits.capacity.max() < limits.demand.sum())
 
     def cut(self, steps: tuple[float, float], pairs: float, enough: float, context: Context) -> None:
-        """Add cuts after each stage. The stages are so many that their `pairs` add up to this."""
-        size = len(super().working_set(ASCENT.margin * steps[0], context).pairs.point)
-        count = int(np.clip(pairs / (size + CUTTING.overhead), *CUTTING.stages))
-        self._cutting = True
+        """Add cuts after each stage. The `steps` fall until the `pairs` or the time are used up."""
+        self._cutting, left = True, seconds_left(context)
         try:
-            for number, step_size in enumerate(np.geomspace(*steps, count), 1 - count):
-                self.stage(step_size, context)
-                if number % 2 == 0 and self.evaluate(self.mean_multipliers, context) >= enough:
+            size = len(self.working_set(ASCENT.margin * steps[0], context).pairs.point)
+            count = int(np.clip(pairs / (size + CUTTING.overhead), *CUTTING.stages))
+            for number in range(0, count, 2):
+                done = max(number / count, 1 - seconds_left(context) / left if context.timed else 0)
+                for _ in range(2):
+                    self.stage(steps[0] * (steps[1] / steps[0]) ** done, context)
+                if self.evaluate(self.mean_multipliers, context) >= enough:
                     return
-                if number % 2 == 0 and self.latest < CUTTING.diverging * self.bound:
+                if self.latest < CUTTING.diverging * self.bound:
                     self._rates = (self._rates[0], max(self._rates[1] * CUTTING.damping, CUTTING.least_rate))
         finally:
             self._cutting = False
@@ -62,7 +64,8 @@ class CutRelaxation(Relaxation):
             self._add(part._sets[:, self.groups_in(part.layout, context)])
             for name in ("price", "mean_price"):
                 self._cut[name] = part._cut["mean_price"]
-            homes = nearest(part.layout.space.sites, self.layout.space.sites, 1, context)[:, 0]
+            sites = self.layout.space.sites
+            homes = nearest(sites[part.layout.site_ids], sites, 1, context)[:, 0]
             self._inside[:] = part._inside[homes]
         super().follow_part(part, context)
 
@@ -77,8 +80,11 @@ class CutRelaxation(Relaxation):
             self._separate(working, context)
         return working
 
+    def core(self, size: int) -> Array:
+        return super().core(int(size * CUTTING.core_share) if self._cutting else size)
+
     def working_set(self, margin: float, context: Context) -> WorkingSet:
-        working = super().working_set(margin, context)
+        working = super().working_set(margin * (CUTTING.widening if self._cutting else 1), context)
         if not (self._cutting or len(self._cut)):
             return working
         cuts = self._cuts(working.sites, "price", working.pairs.unit)
@@ -125,14 +131,12 @@ class CutRelaxation(Relaxation):
         check_time(context)
         pairs, flow = working.pairs, working.state.cuts.flow
         owners, used = np.repeat(np.arange(len(working.sites)), np.diff(pairs.start)), flow > 0
-        support, rows = np.unique(owners[used], return_inverse=True)
-        shares = np.zeros((len(support), len(self._demand)), np.float32)
-        shares[rows, pairs.point[used]] = flow[used]
         kept = self._cut["mean_price"] > CUTTING.idle * self._cut["scale"]
         self._cut, self._sets, self._inside = self._cut[kept], self._sets[kept], self._inside[:, kept]
         count = min(CUTTING.new_cuts, CUTTING.most_cuts - len(self._cut))
-        opening = working.state.mean_opening[support] / (ASCENT.steps * (ASCENT.steps + 1) / 2)
-        self._add(violated_sets(shares, opening, self._demand, self._sets, count, context.rng))
+        opening = working.state.mean_opening / (ASCENT.steps * (ASCENT.steps + 1) / 2)
+        flows = (owners[used], pairs.point[used], flow[used])
+        self._add(violated_sets(*flows, opening, self._demand, self._sets, context.rng)[:count])
 
     def _add(self, sets: Array) -> None:
         new = np.zeros(len(sets), CUT)

@@ -93,6 +93,9 @@ class CuttingParams:
     # The fewest and most stages at a time, and the pairs that are as slow as finding a stage's cuts.
     stages: tuple[int, int] = (4, 60)
     overhead: int = 15_000
+    # Λ rises with π too, so it gets this many times the margin; and the core has this share of sites.
+    widening: float = 2.5
+    core_share: float = 0.7
     # A site is priced with the cuts unless it is this share of a center's worth from opening.
     margin: float = 0.02
     # That takes up to this many steps on its t, and so many sites list their pairs at once.
@@ -108,9 +111,8 @@ class CuttingParams:
     largest_group: int = 24
     # The range of the share of a point that a group must serve.
     thresholds: tuple[float, float] = (0.2, 0.95)
-    # A set is of no use unless it has this breach and this r, and differs so much from the others.
+    # A set is of no use unless it has this breach, and differs so much from the others.
     least_breach: float = 0.02
-    least_rest: float = 0.02
     least_difference: float = 0.02
 
 

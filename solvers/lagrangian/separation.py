@@ -3,48 +3,42 @@
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.kernels.cut_sets import Mix, grow_sets
 from locant.solvers.lagrangian.lagrangian_params import CUTTING
+
+TOLERANCE = 1e-8  # of a demand, which allows for that of a capacity
 
 
 def needs_of(demands: Array) -> tuple[Array, Array]:
     """k and r of sets with these demands, in units of the largest capacity."""
-    demands = demands * (1 - 1e-8)  # which allows for the tolerance of a capacity
+    demands = demands * (1 - TOLERANCE)
     centers = np.ceil(demands).clip(1)
     return centers, demands - centers + 1
 
 
 def violated_sets(
-    shares: Array, opening: Array, demand: Array, known: Array, count: int, rng: np.random.Generator
+    site: Array,
+    point: Array,
+    flow: Array,
+    opening: Array,
+    demand: Array,
+    known: Array,
+    rng: np.random.Generator,
 ) -> Array:
-    """(up to count, n) from the `shares` (s, n) of s sites, which are open by `opening` (s,).
-
-    From a site that is partly open, a group grows by the site that shares most points with it. A
-    set is the points that such a group mostly serves.
-    """
-    shares = shares / shares.sum(axis=0).clip(1e-30)
-    loads, found = shares * demand.astype(np.float32), []
-    ties = loads @ shares.T
-    seeds = np.argsort(rng.exponential(size=len(shares)) / (opening * (1 - opening)).clip(1e-3))
-    seeds = seeds[: CUTTING.seeds]
-    rows, pull, served = np.arange(len(seeds)), ties[seeds], shares[seeds]
-    thresholds = rng.uniform(*CUTTING.thresholds, (len(seeds), 1)).astype(np.float32)
-    best, sets = np.full(len(seeds), CUTTING.least_breach), np.zeros(served.shape, np.bool_)
-    pull[rows, seeds] = -np.inf
-    for _ in range(min(CUTTING.largest_group, len(shares))):
-        own = served >= thresholds
-        taken = own.astype(np.float32) @ loads.T
-        centers, rest = needs_of(taken.sum(axis=1))
-        short = rest * centers - np.minimum(rest[:, None] * opening, taken).sum(axis=1)
-        breach = short / np.sqrt(rest * (1 - rest).clip(0.05) + 1e-9) * (rest > CUTTING.least_rest)
-        better = breach > best
-        best[better], sets[better] = breach[better], own[better]
-        nearest = pull.argmax(axis=1)
-        served, pull = served + shares[nearest], pull + ties[nearest]
-        pull[rows, nearest] = -np.inf
-    others = known.astype(np.float32)
-    for row in np.argsort(-best)[: np.count_nonzero(best > CUTTING.least_breach)]:
-        own = sets[row].astype(np.float32)
-        if len(found) < count and (np.abs(others - own) @ demand > CUTTING.least_difference).all():
-            found.append(row)
-            others = np.vstack([others, own])
-    return sets[found]
+    """(any, n) the most broken first, and unlike the `known`. The flows come in order of `site`."""
+    n, k, by_point = len(demand), len(opening), np.argsort(point, kind="stable")
+    share = flow / np.bincount(point, flow, n)[point]
+    starts = (np.searchsorted(site, range(k + 1)), np.searchsorted(point[by_point], np.arange(n + 1)))
+    mix = Mix(demand, opening, *starts, point, share, site[by_point], share[by_point])
+    chances = (opening * (1 - opening)).clip(1e-3) * (np.diff(starts[0]) > 0) + 1e-300
+    seeds = np.argsort(rng.exponential(size=k) / chances)[: CUTTING.seeds]
+    thresholds = rng.uniform(*CUTTING.thresholds, len(seeds))
+    joined, sizes, breaches = np.empty((len(seeds), n), np.int64), np.empty_like(seeds), np.empty(len(seeds))
+    scratch = (np.empty(n), np.empty((2, k)))
+    grow_sets(mix, seeds, thresholds, CUTTING.largest_group, *scratch, joined, sizes, breaches)
+    ranked = np.argsort(-breaches)[: np.count_nonzero(breaches > CUTTING.least_breach)]
+    sets = joined[ranked] < sizes[ranked, None]
+    every, masses = np.vstack([known, sets]).astype(np.float32), (sets * demand).astype(np.float32)
+    apart = (every @ demand.astype(np.float32))[:, None] + masses.sum(axis=1) - 2 * every @ masses.T
+    earlier = np.arange(len(every))[:, None] < len(known) + np.arange(len(sets))
+    return sets[~(earlier & (apart < CUTTING.least_difference)).any(axis=0)]

@@ -34,7 +34,7 @@ class Bounding:
         self.relaxation: CutRelaxation | None = None
         self.rising = True  # whether the last tightening closed much of the gap
         self._cuts, self._is_cut, self._follows = cuts and CutRelaxation.suits(layout), False, False
-        self._dived: list[Array] = []
+        self._undived: CutRelaxation | None = None
         if is_condensed(layout, len(best.sites)):
             with optional(context), context.leaving(1 - BOUNDING.share):
                 self._follow(self._part(best, context), best, context)
@@ -62,10 +62,14 @@ class Bounding:
 
     def dives(self, best: Placement, count: int, context: Context) -> list[Array]:
         """On the whole only if the bound is close: otherwise a trial's own are as good."""
-        found, self._dived = self._dived, []
-        if self.relaxation and not found and self.bound > BOUNDING.close * best.cost:
+        part, self._undived = self._undived, None
+        if part and count:
+            starts, few = dives(part, BOUNDING.condensed_dives, context), Packing(part.layout, context)
+            minima = best_descents(few, starts, BOUNDING.lifted, context)
+            return [part.layout.site_ids[sites] for sites in minima]
+        if self.relaxation and self.bound > BOUNDING.close * best.cost:
             return dives(self.relaxation, count, context)
-        return found
+        return []
 
     def _part(self, best: Placement, context: Context) -> CutRelaxation:
         part = relaxed_by_duals(condensed(self._layout, best, context), context, whole=False)
@@ -78,9 +82,7 @@ class Bounding:
         part = self._part(best, context)
         with optional(context), context.leaving(BOUNDING.lifting_share):
             part.cut(BOUNDING.first_cutting_steps, BOUNDING.pairs[0], math.inf, context)
-        few = Packing(part.layout, context)
-        starts = dives(part, BOUNDING.condensed_dives, context)
-        self._dived = [part.layout.site_ids[sites] for sites in best_descents(few, starts, BOUNDING.lifted, context)]
+        self._undived = part
         self._follow(part, best, context)
 
     def _follow(self, part: CutRelaxation, best: Placement, context: Context) -> None:

@@ -81,6 +81,8 @@ class ChoosingParams:
     noise: tuple[float, float] = (0.003, 0.1)
     # Random moves, each with a descent. They find what a relaxation with a wide gap does not.
     kicks: tuple[int, ...] = (2, 8, 16, 30)
+    # With more centers than this, those of a condensed problem are fewer in proportion.
+    kicked_centers: int = 24
     # One more of the first choices gets a descent for each this many.
     kicks_a_start: int = 8
     # Each starts from the best of this many local minima, drawn at random.
@@ -128,13 +130,15 @@ class BoundingParams:
     progress: float = 0.15
     # It guides dives only if its bound is this share of the best cost.
     close: float = 0.985
+    # They get at most this share of the remaining time.
+    diving_share: float = 0.3
     # Cuts are added unless it is this share.
     uncut: float = 0.998
     # The first and last step size while the first cuts are found, and later.
     first_cutting_steps: tuple[float, float] = (0.05, 0.006)
-    cutting_steps: tuple[float, float] = (0.012, 0.002)
+    cutting_steps: tuple[float, float] = (0.009, 0.001)
     # The pairs of all those stages together, which take about 0.3 µs each.
-    pairs: tuple[float, float] = (3e6, 1.2e6)
+    pairs: tuple[float, float] = (4e6, 1.5e6)
     # The share of the time that cutting a condensed problem leaves for the whole.
     lifting_share: float = 0.5
     # Dives on it, and how many of their local minima are tried on all the points.

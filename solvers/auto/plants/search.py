@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from locant.solvers.auto.planning.parameters import PROOF
 from locant.solvers.auto.planning.small import for_a_proof
 from locant.solvers.auto.plants.bounding import Bounding, has_large_clusters, is_condensed
 from locant.solvers.auto.plants.choosing import Task
-from locant.solvers.auto.plants.parameters import CHOOSING, PLANTS
+from locant.solvers.auto.plants.parameters import BOUNDING, CHOOSING, PLANTS
 from locant.solvers.auto.plants.start import first_solution
 from locant.solvers.auto.plants.trial import Known, trial
 from locant.solvers.auto.proving import prove
@@ -91,7 +92,8 @@ def _by_trials(
     known = Known.of(best, bounding.bound if bounding else 0.0)
     pairs, tried = len(layout.point_ids) * len(layout.site_ids), False
     starts: list[Array] = []
-    for efforts in trial_rounds(plan, context):
+    # The first trial goes alone, since the relaxation's dives are the best start for the next.
+    for efforts in chain([[0]] if bounding and plan else [], trial_rounds(plan, context)):
         before = context.iterations
         tasks = [Task(effort, False, starts[k :: len(efforts)]) for k, effort in enumerate(efforts)]
         for result in attempts(context, _trial, tasks, (layout, known)):
@@ -103,7 +105,8 @@ def _by_trials(
         if bounding and (bounding.rising or is_checkpoint(before, context)):
             bounding.tighten(known.best, context)
             count = CHOOSING.dives[efforts[-1]] * (context.iterations < len(plan))
-            starts = bounding.dives(known.best, count, context)
+            with context.leaving(1 - BOUNDING.diving_share):
+                starts = bounding.dives(known.best, count, context)
             known = known._replace(bound=max(known.bound, bounding.bound))
         tiny, long = (pairs <= most for most in PLANTS.most_proved)
         if not tried and (tiny or (long and context.iterations >= PLANTS.trials_before_proof)):

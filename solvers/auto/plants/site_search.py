@@ -49,7 +49,7 @@ class SiteSearch:
         self._bargains = MOVES.bargains * bool(np.ptp(self._rates))
         self._core_chance = (
             MOVES.core_chance
-            if self._layout.space.tree.depth and len(self._core) < len(self._rates)
+            if len(limits.demand) > CHOOSING.least_cluster * len(allocation.sites) and 2 * len(self._core) < len(self._rates)
             else 1.0
         )
         self.costs: dict[Choice, float] = {}
