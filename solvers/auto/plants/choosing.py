@@ -91,12 +91,12 @@ def _descents(
             )
             if packing.layout.tariff.free and rng.random() < CHOOSING.recounting_chance:
                 closing = rng.random() < CHOOSING.closing_chance
-                kicked = search.relocated(search.jumped(start, closing, not closing))
+                kicked = search.jumped(start, closing, not closing)
             elif (
                 rng.random()
                 < CHOOSING.jumping_chance[rough or len(start.least) > CHOOSING.most_uncondensed]
             ):
-                kicked = search.relocated(search.jumped(start, True, True))
+                kicked = search.jumped(start, True, True)
             else:
                 kicked = search.kicked(search.kicked(start))
             split = search.descend(kicked, stirred(start, kicked))

@@ -105,7 +105,11 @@ class MoveParams:
     bargains: int = 6
     # And this many sites of least reduced cost: always, or by this chance where nearness says much.
     core: int = 100
-    core_chance: float = 0.2
+    core_chance: float = 0.1
+    # It does from this many points a center. A swap is then judged this far from its lower bound
+    # to its upper.
+    local_cluster: int = 10
+    caution: float = 0.5
     # Moves are ranked by the flow's duals and, with this weight, by the relaxation's.
     trust: float = 0.5
     # How many of them a flow tries.
