@@ -29,7 +29,7 @@ class CutRelaxation(Relaxation):
         assert layout.limits is not None
         self._unit = float(layout.limits.capacity.max()) or 1.0
         self._demand, self._cutting = layout.limits.demand / self._unit, False
-        self._rates = CUTTING.rates
+        self._rates, self._haste = CUTTING.rates, np.ones(len(self._demand))
         self._cut, self._sets = np.zeros(0, CUT), np.zeros((0, len(self._demand)), np.bool_)
         self._inside = np.zeros((len(self.opening), 0), np.float32)
         self._add(self._sets)
@@ -70,7 +70,12 @@ class CutRelaxation(Relaxation):
         super().follow_part(part, context)
 
     def stage(self, step_size: float, context: Context) -> WorkingSet:
+        before = self.multipliers
         working = super().stage(step_size, context)
+        # A multiplier that is far from its place would take too long to get there.
+        far = np.abs(self.multipliers - before) > CUTTING.far * step_size * self.scale
+        haste = np.where(far, self._haste * CUTTING.hastening, self._haste / CUTTING.calming).clip(1, CUTTING.most_haste)
+        self.scale, self._haste = self.scale * haste / self._haste, haste
         cuts, unit = working.state.cuts, working.pairs.unit
         if len(cuts.cut):
             self._inside[working.sites] = cuts.inside

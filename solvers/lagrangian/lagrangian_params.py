@@ -84,6 +84,12 @@ class CuttingParams:
 
     # They are used if the mean capacity is this share of the largest.
     alike: float = 0.9
+    # If λ moves this many steps' length in a stage, its s grows by a factor, up to a multiple.
+    far: float = 8
+    hastening: float = 2.0
+    most_haste: float = 30
+    # Otherwise it falls back by this one.
+    calming: float = 1.4
     # The step sizes of t and of π, as multiples of that of λ. At twice the second they diverge.
     rates: tuple[float, float] = (30.0, 3.0)
     # If L falls below this share of the bound, that of π is multiplied by this, down to this.
