@@ -27,7 +27,15 @@ from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint64
 from locant.solvers.kernels.knapsack import Knapsack, pack
 from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, gather_overhead, refit
-from locant.solvers.kernels.residual_cuts import ATOM, CUT, Cuts, aim_at, move_prices, note_loads, saving_under_cuts
+from locant.solvers.kernels.residual_cuts import (
+    ATOM,
+    CUT,
+    Cuts,
+    aim_at,
+    move_prices,
+    note_loads,
+    saving_under_cuts,
+)
 from locant.solvers.kernels.space import Space
 from locant.solvers.kernels.tariff import Tariff, charge, key_of_charge
 
@@ -66,8 +74,26 @@ class PrimalDual(NamedTuple):
     cuts: Cuts
 
 
-_TABLE, _LIST, _INDICES = np.empty((0, 0), np.float32), np.empty(0, np.float32), np.empty(0, np.uint32)
-NO_CUTS = Cuts(1.0, np.empty(0, CUT), _TABLE, _INDICES, _TABLE, _TABLE, _LIST, np.empty(0, ATOM), _INDICES, _INDICES, _LIST, _LIST, (0.0, 0.0))
+_TABLE, _LIST, _INDICES = (
+    np.empty((0, 0), np.float32),
+    np.empty(0, np.float32),
+    np.empty(0, np.uint32),
+)
+NO_CUTS = Cuts(
+    1.0,
+    np.empty(0, CUT),
+    _TABLE,
+    _INDICES,
+    _TABLE,
+    _TABLE,
+    _LIST,
+    np.empty(0, ATOM),
+    _INDICES,
+    _INDICES,
+    _LIST,
+    _LIST,
+    (0.0, 0.0),
+)
 
 
 @kernel
@@ -219,10 +245,14 @@ def refine_savings(
         own, reach = slice(pairs.start[site], pairs.start[site + 1]), 1.0
         for _ in range(steps):
             listed = (pairs.point[own], pairs.cost[own], multiplier, knapsack, capacity[site])
-            saving = saving_under_cuts(cuts, site, *listed, 0.0, -np.inf, served[: len(listed[0])])[0]
+            saving = saving_under_cuts(cuts, site, *listed, 0.0, -np.inf, served[: len(listed[0])])[
+                0
+            ]
             reach *= 0.5 if saving > savings[site] else 1.0
             savings[site] = min(saving, savings[site])
-            if saving <= enough[site] or not aim_at(cuts, site, reach * (saving - 0.98 * enough[site])):
+            if saving <= enough[site] or not aim_at(
+                cuts, site, reach * (saving - 0.98 * enough[site])
+            ):
                 break
 
 

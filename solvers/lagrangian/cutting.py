@@ -29,7 +29,7 @@ class CutRelaxation(Relaxation):
         assert layout.limits is not None
         self._unit = float(layout.limits.capacity.max()) or 1.0
         self._demand, self._cutting = layout.limits.demand / self._unit, False
-        self._rates, self._haste = CUTTING.rates, np.ones(len(self._demand))
+        self._rates = CUTTING.rates
         self._cut, self._sets = np.zeros(0, CUT), np.zeros((0, len(self._demand)), np.bool_)
         self._inside = np.zeros((len(self.opening), 0), np.float32)
         self._add(self._sets)
@@ -40,9 +40,13 @@ class CutRelaxation(Relaxation):
         limits = layout.limits
         assert limits is not None
         alike = limits.capacity.mean() > CUTTING.alike * limits.capacity.max()
-        return bool(alike and limits.unserved == np.inf and limits.capacity.max() < limits.demand.sum())
+        return bool(
+            alike and limits.unserved == np.inf and limits.capacity.max() < limits.demand.sum()
+        )
 
-    def cut(self, steps: tuple[float, float], pairs: float, enough: float, context: Context) -> None:
+    def cut(
+        self, steps: tuple[float, float], pairs: float, enough: float, context: Context
+    ) -> None:
         """Add cuts after each stage. The `steps` fall until the `pairs` or the time are used up."""
         self._cutting, left = True, seconds_left(context)
         try:
@@ -55,7 +59,10 @@ class CutRelaxation(Relaxation):
                 if self.evaluate(self.mean_multipliers, context) >= enough:
                     return
                 if self.latest < CUTTING.diverging * self.bound:
-                    self._rates = (self._rates[0], max(self._rates[1] * CUTTING.damping, CUTTING.least_rate))
+                    self._rates = (
+                        self._rates[0],
+                        max(self._rates[1] * CUTTING.damping, CUTTING.least_rate),
+                    )
         finally:
             self._cutting = False
 
@@ -70,12 +77,7 @@ class CutRelaxation(Relaxation):
         super().follow_part(part, context)
 
     def stage(self, step_size: float, context: Context) -> WorkingSet:
-        before = self.multipliers
         working = super().stage(step_size, context)
-        # A multiplier that is far from its place would take too long to get there.
-        far = np.abs(self.multipliers - before) > CUTTING.far * step_size * self.scale
-        haste = np.where(far, self._haste * CUTTING.hastening, self._haste / CUTTING.calming).clip(1, CUTTING.most_haste)
-        self.scale, self._haste = self.scale * haste / self._haste, haste
         cuts, unit = working.state.cuts, working.pairs.unit
         if len(cuts.cut):
             self._inside[working.sites] = cuts.inside
@@ -110,10 +112,24 @@ class CutRelaxation(Relaxation):
         for some in np.array_split(hopeful, len(hopeful) // CUTTING.sites_at_once + 1):
             pairs = self.pricing.price(multipliers, some, context, listing=True)[1]
             cuts, own = self._cuts(some, "mean_price", pairs.unit), savings[some] / pairs.unit
-            arrays = (multipliers / pairs.unit, layout.limits.capacity[some], enough[some] / pairs.unit)
+            arrays = (
+                multipliers / pairs.unit,
+                layout.limits.capacity[some],
+                enough[some] / pairs.unit,
+            )
             served = np.empty(len(multipliers), np.float32)
             for first, last in slices(len(some), 20 * len(pairs.point) // (len(some) + 1), context):
-                refine_savings(pairs, cuts, self.pricing.knapsack, *arrays, served, own, CUTTING.refinements, first, last)
+                refine_savings(
+                    pairs,
+                    cuts,
+                    self.pricing.knapsack,
+                    *arrays,
+                    served,
+                    own,
+                    CUTTING.refinements,
+                    first,
+                    last,
+                )
             savings[some], self._inside[some] = own * pairs.unit, cuts.inside
         cut = self._cut
         offset = cut["mean_price"] @ ((cut["centers"] - 1) * (1 - cut["rest"]))
@@ -137,7 +153,11 @@ class CutRelaxation(Relaxation):
         pairs, flow = working.pairs, working.state.cuts.flow
         owners, used = np.repeat(np.arange(len(working.sites)), np.diff(pairs.start)), flow > 0
         kept = self._cut["mean_price"] > CUTTING.idle * self._cut["scale"]
-        self._cut, self._sets, self._inside = self._cut[kept], self._sets[kept], self._inside[:, kept]
+        self._cut, self._sets, self._inside = (
+            self._cut[kept],
+            self._sets[kept],
+            self._inside[:, kept],
+        )
         count = min(CUTTING.new_cuts, CUTTING.most_cuts - len(self._cut))
         opening = working.state.mean_opening / (ASCENT.steps * (ASCENT.steps + 1) / 2)
         flows = (owners[used], pairs.point[used], flow[used])
@@ -149,10 +169,14 @@ class CutRelaxation(Relaxation):
         new["scale"] = sets @ self.scale / (new["centers"] - 1 + new["rest"]).clip(1e-9)
         self._cut, self._sets = np.append(self._cut, new), np.vstack([self._sets, sets])
         self._inside = np.ascontiguousarray(np.pad(self._inside, ((0, 0), (0, len(sets)))))
-        keys = np.ascontiguousarray(np.packbits(np.vstack([self._sets, self._demand < 0]), axis=0).T)
+        keys = np.ascontiguousarray(
+            np.packbits(np.vstack([self._sets, self._demand < 0]), axis=0).T
+        )
         _, first, atom_of = np.unique(keys.view(f"V{keys.shape[1]}"), True, True)
         self._member = np.ascontiguousarray(self._sets[:, first].T, np.float32)
         self._atom_of = atom_of.ravel().astype(np.uint32)
         masses = np.bincount(self._atom_of, self._demand)
         depths = (masses * self._member.sum(axis=1)) @ self._member
-        self._cut["crowd"] = self._cut["centers"] * (depths / (masses @ self._member + 1e-9)).clip(1)
+        self._cut["crowd"] = self._cut["centers"] * (depths / (masses @ self._member + 1e-9)).clip(
+            1
+        )

@@ -42,6 +42,12 @@ class AscentParams:
     margin: float = 10
     # The same, at least, as a share of s.
     least_margin: float = 0.01
+    # Under capacities, if λ moves this many steps in a stage, its s grows by a factor, to a limit.
+    far: float = 8
+    hastening: float = 2.0
+    most_haste: float = 30
+    # Otherwise it falls back by this one.
+    calming: float = 1.4
     # Sites in the working set for each center: room for those partly open, and for their rivals.
     sites_a_center: int = 6
     # Sites that are added to those, for a small p.
@@ -84,12 +90,6 @@ class CuttingParams:
 
     # They are used if the mean capacity is this share of the largest.
     alike: float = 0.9
-    # If λ moves this many steps' length in a stage, its s grows by a factor, up to a multiple.
-    far: float = 8
-    hastening: float = 2.0
-    most_haste: float = 30
-    # Otherwise it falls back by this one.
-    calming: float = 1.4
     # The step sizes of t and of π, as multiples of that of λ. At twice the second they diverge.
     rates: tuple[float, float] = (30.0, 3.0)
     # If L falls below this share of the bound, that of π is multiplied by this, down to this.

@@ -93,7 +93,7 @@ class Relaxation:
             self.scale = np.maximum(self.scale, ASCENT.opening_scale * share)
         if layout.has_tariff and not layout.tariff.free:
             self.scale = np.maximum(self.scale, _holding_scale(service, second - near, layout.p))
-        self.cardinality, self._site_seconds = 0.0, 0.0
+        self.cardinality, self._site_seconds, self._haste = 0.0, 0.0, np.ones(1)
         self.pricing = Pricing(layout, whole)
 
     def branch(self, layout: Layout, opening: Array) -> Self:
@@ -159,10 +159,18 @@ class Relaxation:
         working = self.working_set(max(ASCENT.margin * step_size, ASCENT.least_margin), context)
         working.ascend(ASCENT.steps, step_size, 0.0, context)
         state, unit = working.state, working.pairs.unit
+        if self.layout.limits is not None:
+            self._hasten(np.abs(unit * state.multiplier - self.multipliers) / step_size)
         self.multipliers = unit * state.multiplier
         self.mean_multipliers = unit * state.mean_multiplier
         self.cardinality, self.opening[working.sites] = working.cardinality, state.opening
         return working
+
+    def _hasten(self, moves: Array) -> None:
+        """A price of room can put a multiplier's place far from where it starts."""
+        factor = np.where(moves > ASCENT.far * self.scale, ASCENT.hastening, 1 / ASCENT.calming)
+        haste = (self._haste * factor).clip(1, ASCENT.most_haste)
+        self.scale, self._haste = self.scale * haste / self._haste, haste
 
     def evaluate(self, multipliers: Array, context: Context) -> float:
         """L(λ) = Σ λ + Σ ρ over the fixed sites and the least of the rest. Returns the best yet."""

@@ -28,12 +28,19 @@ def violated_sets(
     """(any, n) the most broken first, and unlike the `known`. The flows come in order of `site`."""
     n, k, by_point = len(demand), len(opening), np.argsort(point, kind="stable")
     share = flow / np.bincount(point, flow, n)[point]
-    starts = (np.searchsorted(site, range(k + 1)), np.searchsorted(point[by_point], np.arange(n + 1)))
+    starts = (
+        np.searchsorted(site, range(k + 1)),
+        np.searchsorted(point[by_point], np.arange(n + 1)),
+    )
     mix = Mix(demand, opening, *starts, point, share, site[by_point], share[by_point])
     chances = (opening * (1 - opening)).clip(1e-3) * (np.diff(starts[0]) > 0) + 1e-300
     seeds = np.argsort(rng.exponential(size=k) / chances)[: CUTTING.seeds]
     thresholds = rng.uniform(*CUTTING.thresholds, len(seeds))
-    joined, sizes, breaches = np.empty((len(seeds), n), np.int64), np.empty_like(seeds), np.empty(len(seeds))
+    joined, sizes, breaches = (
+        np.empty((len(seeds), n), np.int64),
+        np.empty_like(seeds),
+        np.empty(len(seeds)),
+    )
     scratch = (np.empty(n), np.empty((2, k)))
     grow_sets(mix, seeds, thresholds, CUTTING.largest_group, *scratch, joined, sizes, breaches)
     ranked = np.argsort(-breaches)[: np.count_nonzero(breaches > CUTTING.least_breach)]

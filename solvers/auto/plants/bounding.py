@@ -28,7 +28,9 @@ from locant.solvers.local.swapping import Swapping
 class Bounding:
     """The relaxation of the whole problem, where it is too slow for every trial to solve."""
 
-    def __init__(self, layout: Layout, best: Placement, context: Context, cuts: bool = True) -> None:
+    def __init__(
+        self, layout: Layout, best: Placement, context: Context, cuts: bool = True
+    ) -> None:
         """It has a first bound at once, if a condensed problem is like the whole."""
         self._layout, self._effort, self._step, self.bound = layout, 0, 1.0, 0.0
         self.relaxation: CutRelaxation | None = None
@@ -58,13 +60,18 @@ class Bounding:
                 steps_ = self._step * schedule(self._layout, self._effort, context)
                 self.relaxation.tighten(steps_, enough, context)
         self.bound = max(self.bound, self.relaxation.bound if self.relaxation else 0.0)
-        self.rising = self.bound - before >= BOUNDING.progress * (best.cost - before) or not self.bound
+        self.rising = (
+            self.bound - before >= BOUNDING.progress * (best.cost - before) or not self.bound
+        )
 
     def dives(self, best: Placement, count: int, context: Context) -> list[Array]:
         """On the whole only if the bound is close: otherwise a trial's own are as good."""
         part, self._undived = self._undived, None
         if part and count:
-            starts, few = dives(part, BOUNDING.condensed_dives, context), Packing(part.layout, context)
+            starts, few = (
+                dives(part, BOUNDING.condensed_dives, context),
+                Packing(part.layout, context),
+            )
             minima = best_descents(few, starts, BOUNDING.lifted, context)
             return [part.layout.site_ids[sites] for sites in minima]
         if self.relaxation and self.bound > BOUNDING.close * best.cost:
@@ -97,11 +104,15 @@ class Bounding:
         return relaxed_by_duals(packing, context)
 
 
-def best_descents(packing: Packing, starts: list[Array], count: int, context: Context) -> list[Array]:
+def best_descents(
+    packing: Packing, starts: list[Array], count: int, context: Context
+) -> list[Array]:
     minima = {}
     with optional(context):
         for sites in starts:
-            search = SiteSearch(packing.stand(sites, packing.layout.space.sites[sites]), sites, None, context)
+            search = SiteSearch(
+                packing.stand(sites, packing.layout.space.sites[sites]), sites, None, context
+            )
             split = search.descend(search.relocated(search.split_at(sites)))
             minima[split.cost] = split.placement.sites
     return [minima[cost] for cost in sorted(minima)[:count]]

@@ -137,7 +137,9 @@ def _condensed_choices(
         dived, reduced, _ = _dives(few, math.inf, effort, True, context)
         starts += dived
     with context.leaving(CHOOSING.mending_share * guarded):
-        kicks = math.ceil(CHOOSING.kicks[effort] * min(CHOOSING.kicked_centers / len(best.sites), 1))
+        kicks = math.ceil(
+            CHOOSING.kicks[effort] * min(CHOOSING.kicked_centers / len(best.sites), 1)
+        )
         costs = _descents(few, starts, reduced, kicks, context, True)
     ranked = sorted(costs, key=costs.__getitem__)[: CHOOSING.lifted[effort]]
     choices = [few.layout.site_ids[list(choice)] for choice in ranked]

@@ -41,7 +41,9 @@ class Moves:
         self._rates = (limits.opening + 1e-100) / (limits.capacity + 1e-9 * limits.grain)
         self._bargains = MOVES.bargains * bool(np.ptp(self._rates))
         # Among many sites, those near a large cluster's center are the ones that can replace it.
-        self._is_local = len(limits.demand) > MOVES.local_cluster * p and len(self._rates) > 2 * MOVES.core
+        self._is_local = (
+            len(limits.demand) > MOVES.local_cluster * p and len(self._rates) > 2 * MOVES.core
+        )
         room = math.inf if layout.tariff.free else limits.capacity[allocation.sites].sum()
         self._needed = min(least_room(limits, p), room * (1 - 1e-12))
 
@@ -61,17 +63,23 @@ class Moves:
             kinds += self._closing(split, center, members, offered, local)
         if not kinds:
             return
-        change, *rest = map(np.concatenate, zip(*(np.broadcast_arrays(*k) for k in kinds), strict=True))
+        change, *rest = map(
+            np.concatenate, zip(*(np.broadcast_arrays(*k) for k in kinds), strict=True)
+        )
         closed, opened, rank = np.array(rest[:2]), np.array(rest[2:]), change
         if self._reduced is not None:
             old, new = (np.append(self._reduced[own], 0.0) for own in (sites, offered))
-            rank = change + MOVES.trust * (new[opened].sum(axis=0) - old[closed].sum(axis=0) - change)
+            rank = change + MOVES.trust * (
+                new[opened].sum(axis=0) - old[closed].sum(axis=0) - change
+            )
         hopeful = np.flatnonzero(change < allowance)
         for move in hopeful[np.argsort(rank[hopeful])]:
             kept = np.ones(len(sites) + 1, np.bool_)
             kept[closed[:, move]] = False
             added = offered[opened[:, move][opened[:, move] != NONE]]
-            potentials = np.append(split.potentials[kept[:-1]], split.potentials[[center] * len(added)])
+            potentials = np.append(
+                split.potentials[kept[:-1]], split.potentials[[center] * len(added)]
+            )
             yield np.append(sites[kept[:-1]], added), potentials
 
     def all_at_once(self, split: Split) -> Move | None:
@@ -85,7 +93,11 @@ class Moves:
             if self._is_local:
                 changes += MOVES.caution * (self._serving(members, offered) - changes)
             sites[center] = offered[changes.argmin()]
-        return (sites, split.potentials) if self._limits.capacity[sites].sum() >= self._needed else None
+        return (
+            (sites, split.potentials)
+            if self._limits.capacity[sites].sum() >= self._needed
+            else None
+        )
 
     def jump(self, split: Split, closing: bool, opening: bool) -> Move | None:
         """A random center closes, or one opens near a point that is drawn by its cost, or both."""
@@ -127,7 +139,9 @@ class Moves:
             return kinds
         if lack <= 0 and p > 1:
             kinds.append((losses[[center]], center, NONE, NONE, NONE))
-        one, other = small[np.array(np.nonzero(np.tril(room[small, None] + room[small] >= lack, -1)))]
+        one, other = small[
+            np.array(np.nonzero(np.tril(room[small, None] + room[small] >= lack, -1)))
+        ]
         kinds.append((loss + gains[one] + gains[other], center, NONE, one, other))
         idle = np.flatnonzero((losses < 0) & (np.arange(p) != center))
         idle = idle[idle >= self._layout.fixed]
@@ -155,13 +169,20 @@ class Moves:
 
     def _offered(self, split: Split, members: Array, core: bool) -> Array:
         """Free sites: the `core`, and those of a center's nearest members and of some others."""
-        limits, rng, near, sites = self._limits, self._context.rng, self._near, split.placement.sites
+        limits, rng, near, sites = (
+            self._limits,
+            self._context.rng,
+            self._near,
+            split.placement.sites,
+        )
         free = np.zeros(len(self._rates), np.bool_)
         free[self._core] = core
         if len(self._core) < len(free) or not core:
             weights, costs = self._layout.space.weights[members], self._own_costs(split)[members]
             draws = np.sqrt(weights * costs) / rng.exponential(size=len(members))
-            distances = np.divide(costs, weights, out=np.full_like(costs, np.inf), where=weights > 0)
+            distances = np.divide(
+                costs, weights, out=np.full_like(costs, np.inf), where=weights > 0
+            )
             chosen = np.append(np.argsort(distances)[: MOVES.near], np.argsort(draws)[-MOVES.far :])
             free[near[members[chosen], : 1 if self._layout.space.sites_are_points else None]] = True
             rates = self._rates[own := near[members, 0]] * rng.uniform(1, 1.3, len(members))

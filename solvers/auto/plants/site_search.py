@@ -34,7 +34,9 @@ class SiteSearch:
         self._moves = Moves(allocation, core, reduced, context)
         self.costs: dict[Choice, float] = {}
 
-    def split_at(self, sites: Array, potentials: Array | float = 0.0, checked: bool = True) -> Split:
+    def split_at(
+        self, sites: Array, potentials: Array | float = 0.0, checked: bool = True
+    ) -> Split:
         self._allocation.stand(sites, self._layout.space.sites[sites], potentials)
         split = split_among(self._allocation, self._context, checked)
         self.costs[choice_of(sites, self._layout.fixed)] = split.cost
@@ -67,7 +69,9 @@ class SiteSearch:
         """After a move that is drawn among the less harmful of some center's."""
         rng, p, fixed = self._context.rng, len(split.potentials), self._layout.fixed
         center = int(rng.integers(fixed if fixed < p else 0, p))
-        moves = self._untried(split, center, math.inf, MOVES.kicked) if split.cost < math.inf else []
+        moves = (
+            self._untried(split, center, math.inf, MOVES.kicked) if split.cost < math.inf else []
+        )
         return self.split_at(*moves[rng.integers(len(moves))]) if moves else split
 
     def jumped(self, split: Split, closing: bool, opening: bool) -> Split:
@@ -81,9 +85,21 @@ class SiteSearch:
 
     def _untried(self, split: Split, center: int, allowance: float, count: int) -> list[Move]:
         """The first moves that are not known to add more than `allowance`."""
-        moves, fixed = islice(self._moves.about(split, center, allowance), 4 * count), self._layout.fixed
+        moves, fixed = (
+            islice(self._moves.about(split, center, allowance), 4 * count),
+            self._layout.fixed,
+        )
         most = split.cost + allowance
-        return [*islice((one for one in moves if self.costs.get(choice_of(one[0], fixed), -math.inf) < most), count)]
+        return [
+            *islice(
+                (
+                    one
+                    for one in moves
+                    if self.costs.get(choice_of(one[0], fixed), -math.inf) < most
+                ),
+                count,
+            )
+        ]
 
 
 def stirred(before: Split, after: Split) -> set[int]:
