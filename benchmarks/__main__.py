@@ -25,6 +25,7 @@ NAMES = (
     "vaishali_garg",
     "capacities",
     "depots",
+    "plants",
     "kazakovtsev",
     "landscape",
     "sweeps",

@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from benchmarks.measure import costs, pose, start, table
+from benchmarks.measure import costs, gaps, pose, start, table, widest_gap
 from locant.instances.model import Instance
 
 SIZES = ((8, 0.97), (12, 0.9), (16, 0.8), (24, 0.9), (40, 0.97), (60, 0.8))  # p, and how full
 TOWNS = ("us_cities", "swiss_towns")
+STEFANELLO = ("ali535_150", "fnl4461_0020", "fnl4461_0100")
 SEEDS, SECONDS, LONG = range(1, 6), 5, 25
 
 
 def main() -> None:
-    header = ("Instance", "p", "Full %", "Worst seed %", "Widest proved gap %")
+    header = ("Instance", "p", "Full %", "Worst seed %", "Widest proved gap %", "No budget s")
     table(header, _rows())
+    table(("Instance", "Gaps % in 20 s", "Widest proved gap %"), _published())
 
 
 def _depots(name: str, p: int, full: float) -> Instance:
@@ -29,12 +31,27 @@ def _depots(name: str, p: int, full: float) -> Instance:
 def _rows() -> Iterator[tuple[object, ...]]:
     cases = [(name, _depots(name, *case)) for name in TOWNS for case in SIZES]
     started = [
-        (start(instance, "auto", SEEDS, SECONDS), start(instance, "auto", [0], LONG))
+        [start(instance, "auto", *own) for own in ((SEEDS, SECONDS), ([0], LONG), ([0], None))]
         for _, instance in cases
     ]
-    for (name, instance), (short, long) in zip(cases, started, strict=True):
-        worst = max(costs(short)) / min(costs([*short, *long])) - 1
-        solutions = [one.result().solution for one in short]
-        gap = max(1 - (one.lower_bound or 0.0) / one.objective for one in solutions)
+    for (name, instance), (short, long, free) in zip(cases, started, strict=True):
+        worst = max(costs(short)) / min(costs([*short, *long, *free])) - 1
         full = instance.demands.sum() / instance.p / instance.capacities[0]
-        yield name, instance.p, f"{100 * full:.0f}", f"{100 * worst:.2f}", f"{100 * gap:.1f}"
+        yield (
+            name,
+            instance.p,
+            f"{100 * full:.0f}",
+            f"{100 * worst:.2f}",
+            f"{widest_gap(short):.2f}",
+            f"{free[0].result().seconds:.1f}",
+        )
+
+
+def _published() -> Iterator[tuple[object, ...]]:
+    started = {name: start(pose(name), "auto", SEEDS[:2], 20) for name in STEFANELLO}
+    for name, runs in started.items():
+        yield (
+            name,
+            ", ".join(f"{gap:.3f}" for gap in gaps(pose(name), runs)),
+            f"{widest_gap(runs):.2f}",
+        )

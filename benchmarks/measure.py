@@ -86,6 +86,12 @@ def gaps(instance: Instance, runs: Iterable[Future[Outcome]]) -> list[float]:
     return [gap(instance, cost) for cost in costs(runs)]
 
 
+def widest_gap(runs: Iterable[Future[Outcome]]) -> float:
+    """Between a run's cost and its bound, in percent of the cost."""
+    solutions = (one.result().solution for one in runs)
+    return max(100 - 100 * (one.lower_bound or 0.0) / one.objective for one in solutions)
+
+
 def shuffled(instance: Instance, seed: int) -> Instance:
     """The same points in another order, but for seed 0."""
     if not seed:

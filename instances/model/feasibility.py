@@ -95,7 +95,7 @@ def _too_little_demand(instance: Instance, ranked: Array) -> str | None:
         return (
             f"min_load is {floor:,.10g}, and one of {p} centers holds only {ranked[:p].min():,.10g}"
         )
-    usable = demands.clip(max=floor if instance.split is None else None).sum()
+    usable = np.minimum(demands, floor if instance.split is None else np.inf).sum()
     if usable * _LEEWAY < p * floor:
         return (
             f"{p} centers with min_load {floor:,.10g} need a demand of {p * floor:,.10g}, and the "

@@ -17,7 +17,6 @@ from locant.solvers.auto.plants.rounding import Rounding
 from locant.solvers.auto.rounds import trial_rounds
 from locant.solvers.auto.stand_in import on_points, points_at
 from locant.solvers.capacitated.medians import locate_medians
-from locant.solvers.capacitated.packed_jumps import jump_somewhere
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.priced_layout import placement_of, solution_by_flows
 from locant.solvers.capacitated.shares import Split, split_among
@@ -68,13 +67,15 @@ def solve_greenfield(
 
 def _trial(shared: tuple[Layout, Placement], effort: int, context: Context) -> Placement:
     layout, best = shared
-    packing = Packing(layout, context)
+    packing, rng = Packing(layout, context), context.rng
     context.report(best.cost)
     with optional(context):
-        for _ in range(GREENFIELD.jumps[effort]):
-            packing.restore(best)
-            for _ in range(context.rng.integers(1, GREENFIELD.most_jumps + 1)):
-                jump_somewhere(packing, 1, context)
+        for _ in range(GREENFIELD.jumps[effort] * (layout.p > layout.fixed)):
+            costs = split_among(packing.stand(best.sites, best.positions), context).least.clip(0)
+            count = rng.integers(1, GREENFIELD.most_jumps + 1)
+            points = np.argsort(costs / rng.exponential(size=len(costs)))[-count:]
+            centers = rng.integers(layout.fixed, layout.p, len(points))
+            packing.bins.position[centers] = layout.space.points[points]
             best = _improved(packing, best, context)
     return best
 

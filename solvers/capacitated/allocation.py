@@ -227,16 +227,16 @@ class Allocation:
         search = self.search
         if search.record["cost"][0] == math.inf:
             return self.present()._replace(cost=math.inf)
-        best = {"site": search.best_site, "position": search.best_position}
-        return self._placement(self.bins._replace(label=search.best_label, **best), True)
+        bins = self.bins._replace(site=search.best_site, position=search.best_position)
+        return self._placement(bins._replace(label=search.best_label), True)
 
     def _placement(self, bins: Bins, fits: bool) -> Placement:
         sites, positions = (own[: self.layout.p].copy() for own in (bins.site, bins.position))
         cost = float(self.point_costs(bins).sum()) + self.opening_cost(sites) if fits else math.inf
         return Placement(cost, sites, positions, bins.label.copy(), _NO_COSTS)
 
-    def _roughly_nearest(self) -> Array | int:
+    def _roughly_nearest(self) -> Array:
         space, p = self.layout.space, self.layout.p
         if p <= 3 * NEAR_CENTERS or space.costs.size:
-            return 0
+            return np.zeros_like(self.bins.label)
         return nearest(self.bins.position[:p], space.points, 1, self.context)[:, 0].copy()

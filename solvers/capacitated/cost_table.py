@@ -35,7 +35,7 @@ class CostTable:
     def reduced_cost_of(self, pairs: float) -> float:
         """That so many pairs have at most, besides each point's own. It is above 0."""
         values = self.reduced[self.reduced < self.limits.barred / 2]
-        rank = min(np.count_nonzero(self.demand) + int(pairs), len(values) - 1)
+        rank = min(int(np.count_nonzero(self.demand) + pairs), len(values) - 1)
         value = np.partition(values, rank)[rank] if len(values) else 0.0
         return float(value or values[values > 0].min(initial=values.max(initial=0.0) or 1.0))
 

@@ -52,8 +52,8 @@ def _state(
     center = np.zeros(table.p, CENTER)
     center["low"], center["high"] = problem.least if table.limits.floor else -math.inf, problem.most
     ranks = np.arange(OPTIONS) % usable.sum(axis=1, keepdims=True)
-    options = np.take_along_axis(np.argsort(table.reduced[points], axis=1), ranks, 1)
-    pairs, options = (np.ascontiguousarray(a, np.uint32) for a in (np.argwhere(usable), options))
+    best_few = np.take_along_axis(np.argsort(table.reduced[points], axis=1), ranks, 1)
+    pairs, options = (np.ascontiguousarray(a, np.uint32) for a in (np.argwhere(usable), best_few))
     members, best = np.empty((table.p, len(points)), np.uint32), np.full(1, math.inf)
     arrays = (pairs, options, own, members, own.copy(), center, own.copy(), best)
     return Exchange(problem.demand, problem.costs, *arrays, new_chance(context.rng))

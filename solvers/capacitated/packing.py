@@ -25,7 +25,8 @@ SWEEPS_A_LIST = 12
 TURNS_A_CALL = 100_000  # of points, in the sweeps between two looks at the centroids
 STEERED_STEPS = 8
 MOST_COLD_SWEEPS = 120
-MOST_LOCATINGS = 100  # of Weber's medians, which stand still during a sweep
+SWEEPS_A_LOCATING = 3  # Weber's medians stand still during a sweep
+MOST_LOCATINGS = 100  # after the last
 SETTLED = 1e-9  # the least gain of one, as a share of the cost
 
 
@@ -88,12 +89,14 @@ class Packing(Allocation):
     def sweep(self, temperatures: Array, moving: bool, context: Context) -> None:
         space, record, work = self.layout.space, self.search.record, amounts()
         at_once = min(max(TURNS_A_CALL // len(self.bins.label), 1), SWEEPS_A_LIST)
+        at_once = min(at_once, SWEEPS_A_LOCATING) if self.limits.weber else at_once
         for done in range(0, len(temperatures), at_once):
             check_time(context)
-            if moving and done % SWEEPS_A_LIST < at_once:
+            lists = done % SWEEPS_A_LIST < at_once
+            if moving and (lists or self.limits.weber):
                 self.locate()
-                if done:
-                    self.list_options()
+            if moving and lists and done:
+                self.list_options()
             record[["sweep", "point"]], own = 0, temperatures[done : done + at_once]
             while not sweep(space, self.bins, self.search, own, moving, next(work)):
                 check_time(context)

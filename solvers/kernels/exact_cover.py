@@ -4,7 +4,7 @@ It branches on the point or center with the fewest sets left (Knuth 2000). A set
 reduced cost, and each center must still spend its least.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -124,12 +124,12 @@ def _count(counts: Array, bits: int, first: int) -> None:
 
 
 @inline
-def _has(column: np.void, item: int, n: int) -> bool:
+def _has(column: Any, item: int, n: int) -> bool:
     return holds(column.low, column.high, item) if item < n else column.center == item - n
 
 
 @inline
-def _is_full(level: np.void, n: int) -> bool:
+def _is_full(level: Any, n: int) -> bool:
     missing = int64(0)
     for point in range(n):
         missing += not holds(level.low, level.high, point)

@@ -6,7 +6,7 @@ on. A load outside its limits has a penalty, which each center steers so that th
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -107,14 +107,14 @@ def _among(bits: int, first: int, count: int, limit: int) -> int:
 
 
 @inline
-def _over(own: np.void, gained: float, step: float) -> float:
+def _over(own: Any, gained: float, step: float) -> float:
     load = own.load + gained
     over = max(load - own.high, own.low - load)
     return over + step if over > 0.0 else 0.0
 
 
 @inline
-def _set_over(own: np.void, over: float) -> int:
+def _set_over(own: Any, over: float) -> int:
     """Returns the change in the number of centers that are outside their limits."""
     change, own.over = int64(over > 0.0) - int64(own.over > 0.0), over
     return change

@@ -96,10 +96,10 @@ class CuttingParams:
     diverging: float = 0.95
     damping: float = 0.8
     least_rate: float = 1.5
-    # The fewest and most stages at a time, and the pairs that are as slow as finding a stage's cuts.
+    # The fewest and most stages at a time, and the pairs that take as long as finding cuts.
     stages: tuple[int, int] = (4, 60)
     overhead: int = 15_000
-    # Λ rises with π too, so it gets this many times the margin; and the core has this share of sites.
+    # Λ rises with π too, so it gets this many times the margin, on this share of the sites.
     widening: float = 2.5
     core_share: float = 0.7
     # A site is priced with the cuts unless it is this share of a center's worth from opening.

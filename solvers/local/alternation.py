@@ -78,7 +78,8 @@ class Clustering:
     def placement(self) -> Placement:
         centers, clusters = self.centers, self.clusters
         arrays = (centers.site, centers.position, clusters.label, clusters.point["cost"])
-        return Placement(self.cost, *(array.copy() for array in arrays))
+        sites, positions, labels, costs = (array.copy() for array in arrays)
+        return Placement(self.cost, sites, positions, labels, costs)
 
 
 def alternation(layout: Layout, sites: Array, positions: Array, context: Context) -> Placement:

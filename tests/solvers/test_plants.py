@@ -2,12 +2,27 @@
 
 import itertools
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from cases import new_context
+from scipy.optimize import LinearConstraint, linprog, milp
 
 import locant
+from locant.instances.model import Data
+from locant.instances.readers.asking import Asked
+from locant.instances.readers.source import Source
+from locant.run.check import check
+from locant.solvers.auto.plants.bounding import relaxed_by_duals
+from locant.solvers.auto.plants.search import _improve_region
+from locant.solvers.auto.plants.start import first_solution
+from locant.solvers.capacitated.open_regions import OpenRegions
+from locant.solvers.capacitated.packing import Packing
+from locant.solvers.capacitated.priced_layout import prepare, solution_by_flows
+from locant.solvers.kernels.subsets import Assigning
+from locant.solvers.mip.whole_demands import least_cost_labels
 
 
 def drawn(seed, split):
@@ -97,3 +112,127 @@ def test_tiny_cases_agree_with_enumeration(seed, split):
         solution = locant.solve(**keys, solver=solver, seed=seed)
         assert solution.objective == pytest.approx(best, rel=1e-7, abs=0)
         assert solver == "auto" or solution.lower_bound == solution.objective
+
+
+def towns(seed, n):
+    rng = np.random.default_rng(seed)
+    points = rng.random((12, 2))[rng.integers(12, size=n)] + rng.normal(0, 0.03, (n, 2))
+    sizes = rng.lognormal(0, 1, n)
+    return rng, {"points": points, "weights": sizes, "demands": sizes}, sizes.sum()
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_whole_demands_are_dealt_as_an_integer_program_would(seed):
+    rng = np.random.default_rng(seed)
+    n, p = [(8, 2), (8, 5), (20, 4), (70, 10)][seed % 4]
+    demand, costs = rng.integers(5, 30, n) * 1.0, rng.integers(0, 40, (n, p)) * 1.0
+    fitting = np.bincount(rng.permutation(n) % p, demand, p)
+    least, most = fitting * rng.choice([0, 0.9]), fitting + rng.integers(0, 4, p)
+    limits = [
+        LinearConstraint(np.kron(np.eye(n), np.ones(p)), 1, 1),
+        LinearConstraint(np.kron(demand, np.eye(p)), least, most),
+    ]
+    best = milp(costs.ravel(), integrality=1, constraints=limits, options={"mip_rel_gap": 0}).fun
+    problem, guess = Assigning(demand, costs / 4, least, most), costs.min(axis=1) / 4
+    labels, done = least_cost_labels(problem, guess, 1e4, 0.2, 10**9, new_context())
+    loads = np.bincount(labels, demand, p)
+    assert done
+    assert costs[np.arange(n), labels].sum() == pytest.approx(best)
+    assert ((least <= loads) & (loads <= most)).all()
+    below = (best - 0.5) / 4
+    assert least_cost_labels(problem, guess, below, 0.2, 10**9, new_context()) == (None, True)
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_cuts_close_most_of_the_gap_and_never_pass_the_optimum(split):
+    plain, cut = [], []
+    for seed in range(6):
+        _, data, total = towns(seed, 40)
+        prices = {"opening_costs": np.array([0.5])} if seed % 2 else {}
+        capacity, p = max(total / 4.4, data["demands"].max()), None if prices else 5
+        best = locant.solve(
+            **data,
+            p=p,
+            capacity=capacity,
+            split=split,
+            solver="exact",
+            opening_cost=prices.get("opening_costs"),
+        )
+        keys = {"capacities": capacity, "split": 1 if split else None} | prices
+        instance, context = Data(**data, **keys).pose("cpmp", "euclidean", p), new_context()
+        layout, sites = prepare(instance, context), best.center_index
+        packing = Packing(layout, context).stand(sites, layout.space.sites[sites])
+        relaxation = relaxed_by_duals(packing, context).tightest(math.inf, context)
+        plain.append(1 - relaxation.bound / best.objective)
+        relaxation.cut((0.05, 0.002), 1e9, math.inf, context)
+        cut.append(1 - relaxation.bound / best.objective)
+    assert min(cut) >= 0
+    assert sum(cut) < 0.6 * sum(plain)
+
+
+@pytest.mark.parametrize("split", [False, True])
+@pytest.mark.parametrize(
+    ("p", "keys"),
+    [
+        (None, {"opening_cost": 0.5}),
+        (None, {"opening_cost": 0.3, "max_distance": 0.04, "fixed": [5, 1]}),
+        (30, {"unserved_cost": 0.2, "min_load": 2.0}),
+    ],
+)
+def test_regions_keep_every_limit_and_gain_what_they_say(p, keys, split):
+    _, data, total = towns(0, 400)
+    source = Source(Data(**data, fixed=keys.get("fixed")))
+    source = source.limited(total / 35, keys.get("min_load"), split=split)
+    asked = Asked(keys.get("max_distance"), keys.get("unserved_cost", 1.0 if not split else None))
+    instance, context = source.asking(keys.get("opening_cost"), asked).pose(p=p), new_context()
+    layout = prepare(instance, context)
+    first = first_solution(instance, layout, context)
+    regions = OpenRegions(layout, first, _improve_region, context)
+    for _ in range(3):
+        regions.round(np.ones(400, bool), 8, 0, context)
+    assert regions.best.cost < first.cost
+    assert context.best == pytest.approx(regions.best.cost)
+    check(instance, solution_by_flows(instance, layout, regions.best))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"opening_cost": 8.0},
+        {"p": 8, "split": True},
+        {"p": 9, "max_distance": 0.3},
+        {"p": 5, "unserved_cost": 0.4},
+    ],
+)
+def test_large_clusters_come_close_to_their_bound(keys):
+    _, data, total = towns(1, 900)
+    solution = locant.solve(**data, capacity=total / 7, iterations=3, **keys)
+    assert 0.97 * solution.objective < solution.lower_bound <= solution.objective
+
+
+def test_sites_that_would_be_full_to_the_brim_do_not_hold_the_search_up():
+    """Four hold the total exactly, which whole demands cannot use. Five are then best."""
+    _, data, total = towns(2, 300)
+    solution = locant.solve(**data, capacity=total / 4, opening_cost=1e5)
+    assert len(solution.centers) == 5
+
+
+def test_clusters_stay_balanced_beside_opening_costs():
+    rng, data, _ = towns(3, 11)
+    opening = rng.random(11)
+    auto, exact = (
+        locant.solve(data["points"], 3, balanced=True, opening_cost=opening, solver=solver)
+        for solver in ("auto", "exact")
+    )
+    assert sorted(np.bincount(auto.labels)) == [3, 4, 4]
+    assert auto.objective == pytest.approx(exact.lower_bound)
+
+
+def test_the_warm_up_compiles_every_kernel_of_the_search():
+    script = (
+        "from locant.solvers.auto.plants.search import warm_up; warm_up();"
+        "from locant.solvers.kernels import bins, cut_sets, exact_cover, exchanges, primal_dual;"
+        "kernels = (bins.price_pairs, cut_sets.grow_sets, exact_cover.cover, exchanges.exchange,"
+        " primal_dual.refine_savings); print([len(kernel.signatures) for kernel in kernels])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[1, 1, 1, 1, 1]\n"

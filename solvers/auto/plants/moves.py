@@ -55,7 +55,7 @@ class Moves:
         sites, members = split.placement.sites, np.flatnonzero(split.labels == center)
         local = self._is_local and self._context.rng.random() >= MOVES.core_chance
         offered = self._offered(split, members, core=not local)
-        kinds = []
+        kinds: list[tuple[Array | int, ...]] = []
         if self._layout.tariff.free:
             gains = self._opened(split.least, offered)
             kinds.append((gains, NONE, NONE, np.arange(len(offered)), NONE))
@@ -121,12 +121,12 @@ class Moves:
     def _closing(
         self, split: Split, center: int, members: Array, offered: Array, local: bool
     ) -> list[tuple[Array | int, ...]]:
-        """For each kind: what the moves add, the centers that close, and the places in `offered`."""
+        """For each kind: what the moves add, the centers that close, and places in `offered`."""
         limits, sites, second = self._limits, split.placement.sites, self._second(split)
         p, held, room = len(sites), limits.capacity[sites], limits.capacity[offered]
         loads = np.where(split.potentials > 0, held, limits.floor)
         losses = np.bincount(split.labels, second - split.least, p)[:p] - limits.opening[sites]
-        losses += split.potentials * loads / limits.grain
+        losses = losses + split.potentials * loads / limits.grain
         loss, lack = losses[center], self._needed - held.sum() + held[center]
         gains = self._opened(np.where(split.labels == center, second, split.least), offered)
         fits, small = np.flatnonzero(room >= lack), np.flatnonzero(room < lack)

@@ -13,7 +13,12 @@ from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import questions
 from locant.solvers.auto.planning.parameters import PROOF
 from locant.solvers.auto.planning.small import for_a_proof
-from locant.solvers.auto.plants.bounding import Bounding, has_large_clusters, is_condensed
+from locant.solvers.auto.plants.bounding import (
+    Bounding,
+    has_large_clusters,
+    is_condensed,
+    relaxed_by_duals,
+)
 from locant.solvers.auto.plants.choosing import Task
 from locant.solvers.auto.plants.parameters import BOUNDING, CHOOSING, PLANTS
 from locant.solvers.auto.plants.start import first_solution
@@ -21,7 +26,10 @@ from locant.solvers.auto.plants.trial import Known, trial
 from locant.solvers.auto.proving import prove
 from locant.solvers.auto.rounds import is_checkpoint, trial_rounds
 from locant.solvers.capacitated import packed_layout
+from locant.solvers.capacitated.cost_table import CostTable
+from locant.solvers.capacitated.exchanging import exchanged
 from locant.solvers.capacitated.open_regions import OpenRegions
+from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.priced_layout import (
     is_valid,
     placement_of,
@@ -29,6 +37,7 @@ from locant.solvers.capacitated.priced_layout import (
     report,
     solution_by_flows,
 )
+from locant.solvers.capacitated.shares import split_among
 from locant.solvers.core.clock import attempts, optional
 from locant.solvers.core.context import Budget, Context
 from locant.solvers.core.layout import Layout, Placement, has_tree, needs_tariff
@@ -102,9 +111,12 @@ def _by_trials(
             if _is_done(layout, known.best, known.bound, context):
                 return Found(known.best, known.bound)
         starts = []
-        if bounding and (bounding.rising or is_checkpoint(before, context)):
+        more = context.iterations < len(plan)
+        if bounding and (
+            not before or (more and (bounding.rising or is_checkpoint(before, context)))
+        ):
             bounding.tighten(known.best, context)
-            count = CHOOSING.dives[efforts[-1]] * (context.iterations < len(plan))
+            count = CHOOSING.dives[efforts[-1]] * more
             with context.leaving(1 - BOUNDING.diving_share):
                 starts = bounding.dives(known.best, count, context)
             known = known._replace(bound=max(known.bound, bounding.bound))
@@ -176,3 +188,7 @@ def warm_up() -> None:
     best = trial(layout, Known.of(first_solution(instance, layout, context)), Task(0), context).best
     placement_of(layout, best.sites, best.positions, best.flows)
     whole_demands.warm_up()
+    packing = Packing(layout, context)
+    split = split_among(packing.stand(best.sites, best.positions), context)
+    exchanged(CostTable(packing, split, context), split.labels, 10, 1, context)
+    relaxed_by_duals(packing, context).cut(BOUNDING.first_cutting_steps, 0, math.inf, context)
