@@ -154,11 +154,8 @@ class CutRelaxation(Relaxation):
         pairs, flow = working.pairs, working.state.cuts.flow
         owners, used = np.repeat(np.arange(len(working.sites)), np.diff(pairs.start)), flow > 0
         kept = self._cut["mean_price"] > CUTTING.idle * self._cut["scale"]
-        self._cut, self._sets, self._inside = (
-            self._cut[kept],
-            self._sets[kept],
-            self._inside[:, kept],
-        )
+        self._cut, self._sets = self._cut[kept], self._sets[kept]
+        self._inside = self._inside[:, kept]
         count = min(CUTTING.new_cuts, CUTTING.most_cuts - len(self._cut))
         opening = working.state.mean_opening / (ASCENT.steps * (ASCENT.steps + 1) / 2)
         flows = (owners[used], pairs.point[used], flow[used])

@@ -48,3 +48,15 @@ def test_a_missing_file_says_where_it_was_sought(tmp_path, monkeypatch):
     monkeypatch.setenv("LOCANT_DATA", str(tmp_path))
     with pytest.raises(InputError, match=r"pmed1\.txt, which is not in LOCANT_DATA"):
         load_source("pmed1")
+
+
+@needs_data
+def test_a_published_value_follows_the_capacity_and_whether_demands_split():
+    def value(name, capacity=None, split=False, problem=None):
+        found = published(load_source(name).limited(capacity, split=split).pose(problem))
+        return found and found.value
+
+    assert [value("cap63"), value("cap63", problem="cpmp")] == [1010641.45, 1014099.61]
+    assert value("cap63", split=True) == 1014062.05
+    assert [value("capa", 8000), value("capa", 8000, True)] == [19241056.93, 19240822.449]
+    assert value("capa", 8001) is value("cap63", 9000) is None

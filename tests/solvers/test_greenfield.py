@@ -70,3 +70,16 @@ def test_an_opening_cost_chooses_the_best_p(problem):
     keys = {"points": np.random.default_rng(1).random((40, 2)), "problem": problem, "capacity": 9}
     totals = [locant.solve(p=p, opening_cost=0.6, **keys).objective for p in range(5, 10)]
     assert locant.solve(opening_cost=0.6, **keys).objective == pytest.approx(min(totals), rel=2e-3)
+
+
+@pytest.mark.parametrize("solver", ["auto", "cls", "lopt"])
+@pytest.mark.parametrize("d", [2, 40])
+def test_each_center_is_the_median_of_a_cluster_within_the_limits(solver, d):
+    points = np.random.default_rng(d).random((200, d))
+    found = locant.solve(points, 7, problem="weber", balanced=True, solver=solver, iterations=2)
+    assert set(np.bincount(found.labels)) == {28, 29}
+    for label, center in enumerate(found.centers):
+        ways = points[found.labels == label] - center
+        lengths = np.linalg.norm(ways, axis=1, keepdims=True)
+        pull = np.linalg.norm((ways / lengths.clip(1e-12)).sum(axis=0))
+        assert pull <= 0.01 + (lengths.min() == 0)

@@ -15,7 +15,7 @@ from locant.instances.model import Data
 from locant.instances.readers.asking import Asked
 from locant.instances.readers.source import Source
 from locant.run.check import check
-from locant.solvers.auto.plants.bounding import relaxed_by_duals
+from locant.solvers.auto.plants.relaxing import relaxed_by_duals
 from locant.solvers.auto.plants.search import _improve_region
 from locant.solvers.auto.plants.start import first_solution
 from locant.solvers.capacitated.open_regions import OpenRegions

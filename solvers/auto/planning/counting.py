@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -23,11 +24,10 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
     assert instance.opening_costs is not None
     price, data = float(instance.opening_costs[0]), instance.changed(opening_costs=None)
     fewest, limit = _range_of_p(instance)
-    trials = (
-        int(instance.n <= COUNT.most_stepped)
-        if instance.capacitated
-        else 2 * (instance.n <= COUNT.most_tried)
-    )
+    trials, next_count = 2 * (instance.n <= COUNT.most_tried), _next_count
+    if instance.capacitated:
+        trials = int(instance.n <= COUNT.most_stepped)
+        next_count = partial(_next_within_limits, stepping=bool(trials))
     totals: dict[int, float] = {}
     best = Solution(math.inf, np.empty(0))
 
@@ -58,13 +58,7 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
             own.initial = None if totals else context.initial
             totals[p] = offer(solved(p, own, trials))
             most = int(min(limit, best.objective / price)) if price else limit
-            p = (_next_within_limits if instance.capacitated else _next_count)(totals, fewest, most)
-            if (
-                instance.capacitated
-                and instance.n > COUNT.most_stepped
-                and best.objective < math.inf
-            ):
-                break
+            p = next_count(totals, fewest, most)
     if best.objective == math.inf:
         raise NotFoundError
     if not context.expired():
@@ -78,11 +72,8 @@ def with_best_p(instance: Instance, solve: Solve, context: Context) -> Solution:
 def _range_of_p(instance: Instance) -> tuple[int, int]:
     if not instance.capacitated:
         return instance.fewest, instance.p
-    total, room, floor = (
-        (terms := instance.terms).demands.sum(),
-        terms.capacities[0],
-        terms.min_load,
-    )
+    terms = instance.terms
+    total, room, floor = terms.demands.sum(), terms.capacities[0], terms.min_load
     most = min(int(total / floor * (1 + 1e-9)), instance.p) if floor else instance.p
     return max(math.ceil(total / room * (1 - 1e-9)) if room else 1, instance.fewest), most
 
@@ -110,10 +101,13 @@ def _likely_count(instance: Instance, price: float, solve: Solve, context: Conte
     return math.ceil(min(few * (saving / price) ** (1 / (1 + power)), instance.p))
 
 
-def _next_within_limits(totals: dict[int, float], fewest: int, most: int) -> int | None:
+def _next_within_limits(
+    totals: dict[int, float], fewest: int, most: int, stepping: bool
+) -> int | None:
     """The first p was a good guess, so its neighbours are enough. More centers fit more easily."""
     best = min(totals, key=lambda p: (totals[p], -p))
-    return next((p for p in (best - 1, best + 1) if fewest <= p <= most and p not in totals), None)
+    near = (best - 1, best + 1) if stepping or totals[best] == math.inf else ()
+    return next((p for p in near if fewest <= p <= most and p not in totals), None)
 
 
 def _next_count(totals: dict[int, float], fewest: int, most: int) -> int | None:

@@ -1,28 +1,19 @@
-"""The relaxation of a problem with plants, from a flow's duals or from a condensed problem."""
+"""The lower bound for large clusters, and the choices of sites that come with it."""
 
 import math
 
-import numpy as np
-
 from locant.instances.model import Array
-from locant.solvers.auto.condensing import condense
-from locant.solvers.auto.plants.parameters import BOUNDING, CHOOSING
+from locant.solvers.auto.plants.parameters import BOUNDING
+from locant.solvers.auto.plants.relaxing import condensed, dives, is_condensed, relaxed_by_duals
 from locant.solvers.auto.plants.site_search import SiteSearch
-from locant.solvers.auto.plants.start import suited
-from locant.solvers.auto.trials import log_uniform
-from locant.solvers.capacitated.nearness import near_sites
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.capacitated.priced_layout import with_tariff
-from locant.solvers.capacitated.shares import Split, split_among
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
-from locant.solvers.core.preparing import with_matrix
 from locant.solvers.core.proof import proving_bound
 from locant.solvers.lagrangian.cutting import CutRelaxation
-from locant.solvers.lagrangian.lagrangian_params import ASCENT, DIVE
-from locant.solvers.lagrangian.relaxation import Relaxation, schedule
-from locant.solvers.local.swapping import Swapping
+from locant.solvers.lagrangian.lagrangian_params import ASCENT
+from locant.solvers.lagrangian.relaxation import schedule
 
 
 class Bounding:
@@ -35,8 +26,9 @@ class Bounding:
         self._layout, self._effort, self._step, self.bound = layout, 0, 1.0, 0.0
         self.relaxation: CutRelaxation | None = None
         self.rising = True  # whether the last tightening closed much of the gap
-        self._cuts, self._is_cut, self._follows = cuts and CutRelaxation.suits(layout), False, False
-        self._undived: CutRelaxation | None = None
+        self._cuts, self._is_cut = cuts and CutRelaxation.suits(layout), False
+        self._follows = False  # whether it has started from a condensed problem
+        self._undived: CutRelaxation | None = None  # that problem with cuts, until it is dived in
         if is_condensed(layout, len(best.sites)):
             with optional(context), context.leaving(1 - BOUNDING.share):
                 self._follow(self._part(best, context), best, context)
@@ -51,28 +43,23 @@ class Bounding:
                 self._cut_part(best, context)
             self.relaxation = self.relaxation or self._by_duals(best, context)
             if cutting:
-                first = self._follows or self._is_cut
-                steps = BOUNDING.cutting_steps if first else BOUNDING.first_cutting_steps
-                self._is_cut = True
-                self.relaxation.cut(steps, BOUNDING.pairs[first], enough, context)
+                later, self._is_cut = self._follows or self._is_cut, True
+                ends = BOUNDING.cutting_steps if later else BOUNDING.first_cutting_steps
+                self.relaxation.cut(ends, BOUNDING.pairs[later], enough, context)
             else:
                 self._effort = min(self._effort + (not self.rising), len(ASCENT.schedules) - 1)
-                steps_ = self._step * schedule(self._layout, self._effort, context)
-                self.relaxation.tighten(steps_, enough, context)
+                steps = self._step * schedule(self._layout, self._effort, context)
+                self.relaxation.tighten(steps, enough, context)
         self.bound = max(self.bound, self.relaxation.bound if self.relaxation else 0.0)
-        self.rising = (
-            self.bound - before >= BOUNDING.progress * (best.cost - before) or not self.bound
-        )
+        gained = self.bound - before
+        self.rising = not self.bound or gained >= BOUNDING.progress * (best.cost - before)
 
     def dives(self, best: Placement, count: int, context: Context) -> list[Array]:
         """On the whole only if the bound is close: otherwise a trial's own are as good."""
         part, self._undived = self._undived, None
         if part and count:
-            starts, few = (
-                dives(part, BOUNDING.condensed_dives, context),
-                Packing(part.layout, context),
-            )
-            minima = best_descents(few, starts, BOUNDING.lifted, context)
+            starts = dives(part, BOUNDING.condensed_dives, context)
+            minima = _best_descents(Packing(part.layout, context), starts, BOUNDING.lifted, context)
             return [part.layout.site_ids[sites] for sites in minima]
         if self.relaxation and self.bound > BOUNDING.close * best.cost:
             return dives(self.relaxation, count, context)
@@ -104,7 +91,7 @@ class Bounding:
         return relaxed_by_duals(packing, context)
 
 
-def best_descents(
+def _best_descents(
     packing: Packing, starts: list[Array], count: int, context: Context
 ) -> list[Array]:
     minima = {}
@@ -116,58 +103,3 @@ def best_descents(
             split = search.descend(search.relocated(search.split_at(sites)))
             minima[split.cost] = split.placement.sites
     return [minima[cost] for cost in sorted(minima)[:count]]
-
-
-def is_condensed(layout: Layout, p: int) -> bool:
-    return has_large_clusters(len(layout.point_ids), p) and bool(layout.space.tree.depth)
-
-
-def has_large_clusters(n: int, p: int) -> bool:
-    return n > max(CHOOSING.least_cluster * p, CHOOSING.most_uncondensed)
-
-
-def condensed(
-    layout: Layout, best: Placement, context: Context, guards: Array | None = None
-) -> Packing:
-    """A few points that stand for all, with centers at `best`'s sites."""
-    layout = layout._replace(p=len(best.sites))
-    count = max(CHOOSING.least_condensed, CHOOSING.condensed_a_center * layout.p)
-    small, start = condense(layout, best, min(count, len(best.labels)), context, guards)
-    small = with_matrix(with_tariff(small), context)
-    small = small._replace(near_sites=near_sites(small.space, context))
-    return Packing(small, context).stand(start.sites, small.space.sites[start.sites])
-
-
-def relaxed_by_duals(packing: Packing, context: Context, whole: bool = True) -> CutRelaxation:
-    """With multipliers from the split allocation to the centers where they stand."""
-    layout, split = packing.layout, split_among(packing, context)
-    start = Swapping(layout, packing.sites.copy(), context=context)
-    relaxation = CutRelaxation(layout, start, whole and not packing.limits.split)
-    if split.cost < math.inf:
-        relaxation.follow_duals(*_with_rents(packing, split))
-    return relaxation
-
-
-def dives(relaxation: Relaxation, count: int, context: Context) -> list[Array]:
-    """Choices of sites; fewer if the time ends."""
-    found, rng = [], context.rng
-    with optional(context):
-        working = relaxation.working_set(DIVE.margin, context)
-        for _ in range(count):
-            sites = working.dive(log_uniform(*CHOOSING.noise, rng), context)
-            found.append(suited(relaxation.layout, sites, rng))
-    return found
-
-
-def _with_rents(packing: Packing, split: Split) -> tuple[Array, Array]:
-    """Each point's two least priced costs, at prices that pay for its site and are no penalty."""
-    limits, tariff, p = packing.limits, packing.layout.tariff, packing.layout.p
-    loads = packing.bins.bin["load"][:p].clip(limits.grain)
-    rents = tariff.free * limits.opening[packing.sites] / loads - split.potentials / limits.grain
-    rents = limits.demand * np.append(rents.clip(0), 0.0)[split.labels]
-    penalty = limits.barred / 1e3 if limits.farthest < math.inf else math.inf
-    near, usable = split.least.clip(0) + rents, np.abs(split.least) < penalty
-    usual = float(near[usable].sum() / max(usable.sum(), 1)) or packing.mean_cost()
-    near = np.where(usable, near, usual).clip(max=tariff.beyond)
-    second = np.where(split.second < penalty, split.second + rents, near + usual)
-    return near, np.maximum(second, near + 1e-3 * usual)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.auto.plants.bounding import condensed, dives, is_condensed, relaxed_by_duals
 from locant.solvers.auto.plants.parameters import CHOOSING, MOVES, PLANTS
+from locant.solvers.auto.plants.relaxing import condensed, dives, is_condensed, relaxed_by_duals
 from locant.solvers.auto.plants.site_search import Choice, SiteSearch, stirred
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.shares import Split
@@ -80,29 +80,31 @@ def _descents(
     rng, m = context.rng, len(packing.layout.site_ids)
     core = rng.permutation(m) if reduced is None else np.argsort(reduced)
     search = SiteSearch(packing, core[: MOVES.core], None if rough else reduced, context)
+    large = rough or len(packing.limits.demand) > CHOOSING.most_uncondensed
     with optional(context):
         splits = sorted((search.relocated(search.split_at(sites)) for sites in starts), key=_cost)
         if not kicks:
             return search.costs
         minima = [search.descend(split) for split in splits[: 1 + kicks // CHOOSING.kicks_a_start]]
         for _ in range(kicks):
-            start = min(
-                (minima[k] for k in rng.integers(len(minima), size=CHOOSING.rivals)), key=_cost
-            )
-            if packing.layout.tariff.free and rng.random() < CHOOSING.recounting_chance:
-                closing = rng.random() < CHOOSING.closing_chance
-                kicked = search.jumped(start, closing, not closing)
-            elif (
-                rng.random()
-                < CHOOSING.jumping_chance[rough or len(start.least) > CHOOSING.most_uncondensed]
-            ):
-                kicked = search.jumped(start, True, True)
-            else:
-                kicked = search.kicked(search.kicked(start))
+            rivals = rng.integers(len(minima), size=CHOOSING.rivals)
+            start = min((minima[k] for k in rivals), key=_cost)
+            kicked = _kicked(search, start, packing.layout.tariff.free, large, rng)
             split = search.descend(kicked, stirred(start, kicked))
             if all(split.cost != other.cost for other in minima):
                 minima.append(split)
     return search.costs
+
+
+def _kicked(
+    search: SiteSearch, start: Split, free: bool, large: bool, rng: np.random.Generator
+) -> Split:
+    if free and rng.random() < CHOOSING.recounting_chance:
+        closing = rng.random() < CHOOSING.closing_chance
+        return search.jumped(start, closing, not closing)
+    if rng.random() < CHOOSING.jumping_chance[large]:
+        return search.jumped(start, True, True)
+    return search.kicked(search.kicked(start))
 
 
 def _lifted(packing: Packing, best: Placement, task: Task, context: Context) -> dict[Choice, float]:
@@ -124,8 +126,10 @@ def _lifted(packing: Packing, best: Placement, task: Task, context: Context) -> 
 def _condensed_choices(
     layout: Layout, best: Placement, effort: int, regional: bool, context: Context
 ) -> list[Array]:
-    """Where all must be within reach, the remotest points are there too, with no weight. Those
-    that a choice still leaves out are added, and it is mended."""
+    """Where all must be within reach, the remotest points are there too, with no weight.
+
+    Those that a choice still leaves out are added, and it is mended.
+    """
     limits, guards = layout.limits, np.empty(0, np.int64)
     assert limits is not None
     if guarded := limits.farthest < math.inf and limits.unserved == math.inf:

@@ -125,8 +125,8 @@ class Moves:
         limits, sites, second = self._limits, split.placement.sites, self._second(split)
         p, held, room = len(sites), limits.capacity[sites], limits.capacity[offered]
         loads = np.where(split.potentials > 0, held, limits.floor)
-        losses = np.bincount(split.labels, second - split.least, p)[:p] - limits.opening[sites]
-        losses = losses + split.potentials * loads / limits.grain
+        moving = np.bincount(split.labels, second - split.least, p)[:p]
+        losses = moving + split.potentials * loads / limits.grain - limits.opening[sites]
         loss, lack = losses[center], self._needed - held.sum() + held[center]
         gains = self._opened(np.where(split.labels == center, second, split.least), offered)
         fits, small = np.flatnonzero(room >= lack), np.flatnonzero(room < lack)

@@ -13,14 +13,14 @@ from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import questions
 from locant.solvers.auto.planning.parameters import PROOF
 from locant.solvers.auto.planning.small import for_a_proof
-from locant.solvers.auto.plants.bounding import (
-    Bounding,
+from locant.solvers.auto.plants.bounding import Bounding
+from locant.solvers.auto.plants.choosing import Task
+from locant.solvers.auto.plants.parameters import BOUNDING, CHOOSING, PLANTS
+from locant.solvers.auto.plants.relaxing import (
     has_large_clusters,
     is_condensed,
     relaxed_by_duals,
 )
-from locant.solvers.auto.plants.choosing import Task
-from locant.solvers.auto.plants.parameters import BOUNDING, CHOOSING, PLANTS
 from locant.solvers.auto.plants.start import first_solution
 from locant.solvers.auto.plants.trial import Known, trial
 from locant.solvers.auto.proving import prove
@@ -112,9 +112,8 @@ def _by_trials(
                 return Found(known.best, known.bound)
         starts = []
         more = context.iterations < len(plan)
-        if bounding and (
-            not before or (more and (bounding.rising or is_checkpoint(before, context)))
-        ):
+        due = bounding and more and (bounding.rising or is_checkpoint(before, context))
+        if bounding and (due or not before):
             bounding.tighten(known.best, context)
             count = CHOOSING.dives[efforts[-1]] * more
             with context.leaving(1 - BOUNDING.diving_share):
