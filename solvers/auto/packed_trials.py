@@ -53,9 +53,11 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Tri
         enough = proving_bound(layout, best.cost) if gives_bound(layout) else math.inf
         slow = not small and layout.p > TRIAL.many_centers
         with optional(context), context.leaving(1 - TRIAL.relaxing_share if slow else 0.0):
-            relaxation.tighten(
-                schedule(layout, min(effort, TRIAL.relaxed_effort), context), enough, context
-            )
+            steps = schedule(layout, min(effort, TRIAL.relaxed_effort), context)
+            relaxation.tighten(steps, enough, context)
+            if relaxation.bound < TRIAL.stalled * enough < math.inf:
+                relaxation.hasty = True
+                relaxation.tighten(steps, enough, context)
             working = relaxation.working_set(DIVE.margin, context)
     with optional(context):
         for _ in range(TRIAL.tries[effort]):

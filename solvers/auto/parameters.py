@@ -201,6 +201,8 @@ class PackedTrialParams:
     many_centers: int = 20
     # The share of the remaining time that it then gets.
     relaxing_share: float = 0.2
+    # If its bound is below this share of the best cost, it goes again, with haste.
+    stalled: float = 0.95
     # The chance that a try is a dive, if there is a relaxation.
     dive_chance: float = 0.7
     # The least noise on a dive's reduced costs, as a share of what one more center would save.

@@ -29,7 +29,7 @@ class CutRelaxation(Relaxation):
         assert layout.limits is not None
         self._unit = float(layout.limits.capacity.max()) or 1.0
         self._demand, self._cutting = layout.limits.demand / self._unit, False
-        self._rates = CUTTING.rates
+        self._rates, self.hasty = CUTTING.rates, True
         self._cut, self._sets = np.zeros(0, CUT), np.zeros((0, len(self._demand)), np.bool_)
         self._inside = np.zeros((len(self.opening), 0), np.float32)
         self._add(self._sets)

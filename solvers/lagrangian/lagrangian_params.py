@@ -42,7 +42,7 @@ class AscentParams:
     margin: float = 10
     # The same, at least, as a share of s.
     least_margin: float = 0.01
-    # Under capacities, if λ moves this many steps in a stage, its s grows by a factor, to a limit.
+    # In a hasty ascent, if λ moves this many steps in a stage, its s grows by a factor, to a limit.
     far: float = 8
     hastening: float = 2.0
     most_haste: float = 30

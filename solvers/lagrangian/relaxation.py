@@ -94,6 +94,7 @@ class Relaxation:
         if layout.has_tariff and not layout.tariff.free:
             self.scale = np.maximum(self.scale, _holding_scale(service, second - near, layout.p))
         self.cardinality, self._site_seconds, self._haste = 0.0, 0.0, np.ones(1)
+        self.hasty = False  # whether a multiplier that keeps moving takes longer steps
         self.pricing = Pricing(layout, whole)
 
     def branch(self, layout: Layout, opening: Array) -> Self:
@@ -159,7 +160,7 @@ class Relaxation:
         working = self.working_set(max(ASCENT.margin * step_size, ASCENT.least_margin), context)
         working.ascend(ASCENT.steps, step_size, 0.0, context)
         state, unit = working.state, working.pairs.unit
-        if self.layout.limits is not None:
+        if self.hasty:
             self._hasten(np.abs(unit * state.multiplier - self.multipliers) / step_size)
         self.multipliers = unit * state.multiplier
         self.mean_multipliers = unit * state.mean_multiplier
