@@ -11,15 +11,15 @@ def main() -> None:
         ratios = (f"{gkma[cost] / kma[cost]:.2f}" for cost in ("mean", "paper_cost"))
         rows.append((case, f"{kma['mean']:,.0f}", f"{gkma['mean']:,.0f}", *ratios))
     table(("Case", "`kma` mean cost", "`gkma`", "Ratio", "Paper's ratio"), rows)
+    real()
+
+
+def real() -> None:
     runs, rows = swept("+experiment=vaishali_garg_real", "seed=range(10)")[0], []
-    for (name,), own in runs.sort("instance", "solver", "seed").group_by(
-        "instance", maintain_order=True
-    ):
-        gkma, kma = own.partition_by("solver")
-        times = (f"{one['seconds'].mean():.3f}" for one in (kma, gkma))
-        ratios = (
-            gkma["objective"].mean() / kma["objective"].mean(),
-            gkma["objective"].mean() / kma["objective"].min(),
-        )
-        rows.append((name, *(f"{ratio:.3f}" for ratio in ratios), *times))
-    table(("Instance", "`gkma` over `kma`", "Over the best of 10", "`kma` s", "`gkma` s"), rows)
+    for (name,), own in runs.sort("instance", "solver").group_by("instance", maintain_order=True):
+        gkma, kma = (one["objective"] for one in own.partition_by("solver"))
+        wins = (gkma.to_numpy()[:, None] < kma.to_numpy() * (1 - 1e-9)).mean()
+        rows.append((name, f"{kma.mean():,.0f}", f"{gkma.mean() / kma.mean():.3f}", f"{wins:.0%}"))
+    table(
+        ("Instance, 1 s", "`kma` mean cost", "`gkma`'s ratio", "Pairs of runs that it wins"), rows
+    )
