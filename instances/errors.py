@@ -26,7 +26,7 @@ class InfeasibleError(InputError):
 
     Example:
         >>> try:
-        ...     locant.solve([0, 1], p=1, demands=[1, 9], capacity=5)
+        ...     locant.solve([0, 1], p=1, demands=[1, 9], capacity=5, problem="cccp")
         ... except locant.InfeasibleError as error:
         ...     print(error)
         proved infeasible: point 1 has demand 9, and the largest capacity is 5
