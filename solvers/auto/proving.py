@@ -4,11 +4,13 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.capacitated.packing import Packing
+from locant.solvers.capacitated.priced_layout import labels_of
 from locant.solvers.capacitated.shares import split_among
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.proof import proving_bound
+from locant.solvers.kernels.bins import NOWHERE
 from locant.solvers.lagrangian.reduction import Reduction, Remainder
 from locant.solvers.lagrangian.relaxation import Relaxation
 from locant.solvers.local.swapping import Swapping
@@ -67,8 +69,5 @@ def _read(layout: Layout, left: Remainder, values: Array, context: Context) -> P
     packing, positions = Packing(layout, context), layout.space.sites[sites]
     if layout.limits.split:
         return split_among(packing.stand(sites, positions), context).placement
-    labels = np.full(len(layout.site_ids) + 1, len(sites))  # the last stands for no site
-    labels[sites] = np.arange(len(sites))
-    return packing.load(
-        sites, positions, labels[np.append(left.sites, -1)[left.site[used]]]
-    ).present()
+    labels = labels_of(layout, sites, np.append(left.sites, NOWHERE)[left.site[used]])
+    return packing.load(sites, positions, labels).present()

@@ -10,7 +10,7 @@ from locant.instances.model import Array
 from locant.instances.model.flows import Flows
 from locant.solvers.capacitated.nearness import near_sites
 from locant.solvers.capacitated.packed_regions import disjoint_regions
-from locant.solvers.capacitated.priced_layout import placement_of, report, with_tariff
+from locant.solvers.capacitated.priced_layout import labels_of, placement_of, report, with_tariff
 from locant.solvers.core.clock import attempts, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
@@ -79,9 +79,7 @@ class OpenRegions:
 
 def _placed(layout: Layout, sites: Array, flows: Flows) -> Placement:
     """From flows to sites."""
-    labels = np.full(len(layout.site_ids) + 1, len(sites))
-    labels[sites] = np.arange(len(sites))
-    flows = flows._replace(center=labels[flows.center])
+    flows = flows._replace(center=labels_of(layout, sites, flows.center))
     return placement_of(layout, sites, layout.space.sites[sites], flows)
 
 

@@ -115,6 +115,13 @@ def solution_by_flows(instance: Instance, layout: Layout, best: Placement) -> So
     return solution if instance.split is None else replace(solution, flows=flows)
 
 
+def labels_of(layout: Layout, sites: Array, serving: Array) -> Array:
+    """For each of the `serving` sites, its place among the open `sites`; p for NOWHERE."""
+    labels = np.full(len(layout.site_ids) + 1, len(sites))
+    labels[sites] = np.arange(len(sites))
+    return labels[serving]
+
+
 def placement_of(layout: Layout, sites: Array, positions: Array, flows: Flows) -> Placement:
     """With its cost. The `flows` may come in any order, and have a pair more than once."""
     space, limits, p = layout.space, layout.limits, len(sites)

@@ -5,7 +5,7 @@ With the gains g_i = λ_i - c_i and the price u of room in the fractional knapsa
     Σ_S g_i  =  U - Σ_{i in S xor B} |g_i - u q_i| - u (Q - Σ_S q_i),      B = {i : g_i > u q_i},
 
 where U is the fractional value. So a search flips members of B, the cheapest first, and turns back
-as soon as it has lost too much. A set is two words of bits.
+as soon as it has lost too much. A set is two words of bits, so there are at most 128 points.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,6 @@ from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner, int64, kernel
 from locant.solvers.kernels.sorting import sort_by_key
 
-MOST_POINTS = 128
 FIRST_FLIPS = 6  # a search for the best few first allows the loss of this cheapest flip
 LEAST_REACH, WIDENING = 0.01, 1.5  # costs are in units of about 1
 COLUMN = np.dtype(
