@@ -34,6 +34,7 @@ def random_bits(chance: Array) -> int:
 
 @inline
 def _mixed(bits: int) -> int:
+    bits = uint64(bits)  # an inner function takes it as signed, and would shift the sign in
     bits = (bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
     return bits ^ (bits >> uint64(31))
