@@ -29,9 +29,10 @@ class Bounding:
         self._cuts, self._is_cut = cuts and CutRelaxation.suits(layout), False
         self._follows = False  # whether it has started from a condensed problem
         self._undived: CutRelaxation | None = None  # that problem with cuts, until it is dived in
-        if is_condensed(layout, len(best.sites)):
-            with optional(context), context.leaving(1 - BOUNDING.share):
-                self._follow(self._part(best, context), best, context)
+        with optional(context), context.leaving(1 - BOUNDING.share):
+            for _ in range(BOUNDING.condensings * is_condensed(layout, len(best.sites))):
+                if not self._follows:
+                    self._follow(self._part(best, context), best, context)
 
     def tighten(self, best: Placement, context: Context, share: float = BOUNDING.share) -> None:
         """In a `share` of the time. Once the bound has stopped rising, the steps get finer."""

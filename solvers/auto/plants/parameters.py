@@ -128,6 +128,8 @@ class BoundingParams:
     condensed_schedules: int = 2
     # It starts from there if that at once gives this share of the first cost.
     alike: float = 0.3
+    # Otherwise another is drawn, up to this many: one unlucky group of points can spoil a start.
+    condensings: int = 2
     # Its steps are then this share of the usual.
     followed_step: float = 0.3
     # While a schedule closes this share of the gap, another follows after each round of trials.
