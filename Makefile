@@ -13,7 +13,7 @@ setup: .venv/.developer
 	touch $@
 
 .venv/.developer: .venv/.user
-	$(INSTALL) --editable '.[dev,bench,geo]'
+	$(INSTALL) --editable '.[dev,bench,geo,tune]'
 	touch $@
 
 demo: .venv/.user

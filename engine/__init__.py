@@ -15,6 +15,7 @@ __all__ = [
     "LocationClustering",
     "Results",
     "Solution",
+    "Toolkit",
     "load",
     "solve",
     "sweep",
@@ -29,6 +30,7 @@ _HOMES = {
     "LocationClustering": "locant.estimator",
     "Results": "locant.results",
     "Solution": "locant.solvers.core.solution",
+    "Toolkit": "locant.solvers.toolkit",
     "load": "locant.results",
     "solve": "locant.api",
     "sweep": "locant.api",
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from locant.results import Results, load
     from locant.solvers.core.context import Context
     from locant.solvers.core.solution import Solution
+    from locant.solvers.toolkit import Toolkit
 
 
 def __getattr__(name: str) -> Any:

@@ -2,20 +2,22 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from locant.export.answer import answer_of
 from locant.export.fitted import Fitted
 from locant.export.input_rows import by_input_rows
-from locant.instances.arguments import source_of
+from locant.instances.arguments import posed_again, source_of
+from locant.instances.model import Instance
 from locant.instances.model.feasibility import check_feasibility
 from locant.instances.model.metrics import metric_named
 from locant.instances.readers.asking import Asked
 from locant.instances.readers.reading import opening_rule
+from locant.instances.readers.source import Source
 from locant.instances.readers.units import in_units
-from locant.plan.methods import builtin_target, chooses_p
+from locant.plan.methods import builtin_target, chooses_p, function_target
 from locant.plan.options import Options
 from locant.plan.run_sets import check_seed
 from locant.plan.run_spec import make_spec
@@ -57,7 +59,7 @@ def solve(
     units: str | None = None,
     detour: float | None = None,
     initial: Any = None,
-    solver: str = "auto",
+    solver: str | Callable[..., Solution] = "auto",
     settings: Mapping[str, Any] | None = None,
     bound: bool | None = None,
     seconds: float | None = None,
@@ -77,7 +79,8 @@ def solve(
         points: An (n, d) array of coordinates. With `metric="precomputed"`, an (n, m) matrix of
             costs from points to sites, where infinity is unreachable, or a condensed vector from
             SciPy's `pdist`. Or a Polars, pandas or GeoPandas frame, a path, or a name from the
-            catalogue.
+            catalogue. Or an `Instance`, which holds all its data and its question; only `p`,
+            `problem` and `metric` can then be changed.
         p: The number of centers, the fixed ones included. A benchmark file has its own. With
             opening costs and no p, the solver chooses it.
         problem: `pmedian` (k-medoids), `kmeans`, `weber`, `kmedians`, `cpmp`, `cccp`, `pcenter`,
@@ -112,7 +115,8 @@ def solve(
         units: `km`, `miles` or `m`: what distances, and so the objective, are measured in.
         detour: What every distance is multiplied by, such as 1.2 for roads.
         initial: Centers to start from: indices, positions, a file or a results folder.
-        solver: A name from `locant list solvers`.
+        solver: A name from `locant list solvers`, or a function of your own that takes an
+            `Instance`, a `Context` and its settings.
         settings: That solver's own, such as `{"starts": 20}`.
         bound: For `auto`: True spends time on a lower bound if need be, and False leaves it out.
             By default there is one where it comes with the search.
@@ -137,24 +141,30 @@ def solve(
         (4.0, [3, 1], [1, 1, 1, 0])
     """
     metric = None if metric is None else metric_named(metric)
-    code = builtin_target(solver)
+    name, code = function_target(solver) if callable(solver) else (solver, builtin_target(solver))
     settings = dict(settings or {}) | ({} if bound is None else {"bound": bound})
     own_choice = chooses_p(code, settings)
     keys = {"costs": costs, "crs": crs, "unreachable": unreachable, "missing": missing}
-    keys["opening"] = opening_rule(opening_cost, has_p=own_choice or p is not None)
-    source = source_of(
-        points, metric, weights, demands, capacity, candidates, fixed, columns, opening_cost, **keys
-    )
-    source = in_units(source.scaled(scale, metric), metric, units, detour)
-    source = source.limited(None, min_load, balanced, split)
-    source = source.asking(opening_cost, Asked(max_distance, unserved_cost, radius, coverage))
-    initial = source.labels.sites.among_kept(initial)
-    if p is None and own_choice:
-        p = min(source.data.n, source.data.m)
-    instance = source.pose(problem, metric, p)
+    arrays = {"weights": weights, "demands": demands, "capacity": capacity}
+    arrays |= {"candidates": candidates, "fixed": fixed, "columns": columns}
+    asked = Asked(max_distance, unserved_cost, radius, coverage)
+    if isinstance(points, Instance):
+        others = {"opening_cost": opening_cost, "scale": scale, "units": units, "detour": detour}
+        others |= {"min_load": min_load, "balanced": balanced or None, "split": split or None}
+        instance = posed_again(points, problem, metric, p, keys | arrays | asked._asdict() | others)
+        source = Source(instance)
+    else:
+        keys["opening"] = opening_rule(opening_cost, has_p=own_choice or p is not None)
+        source = source_of(points, metric, **arrays, opening_cost=opening_cost, **keys)
+        source = in_units(source.scaled(scale, metric), metric, units, detour)
+        source = source.limited(None, min_load, balanced, split).asking(opening_cost, asked)
+        initial = source.labels.sites.among_kept(initial)
+        if p is None and own_choice:
+            p = min(source.data.n, source.data.m)
+        instance = source.pose(problem, metric, p)
     check_feasibility(instance, source.labels.points.name_of)
     budget = build(Budget, {"seconds": seconds, "iterations": iterations, "target": target})
-    spec = make_spec(instance, solver, code, settings, budget, initial, stored=False)
+    spec = make_spec(instance, name, code, settings, budget, initial, stored=False)
     options = build(Options, {"workers": workers, "threads": threads})
     seed = check_seed(seed)
     spec.method.warm_up(instance)
@@ -173,12 +183,12 @@ def solve(
         show_centers(answer)
     if source.labels.is_scaled:
         solution = replace(solution, centers=answer.unscaled(solution.centers))
-    question = Fitted.of(source, instance.metric, columns, crs, options.threads)
+    question = Fitted.of(source, instance.metric, columns, crs, options.threads, answer)
     return answering(by_input_rows(solution, source.labels), question)
 
 
 def sweep(
-    *overrides: str,
+    *overrides: str | Mapping[str, Any],
     out: str | os.PathLike[str] | None = None,
     config_dir: str | os.PathLike[str] | None = None,
 ) -> "Results":
@@ -187,13 +197,17 @@ def sweep(
     It runs what the folder lacks. If the caller has started Ray, it uses that Ray and leaves it on.
 
     Args:
-        overrides: Keys and their values, as on the command line.
+        overrides: Keys and their values, as on the command line; or as a mapping, in which a list
+            or a range holds several values, and a solver may be a function.
         out: The results folder. By default the key `out`, or `outputs/sweep`.
         config_dir: A folder with more experiments and solvers.
 
     Example:
         >>> results = locant.sweep("instance=uniform_50", "p=3,4", "solver=lss,alt", out="study")
         >>> results.runs.collect().height
+        4
+        >>> grid = {"instance": "uniform_50", "p": [3, 4], "solver": ["lss", "alt"]}
+        >>> locant.sweep(grid, out="study").runs.collect().height
         4
     """
     from locant.plan.expand import expand

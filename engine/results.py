@@ -1,6 +1,9 @@
 """`Results`: the stored tables, and the analyses of them."""
 
+import copy
+import json
 import os
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -9,15 +12,18 @@ import yaml
 
 from locant.analysis import landscape, summaries
 from locant.analysis.runs import labelled
+from locant.analysis.selection import selected
 from locant.instances.errors import InputError, unknown
+from locant.store.columns import CASE, GIVEN_P
 from locant.store.folder import Folder
 from locant.store.schema import CONFIG_FILE, PLANNED_FILE
 from locant.store.stored_tables import StoredTables
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from locant.analysis.statistics import Comparison
+    from locant.export.pictures import Picture
+
+MOST_SHOWN = 10  # methods, in a notebook
 
 
 class Results(StoredTables):
@@ -33,6 +39,19 @@ class Results(StoredTables):
         >>> results.report()
         'study/report.html'
     """
+
+    def select(
+        self, method: str | Sequence[str] | None = None, case: str | Sequence[str] | None = None
+    ) -> "Results":
+        """Only some of the runs, for every table, plot and report. Names and gaps stay as they are.
+
+        Args:
+            method: Names of methods or of solvers, or patterns such as `"ga_*"`. By default all.
+            case: Names of cases or of instances, or patterns such as `"pmed*"`. By default all.
+        """
+        runs, part = selected(self._labelled, method, case), copy.copy(self)
+        part._only, vars(part)["_labelled"] = runs["run_id"].to_list(), runs
+        return part
 
     def summary(self, by: Literal["case", "method"] = "case") -> pl.DataFrame:
         """Costs, gaps, hits, times and lost runs.
@@ -67,29 +86,35 @@ class Results(StoredTables):
         """
         return landscape.best_distinct(self._labelled, self.solutions, count)
 
-    def plot(self, kind: str, case: str | None = None, target: float = 0.1) -> "Figure | None":
+    def plot(self, kind: str, case: str | None = None, target: float = 0.1) -> "Picture | None":
         """A Matplotlib figure, or None if the runs have nothing for it.
 
         Args:
-            kind: `convergence`, `time_to_target`, `profile`, `gaps`, `cost_against_p`, `trade_off`,
-                `landscape` or `map`.
+            kind: `anytime`, `critical_difference`, `convergence`, `time_to_target`, `profile`,
+                `gaps`, `cost_against_p`, `trade_off`, `landscape` or `map`.
             case: A name from the summary's column `case`. By default all.
             target: The gap in percent, for `time_to_target`.
         """
         from locant.analysis import plots
+        from locant.analysis.anytime import anytime
+        from locant.analysis.rank_diagram import rank_diagram
         from locant.analysis.solution_map import best_map
 
         runs = self._labelled if case is None else self._labelled.filter(case=case)
         if case is not None and runs.is_empty():
             raise unknown("case", case, self._labelled["case"].unique(maintain_order=True))
         makers = {
+            "anytime": lambda: anytime(runs, self.traces),
+            "critical_difference": lambda: rank_diagram(runs),
             "convergence": lambda: plots.convergence(runs, self.traces),
             "time_to_target": lambda: plots.time_to_target(runs, self.traces, target),
             "profile": lambda: plots.performance_profile(runs),
             "gaps": lambda: plots.gap_distributions(runs),
             "cost_against_p": lambda: plots.cost_against_p(runs, self.curves, self.solutions),
             "trade_off": lambda: plots.trade_off(runs, self._with_flows),
-            "landscape": lambda: plots.intersections(landscape.landscape(runs, self.solutions)),
+            "landscape": lambda: plots.intersections(
+                landscape.landscape(runs, self.solutions), runs
+            ),
             "map": lambda: best_map(runs, self._with_flows),
         }
         if kind not in makers:
@@ -109,6 +134,18 @@ class Results(StoredTables):
             raise InputError(f"{self._folders[0].name} holds no runs yet")
         return write_report(self, self._folders, export)
 
+    def _repr_html_(self) -> str:
+        from locant.analysis.html_parts import html_table, html_text
+
+        # A copy, since being shown must not decide which runs the analyses see.
+        runs = copy.copy(self)._labelled
+        methods = summaries.by_method(summaries.by_case(runs))
+        counts = (
+            f"{runs.height:,} runs, {runs['case'].n_unique():,} cases, {methods.height:,} methods"
+        )
+        best = f"; the best {MOST_SHOWN}" * (methods.height > MOST_SHOWN)
+        return html_text(f"{self!r}: {counts}{best}") + html_table(methods.head(MOST_SHOWN))
+
     @property
     def _with_flows(self) -> pl.LazyFrame:
         shares = self.flows.group_by("run_id").agg("point", "center", "share")
@@ -118,7 +155,7 @@ class Results(StoredTables):
     def _labelled(self) -> pl.DataFrame:
         """With a row for each run that was planned and has not finished."""
         with self._explaining("the results cannot be read"):
-            runs = self.runs.collect()
+            runs = self._bare_runs.collect()
             for folder in (folder for folder in self._folders if folder.exists(PLANNED_FILE)):
                 missing = pl.read_parquet(folder.read(PLANNED_FILE)).join(
                     runs, "run_id", how="anti"
@@ -126,21 +163,40 @@ class Results(StoredTables):
                 runs = pl.concat(
                     [runs, missing.with_columns(status=pl.lit("missing"))], how="diagonal"
                 )
+        # A run that is missing would be made by the code that its solver last had.
+        latest = pl.col("code").drop_nulls().last().over("solver")
+        runs = runs.with_columns(code=pl.when(status="missing").then(latest).otherwise("code"))
         return labelled(runs, [entry for folder in self._folders for entry in _paper(folder)])
 
 
-def load(out: str | os.PathLike[str], *more: str | os.PathLike[str]) -> Results:
+def load(
+    out: str | os.PathLike[str],
+    *more: str | os.PathLike[str],
+    best_known: str | os.PathLike[str] | None = None,
+) -> Results:
     """Open the results that `solve` or `sweep` wrote, or is writing.
 
     Args:
         out: A results folder: a path, or a URI such as `s3://bucket/study`.
         more: Other folders, to be read with it as one study.
+        best_known: A table of values to measure gaps from, with the columns `instance`, `p` and
+            `value`. The folders do not change.
 
     Example:
         >>> locant.load("study").query("SELECT COUNT(*) FROM runs WHERE p = 3").item()
         2
     """
-    return Results(out, *more)
+    results = Results(out, *more)
+    if best_known is not None:
+        from locant.plan.best_known import best_known_of
+
+        cases: dict[Any, list[dict[str, Any]]] = {}
+        kinds = results._bare_runs.select(*CASE[:-1], GIVEN_P, "instance", "inputs")
+        for *case, name, inputs in kinds.unique(maintain_order=True).collect().rows():
+            keys = dict(zip(("instance", "problem", "metric", "p"), (name, *case[1:]), strict=True))
+            cases.setdefault(tuple(case), []).append(keys | json.loads(inputs))
+        results._best_known = best_known_of(best_known, cases)
+    return results
 
 
 def _paper(folder: Folder) -> list[Any]:

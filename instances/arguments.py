@@ -11,8 +11,9 @@ import numpy as np
 from locant.instances.catalogue.names import load_source
 from locant.instances.errors import InputError
 from locant.instances.memory import MOST_COSTS, require_room
-from locant.instances.model import Array, Data
+from locant.instances.model import Array, Data, Instance
 from locant.instances.model.arrays import is_wide_single, with_unreachable
+from locant.instances.model.problems import SYNONYMS
 from locant.instances.readers import with_sites
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Naming, Source
@@ -66,6 +67,21 @@ def source_of(
     if arrays := {name: array for name, array in arrays.items() if array is not None}:
         source = replace(source, data=replace(source.data, **arrays))
     return source.limited(capacities)
+
+
+def posed_again(
+    instance: Instance,
+    problem: str | None,
+    metric: str | None,
+    p: int | None,
+    others: Mapping[str, Any],
+) -> Instance:
+    """With whatever is given of its question. None of the `others` may be."""
+    for name in (name for name, value in others.items() if value is not None):
+        raise InputError(f"an Instance holds all its data, so {name} cannot be given with one")
+    own = instance.question
+    problem = SYNONYMS.get(str(problem), problem or own[0])
+    return instance.pose(problem, metric or own[1], own[2] if p is None else p)
 
 
 def _read(points: Any, reading: Reading, weights: Any) -> Source:

@@ -51,6 +51,10 @@ def about(place: object) -> Iterator[None]:
         raise error if place is None else type(error)(f"{place}: {error}") from None
 
 
+def some_of(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
 def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is."""
     names = list(known)

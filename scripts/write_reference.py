@@ -12,14 +12,15 @@ import locant
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 MEMBERS = {  # every public name, in the page's order
     "solve": "",
-    "Solution": "predict silhouette",
+    "Solution": "predict silhouette plot",
     "LocationClustering": "fit predict transform score",
     "sweep": "",
     "load": "",
-    "Results": "runs traces solutions curves flows query summary compare plot sites alternatives "
-    "landscape report",
+    "Results": "runs traces solutions curves flows logs query select summary compare plot sites "
+    "alternatives landscape report",
     "Instance": "",
-    "Context": "expired plan iterate report map",
+    "Context": "expired plan iterate report record map",
+    "Toolkit": "start cost allocate swap_descent alternate",
     "InputError": "",
     "InfeasibleError": "",
 }

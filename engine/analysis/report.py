@@ -1,7 +1,6 @@
 """One self-contained HTML page about a study, and its tables and plots as files."""
 
 import base64
-import io
 from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
@@ -9,16 +8,19 @@ from string import Template
 from typing import Literal, Protocol
 
 import polars as pl
-from matplotlib.figure import Figure
 
 from locant.analysis import summaries
+from locant.analysis.html_parts import html_table, html_text
 from locant.analysis.landscape import Landscape
+from locant.analysis.paper_table import PaperTable
 from locant.analysis.statistics import Comparison
+from locant.export.pictures import Picture
 from locant.store.folder import Folder
 
-MOST_ROWS = 2000  # of a table on the page
 MOST_SITE_CASES = 10
 PLOTS = {
+    "anytime": "The mean gap over all cases, from the time at which every run has a solution.",
+    "critical_difference": "Mean ranks. A bar joins methods that Nemenyi's test cannot tell apart.",
     "convergence": "The median gap over time, and the middle half of the runs.",
     "time_to_target": "How soon the runs come close to the reference.",
     "profile": "A higher curve is within a given distance of the best method in more cases.",
@@ -40,7 +42,7 @@ class Findings(Protocol):
     def landscape(self) -> Landscape: ...
     def sites(self) -> pl.DataFrame: ...
     def alternatives(self) -> pl.DataFrame: ...
-    def plot(self, kind: str) -> Figure | None: ...
+    def plot(self, kind: str) -> Picture | None: ...
 
 
 def write_report(results: Findings, folders: list[Folder], export: bool) -> str:
@@ -56,52 +58,52 @@ def write_report(results: Findings, folders: list[Folder], export: bool) -> str:
 
 
 def _sections(
-    results: Findings, folders: list[Folder], figures: dict[str, Figure]
+    results: Findings, folders: list[Folder], figures: dict[str, Picture]
 ) -> Iterator[str]:
     runs = results._labelled
     counts = runs.group_by("status", maintain_order=True).len().sort("len", descending=True).rows()
-    yield _text(
+    yield html_text(
         f"{runs.height:,} runs: "
         + ", ".join(f"{count:,} {status}" for status, count in counts)
         + "."
     )
     yield "<h2>Methods</h2>"
-    yield _text(
+    yield html_text(
         "Gaps are to the published value where there is one, and otherwise to the best found. "
         "A hit is a run that reaches it. Click a title to sort."
     )
-    yield _table(results.summary(by="method"))
+    yield html_table(results.summary(by="method"))
     yield from _statistics(results)
     for kind, figure in figures.items():
-        yield f"<h2>{kind.replace('_', ' ').capitalize()}</h2>{_text(PLOTS[kind])}"
-        picture = base64.b64encode(_picture(figure, "png")).decode()
+        yield f"<h2>{kind.replace('_', ' ').capitalize()}</h2>{html_text(PLOTS[kind])}"
+        picture = base64.b64encode(figure.content("png")).decode()
         yield f'<img alt="{escape(PLOTS[kind])}" src="data:image/png;base64,{picture}">'
         if kind == "landscape":
-            yield _text(
+            yield html_text(
                 "The distance is the share of a minimum's centers that are not in the "
                 "nearest known optimum."
             )
-            yield _table(results.landscape().cases)
-    yield "<h2>Cases</h2>" + _table(results.summary())
+            yield html_table(results.landscape().cases)
+    yield "<h2>Cases</h2>" + html_table(results.summary())
     yield from _sites(results)
     failures = runs.filter(pl.col("error").is_not_null()).group_by(
         "case", "method", "status", "error", maintain_order=True
     )
     if (failed := failures.len("runs")).height:
-        yield "<h2>Runs without a solution</h2>" + _table(
+        yield "<h2>Runs without a solution</h2>" + html_table(
             failed.with_columns(pl.col("error").str.head(300))
         )
     yield "<h2>Set-up</h2>"
-    yield _table(
+    yield html_table(
         runs.drop_nulls("node")
-        .group_by("node", "version", "workers", maintain_order=True)
+        .group_by("node", "version", "workers", "threads", maintain_order=True)
         .len("runs")
     )
     for folder in folders:
         for name in ("machine.json", "config.yaml"):
             if folder.exists(name):
                 content = folder.read(name).decode("utf-8", "replace")[:50_000]
-                yield f"{_text(f'{folder.name}/{name}')}<pre>{escape(content)}</pre>"
+                yield f"{html_text(f'{folder.name}/{name}')}<pre>{escape(content)}</pre>"
 
 
 def _statistics(results: Findings) -> Iterator[str]:
@@ -112,13 +114,13 @@ def _statistics(results: Findings) -> Iterator[str]:
         friedman = (
             "" if comparison.friedman is None else f" Friedman's p is {comparison.friedman:.3g}."
         )
-        yield _text(f"Mean ranks, and mean gaps with 95% intervals over the cases.{friedman}")
-        yield _table(comparison.ranks)
-        yield _text(
+        yield html_text(f"Mean ranks, and mean gaps with 95% intervals over the cases.{friedman}")
+        yield html_table(comparison.ranks)
+        yield html_text(
             "Wilcoxon's paired test over the cases, with Holm's correction. The lead "
             "is in points of gap."
         )
-        yield _table(comparison.pairs)
+        yield html_table(comparison.pairs)
 
 
 def _sites(results: Findings) -> Iterator[str]:
@@ -126,46 +128,17 @@ def _sites(results: Findings) -> Iterator[str]:
         return
     distinct = results.alternatives()
     if distinct.height > distinct["case"].n_unique():
-        yield "<h2>Sites</h2>" + _text(
+        yield "<h2>Sites</h2>" + html_text(
             "The best distinct solutions, and how many of their sites the first lacks."
         )
-        yield _table(distinct.drop("sites"))
-        yield _text(
+        yield html_table(distinct.drop("sites"))
+        yield html_text(
             "The share of the solutions that open each of the commonest sites, counted from 0."
         )
-        yield _table(results.sites().group_by("case", maintain_order=True).head(30))
+        yield html_table(results.sites().group_by("case", maintain_order=True).head(30))
 
 
-def _text(text: str) -> str:
-    return f"<p>{escape(text)}</p>"
-
-
-def _table(frame: pl.DataFrame) -> str:
-    titles, rows = summaries.shown(frame.head(MOST_ROWS))
-    texts = {name.replace("_", " ") for name, kind in frame.schema.items() if not kind.is_numeric()}
-    styles = [' class="text"' * (title in texts) for title in titles]
-
-    def line(tag: str, cells: list[str]) -> str:
-        pairs = zip(styles, cells, strict=True)
-        return (
-            f"<tr>{''.join(f'<{tag}{style}>{escape(cell)}</{tag}>' for style, cell in pairs)}</tr>"
-        )
-
-    body = "\n".join(line("td", row) for row in rows)
-    more = f"These are the first {MOST_ROWS:,} of {frame.height:,} rows." * (
-        frame.height > MOST_ROWS
-    )
-    table = f"<table><thead>{line('th', titles)}</thead><tbody>{body}</tbody></table>"
-    return f'<div class="scroll">{table}</div>{_text(more) if more else ""}'
-
-
-def _picture(figure: Figure, form: str) -> bytes:
-    content = io.BytesIO()
-    figure.savefig(content, format=form, dpi=110)
-    return content.getvalue()
-
-
-def _export(results: Findings, folder: Folder, figures: dict[str, Figure]) -> None:
+def _export(results: Findings, folder: Folder, figures: dict[str, Picture]) -> None:
     comparison = results.compare()
     frames = {"cases": results.summary(), "methods": results.summary(by="method")}
     for name, frame in (frames | {"ranks": comparison.ranks, "pairs": comparison.pairs}).items():
@@ -175,6 +148,10 @@ def _export(results: Findings, folder: Folder, figures: dict[str, Figure]) -> No
             ("tex", summaries.as_latex),
         ):
             folder.write(f"report/{name}.{suffix}", write(frame).encode())
+    if table := PaperTable.of(results._labelled):
+        folder.write("report/table.tex", table.as_latex().encode())
+        folder.write("report/table.md", table.as_markdown().encode())
+        folder.write("report/table.csv", summaries.as_csv(table.frame).encode())
     for kind, figure in figures.items():
         for form in ("png", "svg", "pdf"):
-            folder.write(f"report/{kind}.{form}", _picture(figure, form))
+            folder.write(f"report/{kind}.{form}", figure.content(form, 200))

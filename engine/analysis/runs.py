@@ -1,34 +1,43 @@
 """Runs with what every analysis needs: a name for the case and the method, and a gap."""
 
 import json
+import re
+from collections import Counter
 from collections.abc import Sequence
+from pathlib import PurePath
 from typing import Any
 
 import polars as pl
 
 from locant.instances.readers.asking import ASKING
+from locant.plan.formulas import is_formula
+from locant.plan.instance_lists import stem_of
 from locant.plan.paper import reported
+from locant.plan.request import CORES
+from locant.store.columns import CASE, GIVEN_P
 
 HIT_PCT = 1e-5  # published values are rounded
-CASE = ("digest", "problem", "metric", "given_p")
-CHOSE_P = pl.col("inputs").str.contains('"p": null', literal=True)
 _BUDGET = ("seconds", "iterations", "target")
-_METHOD = ("solver", "settings", *(f"budget_{name}" for name in _BUDGET))
+_METHOD = ("solver", "code", "settings", *(f"budget_{name}" for name in _BUDGET))
 
 
 def labelled(runs: pl.DataFrame, paper: Any = None) -> pl.DataFrame:
-    """Adds `given_p`, `case`, `method`, `gap`, `gap_to`, and the paper's gap and cost.
+    """Adds `given_p`, `case`, `short`, `method`, `gap`, `gap_to`, and the paper's gap and cost.
 
+    `short` is the case's name for figures, without what its file shares with the others.
     The rows come in order of case, and within one in order of method.
     """
-    runs = runs.with_columns(given_p=pl.when(~CHOSE_P).then("p"))
+    runs = runs.with_columns(GIVEN_P)
     objective, published = pl.col("objective"), pl.col("best_known")
     reference = published.fill_null(objective.min().over(CASE))
     gap = pl.when(objective == reference).then(0.0).otherwise(100 * (objective / reference - 1))
     gap_to = pl.when(published.is_null()).then(pl.lit("best found")).otherwise(pl.lit("published"))
     kinds = runs.select("instance", "inputs", *CASE, *_METHOD).unique(maintain_order=True)
     keys = [_keys(row) for row in kinds.iter_rows(named=True)]
+    short = _short_names(kinds["instance"].unique().to_list())
+    briefly = [own | {"instance": short[own["instance"]]} for own in keys]
     kinds = kinds.with_columns(
+        short=pl.Series(_case_names(kinds, briefly), dtype=pl.String),
         case=pl.Series(_case_names(kinds, keys), dtype=pl.String),
         method=pl.Series(_method_names(kinds, keys), dtype=pl.String),
         paper_gap=pl.Series([reported(paper, own, "gap_pct") for own in keys], dtype=pl.Float64),
@@ -54,10 +63,20 @@ def _keys(row: dict[str, Any]) -> dict[str, Any]:
     return {
         **{key: row[key] for key in ("instance", "problem", "metric", "solver")},
         "p": row["given_p"],
-        **json.loads(row["inputs"]),
         **{f"solver.{name}": value for name, value in json.loads(row["settings"]).items()},
         **{f"budget.{name}": row[f"budget_{name}"] for name in _BUDGET},
+        **json.loads(row["inputs"]),  # which has any formulas of those
     }
+
+
+def _short_names(instances: list[str]) -> dict[str, str]:
+    """A file's bare name, with as much more as tells it from the others."""
+    names = {name: stem_of(name) for name in instances}
+    for more in range(1, max((len(PurePath(name).parts) for name in instances), default=0) + 1):
+        counts = Counter(names.values())
+        for name in (name for name in instances if counts[names[name]] > 1):
+            names[name] = PurePath(*PurePath(name).parts[-more:]).as_posix()
+    return names
 
 
 def _case_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
@@ -65,7 +84,7 @@ def _case_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
     cases = kinds.select(CASE).rows()
     first: dict[Any, dict[str, Any]] = {}
     for case, own in zip(cases, keys, strict=True):
-        first.setdefault(case, {k: v for k, v in own.items() if not _is_of_method(k)})
+        first.setdefault(case, {k: v for k, v in own.items() if not is_of_method(k)})
     groups = [(own["instance"], own["p"]) for own in first.values()]
     texts = [
         f"{name}{f' p={p}' if p else ''}{more}"
@@ -77,22 +96,28 @@ def _case_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
 
 
 def _method_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
-    """The solver, with settings that vary among its runs, and limits that vary within a case."""
+    """The solver, with what varies among its runs: settings, code, and limits within a case."""
     solvers, cases = kinds["solver"].to_list(), kinds.select("solver", *CASE).rows()
     settings = [
-        {k: v for k, v in own.items() if k.startswith("solver.") or k == "initial"} for own in keys
+        {k: v for k, v in own.items() if is_of_method(k) and not k.startswith("budget.")}
+        for own in keys
     ]
+    mixed = kinds.select(pl.col("code").n_unique().over("solver") > 1).to_series()
+    codes = [f" #{c[:6]}" if c and own else "" for c, own in zip(kinds["code"], mixed, strict=True)]
     budgets = [{k: v for k, v in own.items() if k.startswith("budget.")} for own in keys]
-    parts = zip(solvers, _differences(solvers, settings), _differences(cases, budgets), strict=True)
+    told = (_differences(solvers, settings), _differences(cases, budgets))
+    parts = zip(solvers, *told, codes, strict=True)
     return ["".join(part) for part in parts]
 
 
 def _shown(key: str, value: Any) -> str:
+    if is_formula(value):
+        return re.sub(r"\$\{([\w.]+)\}|\s", r"\1", value)
     return f"{value:.15g}" if key in ASKING and isinstance(value, float) else str(value)
 
 
-def _is_of_method(key: str) -> bool:
-    return key.startswith(("solver", "budget.", "initial"))
+def is_of_method(key: str) -> bool:
+    return key.startswith(("solver", "budget.", "initial", *CORES))
 
 
 def _differences(groups: Sequence[Any], values: Sequence[dict[str, Any]]) -> list[str]:

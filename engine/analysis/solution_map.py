@@ -1,16 +1,17 @@
 """The map of a stored solution."""
 
 import polars as pl
-from matplotlib.figure import Figure
 
 from locant.analysis.stored_answers import read_again, solution_of
 from locant.export.answer import answer_of
 from locant.export.maps import map_of
+from locant.export.pictures import Picture
+from locant.export.sketches import sketch_of
 
 MOST_TRIED = 3
 
 
-def best_map(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Figure | None:
+def best_map(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Picture | None:
     """Of the first case that has coordinates, and whose data is still there unchanged."""
     placed = (pl.col("metric") != "precomputed") | pl.col("inputs").str.contains('"costs"')
     solved = runs.filter(placed, status="ok")
@@ -22,8 +23,7 @@ def best_map(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Figure | None:
     ):
         if (run_set := read_again(run)) is None:
             continue
-        if (
-            answer := answer_of(run_set.pose(), solution_of(run, solutions), run_set.labels)
-        ).has_map:
-            return map_of(answer, f"{run['case']}, by {run['method']}")
+        answer = answer_of(run_set.pose(), solution_of(run, solutions), run_set.labels)
+        if sketch := sketch_of(answer):
+            return map_of(sketch, f"{run['short']}, by {run['method']}")
     return None

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from scipy import stats
 
+from locant.analysis.cautions import unequal_outcomes, unequal_terms
 from locant.instances.model import Array
 
 LEVEL = 0.05
@@ -29,7 +30,7 @@ class Comparison(NamedTuple):
 
 
 def compare(runs: pl.DataFrame) -> Comparison:
-    cautions = _unequal_terms(runs)
+    cautions = [*unequal_terms(runs), *unequal_outcomes(runs)]
     solved = runs.filter(pl.col("gap").is_finite())
     means = solved.group_by("case", "method", maintain_order=True).agg(pl.col("gap").mean())
     order = (
@@ -151,22 +152,7 @@ def _interval(values: Array) -> tuple[float | None, float | None]:
     return float(mean - error * max(t[0], skewed[0])), float(mean - error * min(t[1], skewed[1]))
 
 
-def _unequal_terms(runs: pl.DataFrame) -> list[str]:
-    cautions, done = [], runs.filter(pl.col("status") != "missing")
-    terms = {
-        "Budgets": ("budget_seconds", "budget_iterations", "budget_target"),
-        "Worker counts": ("workers",),
-        "Versions of locant": ("version",),
-    }
-    for name, columns in terms.items():
-        if count := (
-            done.group_by("case").agg(pl.struct(columns).n_unique().alias("kinds"))["kinds"] > 1
-        ).sum():
-            cautions.append(f"{name} differ between the runs of {count} cases.")
-    times = done.group_by("case", "method").agg(pl.col("seconds").mean()).group_by("case")
-    ratios = times.agg(pl.col("seconds").max() / pl.col("seconds").min())["seconds"]
-    if count := (ratios > 2).sum():
-        cautions.append(f"In {count} cases, one method took over twice as long as another.")
-    if count := (runs["status"] != "ok").sum():
-        cautions.append(f"{count} runs have no solution, and are in no mean.")
-    return cautions
+def critical_difference(methods: int, cases: int) -> float:
+    """Nemenyi's, in mean rank: CD = q √(k(k + 1) / 6N), where q√2 is the studentized range's."""
+    q = stats.studentized_range.ppf(1 - LEVEL, methods, np.inf) / 2**0.5
+    return float(q * (methods * (methods + 1) / (6 * cases)) ** 0.5)

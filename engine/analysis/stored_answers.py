@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from locant.analysis.runs import is_of_method
 from locant.instances.errors import InputError
 from locant.plan.expand import expand
 from locant.plan.request import Request, read_request
@@ -18,7 +19,7 @@ def read_again(run: dict[str, Any]) -> RunSet | None:
     keys = {key: run[key] for key in ("instance", "problem", "metric", "p")}
     keys |= json.loads(run["inputs"])
     blank = read_request([])
-    block = {key: [value] for key, value in keys.items() if key != "initial"}
+    block = {key: [value] for key, value in keys.items() if not is_of_method(key)}
     try:
         (run_set,) = expand(Request(blank.groups, None, [block], blank.options, None)).run_sets
     except InputError:

@@ -19,7 +19,7 @@ _TITLES = {
 }
 _COSTS = ("best", "mean", "objective", "paper_cost")
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}"}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "|": r"\textbar{}", "*": "{*}"}
 
 
 def by_case(runs: pl.DataFrame) -> pl.DataFrame:
@@ -69,7 +69,7 @@ def shown(frame: pl.DataFrame) -> tuple[list[str], list[list[str]]]:
     rows = frame.select(names).rows() if names else []
     titles = [_TITLES.get(name, name.replace("_", " ")) for name in names]
     return titles, [
-        [_cell(name, value) for name, value in zip(names, row, strict=True)] for row in rows
+        [cell(name, value) for name, value in zip(names, row, strict=True)] for row in rows
     ]
 
 
@@ -79,20 +79,27 @@ def as_csv(frame: pl.DataFrame) -> str:
     return frame.with_columns(safe).write_csv()
 
 
+def for_markdown(text: str) -> str:
+    return re.sub(r"([\\|*`<\[$]|(?<!\w)_|_(?!\w))", r"\\\1", " ".join(text.split()))
+
+
+def markdown_table(titles: list[str], rows: list[list[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in (titles, ["---"] * len(titles), *rows))
+
+
 def as_markdown(frame: pl.DataFrame) -> str:
     titles, rows = shown(frame)
-    escaped = [
-        [re.sub(r"([\\|*`<\[$]|(?<!\w)_|_(?!\w))", r"\\\1", cell) for cell in row] for row in rows
-    ]
-    return "".join(f"| {' | '.join(row)} |\n" for row in (titles, ["---"] * len(titles), *escaped))
+    return markdown_table(titles, [[*map(for_markdown, row)] for row in rows])
+
+
+def for_latex(text: str) -> str:
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return re.sub(r"[\\~^<>|*\[&%$#_{}]", lambda m: _LATEX.get(m[0], f"\\{m[0]}"), text)
 
 
 def as_latex(frame: pl.DataFrame) -> str:
     def line(cells: list[str]) -> str:
-        plain = (
-            re.sub(r"[\\~^<>\[&%$#_{}]", lambda m: _LATEX.get(m[0], f"\\{m[0]}"), c) for c in cells
-        )
-        return " & ".join(plain) + r" \\"
+        return " & ".join(map(for_latex, cells)) + r" \\"
 
     titles, rows = shown(frame)
     columns = "".join("l" if title in ("case", "method", "gap to") else "r" for title in titles)
@@ -100,7 +107,7 @@ def as_latex(frame: pl.DataFrame) -> str:
     return "\n".join([rf"\begin{{tabular}}{{{columns}}}", *body, "\\end{tabular}\n"])
 
 
-def _cell(name: str, value: Any) -> str:
+def cell(name: str, value: Any) -> str:
     if not isinstance(value, float):
         return "" if value is None else " ".join(str(value).split())
     if name in _COSTS:

@@ -30,7 +30,7 @@ def swept(runs: pl.DataFrame) -> list[Swept]:
         same = ("instance", "problem", "metric", "given_p", "rest")
         for family in own.filter(pl.col("value").n_unique().over(same) > 1).partition_by(same):
             first = family.row(0, named=True)
-            words = [word for word in first["case"].split(" ") if not word.startswith(f"{key}=")]
+            words = [word for word in first["short"].split(" ") if not word.startswith(f"{key}=")]
             found.append(Swept(key, " ".join(words), family.sort("value", "objective", "run_id")))
     return found
 

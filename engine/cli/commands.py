@@ -1,16 +1,19 @@
 """What each command does. Each returns the exit status, and imports only what it needs."""
 
+import os
 import re
 from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from locant.instances.errors import InputError
+from locant.instances.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from locant.plan.request import Request
     from locant.plan.run_sets import Plan
     from locant.store.writer import Store
+
+_OF_A_REPORT = ("method", "case", "best_known")
 
 
 def run_solve(options: Namespace) -> int:
@@ -48,6 +51,19 @@ def run_sweep(options: Namespace) -> int:
     return show_sweep(plan, request)
 
 
+def run_tune(options: Namespace) -> int:
+    from locant.cli.tuned import tune
+
+    return tune(options.overrides, options.config_dir)
+
+
+def run_logs(options: Namespace) -> int:
+    from locant.cli.logs import show_logs
+
+    show_logs(options.out, options.run_id)
+    return 0
+
+
 def run_query(options: Namespace) -> int:
     from locant.cli.frames import show_frame
     from locant.results import load
@@ -57,12 +73,26 @@ def run_query(options: Namespace) -> int:
 
 
 def run_report(options: Namespace) -> int:
-    from locant.cli.summary import show_summary
+    from locant.cli.summary import show_cautions, show_summary
     from locant.results import load
 
-    results = load(*options.outs)
+    outs, keys = [], dict[str, str]()
+    for word in options.overrides:
+        key, equals, value = word.partition("=")
+        if not equals or not key.isidentifier() or os.path.exists(word):
+            outs.append(word)
+        elif key in _OF_A_REPORT:
+            keys[key] = f"{keys[key]},{value}" if key in keys else value
+        else:
+            raise unknown("key", key, _OF_A_REPORT)
+    if not outs:
+        raise InputError("report needs a results folder")
+    results = load(*outs, best_known=keys.pop("best_known", None))
+    if keys:
+        results = results.select(**{key: text.split(",") for key, text in keys.items()})
     page = results.report(options.export)
     show_summary(results._labelled)
+    show_cautions(results._labelled)
     print(f"\nreport: {page}")
     return 0
 
@@ -87,6 +117,7 @@ def _carry_out(options: Namespace, request: "Request", plan: "Plan", out: str) -
     from locant.store.opening import folder_at
     from locant.store.writer import Store
     from locant.study.carrying_out import carry_out, missing
+    from locant.study.stale import to_redo
 
     store = Store(folder_at(out))
     out = store.folder.name  # without any keys in a URI
@@ -99,7 +130,8 @@ def _carry_out(options: Namespace, request: "Request", plan: "Plan", out: str) -
             print(config, end="")
             return None
         if options.dry_run:
-            left = sum(map(len, missing(plan, store).values()))
+            again = to_redo(plan, store, request.options.stale, progress.note)
+            left = sum(map(len, missing(plan, store, again).values()))
             print(f"{len(plan)} runs: {len(plan) - left} done in {out}, {left} to do")
             return None
         try:

@@ -25,7 +25,7 @@ _EXAMPLES = """examples:
   locant query outputs/a "SELECT solver, p, AVG(objective) FROM runs GROUP BY solver, p"
 """
 _KEYS = """keys:
-  instance                  a catalogue name or a file
+  instance                  a catalogue name or a file; in a sweep, also a folder or 'data/*.txt'
   problem, metric, p        default to the instance's own
   capacity, min_load, balanced
                             limits on each center's load
@@ -42,12 +42,26 @@ _KEYS = """keys:
   seed                      default 0
   initial                   centers to start from: a results folder, a file or a list
   budget.seconds, budget.iterations, budget.target
-                            whichever comes first ends a run
+                            whichever comes first ends a run; '${n} / 100' follows the size
+  best_known                a table of instance, p and value, to measure gaps from
+  stale                     redo or keep the stored runs of a solver whose code has changed
   workers                   Ray tasks that one run may have in flight
   threads                   of one run; default: all cores for solve, 1 in a sweep
   ray.address, ray.cpus     default: a private Ray on all cores
   out                       the results folder
   +experiment=NAME          a stored grid; see `locant list experiments`
+"""
+_TUNING_KEYS = """keys, beside those of a sweep:
+  solver.SETTING            'interval(1,20)', 'tag(log,interval(0.01,1))' or 'choice(a,b)'
+  tune.trials               how many settings to try; default 40
+  tune.test                 instances for the last comparison; default: every third of those given
+  tune.name                 of the preset that is written; default SOLVER_tuned
+  tune.parallel             trials that run side by side; default 4
+  tune.seed                 of the search; default 0
+"""
+_REPORT_KEYS = """keys:
+  method, case              only these, by names or patterns: method='ga_*,lss' case='pmed*'
+  best_known                a table of instance, p and value, to measure gaps from
 """
 
 
@@ -128,21 +142,30 @@ def _build_parser() -> argparse.ArgumentParser:
     solve = command("solve", "do one run", _KEYS)
     solve.add_argument("input", metavar="INPUT", help="a catalogue name or a file")
     sweep = command("sweep", "run a grid on Ray: key=a,b  key=range(5)  key=glob(pmed*)", _KEYS)
+    tune = command(
+        "tune", "search a solver's settings, and write the best as a preset", _TUNING_KEYS
+    )
+    for keyed in (solve, sweep, tune):
+        keyed.add_argument("overrides", metavar="key=value", nargs="*", default=[])
     for runs in (solve, sweep):
-        runs.add_argument("overrides", metavar="key=value", nargs="*", default=[])
         runs.add_argument("--dry-run", action="store_true", help="count the runs, and do none")
         runs.add_argument("-c", "--cfg", choices=["job"], help="print the resolved config")
         runs.add_argument("-m", "--multirun", action="store_true", help="sweep, as in Hydra")
-    query = command(
-        "query", "run Polars SQL over the tables runs, traces, solutions, curves and flows"
-    )
+    query = command("query", "run Polars SQL over runs, traces, solutions, curves, flows and logs")
     query.add_argument("out", metavar="OUT", help="a results folder")
     query.add_argument("sql", metavar="SQL")
     query.add_argument("--format", choices=["table", "csv", "json"], default="table")
-    report = command("report", "write OUT/report.html, and print the summary")
-    report.add_argument("outs", metavar="OUT", nargs="+", help="results folders, read as one study")
+    report = command("report", "write OUT/report.html, and print the summary", _REPORT_KEYS)
+    report.add_argument(
+        "overrides", metavar="OUT", nargs="+", help="results folders, read as one study; and keys"
+    )
     report.add_argument(
         "--export", action="store_true", help="also write OUT/report/: tables and plots"
+    )
+    logs = command("logs", "show what runs have printed, and the tracebacks of those that failed")
+    logs.add_argument("out", metavar="OUT", help="a results folder")
+    logs.add_argument(
+        "run_id", metavar="RUN_ID", nargs="?", default="", help="or its first letters"
     )
     listing = command("list", "show the solvers, the instances or the experiments")
     listing.add_argument("what", nargs="?", choices=["solvers", "instances", "experiments"])
@@ -150,7 +173,7 @@ def _build_parser() -> argparse.ArgumentParser:
     fetch.add_argument(
         "names", metavar="NAME", nargs="*", help="such as pmed1 or 'pmed*'; default all"
     )
-    for configured in (solve, sweep, listing):
+    for configured in (solve, sweep, tune, listing):
         configured.add_argument(
             "-cd", "--config-dir", metavar="DIR", help="a folder with more config groups"
         )

@@ -24,6 +24,8 @@ def show_answer(run_set: RunSet, store: Store, run_id: str) -> int:
     (run,) = store.find("runs", run_id)
     if run["status"] != "ok":
         say(run["error"] if run["status"] == "infeasible" else f"the run failed: {run['error']}")
+        if run_set.spec.code and store.find("logs", run_id):
+            say(f"`locant logs {store.folder.name} {run_id}` shows the traceback")
         return 1
     (row,), shares = store.find("solutions", run_id), store.find("flows", run_id)
     row |= {name: [one[name] for one in shares] for name in Flows._fields}
@@ -56,9 +58,9 @@ def _lines(run_set: RunSet, run: dict[str, Any], answer: Answer) -> dict[str, st
         "instance": f"{run_set.name}: {question}",
         "solver": f"{run['solver']}, seed {run['seed']}, {run['seconds']:.3f} s",
     } | figures_of(answer)
-    if (value := run_set.published) and run["gap_pct"] is not None:
+    if (value := run_set.published) and value.value and run_set.spec.p in (run["p"], None):
         lines["gap"] = (
-            f"{run['gap_pct']:.3f}% to {_STATUS[value.status]}, {number(value.value)} "
-            f"({value.source})"
+            f"{100 * (run['objective'] / value.value - 1):.3f}% to {_STATUS[value.status]}, "
+            f"{number(value.value)} ({value.source})"
         )
     return lines

@@ -1,7 +1,6 @@
 """What a worker does with a batch of runs."""
 
 import faulthandler
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,10 +9,11 @@ from typing import Any
 import ray
 
 import locant.version as release
-from locant.cluster.fanout import Fanout, enter_worker
+from locant.cluster.fanout import Fanout, enter_worker, spool_file
 from locant.instances.model import Data, Instance
 from locant.plan.run_spec import RunSpec
 from locant.run.outcome import Outcome
+from locant.run.output import STDERR, captured
 from locant.run.runner import attempt
 from locant.solvers.core.context import run_inline
 
@@ -34,26 +34,30 @@ def run_batch(
     workers: int,
     threads: int,
     version: str,
+    spool: str,
 ) -> tuple[list[Outcome], list[float]]:
     """The outcomes of the first runs of `work`, at least one, and how long each took in all.
 
-    `references` holds the one to `data`, which Ray leaves unresolved inside a list.
+    `references` holds the one to `data`, which Ray leaves unresolved inside a list. What users'
+    solvers print passes through the file that `spool` names.
     """
     node, outcomes, lengths = enter_worker(), [], []
     if version != release.VERSION:
         raise RuntimeError(f"the node {node} has locant {release.VERSION}, not {version}")
     posed, ends = None, time.perf_counter() + HAND_BACK_SECONDS
-    for spec, seed in work:
-        if spec is not posed:
-            instance, posed = spec.pose(data), spec
-            spec.method.warm_up(instance)
-        started = time.perf_counter()
-        outcome = _run(instance, spec, seed, workers, threads, *references)
-        outcome.node, outcome.tasks = node, outcome.tasks + 1
-        outcomes.append(outcome)
-        lengths.append(time.perf_counter() - started)
-        if time.perf_counter() > ends:
-            break
+    with captured(spool_file(spool) if any(spec.code for spec, _ in work) else None) as printed:
+        for spec, seed in work:
+            if spec is not posed:
+                instance, posed = spec.pose(data), spec
+                spec.method.warm_up(instance)
+            started = time.perf_counter()
+            outcome = _run(instance, spec, seed, workers, threads, *references)
+            outcome.node, outcome.tasks = node, outcome.tasks + 1
+            outcome.log = printed() + outcome.log
+            outcomes.append(outcome)
+            lengths.append(time.perf_counter() - started)
+            if time.perf_counter() > ends:
+                break
     return outcomes, lengths
 
 
@@ -74,9 +78,8 @@ def _ended_after(seconds: float | None) -> Iterator[None]:
     if seconds is None:
         yield
         return
-    with open(os.devnull, "w") as nowhere:
-        faulthandler.dump_traceback_later(min(seconds, 1e8), exit=True, file=nowhere)
-        try:
-            yield
-        finally:
-            faulthandler.cancel_dump_traceback_later()
+    faulthandler.dump_traceback_later(min(seconds, 1e8), exit=True, file=STDERR)
+    try:
+        yield
+    finally:
+        faulthandler.cancel_dump_traceback_later()

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence, Sized
 from functools import cache, lru_cache
 from itertools import islice
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import ray
@@ -17,6 +18,8 @@ from locant.cluster.connection import restore_users_environment
 from locant.instances.model import Data, Instance
 from locant.plan.run_spec import RunSpec
 from locant.run.outcome import Outcome
+from locant.run.output import captured
+from locant.run.processor_time import processor_clock
 from locant.solvers.core.context import Job, run_inline
 from locant.solvers.core.threads import working_on
 
@@ -36,6 +39,7 @@ class _Order(NamedTuple):
     in_pieces: bool
     # For a piece that is the run's data: how to pose it.
     questions: list[tuple[str, str, int | None] | None]
+    by_user: bool  # the job's code is the user's
 
 
 class _Batch(NamedTuple):
@@ -43,6 +47,7 @@ class _Batch(NamedTuple):
     seconds: float
     cpu_seconds: float
     node: str
+    printed: str
 
 
 class Fanout:
@@ -52,6 +57,7 @@ class Fanout:
         self.workers = workers
         self._tasks, self._cpu_seconds, self._nodes = 0, 0.0, set[str]()
         self._work: Any = _work
+        self._by_user = False
         self._pace: dict[Any, float] = {}  # seconds an item, by function
         self._stored: dict[int, tuple[Any, Any]] = {}  # by id: what was last shared, and where
         self._own: dict[int, tuple[Any, Any]] = {}  # the same for the instance, which stays
@@ -63,7 +69,7 @@ class Fanout:
         """
         warm: set[tuple[str, int]] = set()
         wanted = min(self.workers, cluster_cpus())
-        self._own = {id(instance): (instance, stored)}
+        self._own, self._by_user = {id(instance): (instance, stored)}, spec.code is not None
         self._work = _work.options(memory=memory_for(instance))
         for round_ in range(5):
             pause = 0.005 * 4**round_
@@ -115,6 +121,7 @@ class Fanout:
                         deadline - time.perf_counter(),
                         in_pieces,
                         questions,
+                        self._by_user,
                     )
                     running.append(self._work.remote(order, *references))
                     ordered.append(running[-1])
@@ -149,6 +156,7 @@ class Fanout:
         self._note_pace(job, batch.seconds, len(results))
         self._cpu_seconds += batch.cpu_seconds
         self._nodes.add(batch.node)
+        print(end=batch.printed)
         return results
 
     def _put(self, values: Sequence[Any]) -> list[Any]:
@@ -198,6 +206,17 @@ def node_name() -> str:
     return f"{platform.node()}/{ray.get_runtime_context().get_node_id()[:8]}"
 
 
+def spool_file(name: str) -> Path:
+    """On this node, for what a task prints."""
+    return Path(_temporary_folder(ray.get_runtime_context().get_node_id()), f"locant-{name}.log")
+
+
+@lru_cache(maxsize=1)
+def _temporary_folder(node: str) -> str:
+    """Ray's, which is cleared with a private Ray however that ends."""
+    return str(ray.get_runtime_context().get_temp_dir())
+
+
 @cache
 def enter_worker() -> str:
     """What a worker process does once. Returns its node."""
@@ -207,14 +226,21 @@ def enter_worker() -> str:
 
 @ray.remote(num_cpus=1)
 def _work(order: _Order, *pieces: Any) -> _Batch:
-    node, started, cpu_before = enter_worker(), time.perf_counter(), time.process_time()
+    clock = processor_clock(children=order.by_user, living=True)
+    node, started, cpu_before = enter_worker(), time.perf_counter(), clock()
     asked = zip(pieces, order.questions, strict=True)
     pieces = tuple(piece.pose(*question) if question else piece for piece, question in asked)
     shared, deadline = pieces if order.in_pieces else pieces[0], started + order.seconds_left
     numbered = enumerate(cloudpickle.loads(order.items), order.first)
-    with working_on(1):
-        results = _pack([order.job.run(shared, index, item, deadline) for index, item in numbered])
-    return _Batch(results, time.perf_counter() - started, time.process_time() - cpu_before, node)
+    spool = spool_file(str(os.getpid())) if order.by_user else None
+    with working_on(1), captured(spool) as printed:
+        try:
+            results = _pack([order.job.run(shared, k, item, deadline) for k, item in numbered])
+        except Exception as error:
+            if text := printed():
+                error.add_note(f"The task had printed:\n{text}")
+            raise
+        return _Batch(results, time.perf_counter() - started, clock() - cpu_before, node, printed())
 
 
 @ray.remote(num_cpus=1)

@@ -12,8 +12,8 @@ import locant.version as release
 from locant.cluster.object_store import StoredData
 from locant.instances.errors import InputError
 from locant.instances.model import Data, Instance
-from locant.plan.methods import users_modules
 from locant.plan.run_spec import RunSpec
+from locant.plan.users_code import users_modules
 
 
 @contextmanager

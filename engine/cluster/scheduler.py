@@ -2,6 +2,7 @@
 
 import math
 import time
+import uuid
 from collections import Counter, deque
 from collections.abc import Generator
 from typing import Any, NamedTuple
@@ -10,10 +11,11 @@ import ray
 
 import locant.version as release
 from locant.cluster.batches import patience, run_batch
-from locant.cluster.fanout import cluster_cpus, memory_for
+from locant.cluster.fanout import cluster_cpus, memory_for, spool_file
 from locant.cluster.object_store import StoredData
 from locant.plan.run_sets import RunSet
 from locant.run.outcome import Outcome
+from locant.run.output import left_in, traceback_of
 from locant.run.runner import describe
 
 BATCH_SECONDS = 0.15
@@ -27,6 +29,7 @@ Run = tuple[RunSet, int]  # and its seed
 class _Task(NamedTuple):
     runs: list[Run]
     submitted: float
+    spool: str
 
 
 class Scheduler:
@@ -74,8 +77,9 @@ class Scheduler:
                 num_cpus=alone * self._threads, memory=alone * memory_for(run_set.data)
             )
             work = [(run_set.spec, seed) for run_set, seed in runs]
-            arguments = (data, [data], work, self._workers, self._threads, release.VERSION)
-            self._flying[task.remote(*arguments)] = _Task(runs, time.monotonic())
+            spool = uuid.uuid4().hex
+            arguments = (data, [data], work, self._workers, self._threads, release.VERSION, spool)
+            self._flying[task.remote(*arguments)] = _Task(runs, time.monotonic(), spool)
 
     def _take(self, most: float) -> list[Run]:
         """The next runs of one instance, as many as should take BATCH_SECONDS."""
@@ -97,7 +101,9 @@ class Scheduler:
         try:
             outcomes, lengths = ray.get(reference)
         except ray.exceptions.RayError as error:
-            outcomes = self._after_loss(task, error)
+            outcomes, log = self._after_loss(task, error), left_in(spool_file(task.spool))
+            for outcome in outcomes:
+                outcome.log = log + outcome.log
         else:
             for (run_set, _), length in zip(runs, lengths, strict=False):
                 self._pace[digest, run_set.spec.solver] = length
@@ -122,7 +128,7 @@ class Scheduler:
             if crashed and limit and waited >= limit and self._deaths[run] > 1:
                 return [Outcome(run[1], error=f"it hung, and was cancelled after {limit:g} s")]
             if isinstance(error, ray.exceptions.RayTaskError):
-                return [Outcome(run[1], error=describe(error))]
+                return [Outcome(run[1], error=describe(error), log=traceback_of(error))]
             if self._deaths[run] >= ATTEMPTS:
                 cause = f"its worker died {ATTEMPTS} times ({type(error).__name__})"
                 return [Outcome(run[1], error=cause)]

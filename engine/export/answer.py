@@ -142,7 +142,7 @@ class Answer:
         loads = self._sums(demands).astype(np.float64)
         largest = np.zeros(p)
         np.maximum.at(largest, solution.labels, self.distances)  # the unserved have 0
-        columns: dict[str, Any] = {"center": np.arange(p), **self._site_names}
+        columns: dict[str, Any] = {"center": np.arange(p), **self.site_names}
         reserved = {*columns, "points", "load", "capacity", "utilisation", "status", "unit"}
         if self.center_positions is not None:
             positions = zip(self.axes, self.center_positions.T, strict=True)
@@ -179,7 +179,7 @@ class Answer:
             del columns["name"]
         columns["center"] = labels
         for key in ("id", "name") if self.labels.sites.names is not None else ("id",):
-            columns[f"center_{key}"] = np.array([*self._site_names[key], None], object)[labels]
+            columns[f"center_{key}"] = np.array([*self.site_names[key], None], object)[labels]
         if self.flows is not None:
             columns |= {"share": self.flows.share, "amount": self.instance.demands}
         columns["distance"] = [
@@ -225,7 +225,7 @@ class Answer:
         return self.labels.stretch * point_costs(self.instance, self.solution, metric)
 
     @cached_property
-    def _site_names(self) -> dict[str, list[Any]]:
+    def site_names(self) -> dict[str, list[Any]]:
         if self.solution.center_index is not None:
             return _names(self.labels.sites, self.solution.center_index.tolist())
         names = {"id": [f"new {center}" for center in range(self._p)], "name": [""] * self._p}

@@ -8,6 +8,7 @@ from typing import Any
 
 from locant.export.answer import Answer
 from locant.export.geo_files import geo_makers, holds_text
+from locant.export.sketches import sketch_of
 from locant.store.folder import Folder
 
 _OWNER = ".answer"  # names the run whose files are at the top of the folder
@@ -58,6 +59,6 @@ def _csv(columns: dict[str, list[Any]]) -> bytes:
 def _map(answer: Answer) -> bytes:
     from locant.export.maps import map_of
 
-    content = io.BytesIO()
-    map_of(answer).savefig(content, format="png", dpi=130)
-    return content.getvalue()
+    sketch = sketch_of(answer)
+    assert sketch is not None
+    return map_of(sketch).content("png", 130)

@@ -1,4 +1,4 @@
-"""What a solution needs to know of its question, to be asked about points. It holds no data."""
+"""What a solution needs to know of its question, to be asked about points and drawn."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from locant.export.answer import Answer
 from locant.export.silhouette import mean_silhouette
+from locant.export.sketches import FOR_A_SOLUTION, Sketch, sketch_of
 from locant.instances.arguments import source_of
 from locant.instances.errors import InputError
 from locant.instances.model import Array, Data
@@ -34,6 +36,7 @@ class Fitted:
     system: Any  # as in `Labels`
     threads: int | None  # None: every core
     kept: Array | None  # as in `Naming`
+    sketch: Sketch | None
 
     @classmethod
     def of(
@@ -43,13 +46,22 @@ class Fitted:
         columns: Mapping[str, Any] | None,
         crs: Any,
         threads: int | str,
+        answer: Answer,
     ) -> "Fitted":
         data, labels = source.data, source.labels
         width = data.m if data.points is None else data.points.shape[1]
         named = {role: name for role, name in (columns or {}).items() if role in _COORDINATES}
         count = threads if isinstance(threads, int) else None
         scaling = (labels.axes, labels.mean, labels.spread)
-        return cls(metric, width, *scaling, named, crs, labels.system, count, labels.points.kept)
+        rest = (count, labels.points.kept, sketch_of(answer, FOR_A_SOLUTION))
+        return cls(metric, width, *scaling, named, crs, labels.system, *rest)
+
+    def plot(self) -> Any:
+        from locant.export.maps import map_of
+
+        if self.sketch is None:
+            raise InputError("these points have no coordinates, so there is no map of them")
+        return map_of(self.sketch)
 
     def predict(self, solution: Solution, points: Any) -> Array:
         data = self._read(points)

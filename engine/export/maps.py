@@ -1,58 +1,38 @@
 """A picture of a solution."""
 
 import math
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
-from locant.export.answer import Answer
+from locant.export.pictures import Picture, plain
+from locant.export.sketches import Sketch
 from locant.instances.model import Array
 
-MOST_VALUES = 4_000_000  # coordinates of the points that are drawn
-MOST_DRAWN = 100_000  # points; of more, an even sample is drawn
 MOST_LINKED = 5_000
-MOST_NAMED = 30
 GREY = (0.62, 0.62, 0.62, 1.0)
 
-# Names may have letters that the font lacks, which is no reason for a warning on the terminal.
-warnings.filterwarnings("ignore", message="Glyph .* missing from")
-warnings.filterwarnings("ignore", message="Matplotlib currently does not support")
 
-
-def map_of(answer: Answer, title: str | None = None) -> Figure:
+def map_of(sketch: Sketch, title: str | None = None) -> Picture:
     """Points take their center's colour, or grey if not covered. Their area follows the weight."""
-    instance, axes, fixed = answer.instance, answer.axes, answer.is_fixed
-    n, centers = instance.n, answer.center_positions
-    weights = instance.demands if instance.weights is None else instance.weights
-    names = [
-        name or str(own)
-        for name, own in zip(answer.centers["name"], answer.centers["id"], strict=True)
-    ]
-    shown = slice(None, None, math.ceil(max(n / MOST_DRAWN, n * len(axes) / MOST_VALUES)))
-    points = answer.point_positions(shown)
-    assert points is not None
-    assert centers is not None
-    title = plain(title or f"{len(centers):,} centers for {answer.count():,} points", 80)
-    labels = answer.solution.labels[shown]
-    points, centers, titles, aspect = _flat(points, centers, axes)
+    labels, within, fixed = sketch.labels, sketch.within, sketch.fixed
+    title = plain(title or f"{len(fixed):,} centers for {sketch.n:,} points", 80)
+    points, centers, titles, aspect = _flat(sketch.points, sketch.centers, sketch.axes)
     wide = np.ptp(points, axis=0) * (1, aspect or 0) + 1e-300
     height = min(max(9 * wide[1] / wide[0], 3.5), 9) if aspect else 4
-    figure = Figure((10, height + 1), layout="constrained")
-    within = (answer.served if answer.covered is None else answer.covered)[shown]
+    figure = Picture((10, height + 1), layout="constrained")
     plot, colours = figure.subplots(), np.where(within[:, None], _colours(centers)[labels], GREY)
     if len(points) <= MOST_LINKED:
         links = np.stack([points, centers[labels]], axis=1)[within]
         lines = LineCollection(list(links), colors=colours[within], linewidths=0.4, alpha=0.3)
         plot.add_collection(lines)
     area = np.full(len(points), min(max(20_000 / len(points), 0.6), 30.0))
-    if weights is not None and weights.any():
-        area *= np.clip(np.sqrt(weights[shown] / weights.mean()), 0.3, 12)
+    if sketch.weights is not None:
+        area *= np.clip(np.sqrt(sketch.weights), 0.3, 12)
     plot.scatter(
         points[:, 0],
         points[:, 1],
@@ -69,25 +49,19 @@ def map_of(answer: Answer, title: str | None = None) -> Figure:
         style = {"marker": marker, "edgecolors": "white", "linewidths": size / 70, "label": label}
         plot.scatter(centers[chosen, 0], centers[chosen, 1], s=size, c="black", zorder=3, **style)  # type: ignore[arg-type]
     if not within.all():
-        name = "unserved" if answer.covered is None else "beyond the radius"
+        name = "beyond the radius" if sketch.has_radius else "unserved"
         plot.scatter([], [], s=30, color=GREY, linewidths=0, label=name)
     if fixed.any() or not within.all():
         plot.legend(loc="upper right")
-    if len(names) <= MOST_NAMED:
-        _name_centers(plot, names, centers, np.ptp(points, axis=0))
-    if answer.labels.system and not answer.geographic:
-        titles = [f"{name} ({answer.labels.system.unit})" for name in titles]
+    if sketch.names:
+        _name_centers(plot, sketch.names, centers, np.ptp(points, axis=0))
+    if sketch.unit:
+        titles = [f"{name} ({sketch.unit})" for name in titles]
     plot.set(title=title, xlabel=plain(titles[0]), ylabel=plain(titles[1]))
     plot.spines[["top", "right"]].set_visible(False)
     if aspect:
         plot.set_aspect(aspect, "datalim")
     return figure
-
-
-def plain(text: str, most: int = 30) -> str:
-    """Short, on one line, and never read as mathematics."""
-    text = "".join(c if c.isprintable() else " " for c in text)
-    return (text if len(text) <= most else f"{text[: most - 1]}…").replace("$", r"\$")
 
 
 def _name_centers(plot: Axes, names: list[str], centers: Array, spans: Array) -> None:

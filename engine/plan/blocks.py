@@ -57,16 +57,21 @@ def _select(block: Block, key: str, values: list[Any], listed: list[Any]) -> lis
     return [row | {key: solvers} for row, solvers in ((block, own), (bare, new)) if solvers]
 
 
+def axis_of(key: str, value: Any, names: Names) -> list[Any]:
+    """Text is in the sweep grammar, and a list holds the values."""
+    if isinstance(value, str) and value:
+        return parse_values(key, value, names)
+    listing = key in ("fixed", "columns.features") and isinstance(value, list)
+    if not isinstance(value, list) or (listing and not any(isinstance(v, list) for v in value)):
+        return [value]
+    if not value:
+        raise InputError(f"the grid's {key} is an empty list")
+    return value
+
+
 def _read_entry(key: str, value: Any, names: Names, prefix: str) -> list[Block]:
     if isinstance(value, Mapping):
         return read_grid(value, names, f"{key}.")
-    if isinstance(value, str) and value:
-        return [{key: parse_values(key, value, names)}]
-    listing = key in ("fixed", "columns.features") and isinstance(value, list)
-    if not isinstance(value, list) or (listing and not any(isinstance(v, list) for v in value)):
-        return [{key: [value]}]
-    if not value:
-        raise InputError(f"the grid's {key} is an empty list")
-    if any(isinstance(item, Mapping) for item in value):
+    if isinstance(value, list) and any(isinstance(item, Mapping) for item in value):
         return read_grid(value, names, prefix)
-    return [{key: value}]
+    return [{key: axis_of(key, value, names)}]

@@ -2,59 +2,38 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
-from locant.instances.catalogue.names import load_source
-from locant.instances.catalogue.published import published
-from locant.instances.errors import InfeasibleError, InputError, MismatchError, about, unknown
+from locant.instances.catalogue.published import Published, published
+from locant.instances.errors import (
+    InfeasibleError,
+    InputError,
+    MismatchError,
+    about,
+    some_of,
+    unknown,
+)
 from locant.instances.model.feasibility import check_feasibility
-from locant.instances.model.metrics import metric_named
-from locant.instances.readers.asking import ASKING, Asked
-from locant.instances.readers.reading import Reading, opening_rule
-from locant.instances.readers.source import Source
-from locant.instances.readers.units import in_units
+from locant.instances.readers.asking import ASKING
 from locant.plan.blocks import Block
-from locant.plan.grammar import MOST_VALUES
-from locant.plan.methods import chooses_p, find_method
-from locant.plan.request import AXES, READING, Request
+from locant.plan.formulas import is_formula, worked_out
+from locant.plan.grammar import MOST_VALUES, Interval
+from locant.plan.instance_lists import instances_in
+from locant.plan.methods import chooses_p, find_method, is_builtin
+from locant.plan.options import Options
+from locant.plan.request import AXES, CORES, READING, Request
 from locant.plan.run_sets import Plan, RunSet, check_seed
 from locant.plan.run_spec import RunSpec, make_spec
+from locant.plan.sources import Sources, question_of, under
 from locant.solvers.core.context import Budget
-from locant.solvers.core.settings import build, require, setting_types
+from locant.solvers.core.settings import build, setting_types
 
-_GIVEN = ("initial", "capacity", "min_load", "balanced", "split", *ASKING, *READING)
-
-
-@dataclass(frozen=True)
-class _Question:
-    instance: str | int | None = None
-    problem: str | None = None
-    metric: str | None = None
-    p: int | None = None
-    capacity: float | None = None
-    min_load: float | None = None
-    balanced: bool = False
-    split: bool = False
-    opening_cost: float | str | list[float] | None = None
-    max_distance: float | None = None
-    unserved_cost: float | None = None
-    radius: float | None = None
-    coverage: float | None = None
-    candidates: str | None = None
-    encoding: str | None = None
-    scale: str | None = None
-    costs: str | None = None
-    unreachable: float | None = None
-    missing: str | None = None
-    crs: str | int | None = None
-    units: str | None = None
-    detour: float | None = None
-
-    def __post_init__(self) -> None:
-        require(self.capacity is None or self.capacity > 0, "capacity", "above 0")
-        require(self.min_load is None or self.min_load >= 0, "min_load", "at least 0")
+_GIVEN = ("initial", "capacity", "min_load", "balanced", "split", *ASKING, *READING, *CORES)
+_FILES = ("candidates", "costs", "initial")
+_TEXTS = ("instance", *_FILES, "sheet")  # with no arithmetic in their formulas
 
 
 def expand(request: Request) -> Plan:
@@ -62,16 +41,17 @@ def expand(request: Request) -> Plan:
     for block in request.blocks:
         for problem, solver in product(block.get("problem", [None]), block.get("solver", [None])):
             expansion.add(block, problem, solver)
-    return expansion.finish()
+    plan = expansion.finish()
+    file = request.options.best_known
+    return plan if file is None else _with_best_known(plan, file)
 
 
 class _Expansion:
     def __init__(self, request: Request) -> None:
         self._request, self._runs = request, 0
         self._run_sets: dict[RunSpec, RunSet] = {}
-        self._files: dict[str, Source] = {}
-        self._sources: dict[str, Source] = {}
-        self._notes: dict[str, None] = {}
+        self._notes: dict[str, None] = dict.fromkeys(request.notes)
+        self._sources = Sources(self._notes.setdefault)
         self._skipped: dict[str, dict[str, None]] = {}  # a reason, and the instances
         self._settings: set[str] = set()  # the keys that some solver has
 
@@ -81,7 +61,8 @@ class _Expansion:
         if "solver._target_" not in defaults:
             raise InputError(f"the config of solver={solver} has no _target_")
         target = str(defaults.pop("solver._target_"))
-        own = [f"solver.{name}" for name in setting_types(find_method(target).settings)]
+        hints = setting_types(find_method(target).settings)
+        own = [f"solver.{name}" for name in hints]
         self._settings.update(own)
         if strays := [key for key in defaults if key.startswith("solver.") and key not in own]:
             raise unknown("key", strays[0], own, f"It is in the config of solver={solver}.")
@@ -90,22 +71,32 @@ class _Expansion:
             for key in (*AXES, *own, *(k for k in (*defaults, *block) if k.startswith("columns.")))
             if key in block or key in defaults
         }
+        axes |= {key: block[key] for key in CORES if key in block}
         axes |= {"problem": [defaults["problem"]], "solver": [solver]}
+        for key in (key for key, values in axes.items() if isinstance(values[0], Interval)):
+            raise InputError(f"{key}: a grid takes a list or a range; an interval is for `tune`")
+        axes["instance"] = self._instances(axes)
         seeds = dict.fromkeys(map(check_seed, axes.pop("seed")))
         self._runs += len(seeds) * math.prod(map(len, axes.values()))
         if self._runs > MOST_VALUES:
             raise InputError(
                 f"the grid has {self._runs:,} runs or more, and the limit is {MOST_VALUES:,}"
             )
+        varying = [key for key, values in axes.items() if any(map(is_formula, values))]
+        texts = [*_TEXTS, *(f"solver.{name}" for name, hint in hints.items() if hint is str)]
         for choice in product(*axes.values()):
-            self._add_run_set(dict(zip(axes, choice, strict=True)), target, seeds)
+            values = dict(zip(axes, choice, strict=True))
+            formulas = {key: values[key] for key in varying if is_formula(values[key])}
+            if formulas:
+                values = worked_out(values, texts, partial(self._sources.fact, values))
+            self._add_run_set(values, formulas, target, seeds)
 
     def finish(self) -> Plan:
         for key in {key for block in self._request.blocks for key in block}:
             if key.startswith("solver.") and key not in self._settings:
                 hint = "`locant list solvers` shows each solver's settings."
                 raise unknown("key", key, sorted(self._settings), hint)
-        skips = [f"{reason} ({_some(list(names))})" for reason, names in self._skipped.items()]
+        skips = [f"{reason} ({some_of(list(names))})" for reason, names in self._skipped.items()]
         if not self._run_sets:
             raise InputError(skips[0] if skips else "the overrides match no row of the experiment")
         _refuse_if_all_infeasible(self._run_sets.values())
@@ -113,14 +104,20 @@ class _Expansion:
             list(self._run_sets.values()), [*self._notes, *(f"skipped: {s}" for s in skips)]
         )
 
-    def _add_run_set(self, values: dict[str, Any], target: str, seeds: dict[int, None]) -> None:
-        question = build(_Question, {key: values[key] for key in setting_types(_Question)})
-        if question.instance is None:
-            raise InputError("no instance is given: add instance=<name or file>, or +experiment=")
-        name, budget = str(question.instance), build(Budget, _under("budget.", values), "budget.")
-        settings, p = _under("solver.", values), question.p
+    def _instances(self, axes: Block) -> list[Any]:
+        others = [self._request.options.best_known, *(v for key in _FILES for v in axes[key])]
+        files = [name for name in others if isinstance(name, str)]
+        note = self._notes.setdefault
+        return [name for value in axes["instance"] for name in instances_in(value, files, note)]
+
+    def _add_run_set(
+        self, values: dict[str, Any], formulas: dict[str, str], target: str, seeds: dict[int, None]
+    ) -> None:
+        question = question_of(values)
+        name, budget = str(question.instance), build(Budget, under("budget.", values), "budget.")
+        settings, p = under("solver.", values), question.p
         own_choice = chooses_p(target, settings)
-        source = self._source(question, values, has_p=own_choice or p is not None)
+        source = self._sources.read(question, values, has_p=own_choice or p is not None)
         if p is None and own_choice:
             p = min(source.data.n, source.data.m)
         try:
@@ -129,6 +126,8 @@ class _Expansion:
             spec = make_spec(
                 instance, values["solver"], target, settings, budget, values["initial"]
             )
+            if any(key in values for key in CORES):
+                spec = replace(spec, cores=_cores(values, self._request.options, target))
         except MismatchError as error:
             self._skipped.setdefault(str(error).removeprefix(f"{name}: "), {})[name] = None
             return
@@ -142,46 +141,42 @@ class _Expansion:
                     del given[switch]
             if instance.any_p:
                 given["p"] = None  # since a run's row holds the number that was chosen
+            # A method goes by its formula, whatever that comes to on each instance.
+            given |= {k: v for k, v in formulas.items() if k.startswith(("solver.", "budget."))}
             value = published(instance)
             self._run_sets[spec] = RunSet(name, instance, spec, value, source.labels, given)
+        elif (first := self._run_sets[spec].name) != name:
+            self._notes[f"{name} holds the same as {first}, so its runs go by that name"] = None
         self._run_sets[spec].seeds.update(seeds)
 
-    def _source(self, question: _Question, values: dict[str, Any], has_p: bool) -> Source:
-        """Each file is read once for each way of reading it."""
-        name, fixed, sheet = str(question.instance), values["fixed"], values["sheet"]
-        metric = question.metric and metric_named(question.metric)
-        columns, opening = _under("columns.", values), question.opening_cost
-        columns |= {"opening_cost": opening} if isinstance(opening, str) else {}
-        reading = Reading(
-            {role: own for role, own in columns.items() if own is not None},
-            question.candidates,
-            fixed if fixed is None or isinstance(fixed, list) else [fixed],
-            # The other metrics all say the same of a table: that it holds points.
-            metric
-            if metric in (None, "precomputed", "hamming", "jaccard", "gower")
-            else "euclidean",
-            question.encoding,
-            None if sheet is None else str(sheet),
-            question.costs,
-            None if question.crs is None else str(question.crs),
-            question.unreachable,
-            question.missing,
-            opening_rule(opening, has_p),
-        )
-        file, limits = (
-            repr((name, reading)),
-            (question.capacity, question.min_load, question.balanced, question.split),
-        )
-        if file not in self._files:
-            self._files[file] = load_source(name, reading)
-        measures = (metric, question.units, question.detour)
-        asked = (opening, Asked(*(getattr(question, key) for key in Asked._fields)))
-        if (key := repr((file, limits, question.scale, *measures, *asked))) not in self._sources:
-            with about(name):
-                source = in_units(self._files[file].scaled(question.scale, metric), *measures)
-                self._sources[key] = source.limited(*limits).asking(*asked)
-            self._notes.update(dict.fromkeys(f"{name}: {note}" for note in source.notes))
-        return self._sources[key]
+
+def _cores(values: dict[str, Any], options: Options, target: str) -> tuple[int, int]:
+    """Where a grid varies the workers or the threads, the other is 1 unless it is a number."""
+    if "auto" in (values.get(key) for key in CORES):
+        raise InputError("a grid takes numbers of workers and threads, and not auto")
+    own = build(Options, {key: values.get(key, getattr(options, key)) for key in CORES})
+    workers, threads = (1 if count == "auto" else count for count in (own.workers, own.threads))
+    if min(workers, threads) > 1:
+        raise MismatchError("a run has either workers or threads")
+    if threads > 1 and not is_builtin(target):
+        raise MismatchError(f"{values['solver']} has one thread, as every user's solver has")
+    return workers, threads
+
+
+def _with_best_known(plan: Plan, file: str) -> Plan:
+    from locant.plan.best_known import best_known_of
+
+    cases = {one.case: [one.case_keys] for one in plan.run_sets}
+    values = best_known_of(file, cases)
+    run_sets = [
+        replace(one, published=Published(values[one.case], "best_known", file))
+        if one.case in values
+        else one
+        for one in plan.run_sets
+    ]
+    lacking = {f"{one.name} p={one.spec.p}": None for one in run_sets if not one.published}
+    notes = [f"{file} has no value for {some_of([*lacking])}"] * bool(lacking)
+    return Plan(run_sets, plan.notes + notes, values)
 
 
 def _refuse_if_all_infeasible(run_sets: Iterable[RunSet]) -> None:
@@ -195,11 +190,3 @@ def _refuse_if_all_infeasible(run_sets: Iterable[RunSet]) -> None:
         else:
             return
     raise InfeasibleError(reasons[0])
-
-
-def _under(prefix: str, values: dict[str, Any]) -> dict[str, Any]:
-    return {key[len(prefix) :]: value for key, value in values.items() if key.startswith(prefix)}
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

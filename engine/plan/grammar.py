@@ -5,19 +5,28 @@ import re
 from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, QuotedString
 from hydra.errors import HydraException
 
 from locant.instances.errors import InputError
+from locant.plan.formulas import deferred, is_formula, split_formulas
 
 MOST_VALUES = 10_000_000
 # These may hold what the grammar has no place for.
-PATH_KEYS = ("instance", "candidates", "initial", "out", "ray.address")
+PATH_KEYS = ("instance", "candidates", "initial", "best_known", "out", "ray.address")
 
 Names = Callable[[str], Iterable[str]]  # a key's names, for `glob` to choose from
+
+
+class Interval(NamedTuple):
+    """The values of a setting that `locant tune` searches."""
+
+    low: float
+    high: float
+    log: bool
 
 
 def split_override(override: str) -> tuple[str, str]:
@@ -42,6 +51,9 @@ def parse_values(key: str, text: str, names: Names) -> list[Any]:
         return [text.strip("'\"")]
     if key in PATH_KEYS and os.path.exists(text):
         return [text]
+    if deferred(key, text) != text:
+        parts = split_formulas(text)
+        return [v for one in parts for v in _formula_or_values(key, one, names)]
     try:
         parsed = _parser().parse_overrides([f"key={text}"])[0]
     except HydraException as error:
@@ -50,7 +62,8 @@ def parse_values(key: str, text: str, names: Names) -> list[Any]:
         cause = str(error).splitlines()[0]
         raise InputError(f"{key}={text} is not in Hydra's grammar: {cause}") from None
     if parsed.is_interval_sweep():
-        raise InputError(f"{key}={text}: a grid takes a list or a range, not an interval")
+        ends: Any = parsed._value
+        return [Interval(ends.start, ends.end, "log" in ends.tags)]
     values: list[Any]
     if isinstance(parsed._value, Glob):
         values = parsed._value.filter(list(names(key)))
@@ -63,6 +76,12 @@ def parse_values(key: str, text: str, names: Names) -> list[Any]:
     if len(values) > MOST_VALUES:
         raise InputError(f"{key}={text} has more than {MOST_VALUES:,} values")
     return values
+
+
+def _formula_or_values(key: str, text: str, names: Names) -> list[Any]:
+    if is_formula(text):
+        return [text[1:-1] if text[0] == text[-1] in "'\"" else text]
+    return parse_values(key, text, names)
 
 
 def _names(text: str) -> list[str]:

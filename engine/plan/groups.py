@@ -2,6 +2,8 @@
 
 import os
 import warnings
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -15,7 +17,11 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from locant.instances.errors import InputError, unknown
-from locant.plan.methods import look_in
+from locant.plan.formulas import deferred
+from locant.plan.methods import look_again
+from locant.plan.users_code import look_in
+
+DEFAULTS = "locant_defaults"  # a name that nothing in a user's config folder is likely to hide
 
 
 class Groups:
@@ -25,7 +31,9 @@ class Groups:
     """
 
     def __init__(self, config_dir: str | None = None) -> None:
+        look_again()
         path = ConfigSearchPathImpl()
+        self._primary = "config" if config_dir and _holds_defaults(config_dir) else DEFAULTS
         path.append("hydra", "pkg://hydra.conf")
         if config_dir is not None:
             if not os.path.isdir(config_dir):
@@ -61,20 +69,41 @@ class Groups:
         return self._composed[given]
 
     def interpolate(self, key: str, text: str) -> Any:
-        """Resolve the `${...}` in a value from the command line."""
+        """Resolve the `${...}` in a value from the command line, but for a run's own keys."""
         try:
-            return OmegaConf.create({"value": text}).value
+            return OmegaConf.create({"value": deferred(key, text)}).value
         except OmegaConfBaseException as error:
             raise InputError(f"{key}={text}: {str(error).splitlines()[0]}") from None
 
     def _load(self, choices: tuple[tuple[str, str], ...]) -> Any:
         overrides = [f"{'+' * (group == 'experiment')}{group}={name}" for group, name in choices]
         with warnings.catch_warnings(action="ignore"):
-            config = self._loader.load_configuration("config", overrides, RunMode.RUN)
+            config = self._loader.load_configuration(self._primary, overrides, RunMode.RUN)
         solver = config.hydra.runtime.choices.solver
         OmegaConf.set_struct(config, False)
         del config["hydra"]
         if not OmegaConf.is_dict(config.solver):
             raise ValueError("an experiment file names its solvers under `grid:`")
         config.solver["_name_"] = solver
-        return OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+        plain: Any = OmegaConf.to_container(config, throw_on_missing=True)
+        if "${" in repr(plain):
+            plain = OmegaConf.to_container(OmegaConf.create(_deferring("", plain)), resolve=True)
+        if self._primary != DEFAULTS:
+            return Groups().compose() | plain
+        return plain
+
+
+def _deferring(key: str, value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _deferring(f"{key}.{name}", own) for name, own in value.items()}
+    if isinstance(value, list):
+        return [_deferring(key, own) for own in value]
+    return deferred(key, value) if isinstance(value, str) else value
+
+
+def _holds_defaults(config_dir: str) -> bool:
+    """Whether its config.yaml is an edited copy of locant's defaults, and not another program's."""
+    with suppress(OSError, yaml.YAMLError), open(Path(config_dir, "config.yaml"), "rb") as file:
+        config = yaml.safe_load(file)
+        return isinstance(config, dict) and {"defaults", "instance", "grid", "paper"} <= {*config}
+    return False

@@ -79,7 +79,9 @@ def _read(instance: Instance, name: str) -> Any:
     from locant.store.stored_tables import StoredTables
 
     results = StoredTables(folder)
-    runs = results.runs.filter(pl.col("run_id").str.starts_with(run_id), digest=instance.digest)
+    runs = results._bare_runs.filter(
+        pl.col("run_id").str.starts_with(run_id), digest=instance.digest
+    )
     runs = runs.filter(status="ok", **({} if instance.any_p else {"p": instance.p}))
     # A run on the same problem comes first, and then the cheapest.
     other = (pl.col("problem") != instance.problem) | (pl.col("metric") != instance.metric)

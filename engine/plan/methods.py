@@ -1,77 +1,71 @@
 """Finding a solver's code: one of locant's own, or a function of the user's."""
 
-import inspect
 import re
 import sys
-import sysconfig
-import typing
 from collections.abc import Callable, Mapping
-from dataclasses import field, make_dataclass, replace
-from functools import cache, partial
+from dataclasses import replace
+from functools import lru_cache, partial
 from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
-from locant.instances.errors import InputError, unknown
+from locant.instances.errors import InputError, about, unknown
 from locant.instances.model import Instance
-from locant.instances.model.problems import (
-    CENTROIDS,
-    CLASSICAL,
-    COVERAGE,
-    LOADS,
-    OBJECTIVES,
-    OPENING,
-    SERVICE,
-    SITING,
-    TOTAL_DISTANCE,
-)
+from locant.plan import users_code
+from locant.plan.function_code import text_of_function
+from locant.plan.functions import method_of
 from locant.solvers.core.method import Method
 from locant.solvers.core.settings import build
 
-_folders: list[Path] = []  # where users' code has been found
+_given: WeakValueDictionary[str, Callable[..., Any]] = WeakValueDictionary()  # by target
+
+
+class _Found(NamedTuple):
+    method: Method
+    code: str | None  # a hash, if it is the user's
+
+
+def builtin_names() -> list[str]:
+    configs = files("locant.conf").joinpath("solver").iterdir()
+    return sorted(file.name[:-5] for file in configs if file.name.endswith(".yaml"))
 
 
 def builtin_target(name: str) -> str:
     """The `_target_` of one of locant's own solvers, without the wait for Hydra."""
-    configs = files("locant.conf").joinpath("solver").iterdir()
-    names = sorted(file.name[:-5] for file in configs if file.name.endswith(".yaml"))
-    if name not in names:
+    if name not in (names := builtin_names()):
         raise unknown("solver", name, names)
     return files("locant.conf").joinpath("solver", f"{name}.yaml").read_text().split()[1]
+
+
+def function_target(function: Callable[..., Any]) -> tuple[str, str]:
+    """A name for a function, and a target that finds it for as long as the caller holds it."""
+    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+    _given[target := f"{name}#{id(function)}"] = function
+    return name, target
 
 
 def is_builtin(target: str) -> bool:
     return target.startswith("locant.")
 
 
-def look_in(config_dir: str) -> None:
-    """A user's solver may be in the config folder, beside its YAML, or in the current folder."""
-    for folder in (Path(config_dir), Path(config_dir, "solver"), Path()):
-        if str(folder.absolute()) not in sys.path:
-            sys.path.append(str(folder.absolute()))
-
-
-@cache
 def find_method(target: str) -> Method:
     """The object that a solver's config names in `_target_`."""
-    module_name, _, name = target.rpartition(".")
-    if flat := re.fullmatch(r"locant\.solvers\.(\w+)\.METHOD", target):  # as in release 0.1.0
-        return find_method(builtin_target(flat[1]))
-    try:
-        module = import_module(module_name)
-        found = getattr(module, name)
-    except Exception as error:
-        cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"_target_: {target} cannot be imported: {cause}") from None
-    if not is_builtin(target) and module.__file__:
-        _folders.append(Path(module.__file__).parents[module_name.count(".")])
-    if isinstance(found, Method):
-        return found if found.warms_blocks else replace(found, warm_up=partial(_warm_up, found))
-    if not callable(found):
-        raise InputError(f"_target_: {target} is not a function")
-    return _from_function(found, target)
+    return _find(target).method
+
+
+def code_of(target: str, settings: Any) -> str | None:
+    """A hash of all the user's code that a run with these settings is made by."""
+    method, code = _find(target)
+    codes = [code, *map(_code_of_plugin, method.plugins(settings))]
+    return "".join(filter(None, codes)) or None
+
+
+def look_again() -> None:
+    """Forget users' code, which may have been edited since the last command."""
+    _find.cache_clear()
+    _code_of_plugin.cache_clear()
 
 
 def chooses_p(target: str, settings: Mapping[str, Any]) -> bool:
@@ -80,22 +74,45 @@ def chooses_p(target: str, settings: Mapping[str, Any]) -> bool:
     return method.chooses_p(build(method.settings, settings, "solver."))
 
 
-def users_modules() -> list[ModuleType]:
-    """The imported modules that live with users' solvers, and so are not installed on nodes."""
-    installed = [sysconfig.get_path(name) for name in ("purelib", "platlib", "stdlib")]
-    found = []
-    for name, module in list(sys.modules.items()) if _folders else ():
-        path = (
-            Path(vars(module).get("__file__") or "") if isinstance(module, ModuleType) else Path()
-        )
-        own = path.suffix == ".py" and any(map(path.is_relative_to, _folders))
-        if (
-            own
-            and name.partition(".")[0] != "locant"
-            and not any(map(path.is_relative_to, installed))
-        ):
-            found.append(module)
-    return found
+@lru_cache(maxsize=128)
+def _find(target: str) -> _Found:
+    if flat := re.fullmatch(r"locant\.solvers\.(\w+)\.METHOD", target):  # as in release 0.1.0
+        return _find(builtin_target(flat[1]))
+    found: Any = _given.get(target)
+    if found is None:
+        place, (found, text) = f"_target_: {target}", _imported(target)
+    else:
+        place, text = target.rpartition("#")[0], text_of_function(found)
+    if isinstance(found, Method):
+        method = found if found.warms_blocks else replace(found, warm_up=partial(_warm_up, found))
+        return _Found(method, None if is_builtin(target) else users_code.digest_of(text))
+    if not callable(found):
+        raise InputError(f"{place} is not a function")
+    users_code.remember(module := sys.modules.get(found.__module__))
+    with about(place):
+        beside = Path(getattr(module, "__file__", None) or "here").parent
+        others = getattr(found, "files", ())
+        text += users_code.text_of_files([others] if isinstance(others, str) else others, beside)
+    return _Found(method_of(found, place, text), users_code.digest_of(text))
+
+
+def _imported(target: str) -> tuple[Any, str]:
+    """What a dotted name stands for, and its code if that is the user's."""
+    home, _, name = target.rpartition(".")
+    try:
+        if is_builtin(target):
+            return getattr(import_module(home), name), ""
+        module, text = users_code.imported_as_written(home)
+        found = getattr(module, name)
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"_target_: {target} cannot be imported: {cause}") from None
+    return found, f"{name}\n{text or text_of_function(found)}"
+
+
+@lru_cache(maxsize=128)
+def _code_of_plugin(target: str) -> str | None:
+    return None if is_builtin(target) else users_code.digest_of(_imported(target)[1])
 
 
 def _warm_up(method: Method, instance: Instance) -> None:
@@ -104,45 +121,3 @@ def _warm_up(method: Method, instance: Instance) -> None:
 
     method.warm_up(instance)
     warm_up_blocks(instance)
-
-
-def _from_function(function: Callable[..., Any], target: str) -> Method:
-    """`function(instance, context, setting=default, ...)`."""
-    parameters = list(inspect.signature(function).parameters.values())
-    if len(parameters) < 2:
-        raise InputError(f"_target_: {target} must take an instance and a context")
-    try:
-        hints = typing.get_type_hints(function)
-    except (NameError, TypeError):
-        hints = {}
-    settings = [
-        (one.name, hints.get(one.name, Any), field(default_factory=partial(_default, one, target)))
-        for one in parameters[2:]
-        if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
-    ]
-    warm_up, keys = getattr(function, "warm_up", None), getattr(function, "honours", ())
-    optional = {"opening_cost": OPENING, **{one.name: (one,) for one in SERVICE}}
-    if strange := [key for key in keys if key not in optional]:
-        raise unknown(f"key in {target}.honours:", strange[0], optional)
-    return Method(
-        lambda instance, given, context: function(instance, context, **vars(given)),
-        make_dataclass("Settings", settings, frozen=True),
-        problems=tuple(getattr(function, "problems", CLASSICAL)),
-        summary=(inspect.getdoc(function) or target).splitlines()[0],
-        warm_up=lambda instance: warm_up(instance.in_double) if warm_up else None,
-        honours=(
-            *SITING,
-            *LOADS,
-            CENTROIDS,
-            COVERAGE,
-            *(one for key in keys for one in optional[key]),
-        ),
-        minimises=OBJECTIVES if hasattr(function, "problems") else (TOTAL_DISTANCE,),
-        takes_initial=True,
-    )
-
-
-def _default(parameter: inspect.Parameter, target: str) -> Any:
-    if parameter.default is parameter.empty:
-        raise InputError(f"{target} needs a value for solver.{parameter.name}")
-    return parameter.default

@@ -1,6 +1,6 @@
-"""The keys that say how and where to run. None of them is part of a run's id."""
+"""The keys that say how and where to run. Only where a grid varies one is it part of an id."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from locant.instances.errors import InputError
@@ -24,10 +24,16 @@ class Options:
     out: str | None = None
     ray: RayOptions = RayOptions()
     threads: int | Literal["auto"] = 1
+    stale: Literal["redo", "keep"] | None = None
+    best_known: str | None = None
 
     def __post_init__(self) -> None:
         require(self.workers == "auto" or self.workers >= 1, "workers", "auto or at least 1")
         require(self.threads == "auto" or self.threads >= 1, "threads", "auto or at least 1")
+
+    def with_cores(self, cores: tuple[int, int] | None) -> "Options":
+        """For a run that has its own workers and threads."""
+        return replace(self, workers=cores[0], threads=cores[1]) if cores else self
 
 
 def cores_of_a_run(options: Options, runs: int, cores: int, on_a_node: int) -> tuple[int, int]:

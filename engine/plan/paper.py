@@ -12,11 +12,7 @@ def run_set_keys(run_set: RunSet) -> dict[str, Any]:
     """The value of each key that defines a set of runs."""
     spec = run_set.spec
     return {
-        "instance": run_set.name,
-        "problem": spec.problem,
-        "metric": spec.metric,
-        "p": spec.p,
-        **run_set.given,
+        **run_set.case_keys,
         "solver": spec.solver,
         **{f"solver.{name}": value for name, value in json.loads(spec.settings).items()},
         **{f"budget.{name}": value for name, value in asdict(spec.budget).items()},

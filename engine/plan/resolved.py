@@ -12,6 +12,9 @@ from locant.plan.run_sets import Plan, RunSet
 
 def resolved_config(request: Request, plan: Plan, out: str) -> str:
     options = asdict(request.options) | {"out": out}
+    del options["stale"]  # repeating this must replace nothing unasked
+    if options["best_known"] is None:
+        del options["best_known"]
     grid = _merged([_axes(run_set) for run_set in plan.run_sets])
     config = options | {"grid": [{k: _axis(v) for k, v in block.items()} for block in grid]}
     if request.paper:

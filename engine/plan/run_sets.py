@@ -26,6 +26,15 @@ class RunSet:
     given: dict[str, Any] = field(default_factory=dict)  # keys that a spec holds only by content
     seeds: dict[int, None] = field(default_factory=dict)  # an ordered set
 
+    @property
+    def case(self) -> tuple[str, str, str, int | None]:
+        return self.spec.digest, self.spec.problem, self.spec.metric, self.spec.p
+
+    @property
+    def case_keys(self) -> dict[str, Any]:
+        asked = zip(("problem", "metric", "p"), self.case[1:], strict=True)
+        return {"instance": self.name, **dict(asked), **self.given}
+
     def pose(self) -> Instance:
         return self.spec.pose(self.data)
 
@@ -34,6 +43,7 @@ class RunSet:
 class Plan:
     run_sets: list[RunSet]
     notes: list[str]  # what was skipped and why, and warnings about files
+    best_known: dict[Any, float] = field(default_factory=dict)  # the user's, by case
 
     def __len__(self) -> int:
         return sum(len(run_set.seeds) for run_set in self.run_sets)

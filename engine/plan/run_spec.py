@@ -10,7 +10,7 @@ import numpy as np
 
 from locant.instances.model import Array, Data, Instance
 from locant.plan.initial import initial_centers
-from locant.plan.methods import find_method, is_builtin
+from locant.plan.methods import code_of, find_method, is_builtin
 from locant.solvers.core.context import Budget
 from locant.solvers.core.method import Method
 from locant.solvers.core.settings import build
@@ -29,6 +29,8 @@ class RunSpec:
     settings: str  # JSON
     budget: Budget
     initial: bytes | None = None  # the centers to start from, as float64
+    code: str | None = None  # a hash of the user's; it is stored, and is no part of the id
+    cores: tuple[int, int] | None = None  # the workers and the threads, where a grid varies them
 
     def __getstate__(self) -> dict[str, Any]:
         """A user's solver travels with its spec, since a node may not be able to import it."""
@@ -36,6 +38,10 @@ class RunSpec:
         if not is_builtin(self.target):
             state |= {"method": self.method, "built_settings": self.built_settings}
         return state
+
+    @staticmethod
+    def text_of(settings: Any) -> str:
+        return json.dumps(asdict(settings), sort_keys=True)
 
     @cached_property
     def method(self) -> Method:
@@ -68,9 +74,12 @@ class RunSpec:
     def _identity(self) -> str:
         # Unset values are left out, so that a release can add a setting and keep the stored ids.
         settings, budget = _set_only(json.loads(self.settings)), _set_only(asdict(self.budget))
-        parts = [self.digest, self.problem, self.metric, self.p, self.solver, settings, budget]
+        parts: list[Any] = [self.digest, self.problem, self.metric, self.p, self.solver]
+        parts += [settings, budget]
         if self.initial is not None:
             parts.append(self.initial_digest)
+        if self.cores is not None:
+            parts.append(self.cores)
         return json.dumps(parts, sort_keys=True)
 
 
@@ -91,9 +100,9 @@ def make_spec(
     built: Any = build(method.settings, settings, "solver.")
     method.check(solver, instance, built, initial is not None)
     start = None if initial is None else initial_centers(instance, initial).tobytes()
-    text = json.dumps(asdict(built), sort_keys=True)
-    digest = instance.digest if stored else ""
-    return RunSpec(digest, *instance.question, solver, target, text, budget, start)
+    text = RunSpec.text_of(built)
+    digest, code = instance.digest if stored else "", code_of(target, built)
+    return RunSpec(digest, *instance.question, solver, target, text, budget, start, code)
 
 
 def _set_only(values: dict[str, Any]) -> dict[str, Any]:

@@ -21,3 +21,6 @@ class Outcome:
     node: str | None = None
     helpers: list[str] = field(default_factory=list)  # the nodes that ran its `map` tasks
     remark: str | None = None  # why it was late, if it was
+    threads: int = 1
+    records: dict[str, int | float | str] | None = None  # the solver's own figures
+    log: str = ""  # what it printed, and the traceback if it failed

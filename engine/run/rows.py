@@ -13,7 +13,19 @@ from locant.plan.run_sets import RunSet
 from locant.run.outcome import Outcome
 from locant.solvers.core.solution import Solution, count_of
 from locant.store.arrow_tables import table_of
-from locant.store.schema import CURVES, FLOWS, PLANNED, RUNS, SOLUTIONS, TRACES
+from locant.store.schema import (
+    CODE,
+    CURVES,
+    DETAILS,
+    FLOWS,
+    LOGS,
+    PLANNED,
+    RUNS,
+    SOLUTIONS,
+    THREADS,
+    TRACES,
+    record_column,
+)
 
 Finished = tuple[RunSet, Outcome]
 
@@ -28,6 +40,8 @@ def to_tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
         "solutions": _solutions(ids, outcomes),
         "curves": _curves(ids, outcomes),
         "flows": _flows(ids, finished),
+        "details": _details(ids, finished),
+        "logs": _logs(ids, outcomes),
     }
 
 
@@ -122,6 +136,24 @@ def _flows(ids: list[str], finished: Sequence[Finished]) -> pa.Table:
             amounts = flows.share * (1.0 if demands is None else demands[flows.point])
             tables.append(table_of(FLOWS, [[run_id] * len(amounts), *flows, amounts]))
     return pa.concat_tables(tables)
+
+
+def _details(ids: list[str], finished: Sequence[Finished]) -> pa.Table:
+    rows: list[tuple[str, str, Any]] = []
+    for run_id, (run_set, outcome) in zip(ids, finished, strict=True):
+        if run_set.spec.code:
+            rows.append((run_id, CODE, run_set.spec.code))
+        if outcome.threads > 1:
+            rows.append((run_id, THREADS, outcome.threads))
+        if outcome.records:
+            rows += [(run_id, record_column(name), v) for name, v in outcome.records.items()]
+    values = ([v if isinstance(v, kind) else None for *_, v in rows] for kind in (int, float, str))
+    return table_of(DETAILS, [[row[0] for row in rows], [row[1] for row in rows], *values])
+
+
+def _logs(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
+    logs = {run_id: run.log for run_id, run in zip(ids, outcomes, strict=True) if run.log}
+    return table_of(LOGS, [list(logs), list(logs.values())])
 
 
 def _curves(ids: list[str], outcomes: list[Outcome]) -> pa.Table:

@@ -1,7 +1,6 @@
 """Doing one run, in whichever process calls for it."""
 
 import platform
-import time
 import traceback
 from pathlib import Path
 
@@ -17,6 +16,8 @@ from locant.plan.run_spec import RunSpec
 from locant.run.check import TOLERANCE, check
 from locant.run.flat_opening import with_constant, without_constant
 from locant.run.outcome import Outcome
+from locant.run.output import traceback_of
+from locant.run.processor_time import processor_clock
 from locant.solvers.core.context import Context, Executor, run_inline
 from locant.solvers.core.threads import working_on
 
@@ -39,12 +40,13 @@ def perform(
     asked, constant = without_constant(instance)
     with working_on(threads) as team:
         executor = team if team and executor is run_inline else executor
-        cpu_before = time.process_time()
+        clock = processor_clock(children=not is_builtin(spec.target), living=executor is run_inline)
+        cpu_before = clock()
         context = Context(np.random.SeedSequence(seed), spec.budget, executor, asked, initial)
         context.threads = team
         with context.adding(constant):
             answer = with_constant(method.solve(asked, settings, context), constant)
-        seconds, cpu_seconds = context.seconds, time.process_time() - cpu_before
+        seconds, cpu_seconds = context.seconds, clock() - cpu_before
         stop_reason = context.stop_reason()
     solution = check(instance, answer, method.chooses_p(settings))
     return Outcome(
@@ -58,6 +60,8 @@ def perform(
         iterations=context.iterations,
         node=platform.node(),
         remark=_lateness(spec, seconds, context.trace),
+        threads=threads,
+        records=context.records or None,
     )
 
 
@@ -70,7 +74,7 @@ def attempt(
     except InfeasibleError as error:
         return Outcome(seed, "infeasible", str(error), node=platform.node())
     except (Exception, SystemExit) as error:
-        return Outcome(seed, error=describe(error), node=platform.node())
+        return Outcome(seed, error=describe(error), node=platform.node(), log=traceback_of(error))
 
 
 def describe(error: BaseException) -> str:

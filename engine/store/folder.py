@@ -57,7 +57,7 @@ class Folder:
     def holds_results(self) -> bool:
         """Whether this is a store. One that this release cannot read is refused."""
         if not self.exists(FORMAT_FILE):
-            for name in (CONFIG_FILE, *TABLES):
+            for name in (CONFIG_FILE, *(table for table in TABLES if table != "logs")):
                 if self.exists(name):
                     raise InputError(
                         f"{self.name} holds '{name}' and no {FORMAT_FILE}, so it is not a folder "

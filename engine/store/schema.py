@@ -7,6 +7,7 @@ FORMAT_FILE = "format.json"
 CONFIG_FILE = "config.yaml"
 MACHINE_FILE = "machine.json"
 PLANNED_FILE = "planned.parquet"
+BEST_KNOWN_FILE = "best_known.parquet"
 
 _TEXT, _INTEGER, _REAL = pa.string(), pa.int64(), pa.float64()
 
@@ -78,6 +79,30 @@ CURVES = pa.schema(
 FLOWS = pa.schema(
     {"run_id": _TEXT, "point": _INTEGER, "center": _INTEGER, "share": _REAL, "amount": _REAL}
 )
+# What only some runs have, a row for each fact. One of the last three columns holds its value.
+DETAILS = pa.schema(
+    {"run_id": _TEXT, "name": _TEXT, "integer": _INTEGER, "real": _REAL, "text": _TEXT}
+)
+LOGS = pa.schema({"run_id": _TEXT, "log": _TEXT})
+CODE, THREADS = "code", "threads"  # the details that are locant's own
+SETTING = "solver_"  # before the name of a setting's column
+CASE_VALUES = pa.schema(
+    {"digest": _TEXT, "problem": _TEXT, "metric": _TEXT, "given_p": _INTEGER, "value": _REAL}
+)
 
 # In the order of writing: a run's row comes last, and commits the others.
-TABLES = {"traces": TRACES, "solutions": SOLUTIONS, "curves": CURVES, "flows": FLOWS, "runs": RUNS}
+TABLES = {
+    "traces": TRACES,
+    "solutions": SOLUTIONS,
+    "curves": CURVES,
+    "flows": FLOWS,
+    "details": DETAILS,
+    "logs": LOGS,
+    "runs": RUNS,
+}
+_TAKEN = {CODE, THREADS, *RUNS.names, *SOLUTIONS.names}
+
+
+def record_column(name: str) -> str:
+    """For a figure that a solver has recorded."""
+    return f"record_{name}" if name in _TAKEN or name.startswith((SETTING, "record_")) else name

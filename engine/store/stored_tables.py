@@ -3,14 +3,17 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import polars as pl
 
 from locant.instances.errors import InputError
+from locant.store.columns import with_best_known, with_details, with_settings
 from locant.store.folder import Folder
 from locant.store.opening import folder_at
 from locant.store.parts import Parts
 from locant.store.schema import TABLES
+from locant.store.writer import best_known_in
 
 
 class StoredTables:
@@ -18,6 +21,8 @@ class StoredTables:
 
     def __init__(self, *outs: str | os.PathLike[str]) -> None:
         self._folders = [folder_at(out) for out in outs]
+        self._best_known: dict[Any, float] = {}  # beside those that the folders hold
+        self._only: list[str] | None = None  # the ids of the runs that are seen, if not all
         for folder in self._folders:
             if not folder.holds_results():
                 cause = "holds no results" if folder.exists("") else "is not a folder"
@@ -28,8 +33,9 @@ class StoredTables:
 
     @property
     def runs(self) -> pl.LazyFrame:
-        """One row a finished run."""
-        return self._scan("runs")
+        """One row a finished run, with a column for each setting and each recorded figure."""
+        with self._explaining("the results cannot be read"):
+            return with_details(with_settings(self._valued_runs), self._scan("details"))
 
     @property
     def traces(self) -> pl.LazyFrame:
@@ -51,16 +57,30 @@ class StoredTables:
         """For runs with `split`: one row for each share of a point."""
         return self._scan("flows")
 
+    @property
+    def logs(self) -> pl.LazyFrame:
+        """One row a run that has printed something, or has failed with a traceback."""
+        return self._scan("logs")
+
     def query(self, sql: str) -> pl.DataFrame:
-        """Run a query on `runs`, `traces`, `solutions`, `curves` and `flows`.
+        """Run a query on `runs`, `traces`, `solutions`, `curves`, `flows` and `logs`.
 
         Args:
             sql: In Polars' SQL.
         """
         with self._explaining("the query fails"):
-            return (
-                pl.SQLContext({table: self._scan(table) for table in TABLES}).execute(sql).collect()
-            )
+            tables = {table: self._scan(table) for table in TABLES} | {"runs": self.runs}
+            return pl.SQLContext(tables).execute(sql).collect()
+
+    @property
+    def _bare_runs(self) -> pl.LazyFrame:
+        """With no column whose name is the user's."""
+        return with_details(self._valued_runs, self._scan("details"), records=False)
+
+    @property
+    def _valued_runs(self) -> pl.LazyFrame:
+        values = {k: v for folder in self._folders[::-1] for k, v in best_known_in(folder).items()}
+        return with_best_known(self._scan("runs"), values | self._best_known)
 
     def _scan(self, table: str) -> pl.LazyFrame:
         first, *others = self._folders
@@ -68,7 +88,8 @@ class StoredTables:
         for folder in others:
             scans.append(_scan(folder, table).join(seen, "run_id", how="anti"))
             seen = pl.concat([seen, _scan(folder, "runs").select("run_id")])
-        return pl.concat(scans) if others else scans[0]
+        rows = pl.concat(scans) if others else scans[0]
+        return rows if self._only is None else rows.filter(pl.col("run_id").is_in(self._only))
 
     @contextmanager
     def _explaining(self, what: str) -> Iterator[None]:

@@ -4,20 +4,42 @@ import json
 import os
 import platform
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 import locant.version as release
+from locant.instances.errors import InputError
+from locant.store.arrow_tables import table_of
 from locant.store.folder import Folder
 from locant.store.parts import Parts, as_parquet
-from locant.store.schema import CONFIG_FILE, FORMAT, FORMAT_FILE, MACHINE_FILE, PLANNED_FILE, TABLES
+from locant.store.schema import (
+    BEST_KNOWN_FILE,
+    CASE_VALUES,
+    CODE,
+    CONFIG_FILE,
+    FORMAT,
+    FORMAT_FILE,
+    MACHINE_FILE,
+    PLANNED_FILE,
+    TABLES,
+)
 
 _LIBRARIES = ("locant", "numpy", "numba", "pyarrow", "hydra")
 _SPLIT = '"split": true'  # among a run's inputs
+
+
+class Solved(NamedTuple):
+    """A stored run that has a solution."""
+
+    code: str | None
+    run_id: str
+    solver: str
+    settings: str
+    objective: float
 
 
 class Store:
@@ -31,14 +53,21 @@ class Store:
         """The runs that need not be run again: all that are whole, and did not fail."""
         if not self.folder.holds_results():
             return set()
-        whole = self._ids("traces") & self._ids("solutions")
-        split = (run for run, keys in self._values("runs", "run_id", "inputs") if _SPLIT in keys)
-        whole -= set(split) - self._ids("flows")
+        whole, shared = self._ids("traces") & self._ids("solutions"), self._ids("flows")
         return {
             run_id
-            for run_id, status in self._values("runs", "run_id", "status")
-            if status == "infeasible" or (status == "ok" and run_id in whole)
+            for run_id, status, inputs in self._values("runs", "run_id", "status", "inputs")
+            if status == "infeasible"
+            or (status == "ok" and run_id in whole and (_SPLIT not in inputs or run_id in shared))
         }
+
+    def solved(self) -> Iterator[Solved]:
+        if self.folder.holds_results():
+            details = self._values("details", "run_id", "name", "text")
+            codes = {run_id: text for run_id, name, text in details if name == CODE}
+            for status, *run in self._values("runs", "status", *Solved._fields[1:]):
+                if status == "ok":
+                    yield Solved(codes.get(run[0]), *run)
 
     def other_versions(self) -> list[str]:
         versions = {version for (version,) in self._values("runs", "version")}
@@ -87,6 +116,13 @@ class Store:
                 planned = pa.concat_tables([earlier.filter(left), planned])
         self.folder.write(PLANNED_FILE, as_parquet(planned))
 
+    def keep_best_known(self, values: Mapping[tuple[Any, ...], float]) -> None:
+        """By case, as in `CASE_VALUES`. They replace those that were given earlier."""
+        if values:
+            kept = best_known_in(self.folder) | dict(values)
+            table = table_of(CASE_VALUES, [*zip(*kept, strict=True), [*kept.values()]])
+            self.folder.write(BEST_KNOWN_FILE, as_parquet(table))
+
     def append(self, tables: dict[str, pa.Table]) -> None:
         """Commit some runs: their rows of every table."""
         for table, parts in self._parts.items():
@@ -99,6 +135,18 @@ class Store:
     def _values(self, table: str, *columns: str) -> Iterator[tuple[Any, ...]]:
         for _, rows in self._parts[table].scan(list(columns)):
             yield from zip(*(rows[column].to_pylist() for column in columns), strict=True)
+
+
+def best_known_in(folder: Folder) -> dict[tuple[Any, ...], float]:
+    if not folder.exists(BEST_KNOWN_FILE):
+        return {}
+    try:
+        rows = pq.ParquetFile(folder.open(BEST_KNOWN_FILE)).read(CASE_VALUES.names).to_pylist()
+    except (pa.ArrowException, OSError):
+        raise InputError(
+            f"{folder.name}/{BEST_KNOWN_FILE} is damaged: move it away, and give best_known= again"
+        ) from None
+    return {tuple(row.values())[:-1]: row["value"] for row in rows}
 
 
 def _machine() -> dict[str, Any]:

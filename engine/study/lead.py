@@ -8,14 +8,14 @@ from locant.plan.options import Options
 from locant.plan.run_spec import RunSpec
 from locant.run.outcome import Outcome
 from locant.solvers.core.context import Executor, run_inline
-from locant.solvers.core.threads import usable_cores
+from locant.solvers.core.threads import own_cores
 
 Runner = Callable[[Instance, RunSpec, int, Executor, int], Outcome]
 
 
 def lead(run: Runner, instance: Instance, spec: RunSpec, seed: int, options: Options) -> Outcome:
     """The caller has warmed the method up: it is then compiled once, and not by every worker."""
-    threads = usable_cores() if options.threads == "auto" else options.threads
+    threads = own_cores() if options.threads == "auto" else options.threads
     if options.workers == 1:
         return run(instance, spec, seed, run_inline, threads)
     with connected(options.ray.address, options.ray.cpus):

@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from locant.instances.errors import InputError
 from locant.instances.model import Array
 from locant.solvers.core.settings import require
 
@@ -19,6 +20,7 @@ Result = TypeVar("Result")
 Work = Callable[[Any, Item, "Context"], Result]
 
 UNLIMITED = sys.maxsize
+MOST_RECORDS, LONGEST_RECORD = 100, 1000  # names of a run, and letters of a text
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Job:
         """`deadline` is on this process's `time.perf_counter` clock."""
         seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, index))
         context = Context(seed, shared=shared)
-        context.deadline = deadline
+        context.deadline, context.records = deadline, None
         return context
 
     def run(self, shared: Any, index: int, item: Any, deadline: float) -> Any:
@@ -86,6 +88,7 @@ class Context:
         >>> context = locant.Context(np.random.SeedSequence(0))
         >>> for step in context.iterate(context.plan(None, default=3)):
         ...     context.report(10 - step)
+        >>> context.record(steps=3)
         >>> list(context.map(lambda shared, item, own: shared * item, [1, 2], shared=5))
         [5, 10]
     """
@@ -107,6 +110,7 @@ class Context:
         self.best = math.inf
         self.droppable = False  # whether the run has a solution without the step in hand
         self.trace: list[tuple[float, float]] = []  # seconds, objective
+        self.records: dict[str, int | float | str] | None = {}  # None in an item of `map`
         self._executor, self._shared = executor, shared
         self._maps, self._timed_out, self._constant = 0, False, 0.0
         self.workers: int = getattr(executor, "workers", 1)
@@ -130,6 +134,26 @@ class Context:
         if objective < self.best * (1 - 1e-12):
             self.best = objective
             self.trace.append((self.seconds, objective))
+
+    def record(self, **figures: float | str) -> None:
+        """Store figures of the solver's own with the run. Each becomes a column of `runs`.
+
+        Args:
+            figures: Numbers or short texts, such as `swaps=41`. A name keeps its last value.
+        """
+        if self.records is None:
+            raise InputError("an item of `map` cannot record: return the figure to the solver")
+        for name, given in figures.items():
+            value = given.item() if isinstance(given, np.generic) else given
+            if not isinstance(value, int | float | str):
+                raise InputError(f"record({name}=) takes a number or text, not {given!r:.40}")
+            if isinstance(value, str):
+                value = value[:LONGEST_RECORD]
+            elif isinstance(value, int):
+                value = int(value) if abs(value) < 2**63 else float(value)
+            self.records[name] = value
+        if len(self.records) > MOST_RECORDS:
+            raise InputError(f"a run can record up to {MOST_RECORDS} names")
 
     def expired(self) -> bool:
         """Whether the time is up or the target is reached."""

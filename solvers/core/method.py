@@ -28,6 +28,7 @@ class Method:
     takes_initial: bool = False  # centers to start from
     refuse: Callable[[Instance, Any], None] = lambda instance, settings: None  # by raising
     chooses_p: Callable[[Any], bool] = lambda settings: False  # if so, p is only the most
+    plugins: Callable[[Any], list[str]] = lambda settings: []  # functions that its settings name
 
     def check(self, name: str, instance: Instance, settings: Any, initial: bool) -> None:
         """Raises `MismatchError` unless it can answer exactly what is asked."""

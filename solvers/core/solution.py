@@ -1,7 +1,10 @@
 """What a solver returns."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple, Protocol
+
+import numpy as np
 
 from locant.instances.errors import InputError
 from locant.instances.model import Array
@@ -21,9 +24,10 @@ class Question(Protocol):
 
     def predict(self, solution: "Solution", points: Any) -> Array: ...
     def silhouette(self, solution: "Solution", points: Any) -> float: ...
+    def plot(self) -> Any: ...
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """What `solve` returns, and what a solver returns to locant.
 
@@ -83,7 +87,7 @@ class Solution:
         one, which measures from the centers. Weights do not count. It is NaN for one cluster.
 
         Args:
-            points: Those that were solved. A solution does not keep them.
+            points: Those that were solved. A solution keeps only a sample, to draw.
 
         Example:
             >>> points = [0, 1, 10, 11]
@@ -91,6 +95,44 @@ class Solution:
             0.9
         """
         return self._asked.silhouette(self, points)
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the clusters, with up to 20,000 of the points.
+
+        Beyond two dimensions it shows the first two principal axes.
+
+        Example:
+            >>> locant.solve("swiss_towns", p=5).plot().savefig("towns.png")
+        """
+        return self._asked.plot()
+
+    def __repr__(self) -> str:
+        return f"Solution({', '.join(f'{name}: {text}' for name, text in self._facts.items())})"
+
+    def _repr_html_(self) -> str:
+        rows = (f"<tr><th>{name}</th><td>{text}</td></tr>" for name, text in self._facts.items())
+        return f"<table><caption>locant.Solution</caption>{''.join(rows)}</table>"
+
+    @property
+    def _facts(self) -> dict[str, str]:
+        """It may be a solver's own, and not have been checked."""
+        labels, bound = np.ravel(self.labels).astype(np.int64), self.lower_bound
+        own = self.center_index if self.centers is None else self.centers
+        sizes = np.bincount(labels[labels >= 0], minlength=1 if own is None else len(own))
+        facts = {"objective": f"{self.objective:,.9g}"}
+        if bound == self.objective:
+            facts["bound"] = "optimal"
+        elif bound:
+            facts["bound"] = (
+                f"at most {math.ceil(1e6 * (self.objective / bound - 1)) / 1e4:g}% above"
+            )
+        facts |= {"centers": f"{len(sizes):,}", "points": f"{len(labels):,}"}
+        facts["cluster sizes"] = f"{sizes.min():,} to {sizes.max():,}"
+        if left := np.count_nonzero(labels < 0):
+            facts["without a center"] = f"{left:,}"
+        if self.coverage is not None:
+            facts["covered"] = f"{math.floor(1e4 * self.coverage + 1e-9) / 100:g}%"
+        return facts
 
     @property
     def _asked(self) -> Question:

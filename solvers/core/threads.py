@@ -27,6 +27,7 @@ BATCH_SECONDS = 0.01  # of items for one thread: handing them over takes about 0
 LEAST_ITEM_SECONDS = 0.0015
 MOST_AHEAD = 4  # finished batches, for each thread, that may wait behind a slow one
 _QUOTAS = (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"])  # cgroup 2, and 1
+_own = threading.local()  # the `count` of the run that a thread is in
 
 
 def usable_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
@@ -125,14 +126,21 @@ class Threads:
         self._at_work.difference_update(contexts)
 
 
+def own_cores() -> int:
+    """`usable_cores`; but a solver that calls `locant.solve` has only those of its run."""
+    return getattr(_own, "count", None) or usable_cores()
+
+
 @contextmanager
 def working_on(count: int) -> Iterator[Threads | None]:
     """This many threads, or None for one. They have ended when the block does."""
     threads = Threads(count) if count > 1 else None
+    before, _own.count = getattr(_own, "count", None), count
     with _BLAS.held():
         try:
             yield threads
         finally:
+            _own.count = before
             if threads:
                 threads.close()
 

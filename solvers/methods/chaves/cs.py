@@ -156,4 +156,5 @@ METHOD = Method(
     summary="Clustering Search (Chaves, Correa and Lorena)",
     warm_up=lambda instance: sa.warm_up(),
     honours=(*SITING, *LOADS),
+    plugins=lambda settings: [settings.generator] * ("." in settings.generator),
 )

@@ -39,6 +39,8 @@ budget:
 workers: null
 threads: null
 fail_fast: false
+stale: null
+best_known: null
 ray:
   address: null
   cpus: null

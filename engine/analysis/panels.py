@@ -1,0 +1,90 @@
+"""The frame of a study's plots: panels, a style for each method, and what is left out."""
+
+import math
+from typing import Any
+
+import numpy as np
+import polars as pl
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from locant.analysis.summaries import by_case, by_method
+from locant.export.pictures import Picture, plain
+
+MOST_PANELS = 6
+MOST_METHODS = 10  # the best by mean gap
+MARKED = 0.18  # the distance between a line's markers, as a share of the panel's diagonal
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_MARKERS = "os^DvPX<>*"
+
+Styles = dict[str, dict[str, Any]]
+
+
+def style_of(rank: int) -> dict[str, Any]:
+    """Lines differ in dashes and markers too, for print in grey."""
+    line = {"color": colormaps["tab10"](rank), "linestyle": _DASHES[rank % len(_DASHES)]}
+    return line | {"marker": _MARKERS[rank], "markersize": 5, "markerfacecolor": "none"}
+
+
+def styles_of(runs: pl.DataFrame) -> Styles:
+    ranked = by_method(by_case(runs.filter(pl.col("gap").is_finite())))["method"].head(MOST_METHODS)
+    return {method: style_of(rank) for rank, method in enumerate(ranked)}
+
+
+def some_cases(runs: pl.DataFrame) -> dict[str, str]:
+    """With their short names. An even sample, if there are many."""
+    cases = (
+        runs.filter(pl.col("gap").is_finite()).select("case", "short").unique(maintain_order=True)
+    )
+    return dict(cases.gather_every(max(math.ceil(cases.height / MOST_PANELS), 1)).rows())
+
+
+def panels_of(
+    titles: list[str], styles: Styles, x: str, y: str, across: int = 3
+) -> tuple[Picture, list[Axes]]:
+    across = min(len(titles), across if len(titles) != 4 else 2)
+    down = math.ceil(len(titles) / across)
+    width = max(3.6 * across, 8 if across > 1 else 6)
+    figure = Picture((width, 1.1 + 2.9 * down), layout="constrained")
+    panels = [figure.add_subplot(down, across, k + 1) for k in range(len(titles))]
+    for k, (panel, title) in enumerate(zip(panels, titles, strict=True)):
+        panel.set_title(plain(title, 40), fontsize=10)
+        panel.set(xlabel=x, ylabel="" if k % across else y)
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(alpha=0.25)
+    lines, names = (
+        [Line2D([], [], **own) for own in styles.values()],
+        [plain(n, 50) for n in styles],
+    )
+    columns = max(int(11 * width) // (max(map(len, names)) + 9), 1)
+    place: dict[str, Any] = {"loc": "outside lower center", "ncols": columns}
+    figure.legend(lines, names, frameon=False, handlelength=3, **place)
+    return figure, panels
+
+
+def say_what_is_shown(
+    figure: Picture,
+    runs: pl.DataFrame,
+    cases: int | None,
+    methods: int | None,
+    panels: tuple[int, int] = (0, 0),
+) -> Picture:
+    """Above a figure that has only so many of the runs' cases and methods, or of its panels."""
+    counts = {
+        "cases": (cases, runs["case"].n_unique()),
+        "methods": (methods, runs["method"].n_unique()),
+        "panels": panels,
+    }
+    parts = [f"{own} of {of} {kind}" for kind, (own, of) in counts.items() if own and own < of]
+    if parts:
+        figure.suptitle(f"Shown: {' and '.join(parts)}", fontsize=9, x=0.99, ha="right")
+    return figure
+
+
+def gap_scale(panel: Axes, axis: str, runs: pl.DataFrame) -> None:
+    """Logarithmic, but linear near 0, which good methods reach."""
+    getattr(panel, f"set_{axis}scale")("symlog", linthresh=0.01, linscale=0.5)
+    getattr(panel, f"{axis}axis").set_major_formatter("{x:g}")
+    lowest = runs["gap"].to_numpy().astype(float)
+    getattr(panel, f"set_{axis}lim")(min(1.5 * np.nanmin(lowest, initial=0), -0.002), None)

@@ -1,0 +1,62 @@
+"""What a map of a solution shows. It is small, so that a solution can keep it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locant.export.answer import Answer
+from locant.instances.model import Array
+
+MOST_NAMED = 30  # centers
+
+
+class Sample(NamedTuple):
+    """The most that a sketch holds. Of more points, it has an even sample."""
+
+    points: int
+    values: int  # their coordinates
+
+
+FOR_A_FILE, FOR_A_SOLUTION = Sample(100_000, 4_000_000), Sample(20_000, 100_000)
+
+
+class Sketch(NamedTuple):
+    n: int  # the points, drawn or not
+    axes: tuple[str, ...]
+    unit: str | None  # of the axes
+    points: Array  # (k, d)
+    labels: Array  # (k,)
+    weights: Array | None  # (k,) as multiples of the mean
+    within: Array  # (k,) served; or covered, if there is a radius
+    has_radius: bool
+    centers: Array  # (p, d)
+    fixed: Array  # (p,)
+    names: list[str]  # of the centers, if they are few
+
+
+def sketch_of(answer: Answer, most: Sample = FOR_A_FILE) -> Sketch | None:
+    """None without coordinates."""
+    if not answer.has_map:
+        return None
+    instance, axes, centers = answer.instance, answer.axes, answer.center_positions
+    step = math.ceil(instance.n * max(1 / most.points, len(axes) / most.values))
+    points = answer.point_positions(shown := slice(None, None, step))
+    assert points is not None
+    assert centers is not None
+    weights = instance.demands if instance.weights is None else instance.weights
+    names = answer.site_names if len(centers) <= MOST_NAMED else {"name": [], "id": []}
+    system = answer.labels.system
+    return Sketch(
+        answer.count(),
+        axes,
+        system.unit if system and not answer.geographic else None,
+        points,
+        answer.solution.labels[shown].astype(np.int32),
+        weights[shown] / weights.mean() if weights is not None and weights.any() else None,
+        (answer.served if answer.covered is None else answer.covered)[shown].copy(),
+        answer.covered is not None,
+        centers,
+        answer.is_fixed,
+        [name or str(own) for name, own in zip(names["name"], names["id"], strict=True)],
+    )

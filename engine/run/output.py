@@ -1,0 +1,143 @@
+"""A run's log: what its solver prints, and the traceback if it fails."""
+
+import ctypes
+import faulthandler
+import logging
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, BinaryIO
+
+STDOUT, STDERR = 1, 2
+KEPT = 16_000  # bytes, of a log's start and again of its end
+MOST_SPOOLED = 4_000_000  # bytes; a file that is longer is cut down
+LOOK_SECONDS = 0.2  # at its length
+_ENGINE = ("locant.run.", "locant.plan.")
+
+
+@contextmanager
+def captured(spool: Path | None) -> Iterator[Callable[[], str]]:
+    """Send all output to a file. The block gets a function that takes what has come since its last.
+
+    The descriptors are redirected, so that compiled code and child processes are heard too, and
+    the file outlasts a crash. Without a file that can be written, nothing is captured.
+    """
+    with ExitStack() as stack:
+        file = None
+        with suppress(OSError):
+            file = spool and stack.enter_context(open(spool, "a+b", buffering=0))
+        if not (spool and file):
+            yield str
+            return
+        stack.callback(_remove, spool)
+        _redirect(file, stack)
+        own = _Spool(file)
+        stack.enter_context(own.bounded())
+        yield own.take
+
+
+def left_in(spool: Path) -> str:
+    """What a process that died had printed, if its file is on this machine."""
+    text = ""
+    with suppress(OSError), open(spool, "r+b", buffering=0) as file:
+        text = _Spool(file).take()
+    _remove(spool)
+    return text
+
+
+def traceback_of(error: BaseException) -> str:
+    """From the solver's own frame on."""
+    frames = error.__traceback__
+    while frames and frames.tb_next:
+        if not frames.tb_frame.f_globals.get("__name__", "").startswith(_ENGINE):
+            break
+        frames = frames.tb_next
+    text = "".join(traceback.format_exception(type(error), error, frames))
+    return text if len(text) <= 2 * KEPT else f"{text[:KEPT]}\n[...]\n{text[-KEPT:]}"
+
+
+class _Spool:
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._lock = file, threading.Lock()
+        self._head, self._tail, self._length = b"", b"", 0
+
+    def take(self) -> str:
+        sys.stdout.flush()
+        if library := _c_library():
+            library.fflush(None)
+        self._drain(0)
+        if not self._length:
+            return ""
+        with self._lock:
+            lost = self._length - len(self._head) - len(self._tail)
+            content = (
+                self._head + f"\n[{lost:,} bytes left out]\n".encode() * bool(lost) + self._tail
+            )
+            self._head, self._tail, self._length = b"", b"", 0
+        return content.decode(errors="replace").removesuffix("\n") + "\n"
+
+    @contextmanager
+    def bounded(self) -> Iterator[None]:
+        """So that a solver that prints without end fills no disk."""
+        ended = threading.Event()
+
+        def watch() -> None:
+            while not ended.wait(LOOK_SECONDS):
+                self._drain(MOST_SPOOLED)
+
+        (watcher := threading.Thread(target=watch, daemon=True)).start()
+        try:
+            yield
+        finally:
+            ended.set()
+            watcher.join()
+
+    def _drain(self, allowed: int) -> None:
+        with self._lock:
+            if (size := os.fstat(self._file.fileno()).st_size) <= allowed:
+                return
+            with open(self._file.name, "rb") as file:  # the writers move the other's position
+                self._head += file.read(min(KEPT - len(self._head), size))
+                file.seek(start := max(file.tell(), size - KEPT))
+                self._tail = (self._tail + file.read(size - start))[-KEPT:]
+            self._length += size
+            self._file.truncate(0)
+
+
+def _redirect(file: BinaryIO, stack: ExitStack) -> None:
+    sys.stdout.flush()
+    for descriptor in (STDOUT, STDERR):
+        stack.callback(os.close, before := os.dup(descriptor))
+        stack.callback(os.dup2, before, descriptor)
+        os.dup2(file.fileno(), descriptor)
+    stack.enter_context(redirect_stdout(_stream()))
+    stack.enter_context(redirect_stderr(_stream()))
+    faulthandler.enable(STDERR, all_threads=False)
+    # A module's own call of `logging.basicConfig` was made in the driver, and not here.
+    root, handler = logging.getLogger(), logging.StreamHandler(_stream())
+    handler.setFormatter(logging.Formatter("%(levelname)s %(name)s: %(message)s"))
+    stack.callback(setattr, root, "handlers", root.handlers)
+    stack.callback(root.setLevel, root.level)
+    root.handlers = [handler]
+    root.setLevel(logging.INFO)
+
+
+@cache
+def _stream() -> Any:
+    """It is never closed, since a library may keep it."""
+    return open(STDOUT, "w", 1, "utf-8", "backslashreplace", closefd=False)
+
+
+@cache
+def _c_library() -> Any:
+    return None if sys.platform == "win32" else ctypes.CDLL(None)
+
+
+def _remove(spool: Path) -> None:
+    with suppress(OSError):
+        spool.unlink()

@@ -1,0 +1,68 @@
+"""The columns that `runs` gains as it is read. No stored part is rewritten for them."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from locant.store.schema import CASE_VALUES, CODE, SETTING, THREADS
+
+CHOSE_P = pl.col("inputs").str.contains('"p": null', literal=True)
+GIVEN_P = pl.when(~CHOSE_P).then("p").alias("given_p")
+CASE = tuple(CASE_VALUES.names[:-1])
+
+_KINDS: dict[frozenset[type], Any] = {
+    frozenset({bool}): pl.Boolean,
+    frozenset({int}): pl.Int64,
+    frozenset({float}): pl.Float64,
+    frozenset({int, float}): pl.Float64,
+}
+
+
+def with_best_known(runs: pl.LazyFrame, values: Mapping[tuple[Any, ...], float]) -> pl.LazyFrame:
+    """The user's `values`, by case, in place of any that were published."""
+    if not values:
+        return runs
+    schema = pl.DataFrame(CASE_VALUES.empty_table()).schema
+    given = pl.LazyFrame([(*case, value) for case, value in values.items()], schema, orient="row")
+    joined = runs.with_columns(GIVEN_P).join(
+        given, CASE, how="left", nulls_equal=True, maintain_order="left"
+    )
+    above = pl.when(pl.col("value") > 0).then(100 * (pl.col("objective") / pl.col("value") - 1))
+    gap = pl.when(pl.col("value").is_null()).then("gap_pct").otherwise(above)
+    known = joined.with_columns(best_known=pl.coalesce("value", "best_known"), gap_pct=gap)
+    return known.drop("value", "given_p")
+
+
+def with_settings(runs: pl.LazyFrame) -> pl.LazyFrame:
+    """A setting whose values are of several kinds, or are lists, is text."""
+    texts = runs.select("settings").unique().collect().to_series()
+    settings = [json.loads(text) for text in texts]
+    columns = [texts]
+    for name in sorted({name for own in settings for name in own}):
+        values = [own.get(name) for own in settings]
+        kind = _KINDS.get(frozenset(type(value) for value in values if value is not None))
+        if kind is None:
+            values = [v if v is None or isinstance(v, str) else json.dumps(v) for v in values]
+        columns.append(pl.Series(SETTING + name, values, kind or pl.String, strict=False))
+    return runs.join(pl.LazyFrame(columns), "settings", how="left", maintain_order="left")
+
+
+def with_details(runs: pl.LazyFrame, details: pl.LazyFrame, records: bool = True) -> pl.LazyFrame:
+    """A figure is text if any of its values is, and a whole number if all are."""
+    integer, real, text = map(pl.col, ("integer", "real", "text"))
+    values = {THREADS: integer, CODE: text}
+    if records:
+        kinds = details.group_by("name").agg(real.count(), text.count()).sort("name").collect()
+        as_text = pl.coalesce(text, integer.cast(pl.String), real.cast(pl.String))
+        for name, reals, texts in kinds.iter_rows():
+            values.setdefault(
+                name, as_text if texts else real.fill_null(integer) if reals else integer
+            )
+    own = (
+        value.filter(pl.col("name") == name).last().alias(name) for name, value in values.items()
+    )
+    wide = details.group_by("run_id").agg(own)
+    joined = runs.join(wide, "run_id", how="left", maintain_order="left")
+    return joined.with_columns(pl.col(THREADS).fill_null(1))

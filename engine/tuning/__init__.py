@@ -1,0 +1,1 @@
+"""Searching a solver's settings: the space, the race and the preset."""
