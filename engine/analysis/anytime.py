@@ -3,7 +3,14 @@
 import numpy as np
 import polars as pl
 
-from locant.analysis.panels import MARKED, gap_scale, panels_of, say_what_is_shown, styles_of
+from locant.analysis.panels import (
+    MARKED,
+    gap_scale,
+    panels_of,
+    say_what_is_shown,
+    styles_of,
+    time_scale,
+)
 from locant.export.pictures import Picture
 
 MOST_STEPS = 300  # of a curve
@@ -23,7 +30,7 @@ def anytime(runs: pl.DataFrame, traces: pl.LazyFrame) -> Picture | None:
     figure, (panel,) = panels_of([""], styles, x, y)
     for method, (times, gaps) in curves.items():
         panel.step(times, gaps, where="post", markevery=MARKED, **styles[method])
-    panel.set_xscale("log")
+    time_scale(panel)
     gap_scale(panel, "y", pl.DataFrame({"gap": [gaps[-1] for _, gaps in curves.values()]}))
     return say_what_is_shown(figure, runs, cases, len(styles))
 

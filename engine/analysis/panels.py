@@ -8,6 +8,7 @@ import polars as pl
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from locant.analysis.summaries import by_case, by_method
 from locant.export.pictures import Picture, plain
@@ -87,4 +88,14 @@ def gap_scale(panel: Axes, axis: str, runs: pl.DataFrame) -> None:
     getattr(panel, f"set_{axis}scale")("symlog", linthresh=0.01, linscale=0.5)
     getattr(panel, f"{axis}axis").set_major_formatter("{x:g}")
     lowest = runs["gap"].to_numpy().astype(float)
-    getattr(panel, f"set_{axis}lim")(min(1.5 * np.nanmin(lowest, initial=0), -0.002), None)
+    highest = max(1.5 * getattr(panel.dataLim, f"{axis}1"), 0.015)
+    getattr(panel, f"set_{axis}lim")(min(1.5 * np.nanmin(lowest, initial=0), -0.002), highest)
+
+
+def time_scale(panel: Axes) -> None:
+    """Logarithmic, in plain numbers. A short span gets more of them than the powers of ten."""
+    panel.set_xscale("log")
+    short = panel.dataLim.x1 < 50 * panel.dataLim.x0
+    panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if short else (1,)))
+    panel.xaxis.set_major_formatter("{x:g}")
+    panel.xaxis.set_minor_formatter(NullFormatter())

@@ -13,9 +13,9 @@ from locant.analysis import summaries
 from locant.analysis.summaries import for_latex, for_markdown
 from locant.instances.model import Array
 
-PAGE_LETTERS = 78  # digits across a page of an article, in small type; more methods go below
+PAGE_LETTERS = 80  # digits across a page of an article, in small type; more methods go below
 PADDING = 2  # letters between columns
-TITLE_LETTERS = 12  # of a line of a method's name, unless a word is longer
+TITLE_LETTERS = 8  # of a line of a method's name, unless a word is longer
 DECIMALS = 3
 
 
@@ -71,7 +71,7 @@ class PaperTable:
         signs = (r"\rlap{$^\dagger$}", r"\rlap{$^\ddagger$}")
         body, foot = self._rows(for_latex, r"\textbf{{{}}}", *signs, "--")
         body, foot = ([[_with_minus(c) for c in row] for row in rows] for rows in (body, foot))
-        titles = ["Instance", "$n$", "$p$", "Best known", *map(_stacked, self.methods)]
+        titles = ["Instance", "$n$", "$p$", _stacked("Best known"), *map(_stacked, self.methods)]
         caption = self._caption(r"\%", r"$\dagger$", r"$\ddagger$")
         lines = [r"% Needs \usepackage{booktabs,longtable}", r"\begingroup\footnotesize"]
         lines.append(r"\setlength{\tabcolsep}{4pt}\setlength{\LTcapwidth}{\textwidth}")
@@ -139,16 +139,22 @@ class PaperTable:
             "Instance",
             "",
             "",
-            "Best known",
+            "known",
             *(max(_lines(m), key=len) for m in self.methods),
         ]
-        widths = [max(map(len, own)) + PADDING for own in zip(titles, *body, *foot, strict=True)]
+        widths = [max(map(_width, own)) + PADDING for own in zip(titles, *body, *foot, strict=True)]
         room, count = PAGE_LETTERS - sum(widths[:4]), len(self.methods)
         for tables in range(1, count + 1):
             parts = [range(own[0], own[-1] + 1) for own in np.array_split(range(count), tables)]
             if tables == count or all(sum(widths[4 + k] for k in own) <= room for own in parts):
                 yield from parts
                 return
+
+
+def _width(text: str) -> float:
+    """Roughly, in digits. Any figure may be bold."""
+    narrow, wide = (sum(map(text.count, letters)) for letters in (" .,_-fijlrst", "=mw"))
+    return 1.1 * (len(text) - 0.45 * narrow + 0.5 * wide)
 
 
 def _lines(method: str) -> list[str]:

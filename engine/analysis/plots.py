@@ -21,6 +21,7 @@ from locant.analysis.panels import (
     some_cases,
     style_of,
     styles_of,
+    time_scale,
 )
 from locant.analysis.silhouettes import silhouettes
 from locant.analysis.statistics import profile
@@ -52,7 +53,7 @@ def convergence(runs: pl.DataFrame, traces: pl.LazyFrame) -> Picture | None:
             times, low, high, step="post", color=styles[method]["color"], alpha=0.2, linewidth=0
         )
     for panel in panels:
-        panel.set_xscale("log")
+        time_scale(panel)
         gap_scale(panel, "y", runs)
     return say_what_is_shown(figure, runs, len(cases), len(styles))
 
@@ -72,7 +73,9 @@ def time_to_target(runs: pl.DataFrame, traces: pl.LazyFrame, target: float = 0.1
         panel.step(
             np.maximum(times, 1e-5), shares, where="post", markevery=MARKED, **styles[method]
         )
-        panel.set(xscale="log", ylim=(-0.03, 1.03))
+    for panel in panels:
+        panel.set(ylim=(-0.03, 1.03))
+        time_scale(panel)
     return say_what_is_shown(figure, runs, len(cases), len(styles))
 
 
@@ -144,7 +147,7 @@ def cost_against_p(
     for panel, family in zip(panels, families, strict=True):
         for own in family.sort("p").partition_by("method"):
             panel.plot(own["p"], own["objective"], **styles[own["method"][0]])
-        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         own = runs.filter(status="ok", **family.select(keys).row(0, named=True))
         if found := silhouettes(own, solutions):
             _beside(panel, list(found), list(found.values()), "mean silhouette")

@@ -1,7 +1,8 @@
 """Expanding a request into runs, with every file read and every value checked."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -100,9 +101,8 @@ class _Expansion:
         if not self._run_sets:
             raise InputError(skips[0] if skips else "the overrides match no row of the experiment")
         _refuse_if_all_infeasible(self._run_sets.values())
-        return Plan(
-            list(self._run_sets.values()), [*self._notes, *(f"skipped: {s}" for s in skips)]
-        )
+        notes = [*_folded(self._notes), *(f"skipped: {s}" for s in skips)]
+        return Plan(list(self._run_sets.values()), notes)
 
     def _instances(self, axes: Block) -> list[Any]:
         others = [self._request.options.best_known, *(v for key in _FILES for v in axes[key])]
@@ -148,6 +148,15 @@ class _Expansion:
         elif (first := self._run_sets[spec].name) != name:
             self._notes[f"{name} holds the same as {first}, so its runs go by that name"] = None
         self._run_sets[spec].seeds.update(seeds)
+
+
+def _folded(notes: Iterable[str]) -> Iterator[str]:
+    """One note serves many tables that were read in the same way."""
+    alike: dict[str, list[str]] = {}
+    for note in notes:
+        alike.setdefault(re.sub(r"^.*?: [\d,]+ rows; ", "", note), []).append(note)
+    for own in alike.values():
+        yield from own if len(own) <= 3 else [f"{own[0]}; and so for {len(own) - 1} more tables"]
 
 
 def _cores(values: dict[str, Any], options: Options, target: str) -> tuple[int, int]:

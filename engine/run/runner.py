@@ -20,6 +20,7 @@ from locant.run.output import traceback_of
 from locant.run.processor_time import processor_clock
 from locant.solvers.core.context import Context, Executor, run_inline
 from locant.solvers.core.threads import working_on
+from locant.solvers.core.tracing import whole_trace
 
 LATE_SHARE, LATE_SECONDS = 0.1, 0.2  # a run is late if it passes its budget by more than both
 
@@ -48,12 +49,13 @@ def perform(
             answer = with_constant(method.solve(asked, settings, context), constant)
         seconds, cpu_seconds = context.seconds, clock() - cpu_before
         stop_reason = context.stop_reason()
+    trace = whole_trace(context)
     solution = check(instance, answer, method.chooses_p(settings))
     return Outcome(
         seed,
         "ok",
         solution=solution,
-        trace=_ending_at(solution.objective, seconds, context.trace),
+        trace=_ending_at(solution.objective, seconds, trace),
         stop_reason=stop_reason,
         seconds=seconds,
         cpu_seconds=cpu_seconds,

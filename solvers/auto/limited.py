@@ -100,7 +100,7 @@ def _by_trials(packing: Packing, best: Placement, plan: range, context: Context)
     layout, bound = packing.layout, 0.0
     pool: list[Placement] = []
     for efforts in trial_rounds(plan, context):
-        for result in attempts(context, _trial, efforts, (layout, best)):
+        for result in attempts(context, _trial, efforts, (layout, best), tracing=True):
             context.iterations += 1
             bound, pool = max(bound, result.bound), [*result.solutions, *pool][: LIMITED.pool]
             best = _best_of(packing, [best, *pool], context)

@@ -80,6 +80,7 @@ def trial(layout: Layout, best: Placement, effort: int, context: Context) -> Tri
                 packing.forget()
             found.append(_annealed(packing, best, effort, context))
             best = min(found[-1], best, key=lambda solution: solution.cost)
+            context.glimpse(best.cost)
     return TrialResult(found, relaxation.bound if relaxation and gives_bound(layout) else 0.0)
 
 

@@ -99,6 +99,7 @@ def by_dives(
             if relaxation.bound >= proving_bound(layout, best.cost):
                 break
             best = crossed(layout, _dive(layout, working, context).placement(), best, context)
+            context.glimpse(best.cost)
         if more and relaxation.bound < min(
             proving_bound(layout, best.cost), TRIAL.tight * best.cost
         ):
@@ -131,6 +132,7 @@ def _by_columns(layout: Layout, best: Placement, effort: int, context: Context) 
             positions = _dive(relaxation.layout, working, context).centers.position
             new = refined(layout, alternation(layout, best.sites, positions, context), 0, context)
             found = new if found is None else merged(layout, found, new, context)
+            context.glimpse(found.cost)
     if found is None:
         return best
     return merged(
@@ -155,7 +157,8 @@ def _condensed(
     layout: Layout, shape: Shape, best: Placement, effort: int, context: Context
 ) -> Placement:
     small, start = condense(layout, best, shape.condensed_to, context)
-    found = trial(with_matrix(small, context), start, effort, context).best
+    with context.adding(math.inf):  # its costs are not those of the whole
+        found = trial(with_matrix(small, context), start, effort, context).best
     sites, positions = best.sites, found.positions
     if shape.kind is Kind.DIVES:
         sites = small.site_ids[found.sites]

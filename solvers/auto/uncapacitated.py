@@ -96,7 +96,7 @@ def _by_swaps(instance: Instance, layout: Layout, context: Context) -> Placement
         sites = first_centers(instance, layout, best_rule(layout, "spread"), context)[0]
     swapping = Swapping(layout, sites)
     context.report(swapping.cost)
-    return swapping.descend(context).placement()
+    return swapping.descend(context, watch=context.report).placement()
 
 
 def _by_alternation(instance: Instance, layout: Layout, context: Context) -> Placement:
@@ -150,7 +150,7 @@ def _spread(layout: Layout, best: Placement, context: Context) -> Placement:
 def _by_trials(layout: Layout, best: Placement, plan: range, context: Context) -> Found:
     bound = 0.0
     for efforts in trial_rounds(plan, context):
-        for found in attempts(context, _trial, efforts, (layout, best)):
+        for found in attempts(context, _trial, efforts, (layout, best), tracing=True):
             context.iterations += 1
             best, bound = merged(layout, best, found.best, context), max(bound, found.bound)
             context.report(best.cost)

@@ -8,9 +8,11 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from locant.solvers.core.context import Context, Item, Result, Work
+from locant.solvers.core.tracing import traced
 
 # Kernels count their work in distances between two points in the plane, of about 5 ns each. That
 # is rough, so a slice starts small and then follows the clock. No result depends on the slices.
@@ -134,11 +136,16 @@ def attempts(
     items: Iterable[Item],
     shared: Any,
     first_needed: bool = False,
+    tracing: bool = False,
 ) -> Iterator[Result]:
-    """`context.map` of optional items. It ends at the first that is dropped."""
+    """`context.map` of optional items. It ends at the first that is dropped.
+
+    `tracing` is for items that solve the run's own problem, as in `traced`.
+    """
     marked = ((item, not (first_needed and index == 0)) for index, item in enumerate(items))
     given = list(marked) if isinstance(items, Sized) else marked
-    for results in context.map(_Attempt(function), given, shared):
+    mapped: Any = partial(traced, context) if tracing else context.map
+    for results in mapped(_Attempt(function), given, shared):
         if not results:
             end_now(context)
             return

@@ -110,6 +110,8 @@ class Context:
         self.best = math.inf
         self.droppable = False  # whether the run has a solution without the step in hand
         self.trace: list[tuple[float, float]] = []  # seconds, objective
+        self.glimpses: list[tuple[float, float]] | None = None  # of an item that is `traced`
+        self.antedated: list[tuple[float, float]] = []  # those of this context's items
         self.records: dict[str, int | float | str] | None = {}  # None in an item of `map`
         self._executor, self._shared = executor, shared
         self._maps, self._timed_out, self._constant = 0, False, 0.0
@@ -134,6 +136,17 @@ class Context:
         if objective < self.best * (1 - 1e-12):
             self.best = objective
             self.trace.append((self.seconds, objective))
+
+    def glimpse(self, objective: float) -> None:
+        """Note a solution on the way to an item's result. It affects nothing but the trace."""
+        if self.glimpses is not None:
+            least = self.glimpses[-1][1] if self.glimpses else math.inf
+            if objective + self._constant < least:
+                self.glimpses.append((time.time(), objective + self._constant))
+
+    def antedate(self, seconds: float, objective: float) -> None:
+        if objective + self._constant < self.best:
+            self.antedated.append((seconds, objective + self._constant))
 
     def record(self, **figures: float | str) -> None:
         """Store figures of the solver's own with the run. Each becomes a column of `runs`.

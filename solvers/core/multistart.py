@@ -10,7 +10,8 @@ def multistart(
 ) -> Placement:
     """Call `start(layout, option, context)` once an iteration. Of equal results the first wins."""
     best: Placement | None = None
-    starts = attempts(context, start, (option for _ in plan), layout, layout.spare is None)
+    options = (option for _ in plan)
+    starts = attempts(context, start, options, layout, layout.spare is None, tracing=True)
     for placement in context.iterate(starts):
         if best is None or placement.cost < best.cost:
             best = placement

@@ -21,6 +21,7 @@ from locant.solvers.core.hashing import row_hashes
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.settings import require
 from locant.solvers.core.starts import seeded_start
+from locant.solvers.core.tracing import traced
 from locant.solvers.greedy.elimination import CurveSettings, Genes, genes_at, random_genes, reduced
 from locant.solvers.local.alternation import alternation
 
@@ -73,7 +74,7 @@ def _breed(layout: Layout, parts: Parts, settings: GeneticSettings, context: Con
     while best is None or (context.iterations < len(plan) and not context.expired()):
         length = min(settings.epoch, len(plan) - context.iterations)
         items = [(island, length, index == 0) for index, island in enumerate(islands)]
-        results = list(context.map(_epoch, items, shared))
+        results = list(traced(context, _epoch, items, shared))
         islands = [island for island, _ in results]
         context.iterations += max(generations for _, generations in results)
         champions = [min(members, key=_cost) for members, _ in islands if members]
@@ -132,10 +133,12 @@ def _epoch(
             while len(members) < settings.population:
                 genes = genes_at(layout, seeded_start(layout, "spread", context))
                 members.append(parts.assess(layout, genes, settings, context))
+                context.glimpse(members[-1].cost)
             check_time(context)
             one, other = (members[k].genes for k in rng.choice(len(members), 2, replace=False))
             genes = parts.recombine(layout, one, other, settings, context)
             child = parts.assess(layout, genes, settings, context)
+            context.glimpse(child.cost)
             barren, generations = barren + 1 if _twins(child, members) else 0, generations + 1
             if _is_new(child, members):
                 rivals = rng.choice(len(members), 2, replace=False)

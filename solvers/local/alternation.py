@@ -1,5 +1,6 @@
 """Location-allocation to convergence, for every uncapacitated problem."""
 
+import math
 import time
 from collections.abc import Callable
 from functools import cache, partial
@@ -101,7 +102,11 @@ def first_clustering(instance: Instance, context: Context) -> Clustering:
     """The local minimum that a search begins at: from the user's centers, or from Algorithm 2."""
     layout = prepare(instance, context)
     clustering = Clustering(layout, *first_centers(instance, layout, "farthest", context))
-    context.report(clustering.cost)
+    before, rounds = math.inf, 1
+    while clustering.cost < before:  # in stages, so that the trace follows it
+        context.report(before := clustering.cost)
+        clustering.settle(context, rounds)
+        rounds *= 2
     context.report(clustering.settle(context).cost)
     return clustering
 

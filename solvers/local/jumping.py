@@ -10,11 +10,20 @@ from locant.solvers.core.matrices import toy_layout
 from locant.solvers.kernels.jumps import CANDIDATE_LIST, Jumps, new_jumps, search
 from locant.solvers.local.alternation import Clustering, seeded_clustering
 
+LEAST_WORK, LATENESS = 20_000, 0.1  # between two reports; and more, as a share of all so far
+
 
 def jump_search(clustering: Clustering, jumps: Jumps, context: Context) -> int:
     """Improve a clustering until the search or the budget ends. Returns the number of trials."""
     totals, work = clustering.clusters.totals, amounts()
-    while not context.expired() and not clustering.step(search, context, jumps, next(work)):
+    watched = context.records is not None  # only a run's own context has a trace that is kept
+    while not context.expired():
+        # A gain is reported at the next pause, so early pauses come soon after each other.
+        most = LEAST_WORK + int(LATENESS * totals["work"][0])
+        if clustering.step(
+            search, context, jumps, min(next(work), most) if watched else next(work)
+        ):
+            break
         context.report(float(totals["cost_before" if totals["trying"][0] else "cost"][0]))
     if totals["trying"][0]:
         search(*clustering.state, jumps, 0)

@@ -1,5 +1,6 @@
 """Swap search, for discrete centers."""
 
+from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
@@ -18,6 +19,8 @@ from locant.solvers.local.blockwise import rank_two
 
 SPARE_SHARE, LEAST_SPARE = 0.3, 8  # closed centers, where their number is free
 _COLD = np.empty(0)
+
+Watch = Callable[[float], None]
 
 
 class Swapping:
@@ -48,12 +51,19 @@ class Swapping:
         return float(self.swaps.service["nearest_cost"].sum() + opening)
 
     def descend(
-        self, context: Context, order: Array | None = None, min_gain: float = 0.0
+        self,
+        context: Context,
+        order: Array | None = None,
+        min_gain: float = 0.0,
+        watch: Watch | None = None,
     ) -> "Swapping":
-        """Swap until no site in `order` gains `min_gain` times the cost, or the time is up."""
+        """Swap until no site in `order` gains `min_gain` times the cost, or the time is up.
+
+        `watch` is told the cost at each pause.
+        """
         if order is None:
             order = context.rng.permutation(len(self.centers.taken))
-        return self._run(order, _COLD, min_gain, context)
+        return self._run(order, _COLD, min_gain, context, watch)
 
     def wander(self, order: Array, allowances: Array, context: Context) -> "Swapping":
         """Give each site in `order` one turn, in which it may raise the cost by its allowance."""
@@ -82,11 +92,21 @@ class Swapping:
         run_through(partial(serve_some, *self.state, ranked), len(space.weights), context)
 
     def _run(
-        self, order: Array, allowances: Array, min_gain: float, context: Context
+        self,
+        order: Array,
+        allowances: Array,
+        min_gain: float,
+        context: Context,
+        watch: Watch | None = None,
     ) -> "Swapping":
+        def step(work: int) -> bool:
+            ended = descend(*self.state, order, allowances, min_gain, work)
+            if watch and not ended:
+                watch(self.cost)
+            return ended
+
         self.swaps.progress[["cursor", "misses"]] = 0
         while True:
-            step = partial(descend, *self.state, order, allowances, min_gain)
             self.at_minimum = run_kernel(step, context)
             if not (self.at_minimum and self.layout.tariff.free) or CLOSED in self.centers.site:
                 return self
@@ -103,7 +123,10 @@ def swap_descent(
 
 def random_descent(layout: Layout, min_gain: float, context: Context) -> Placement:
     """A local minimum from a random start, in the form that `Context.map` takes."""
-    return swap_descent(layout, random_start(layout, context.rng), context, min_gain)
+    search = Swapping(layout, random_start(layout, context.rng), context=context)
+    # A tariff's cost may hold penalties until the end.
+    watch = None if layout.has_tariff else context.glimpse
+    return search.descend(context, None, min_gain, watch).placement()
 
 
 @cache

@@ -75,7 +75,7 @@ def at_random(packing: Packing, context: Context) -> Packing:
 def _cool(layout: Layout, settings: Settings, context: Context) -> Placement:
     packing = Packing(layout, context)
     for _ in cooling(packing, settings, context):
-        pass
+        context.glimpse(float(packing.search.record["cost"][0]))
     best = packing.best()
     if best.cost == math.inf:
         best = repaired(packing, packing.restore(best).settle(context), context)

@@ -40,7 +40,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     rounds, fresh = context.plan(settings.t, default=80), settings.minima - 1
     # Fresh minima depend on no round, so workers find them ahead of the rounds that use them.
     starts = (0.0 for _ in range(1 + len(rounds) * fresh))
-    minima = attempts(context, random_descent, starts, layout, first_needed=True)
+    minima = attempts(context, random_descent, starts, layout, first_needed=True, tracing=True)
     best = next(minima)
     context.report(best.cost)
     with optional(context):

@@ -1,0 +1,39 @@
+"""Putting what the items of a `map` find on their way into the run's trace, at the right time."""
+
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from locant.solvers.core.context import Context, Item, Result, Work
+
+
+def traced(
+    context: Context, function: Work[Item, Result], items: Iterable[Item], shared: Any
+) -> Iterator[Result]:
+    """`context.map`, for items that solve the run's own problem and call `glimpse`."""
+    for result, glimpses in context.map(_Traced(function), items, shared):
+        now, seconds = time.time(), context.seconds
+        for moment, cost in glimpses:  # another node's clock may be off
+            context.antedate(min(max(seconds - (now - moment), 0.0), seconds), cost)
+        yield result
+
+
+def whole_trace(context: Context) -> list[tuple[float, float]]:
+    """The improvements among the reports and the glimpses."""
+    steps: list[tuple[float, float]] = []
+    for step in sorted(context.trace + context.antedated):
+        if not steps or step[1] < steps[-1][1] * (1 - 1e-12):
+            steps.append(step)
+    return steps
+
+
+@dataclass(frozen=True)
+class _Traced:
+    """Equal for equal functions, since an executor keeps each function's pace."""
+
+    function: Work[Any, Any]
+
+    def __call__(self, shared: Any, item: Any, context: Context) -> tuple[Any, list[Any]]:
+        context.glimpses = []
+        return self.function(shared, item, context), context.glimpses
