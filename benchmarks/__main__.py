@@ -29,6 +29,7 @@ NAMES = (
     "kazakovtsev",
     "landscape",
     "sweeps",
+    "studies",
     "reading",
 )
 

@@ -10,7 +10,7 @@ from locant.solvers.core.matrices import toy_layout
 from locant.solvers.kernels.jumps import CANDIDATE_LIST, Jumps, new_jumps, search
 from locant.solvers.local.alternation import Clustering, seeded_clustering
 
-LEAST_WORK, LATENESS = 20_000, 0.1  # between two reports; and more, as a share of all so far
+LEAST_WORK, LATENESS = 5000, 0.1  # between two reports; and more, as a share of all so far
 
 
 def jump_search(clustering: Clustering, jumps: Jumps, context: Context) -> int:

@@ -1,9 +1,18 @@
 """The tutorials run as they are written."""
 
 import csv
+import os
 import re
 import shlex
+import shutil
+import subprocess
 from pathlib import Path
+
+import polars as pl
+import pytest
+from cases import PROGRAM
+
+import locant
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -26,6 +35,42 @@ def test_the_depots(command, tmp_path):
     assert max(float(depot["load"]) for depot in depots) <= 22e6
 
 
-def test_k_medoids(capsys):
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tutorial")
+    shutil.copytree(DOCS.parent / "examples/study", folder, dirs_exist_ok=True)
+    path = {"PATH": f"{Path(PROGRAM).parent}{os.pathsep}{os.environ['PATH']}"}
+    script = ["sh", "-e", "-c", "".join(blocks("tutorial-study.md", "sh"))]
+    done = subprocess.run(script, cwd=folder, env=os.environ | path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return folder, done.stdout
+
+
+def test_the_study(study):
+    folder, printed = study
+    assert "which the search did not see" in printed
+    runs = locant.load(folder / "results").runs.collect()
+    assert runs["status"].to_list() == ["ok"] * 9 * 5 * 3
+    assert runs["best_known"].null_count() == 0
+    assert (runs["budget_seconds"] * 10_000).round().to_list() == runs["n"].to_list()
+    assert set(runs.filter(pl.col("gains").is_not_null())["solver"]) == {"ils", "ils_tuned"}
+    table = (folder / "results/report/table.tex").read_text()
+    assert re.findall(r"^towns(\d+) &", table, re.M) == [str(n) for n in range(400, 1300, 100)]
+    figures = [*(folder / "results/report").glob("*.pdf")]
+    assert {"anytime", "critical_difference"} <= {file.stem for file in figures}
+    assert not any(b"/Type3" in file.read_bytes() for file in figures)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_study_compiles(study):
+    (study[0] / "paper.tex").write_text(blocks("tutorial-study.md", "latex")[0])
+    latex = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
+    printed = subprocess.run(latex, cwd=study[0], capture_output=True, text=True).stdout
+    assert "Output written on paper.pdf (1 page" in printed
+    assert "Overfull" not in printed
+
+
+def test_k_medoids(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks("python.md", "python")), {})
     assert "[200 200 200]" in capsys.readouterr().out

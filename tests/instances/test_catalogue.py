@@ -60,3 +60,8 @@ def test_a_published_value_follows_the_capacity_and_whether_demands_split():
     assert value("cap63", split=True) == 1014062.05
     assert [value("capa", 8000), value("capa", 8000, True)] == [19241056.93, 19240822.449]
     assert value("capa", 8001) is value("cap63", 9000) is None
+
+
+def test_the_files_of_one_archive_share_its_address():
+    assert entries()["sjc1"].url == entries()["p3038_600"].url == entries()["doni1"].url
+    assert entries()["sjc1"].url.endswith(".zip")

@@ -1,0 +1,55 @@
+"""A trace has a search's solutions from when it held them, and not from when a step ended."""
+
+import numpy as np
+import pytest
+
+import locant
+from locant.plan.methods import builtin_names, builtin_target, find_method
+from locant.plan.run_spec import make_spec
+from locant.run.runner import perform
+from locant.solvers.core.context import Budget, Context, run_inline
+
+POINTS = np.random.default_rng(0).random((400, 2))
+
+
+def run(solver, problem, iterations, points=POINTS, **settings):
+    limits = {"capacities": [len(points) // 18]} if problem in ("cpmp", "cccp") else {}
+    metric = "sqeuclidean" if problem == "kmeans" else "euclidean"
+    instance = locant.Instance(points=points, **limits, problem=problem, metric=metric, p=20)
+    spec = make_spec(instance, solver, builtin_target(solver), settings, Budget(None, iterations))
+    spec.method.warm_up(instance)
+    return perform(instance, spec, 0, run_inline)
+
+
+@pytest.mark.parametrize("solver", builtin_names())
+def test_no_solver_notes_a_cost_that_it_did_not_reach(solver, monkeypatch):
+    noted = []
+    for name in ("report", "antedate"):
+        original = getattr(Context, name)
+
+        def note(self, *arguments, original=original):
+            original(self, *arguments)
+            noted.extend(cost for _, cost in self.trace + self.antedated if self.budget.iterations)
+
+        monkeypatch.setattr(Context, name, note)
+    outcome = run(solver, find_method(builtin_target(solver)).problems[0], 2, POINTS[:200])
+    seconds, costs = np.array(outcome.trace).T
+    assert (np.diff(seconds) >= 0).all()
+    assert (np.diff(costs) < 0).all()
+    assert 0 <= seconds[0] <= seconds[-1] <= outcome.seconds
+    assert min(noted, default=np.inf) >= outcome.solution.objective * (1 - 1e-9)
+
+
+@pytest.mark.parametrize("solver", ["vns", "rvns", "cls"])
+def test_a_search_by_jumps_reports_its_early_gains(solver):
+    """It held each of these costs after so many jumps, since a longer run makes the same ones."""
+    costs = np.array(run(solver, "kmeans", 3000).trace)[:, 1]
+    early, later = (run(solver, "kmeans", count).solution.objective for count in (1, 300))
+    assert ((later <= costs) & (costs < early)).sum() >= 3
+
+
+@pytest.mark.parametrize(("solver", "problem"), [("sa", "cpmp"), ("ga_ghfp", "pmedian")])
+def test_one_long_step_has_a_trace_of_its_own(solver, problem):
+    outcome = run(solver, problem, 1 if solver == "sa" else 25)
+    assert len(outcome.trace) > 2
+    assert outcome.trace[0][0] < outcome.seconds / 2
