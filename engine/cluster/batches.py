@@ -16,6 +16,7 @@ from locant.run.outcome import Outcome
 from locant.run.output import STDERR, captured
 from locant.run.runner import attempt
 from locant.solvers.core.context import run_inline
+from locant.solvers.core.threads import working_on
 
 HAND_BACK_SECONDS = 0.4  # a batch that takes this long returns what it has, to be stored
 GRACE_SECONDS = 10
@@ -45,7 +46,8 @@ def run_batch(
     if version != release.VERSION:
         raise RuntimeError(f"the node {node} has locant {release.VERSION}, not {version}")
     posed, ends = None, time.perf_counter() + HAND_BACK_SECONDS
-    with captured(spool_file(spool) if any(spec.code for spec, _ in work) else None) as printed:
+    file = spool_file(spool) if any(spec.code for spec, _ in work) else None
+    with captured(file) as printed, working_on(1):  # which then limits BLAS once for all the runs
         for spec, seed in work:
             if spec is not posed:
                 instance, posed = spec.pose(data), spec

@@ -13,19 +13,25 @@ def processor_clock(children: bool, living: bool) -> Callable[[], float]:
 
     That is not for a process whose children are Ray's, since tasks report their own time.
     """
-    if not children or sys.platform == "win32":
+    if not children:
         return time.process_time
-    return (lambda: _with_ended() + _of_living()) if living else _with_ended
+    return _with_all if living and sys.platform == "linux" else _with_ended
 
 
 def _with_ended() -> float:
-    import resource
-
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + usage.ru_utime + usage.ru_stime
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
-def _of_living(listing: str = "/proc/thread-self/children") -> float:
+def _with_all() -> float:
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)  # which only looks
+    except ChildProcessError:
+        return _with_ended()
+    return _with_ended() + _of_living("/proc/thread-self/children")
+
+
+def _of_living(listing: str) -> float:
     seconds = 0.0
     for child in _read(listing).decode().split():
         ticks = _read(f"/proc/{child}/stat").rpartition(b")")[2].split()[11:15]  # and its ended
