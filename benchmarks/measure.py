@@ -33,6 +33,7 @@ from locant.store.folder import Folder
 from locant.store.writer import Store
 from locant.study.carrying_out import Observer, carry_out
 from locant.study.lead import lead
+from locant.study.tally import Tally
 
 PROGRAM = os.path.join(os.path.dirname(sys.executable), "locant")
 
@@ -43,8 +44,8 @@ class _Stopwatch(Observer):
     def __init__(self, clock: Callable[[], float]) -> None:
         self._clock, self.ends = clock, []
 
-    def advance(self, outcome: Outcome) -> None:
-        self.ends.append(self._clock())
+    def advance(self, tally: Tally) -> None:
+        self.ends += [self._clock()] * (tally.done - len(self.ends))
 
 
 def pose(

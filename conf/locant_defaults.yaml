@@ -44,6 +44,7 @@ best_known: null
 ray:
   address: null
   cpus: null
+  max_cpus: null
 out: null
 
 description: null

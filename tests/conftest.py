@@ -8,6 +8,7 @@ from cases import PROGRAM
 from locant.cluster.connection import connected
 from locant.instances.catalogue.names import load_source
 from locant.instances.readers.reading import Reading
+from locant.plan.options import RayOptions
 
 
 @pytest.fixture
@@ -51,7 +52,7 @@ def main(tmp_path, monkeypatch, capsys):
 @pytest.fixture(scope="module")
 def private_ray():
     """One Ray for a module's tests."""
-    with connected(None, 2):
+    with connected(RayOptions(cpus=2)):
         yield
 
 

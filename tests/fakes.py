@@ -10,7 +10,17 @@ from threadpoolctl import threadpool_info
 
 import locant
 
-NAMES = ("plain", "raises_on_odd_seeds", "understates", "tells_proxy", "dies", "hangs", "watchful")
+NAMES = (
+    "plain",
+    "raises_on_odd_seeds",
+    "understates",
+    "tells_proxy",
+    "dies",
+    "hangs",
+    "watchful",
+    "fans_out",
+    "alone",
+)
 
 
 def plain(instance, context, pause=0.0):
@@ -60,4 +70,27 @@ def watchful(instance, context):
 
     assert set(context.map(look, range(4))) == {(threading.get_ident(), np.dtype(float), 1)}
     assert instance.points.dtype == float
+    return plain(instance, context)
+
+
+def fans_out(instance, context, mark=""):
+    """After a pause in which another job can take the cores, it hands out items until its end."""
+
+    def item(shared, index, own):
+        ends = time.monotonic() + 0.3
+        while not own.expired() and time.monotonic() < ends:
+            time.sleep(0.01)
+
+    Path(mark).touch()
+    time.sleep(1.5)
+    for _ in context.iterate(context.map(item, iter(context.plan(None, 1)))):
+        pass
+    return plain(instance, context)
+
+
+def alone(instance, context, folder=""):
+    """Fails if another of its runs is under way."""
+    (mark := Path(folder, "running")).touch(exist_ok=False)
+    time.sleep(0.2)
+    mark.unlink()
     return plain(instance, context)

@@ -49,11 +49,11 @@ def mean_gaps(runs: pl.DataFrame, traces: pl.LazyFrame) -> dict[str, tuple[np.nd
         change=pl.col("weight") * (pl.col("gap") - before.fill_null(0)),
         first=before.is_null(),
     )
-    curves = {}
+    curves, last = {}, steps.select(pl.max_horizontal("end", "time").max()).item()
     for (method,), own in steps.sort("time").partition_by("method", as_dict=True).items():
         times, means = own["time"].to_numpy(), own["change"].cum_sum().to_numpy()
         begins = times[own["first"].to_numpy()][-1]
-        grid = np.geomspace(begins, max(own["end"].to_numpy().max(), times[-1]), MOST_STEPS)
+        grid = np.geomspace(begins, max(last, 1.1 * begins), MOST_STEPS)
         curves[method] = grid, means[np.searchsorted(times, grid * (1 + 1e-9), "right") - 1]
     return curves
 

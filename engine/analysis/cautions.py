@@ -3,6 +3,7 @@
 import polars as pl
 
 from locant.instances.errors import some_of
+from locant.plan.request import CORES
 
 _TERMS = {
     "Budgets": ("budget_seconds", "budget_iterations", "budget_target"),
@@ -10,18 +11,34 @@ _TERMS = {
     "Thread counts": ("threads",),
     "Versions of locant": ("version",),
 }
+STARVED_SHARE, STARVED_SECONDS = 0.7, 0.2  # of a core; and the shortest run that can tell
 
 
-def unequal_terms(runs: pl.DataFrame) -> list[str]:
-    cautions, solved = [], runs.filter(status="ok")
+def unequal_terms(runs: pl.LazyFrame) -> list[str]:
+    share = pl.col("cpu_seconds") / pl.col("seconds")
+    starved = (share < STARVED_SHARE) & (pl.col("seconds") > STARVED_SECONDS)
+    terms = ("case", "method", "inputs", *(column for own in _TERMS.values() for column in own))
+    kinds = (
+        runs.filter(status="ok").with_columns(share=pl.when(starved).then(share)).group_by(terms)
+    )
+    sums = kinds.agg(starved=pl.col("share").count(), share=pl.col("share").sum())
+    cautions, solved = [], sums.collect(engine="streaming")
+    if count := solved["starved"].sum():
+        methods = solved.filter(pl.col("starved") > 0)["method"].unique().sort().to_list()
+        cautions.append(
+            f"{count:,} runs of {some_of(methods)} had on average only "
+            f"{float(solved['share'].sum()) / float(count):.0%} of a core (cpu_seconds / seconds). "
+            "Unless the solver waits, they shared cores, and their times cannot be compared."
+        )
     for name, columns in _TERMS.items():
         unequal = solved.filter(pl.struct(columns).n_unique().over("case") > 1)
         if not (count := unequal["case"].n_unique()):
             continue
-        cautions.append(f"{name} differ between the runs of {count} case{'s' * (count > 1)}.")
         key = columns[0]
-        asked = unequal["inputs"].str.contains(f'"{key}"').all()  # as in a study of speed-up
-        if key in ("workers", "threads") and not asked:
+        if key in CORES and unequal["inputs"].str.contains(f'"{key}"').all():
+            continue  # a study of speed-up, whose methods' names say so
+        cautions.append(f"{name} differ between the runs of {count} case{'s' * (count > 1)}.")
+        if key in CORES:
             groups = unequal.group_by(key).agg(pl.col("method").unique().sort()).sort(key)
             had = "; ".join(f"{some_of(methods)} had {own}" for own, methods in groups.rows())
             cautions[-1] += f" Of those, {had}. Set {key}=1 to compare on equal terms."

@@ -29,7 +29,8 @@ def style_of(rank: int) -> dict[str, Any]:
 
 
 def styles_of(runs: pl.DataFrame) -> Styles:
-    ranked = by_method(by_case(runs.filter(pl.col("gap").is_finite())))["method"].head(MOST_METHODS)
+    methods = by_method(by_case(runs.filter(pl.col("gap").is_finite().fill_null(True))))
+    ranked = methods.filter(pl.col("cases") > 0)["method"].head(MOST_METHODS)
     return {method: style_of(rank) for rank, method in enumerate(ranked)}
 
 
@@ -60,6 +61,7 @@ def panels_of(
     )
     columns = max(int(11 * width) // (max(map(len, names)) + 9), 1)
     place: dict[str, Any] = {"loc": "outside lower center", "ncols": columns}
+    figure.set_figheight(0.9 + 2.9 * down + 0.22 * math.ceil(len(names) / columns))
     figure.legend(lines, names, frameon=False, handlelength=3, **place)
     return figure, panels
 
@@ -89,7 +91,9 @@ def gap_scale(panel: Axes, axis: str, runs: pl.DataFrame) -> None:
     getattr(panel, f"{axis}axis").set_major_formatter("{x:g}")
     lowest = runs["gap"].to_numpy().astype(float)
     highest = max(1.5 * getattr(panel.dataLim, f"{axis}1"), 0.015)
-    getattr(panel, f"set_{axis}lim")(min(1.5 * np.nanmin(lowest, initial=0), -0.002), highest)
+    least = np.nanmin(lowest, initial=np.inf)
+    start = least / 3 if 0.1 < least < np.inf else min(1.5 * min(least, 0), -0.002)
+    getattr(panel, f"set_{axis}lim")(start, max(highest, 30 * start))
 
 
 def time_scale(panel: Axes) -> None:

@@ -31,6 +31,7 @@ class PaperTable:
     @classmethod
     def of(cls, runs: pl.DataFrame) -> "PaperTable | None":
         runs = runs.filter(pl.col("gap").is_finite().any().over("case"))
+        runs = runs.filter(pl.col("gap").is_finite().any().over("method"))
         if runs.is_empty():
             return None
         cells = summaries.by_case(runs)
@@ -74,6 +75,8 @@ class PaperTable:
         titles = ["Instance", "$n$", "$p$", _stacked("Best known"), *map(_stacked, self.methods)]
         caption = self._caption(r"\%", r"$\dagger$", r"$\ddagger$")
         lines = [r"% Needs \usepackage{booktabs,longtable}", r"\begingroup\footnotesize"]
+        if re.search(r"[^\0-\u017f]", repr([titles, body])):
+            lines.insert(1, "% Some names need LuaLaTeX or XeLaTeX, and a font with their letters")
         lines.append(r"\setlength{\tabcolsep}{4pt}\setlength{\LTcapwidth}{\textwidth}")
         for number, part in enumerate(self._parts()):
             columns = [0, 1, 2, 3, *(4 + method for method in part)]

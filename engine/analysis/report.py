@@ -4,6 +4,7 @@ import base64
 from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
+from itertools import product
 from string import Template
 from typing import Literal, Protocol
 
@@ -152,6 +153,8 @@ def _export(results: Findings, folder: Folder, figures: dict[str, Picture]) -> N
         folder.write("report/table.tex", table.as_latex().encode())
         folder.write("report/table.md", table.as_markdown().encode())
         folder.write("report/table.csv", summaries.as_csv(table.frame).encode())
-    for kind, figure in figures.items():
-        for form in ("png", "svg", "pdf"):
-            folder.write(f"report/{kind}.{form}", figure.content(form, 200))
+    for kind, form in product(PLOTS, ("png", "svg", "pdf")):
+        if kind in figures:
+            folder.write(f"report/{kind}.{form}", figures[kind].content(form, 200))
+        else:  # that of an earlier export would disagree with the tables
+            folder.delete(f"report/{kind}.{form}")

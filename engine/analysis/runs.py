@@ -27,31 +27,37 @@ def labelled(runs: pl.DataFrame, paper: Any = None) -> pl.DataFrame:
     `short` is the case's name for figures, without what its file shares with the others.
     The rows come in order of case, and within one in order of method.
     """
-    runs = runs.with_columns(GIVEN_P)
-    objective, published = pl.col("objective"), pl.col("best_known")
-    reference = published.fill_null(objective.min().over(CASE))
-    gap = pl.when(objective == reference).then(0.0).otherwise(100 * (objective / reference - 1))
-    gap_to = pl.when(published.is_null()).then(pl.lit("best found")).otherwise(pl.lit("published"))
-    kinds = runs.select("instance", "inputs", *CASE, *_METHOD).unique(maintain_order=True)
+    return with_labels(runs.lazy(), paper).sort("place", "seed").collect()
+
+
+def with_labels(runs: pl.LazyFrame, paper: Any = None) -> pl.LazyFrame:
+    """As `labelled`, but in any order, and without holding the runs. `place` gives the order."""
+    runs, by = runs.with_columns(GIVEN_P), ["instance", "inputs", *CASE, *_METHOD]
+    kinds = runs.group_by(by).agg(least=pl.col("objective").min()).collect(engine="streaming")
+    natural = (
+        pl.col("instance")
+        .str.replace_all(r"(\d+)", "000000000$1")
+        .str.replace_all(r"0*(\d{9})", "$1")
+    )
+    kinds = kinds.sort(natural, *by)
     keys = [_keys(row) for row in kinds.iter_rows(named=True)]
     short = _short_names(kinds["instance"].unique().to_list())
     briefly = [own | {"instance": short[own["instance"]]} for own in keys]
     kinds = kinds.with_columns(
+        least=pl.col("least").min().over(CASE),
         short=pl.Series(_case_names(kinds, briefly), dtype=pl.String),
         case=pl.Series(_case_names(kinds, keys), dtype=pl.String),
         method=pl.Series(_method_names(kinds, keys), dtype=pl.String),
         paper_gap=pl.Series([reported(paper, own, "gap_pct") for own in keys], dtype=pl.Float64),
         paper_cost=pl.Series([reported(paper, own, "objective") for own in keys], dtype=pl.Float64),
     )
-    joined = runs.join(kinds, ["instance", "inputs", *CASE, *_METHOD], nulls_equal=True)
-    natural = (
-        pl.col("instance")
-        .str.replace_all(r"(\d+)", "000000000$1")
-        .str.replace_all(r"0*(\d{9})", "$1")
-    )
-    return joined.with_columns(gap=gap, gap_to=gap_to).sort(
-        natural, "problem", "given_p", *map(value_of, ASKING), "case", "method", "seed"
-    )
+    kinds = kinds.sort(natural, "problem", "given_p", *map(value_of, ASKING), "case", "method")
+    objective, published = pl.col("objective"), pl.col("best_known")
+    reference = published.fill_null(pl.col("least"))
+    gap = pl.when(objective == reference).then(0.0).otherwise(100 * (objective / reference - 1))
+    gap_to = pl.when(published.is_null()).then(pl.lit("best found")).otherwise(pl.lit("published"))
+    joined = runs.join(kinds.with_row_index("place").lazy(), by, nulls_equal=True)
+    return joined.with_columns(gap=gap, gap_to=gap_to).drop("least")
 
 
 def value_of(key: str) -> pl.Expr:

@@ -30,7 +30,7 @@ class Comparison(NamedTuple):
 
 
 def compare(runs: pl.DataFrame) -> Comparison:
-    cautions = [*unequal_terms(runs), *unequal_outcomes(runs)]
+    cautions = [*unequal_terms(runs.lazy()), *unequal_outcomes(runs)]
     solved = runs.filter(pl.col("gap").is_finite())
     means = solved.group_by("case", "method", maintain_order=True).agg(pl.col("gap").mean())
     order = (

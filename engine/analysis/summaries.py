@@ -22,36 +22,43 @@ _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasci
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "|": r"\textbar{}", "*": "{*}"}
 
 
-def by_case(runs: pl.DataFrame) -> pl.DataFrame:
+def by_case(runs: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
     """One row for each case and method. Figures are over the runs that have a solution."""
     objective = pl.col("objective")
-    return runs.group_by("case", "method", maintain_order=True).agg(
-        pl.col("instance", "problem").first(),
-        pl.col("p").sort_by("objective", nulls_last=True).first(),
-        objective.min().alias("best"),
-        objective.mean().alias("mean"),
-        objective.std().alias("deviation"),
-        pl.col("gap").mean().alias("mean_gap"),
-        pl.col("gap").min().alias("best_gap"),
-        pl.col("gap_to").min(),
-        pl.col("paper_gap", "paper_cost").first(),
-        (pl.col("gap") <= HIT_PCT).sum().alias("hits"),
-        pl.len().alias("runs"),
-        pl.col("seconds", "seconds_to_best").mean(),
-        *((pl.col("status") == trouble).sum().alias(trouble) for trouble in _TROUBLES),
+    cases = (
+        runs.lazy()
+        .group_by("case", "method")
+        .agg(
+            pl.col("place").min(),
+            pl.col("instance", "problem").first(),
+            pl.coalesce(pl.col("p").min_by("objective"), pl.col("p").first()),
+            objective.min().alias("best"),
+            objective.mean().alias("mean"),
+            objective.std().alias("deviation"),
+            pl.col("gap").mean().alias("mean_gap"),
+            pl.col("gap").min().alias("best_gap"),
+            pl.col("gap_to").min(),
+            pl.col("paper_gap", "paper_cost").first(),
+            (pl.col("gap") <= HIT_PCT).sum().alias("hits"),
+            pl.len().alias("runs"),
+            pl.col("seconds", "seconds_to_best").mean(),
+            *((pl.col("status") == trouble).sum().alias(trouble) for trouble in _TROUBLES),
+        )
     )
+    return cases.collect(engine="streaming").sort("place", "method").drop("place")
 
 
 def by_method(cases: pl.DataFrame) -> pl.DataFrame:
-    """Each case counts once, however many runs it has."""
+    """Each case counts once, however many runs it has. A method that fails on one comes last."""
     summary = cases.group_by("method", maintain_order=True).agg(
         pl.col("mean_gap").count().alias("cases"),
         pl.col("mean_gap", "best_gap", "paper_gap").mean(),
         pl.col("hits", "runs").sum(),
         pl.col("seconds", "seconds_to_best").mean(),
         pl.col(_TROUBLES).sum(),
+        fails=(pl.col("mean_gap").is_null() & (pl.col("failed") > 0)).any(),
     )
-    return summary.sort("mean_gap", nulls_last=True, maintain_order=True)
+    return summary.sort("fails", "mean_gap", nulls_last=True, maintain_order=True).drop("fails")
 
 
 def shown(frame: pl.DataFrame) -> tuple[list[str], list[list[str]]]:

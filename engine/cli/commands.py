@@ -6,7 +6,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from locant.instances.errors import InputError, unknown
+from locant.export.remarks import say
+from locant.instances.errors import InputError, some_of, unknown
 
 if TYPE_CHECKING:
     from locant.plan.request import Request
@@ -17,9 +18,11 @@ _OF_A_REPORT = ("method", "case", "best_known")
 
 
 def run_solve(options: Namespace) -> int:
-    from locant.cli.solved import show_answer
+    from locant.cli.solved import show_answer, show_unfinished
+    from locant.cli.solving import attended
     from locant.plan.expand import expand
     from locant.plan.request import read_request
+    from locant.run.live import Interrupted
 
     if options.input.startswith("instance="):
         options.input = options.input.removeprefix("instance=")
@@ -32,10 +35,13 @@ def run_solve(options: Namespace) -> int:
         raise InputError(f"these keys make {len(plan)} runs, and solve does one: use locant sweep")
     run_id = next(plan.run_ids())
     stem = re.sub(r"[^\w.-]+", "_", Path(options.input).stem)
-    store = _carry_out(
-        options, request, plan, request.options.out or f"outputs/{stem}-{run_id[:8]}"
-    )
-    return 0 if store is None else show_answer(plan.run_sets[0], store, run_id)
+    out, (run_set,) = request.options.out or f"outputs/{stem}-{run_id[:8]}", plan.run_sets
+    with attended(bounded=run_set.pose().discrete):
+        try:
+            store = _carry_out(options, request, plan, out)
+        except Interrupted as interruption:
+            return show_unfinished(run_set, interruption.outcome, out)
+        return 0 if store is None else show_answer(run_set, store, run_id)
 
 
 def run_sweep(options: Namespace) -> int:
@@ -55,6 +61,13 @@ def run_tune(options: Namespace) -> int:
     from locant.cli.tuned import tune
 
     return tune(options.overrides, options.config_dir)
+
+
+def run_status(options: Namespace) -> int:
+    from locant.cli.status import show_status
+
+    show_status(options.out)
+    return 0
 
 
 def run_logs(options: Namespace) -> int:
@@ -87,12 +100,15 @@ def run_report(options: Namespace) -> int:
             raise unknown("key", key, _OF_A_REPORT)
     if not outs:
         raise InputError("report needs a results folder")
-    results = load(*outs, best_known=keys.pop("best_known", None))
+    results = load(*outs, best_known=(values := keys.pop("best_known", None)))
     if keys:
         results = results.select(**{key: text.split(",") for key, text in keys.items()})
+    lacking = results._labelled.filter(gap_to="best found")["case"].unique(maintain_order=True)
+    if values and len(lacking):
+        say(f"{values} has no value for {some_of(lacking.to_list())}")
     page = results.report(options.export)
-    show_summary(results._labelled)
-    show_cautions(results._labelled)
+    show_summary(results._labelled.lazy())
+    show_cautions(results._labelled.lazy())
     print(f"\nreport: {page}")
     return 0
 

@@ -15,8 +15,9 @@ import locant.version as release
 from locant.export.remarks import say
 from locant.instances.errors import InputError
 from locant.instances.memory import out_of_memory
+from locant.run.signals import INTERRUPTED
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
 
 _SUMMARY = "Facility location and centroid clustering: fast solvers and an experiment engine."
 _EXAMPLES = """examples:
@@ -48,6 +49,7 @@ _KEYS = """keys:
   workers                   Ray tasks that one run may have in flight
   threads                   of one run; default: all cores for solve, 1 in a sweep
   ray.address, ray.cpus     default: a private Ray on all cores
+  ray.max_cpus              the most cores to use, and to ask an autoscaler for
   out                       the results folder
   +experiment=NAME          a stored grid; see `locant list experiments`
 """
@@ -162,6 +164,8 @@ def _build_parser() -> argparse.ArgumentParser:
     report.add_argument(
         "--export", action="store_true", help="also write OUT/report/: tables and plots"
     )
+    status = command("status", "show how far a sweep has come, and whether its driver is alive")
+    status.add_argument("out", metavar="OUT", help="a results folder")
     logs = command("logs", "show what runs have printed, and the tracebacks of those that failed")
     logs.add_argument("out", metavar="OUT", help="a results folder")
     logs.add_argument(

@@ -5,8 +5,9 @@ import time
 from typing import TYPE_CHECKING, Self
 
 from locant.export.remarks import say
-from locant.run.outcome import Outcome
 from locant.study.carrying_out import Observer
+from locant.study.lead import NO_CORES
+from locant.study.tally import Tally
 
 if TYPE_CHECKING:
     from rich import progress
@@ -16,9 +17,8 @@ LOG_SECONDS = 30  # between lines, where there is no terminal to draw a bar on
 
 class Progress(Observer):
     def __init__(self, bar: bool) -> None:
-        self._wanted = bar
+        self._wanted, self._late, self._waiting = bar, 0, False
         self._bar: progress.Progress | None = None
-        self._total = self._done = self._failed = self._late = 0
         self._logged = time.monotonic()
 
     def __enter__(self) -> Self:
@@ -33,26 +33,29 @@ class Progress(Observer):
     def note(self, message: str) -> None:
         say(message)
 
-    def begin(self, total: int, done: int) -> None:
-        self._total, self._done = total, done
+    def begin(self, tally: Tally) -> None:
+        total, done = tally.total, tally.done
         if done:
             say(f"{done} of {total} runs are stored already" if total > 1 else "stored already")
         if self._wanted and done < total and sys.stderr.isatty():
             self._bar = _new_bar(total, done)
 
-    def advance(self, outcome: Outcome) -> None:
-        self._done += 1
-        self._failed += outcome.status == "failed"
-        if outcome.remark:
-            self._late += 1
-            if self._late == 1:
-                say(outcome.remark)
-        failures = f", {self._failed} failed" if self._failed else ""
+    def advance(self, tally: Tally) -> None:
+        if tally.late and not self._late:
+            say(tally.remark)
+        if (waiting := tally.cores == 0) != self._waiting:
+            say(NO_CORES if waiting else f"the cluster now has {tally.cores} cores")
+        self._late, self._waiting = tally.late, waiting
+        more = f", {tally.failed} failed" * bool(tally.failed) + ", waiting for a node" * waiting
         if self._bar:
-            self._bar.update(self._bar.task_ids[0], advance=1, description=f"runs{failures}")
+            task = self._bar.task_ids[0]
+            self._bar.update(task, completed=tally.done, description=f"runs{more}")
         elif self._wanted and time.monotonic() - self._logged > LOG_SECONDS:
-            self._logged = time.monotonic()
-            say(f"{self._done} of {self._total} runs{failures}")
+            self._logged, cores = (
+                time.monotonic(),
+                f", on a Ray of {tally.cores} cores" * (not waiting),
+            )
+            say(f"{tally.done} of {tally.total} runs{more}{cores}")
 
 
 def _new_bar(total: int, done: int) -> "progress.Progress":

@@ -12,7 +12,11 @@ from locant.export.remarks import printable, say
 from locant.export.terminal import number, show_table
 from locant.instances.model.flows import Flows
 from locant.plan.run_sets import RunSet
-from locant.run.rows import stored_solution
+from locant.run.outcome import Outcome
+from locant.run.rows import run_row, stored_solution
+from locant.solvers.core.solution import Solution
+from locant.store.folder import Folder
+from locant.store.opening import folder_at
 from locant.store.writer import Store
 
 MOST_CURVE_ROWS = 50
@@ -29,18 +33,32 @@ def show_answer(run_set: RunSet, store: Store, run_id: str) -> int:
         return 1
     (row,), shares = store.find("solutions", run_id), store.find("flows", run_id)
     row |= {name: [one[name] for one in shares] for name in Flows._fields}
-    answer = answer_of(run_set.pose(), stored_solution(run, row), run_set.labels)
+    _show(run_set, run, stored_solution(run, row), store.folder, finished=True)
+    if curve := store.find("curves", run_id, ["p", "objective"]):
+        _show_curve(curve, json.loads(run["settings"]).get("opening_cost"))
+    return 0
+
+
+def show_unfinished(run_set: RunSet, outcome: Outcome, out: str) -> int:
+    """The best solution of a run that was ended early. It has been checked, and is not stored."""
+    if outcome.solution is None:
+        raise KeyboardInterrupt("There was no solution yet.")
+    _show(run_set, run_row(run_set, outcome), outcome.solution, folder_at(out), finished=False)
+    raise KeyboardInterrupt("This is the best answer so far. The run does not count as finished.")
+
+
+def _show(
+    run_set: RunSet, run: dict[str, Any], solution: Solution, folder: Folder, finished: bool
+) -> None:
+    answer = answer_of(run_set.pose(), solution, run_set.labels)
     lines = _lines(run_set, run, answer)
     if run["problem"] == "maxcover":
         print(f"{'covered':<10} {printable(lines.pop('covered'))}\n")
     show_centers(answer)
     for label, text in lines.items():
         print(f"{label:<10} {printable(text)}", flush=True)
-    files = ", ".join(export(answer, store.folder, run_id))
-    print(printable(f"{'results':<10} {store.folder.name}: {files}"))
-    if curve := store.find("curves", run_id, ["p", "objective"]):
-        _show_curve(curve, json.loads(run["settings"]).get("opening_cost"))
-    return 0
+    files = ", ".join(export(answer, folder, run["run_id"], finished))
+    print(printable(f"{'results':<10} {folder.name}: {files}"))
 
 
 def _show_curve(curve: list[dict[str, Any]], price: float | None) -> None:

@@ -1,15 +1,17 @@
 """The tables at the end of a sweep, and of `locant report`."""
 
 import polars as pl
+import pyarrow as pa
 
 from locant.analysis import summaries
 from locant.analysis.cautions import unequal_terms
-from locant.analysis.runs import labelled
+from locant.analysis.runs import with_labels
 from locant.export.remarks import say
 from locant.export.terminal import show_table
 from locant.plan.request import Request
 from locant.plan.run_sets import Plan
 from locant.results import load
+from locant.store.arrow_tables import texts_of
 from locant.store.columns import CASE
 from locant.store.opening import folder_at
 
@@ -20,26 +22,34 @@ _LEFT_OUT = ("mean", "deviation", "gap_to", "seconds_to_best")
 
 def show_sweep(plan: Plan, request: Request) -> int:
     """Summarise this command's runs, and return the exit status."""
-    ids, out = pl.DataFrame({"run_id": list(plan.run_ids())}), folder_at(request.out).name
-    results, digests = load(request.out), [*{one.spec.digest for one in plan.run_sets}]
-    stored = results._bare_runs.filter(pl.col("digest").is_in(digests)).collect()
-    runs = labelled(stored.join(ids, "run_id"), request.paper)
-    show_summary(runs)
+    results, out = load(request.out), folder_at(request.out).name
+    ids = pl.DataFrame(pa.table({"run_id": texts_of(plan.run_ids())})).lazy()
+    digests = [*{one.spec.digest for one in plan.run_sets}]
+    stored = results._bare_runs.filter(pl.col("digest").is_in(digests))
+    own = results._scan("runs").join(ids, "run_id", "semi").group_by("status").len()
+    counts = dict(own.collect(engine="streaming").rows())
+    alone = stored.select(pl.len()).collect(engine="streaming").item() == sum(counts.values())
+    runs = with_labels(stored if alone else stored.join(ids, "run_id", "semi"), request.paper)
+    show_summary(runs, failures=counts.keys() != {"ok"})
     # Earlier commands' runs of these cases will be compared with them.
-    beside = runs if stored.height == runs.height else labelled(stored)
-    show_cautions(beside.join(runs.select(CASE).unique(), CASE, nulls_equal=True))
-    if logged := results.logs.select("run_id").collect().join(ids, "run_id").height:
-        say(f"`locant logs {out}` shows what {logged:,} runs printed, and any tracebacks")
-    print(f"\n{runs.height} runs in {out}")
-    return int((runs["status"] != "ok").any())
+    cases = runs.select(CASE).unique()
+    show_cautions(
+        runs if alone else with_labels(stored).join(cases, CASE, "semi", nulls_equal=True)
+    )
+    if results.logs.select("run_id").collect().lazy().join(ids, "run_id").collect().height:
+        say(f"`locant logs {out}` shows what was printed, and any tracebacks")
+    if not alone:
+        say(f"{out} holds other runs of these instances; `locant report` measures gaps among all")
+    print(f"\n{sum(counts.values())} runs in {out}")
+    return int(counts.keys() != {"ok"})
 
 
-def show_cautions(runs: pl.DataFrame) -> None:
+def show_cautions(runs: pl.LazyFrame) -> None:
     for caution in unequal_terms(runs):
         say(caution)
 
 
-def show_summary(runs: pl.DataFrame) -> None:
+def show_summary(runs: pl.LazyFrame, failures: bool = True) -> None:
     cases = summaries.by_case(runs)
     methods = summaries.by_method(cases)
     frames = [cases] * (cases.height <= MOST_ROWS)
@@ -52,10 +62,12 @@ def show_summary(runs: pl.DataFrame) -> None:
         )
     if (cases["gap_to"] != "published").any():
         print("\nWhere no value is published, gaps are to the best of these runs.")
-    show_failures(runs)
+    if failures:
+        show_failures(runs)
 
 
-def show_failures(runs: pl.DataFrame) -> None:
-    causes = runs.drop_nulls("error").group_by("status", "solver", "error", maintain_order=True)
-    for status, solver, error, count in causes.len().head(MOST_CAUSES).iter_rows():
+def show_failures(runs: pl.LazyFrame) -> None:
+    causes = runs.drop_nulls("error").group_by("status", "solver", "error")
+    first = causes.agg(pl.len(), pl.col("place").min()).sort("place", "error").head(MOST_CAUSES)
+    for status, solver, error, count, _ in first.collect(engine="streaming").iter_rows():
         say(f"{count} {status} of {solver}: {error}")

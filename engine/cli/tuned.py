@@ -10,6 +10,7 @@ import polars as pl
 
 from locant.analysis.runs import labelled
 from locant.analysis.statistics import compare
+from locant.cli.progress import Progress
 from locant.cli.summary import show_failures, show_summary
 from locant.export.remarks import printable, say
 from locant.export.terminal import show_table
@@ -19,7 +20,7 @@ from locant.plan.run_sets import Plan
 from locant.store.opening import folder_at
 from locant.store.stored_tables import StoredTables
 from locant.store.writer import Store
-from locant.study.carrying_out import Observer
+from locant.study.tally import Tally
 from locant.tuning.preset import Preset
 from locant.tuning.race import Race, Trial
 from locant.tuning.running import running
@@ -28,9 +29,9 @@ from locant.tuning.space import Space, read_space, with_settings
 MOST_ROWS = 8
 
 
-class _Notes(Observer):
-    def note(self, message: str) -> None:
-        say(message)
+class _Notes(Progress):
+    def begin(self, tally: Tally) -> None:
+        """Each step of the race is a study of its own, and none gets a bar."""
 
 
 def tune(overrides: Sequence[str], config_dir: str | None) -> int:
@@ -44,12 +45,12 @@ def tune(overrides: Sequence[str], config_dir: str | None) -> int:
         say(note)
     config = resolved_config(space.request, space.training, name)
     try:
-        with running(space, store, config, _Notes()) as runner:
+        with running(space, store, config, _Notes(bar=False)) as runner:
             race = Race(space, runner.costs)
             race.run(_tell)
             searched, best = set(runner.used), race.best
             if best.score == math.inf:
-                show_failures(_runs(out, searched))
+                show_failures(_runs(out, searched).lazy())
                 say(f"no settings solved every case; `locant logs {name}` may show why")
                 return 1
             held = space.test.run_sets
@@ -60,7 +61,7 @@ def tune(overrides: Sequence[str], config_dir: str | None) -> int:
     except KeyboardInterrupt:
         raise KeyboardInterrupt(f"The runs are in {name}. Repeat the command to go on.") from None
     _show_trials(race, space, len(searched))
-    show_failures(_runs(out, searched))
+    show_failures(_runs(out, searched).lazy())
     is_default = pl.col("run_id").is_in([*space.test.run_ids()])
     method = pl.when(is_default).then(pl.lit("defaults")).otherwise(pl.lit("tuned"))
     runs = _runs(out, {*tested.run_ids()}).with_columns(method=method)
@@ -76,7 +77,8 @@ def _runs(out: str, ids: set[str]) -> pl.DataFrame:
 
 
 def _tell(race: Race) -> None:
-    say(f"{len(race.trials)} trials; the best is {_words(race.best.settings)}")
+    best = _words(race.best.settings) if race.best.score < math.inf else "none, as all have failed"
+    say(f"{len(race.trials)} trials; the best is {best}")
 
 
 def _show_trials(race: Race, space: Space, runs: int) -> None:
@@ -103,7 +105,7 @@ def _show_trials(race: Race, space: Space, runs: int) -> None:
 def _show_test(runs: pl.DataFrame, space: Space, unbeaten: bool) -> None:
     names = [*dict.fromkeys(one.name for one in space.test.run_sets)]
     print(f"\nOn {printable(some_of(names))}, which the search did not see:\n")
-    show_summary(runs)
+    show_summary(runs.lazy())
     if unbeaten:
         print("\nNo trial beat the defaults.")
     for pair in compare(runs).pairs.filter(pl.col("cases") > 0).iter_rows(named=True):

@@ -2,23 +2,30 @@
 
 import faulthandler
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import ray
+from ray import cloudpickle
 
 import locant.version as release
-from locant.cluster.fanout import Fanout, enter_worker, spool_file
+from locant.cluster.fanout import Fanout
+from locant.cluster.worker import enter_worker, spool_file
 from locant.instances.model import Data, Instance
+from locant.instances.readers.source import Labels
+from locant.plan.run_sets import RunSet
 from locant.plan.run_spec import RunSpec
 from locant.run.outcome import Outcome
 from locant.run.output import STDERR, captured
+from locant.run.rows import Finished, Rows
 from locant.run.runner import attempt
 from locant.solvers.core.context import run_inline
 from locant.solvers.core.threads import working_on
 
-HAND_BACK_SECONDS = 0.4  # a batch that takes this long returns what it has, to be stored
+OVERRUN = 2.5  # a batch that takes this many times too long returns what it has, to be stored
 GRACE_SECONDS = 10
 
 
@@ -27,40 +34,58 @@ def patience(spec: RunSpec) -> float | None:
     return spec.budget.seconds and 2 * spec.budget.seconds + GRACE_SECONDS
 
 
-@ray.remote(max_retries=0)
-def run_batch(
-    data: Data,
-    references: list[Any],
-    work: list[tuple[RunSpec, int]],
-    workers: int,
-    threads: int,
-    version: str,
-    spool: str,
-) -> tuple[list[Outcome], list[float]]:
-    """The outcomes of the first runs of `work`, at least one, and how long each took in all.
+class Batch(NamedTuple):
+    work: list[tuple[bytes, Sequence[int]]]  # sets of runs as `packed`, and their seeds
+    stored: dict[str, Any]  # by digest, references to the data
+    cores: tuple[int, int]  # the workers and the threads of a run
+    seconds: float  # that it should take
+    version: str
+    spool: str  # names the file that users' solvers print to
 
-    `references` holds the one to `data`, which Ray leaves unresolved inside a list. What users'
-    solvers print passes through the file that `spool` names.
+
+def packed(run_set: RunSet) -> bytes:
+    """Without its data. Pickling a user's solver is slow, so it is done once for all tasks."""
+    bare: Any = None
+    return cloudpickle.dumps(replace(run_set, data=bare, labels=Labels(), seeds={}))
+
+
+@ray.remote(max_retries=0)
+def run_batch(batch: Batch, first: Data) -> tuple[Rows, list[tuple[int, float]]]:
+    """The first runs, at least one; and for each set of those, how many and how long they took.
+
+    `first` is an argument so that Ray has it on the node before the task takes a core.
     """
-    node, outcomes, lengths = enter_worker(), [], []
-    if version != release.VERSION:
-        raise RuntimeError(f"the node {node} has locant {release.VERSION}, not {version}")
-    posed, ends = None, time.perf_counter() + HAND_BACK_SECONDS
-    file = spool_file(spool) if any(spec.code for spec, _ in work) else None
+    node = enter_worker()
+    if batch.version != release.VERSION:
+        raise RuntimeError(f"the node {node} has locant {release.VERSION}, not {batch.version}")
+    work = [(_unpacked(run_set), seeds) for run_set, seeds in batch.work]
+    file = spool_file(batch.spool) if any(one.spec.code for one, _ in work) else None
+    finished: list[Finished] = []
+    lengths, left, data = [], OVERRUN * batch.seconds, {work[0][0].spec.digest: first}
     with captured(file) as printed, working_on(1):  # which then limits BLAS once for all the runs
-        for spec, seed in work:
-            if spec is not posed:
-                instance, posed = spec.pose(data), spec
-                spec.method.warm_up(instance)
+        for run_set, seeds in work:
+            spec, before, stored = run_set.spec, len(finished), batch.stored[run_set.spec.digest]
+            if spec.digest not in data:
+                data = {spec.digest: ray.get(stored)}
+            run_set = replace(run_set, data=(instance := spec.pose(data[spec.digest])))
+            spec.method.warm_up(instance)
             started = time.perf_counter()
-            outcome = _run(instance, spec, seed, workers, threads, *references)
-            outcome.node, outcome.tasks = node, outcome.tasks + 1
-            outcome.log = printed() + outcome.log
-            outcomes.append(outcome)
-            lengths.append(time.perf_counter() - started)
-            if time.perf_counter() > ends:
+            for seed in seeds:
+                outcome = _run(instance, spec, seed, *batch.cores, stored)
+                outcome.node, outcome.tasks = node, outcome.tasks + 1
+                outcome.log = printed() + outcome.log
+                finished.append((run_set, outcome))
+                if (seconds := time.perf_counter() - started) > left:
+                    break
+            lengths.append((len(finished) - before, seconds))
+            if (left := left - seconds) < 0:
                 break
-    return outcomes, lengths
+    return Rows.of(finished), lengths
+
+
+@lru_cache(maxsize=64)
+def _unpacked(run_set: bytes) -> RunSet:
+    return cloudpickle.loads(run_set)
 
 
 def _run(

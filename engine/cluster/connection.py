@@ -23,7 +23,9 @@ from typing import Any
 
 from locant.cluster.ray_internals import make_private
 from locant.instances.errors import InputError
+from locant.plan.options import RayOptions
 from locant.run.signals import handlers, uninterrupted
+from locant.solvers.core.threads import usable_cores
 
 _CLOSED_PORT = "http://127.0.0.1:9"
 _PROXIES = {
@@ -42,24 +44,30 @@ _USERS_ENVIRONMENT = "LOCANT_USERS_ENVIRONMENT"
 _QUIET: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
 JOIN_SECONDS = 20
 _LONGEST_TEMP = 40  # Ray adds about 65 bytes, and a socket's path may have 107
+_private: list[str] = []  # the folder of the private Ray, while it runs
 
 
 @contextmanager
-def connected(address: str | None, cpus: int | None) -> Iterator[None]:
-    """Ray for the length of the block. A Ray that the caller has started is used, and left on."""
+def connected(options: RayOptions) -> Iterator[bool]:
+    """Ray for the length of the block, which is told whether that might have an autoscaler.
+
+    A Ray that the caller has started is used, and left on.
+    """
     if "ray" in sys.modules and sys.modules["ray"].is_initialized():
-        yield
+        yield not _private
         return
     with ExitStack() as stack:
         try:
             with handlers(), warnings.catch_warnings(action="ignore"):
-                if address in (None, "local"):
-                    _start_private(cpus, stack)
+                if options.address in (None, "local"):
+                    # Ray would count the machine's cores, whichever this process may use.
+                    cpus = options.cpus or usable_cores()
+                    _start_private(min(cpus, options.max_cpus or cpus), stack)
                 else:
-                    _join(str(address), stack)
+                    _join(str(options.address), stack)
         except SystemExit:  # Ray's own answer to SIGTERM, while it starts
             raise KeyboardInterrupt from None
-        yield
+        yield not _private
 
 
 def restore_users_environment() -> None:
@@ -67,9 +75,15 @@ def restore_users_environment() -> None:
     _set_environment(json.loads(os.environ.pop(_USERS_ENVIRONMENT, "{}")))
 
 
-def _start_private(cpus: int | None, stack: ExitStack) -> None:
+def temporary_base() -> str:
+    """For Ray's files. On Windows it makes no sockets there, so any length will do."""
     base = tempfile.gettempdir()
-    folder = tempfile.mkdtemp(prefix="ray", dir=base if len(base) + 12 <= _LONGEST_TEMP else "/tmp")
+    return base if len(base) + 12 <= _LONGEST_TEMP or sys.platform == "win32" else "/tmp"
+
+
+def _start_private(cpus: int, stack: ExitStack) -> None:
+    _private.append(folder := tempfile.mkdtemp(prefix="ray", dir=temporary_base()))
+    stack.callback(_private.clear)
     janitor = subprocess.Popen(
         [sys.executable, "-I", "-S", os.path.join(os.path.dirname(__file__), "janitor.py"), folder],
         stdin=subprocess.PIPE,

@@ -2,21 +2,20 @@
 
 import math
 import os
-import platform
 import time
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence, Sized
-from functools import cache, lru_cache
 from itertools import islice
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import ray
 from ray import cloudpickle
 
-from locant.cluster.connection import restore_users_environment
+from locant.cluster.capacity import capacity
+from locant.cluster.worker import enter_worker, spool_file
 from locant.instances.model import Data, Instance
 from locant.plan.run_spec import RunSpec
+from locant.run.live import is_watched
 from locant.run.outcome import Outcome
 from locant.run.output import captured
 from locant.run.processor_time import processor_clock
@@ -29,13 +28,17 @@ WAVE_SECONDS = 0.5  # a batch of a list
 INLINE_SECONDS = 0.01  # a list that is done sooner than this is not sent out
 MOST_PIECES = 4  # a shared tuple this short is sent member by member, as only some may change
 MOST_AHEAD = 4  # finished tasks, for each worker, that may wait behind a slow one
+# A task that has not ended so long after the deadline is taken to be in a queue.
+GRACE_SECONDS, GRACE_SHARE = 0.15, 0.05
+ALARM_SECONDS = 0.1  # between two looks at the alarm, in the process that hears it
 
 
 class _Order(NamedTuple):
     job: Job
     first: int  # the index of the first item
     items: bytes
-    seconds_left: float
+    seconds_left: float  # when it was sent
+    sent: dict[str, float]  # that time by each node's clock, and under "" by the sender's
     in_pieces: bool
     # For a piece that is the run's data: how to pose it.
     questions: list[tuple[str, str, int | None] | None]
@@ -57,7 +60,8 @@ class Fanout:
         self.workers = workers
         self._tasks, self._cpu_seconds, self._nodes = 0, 0.0, set[str]()
         self._work: Any = _work
-        self._by_user = False
+        self._by_user, self._grace = False, GRACE_SECONDS
+        self._ahead: dict[str, float] = {"": 0.0}  # seconds, of the nodes whose clocks are off
         self._pace: dict[Any, float] = {}  # seconds an item, by function
         self._stored: dict[int, tuple[Any, Any]] = {}  # by id: what was last shared, and where
         self._own: dict[int, tuple[Any, Any]] = {}  # the same for the instance, which stays
@@ -68,12 +72,20 @@ class Fanout:
         `stored` is the reference to the instance's data.
         """
         warm: set[tuple[str, int]] = set()
-        wanted = min(self.workers, cluster_cpus())
+        wanted = max(min(self.workers, capacity().cores), 1)
         self._own, self._by_user = {id(instance): (instance, stored)}, spec.code is not None
-        self._work = _work.options(memory=memory_for(instance))
+        self._work = _work.options(memory=capacity().memory_for(instance))
+        self._grace = max(GRACE_SECONDS, GRACE_SHARE * (spec.budget.seconds or 0))
         for round_ in range(5):
             pause = 0.005 * 4**round_
-            warm.update(ray.get([_warm.remote(stored, spec, pause) for _ in range(wanted)]))
+            sent, answers = (
+                time.time(),
+                ray.get([_warm.remote(stored, spec, pause) for _ in range(wanted)]),
+            )
+            for node, process, clock in answers:
+                warm.add((node, process))
+                if ahead := clock - min(max(clock, sent), time.time()):
+                    self._ahead[node] = ahead
             if len(warm) >= wanted:
                 return
 
@@ -104,7 +116,7 @@ class Fanout:
         pieces = shared if in_pieces else [shared]
         references = self._put(pieces)
         questions = [v.question if id(v) in self._own else None for v in pieces]
-        ordered: deque[Any] = deque()
+        ordered: deque[tuple[Any, int, list[Any]]] = deque()
         running: list[Any] = []
         drawn = 0
         try:
@@ -118,24 +130,40 @@ class Fanout:
                         job,
                         drawn,
                         _pack(batch),
-                        deadline - time.perf_counter(),
+                        min(deadline, job.alarm.at) - time.perf_counter(),
+                        {node: time.time() + ahead for node, ahead in self._ahead.items()},
                         in_pieces,
                         questions,
                         self._by_user,
                     )
                     running.append(self._work.remote(order, *references))
-                    ordered.append(running[-1])
+                    ordered.append((running[-1], drawn, batch))
                     drawn += len(batch)
                     self._tasks += 1
                 if not ordered:
                     return
-                if ordered[0] in running:
-                    ray.wait(running)
+                left = min(deadline, job.alarm.at) + self._grace - time.perf_counter()
+                if ordered[0][0] not in running:
+                    yield from self._collect(job, ordered.popleft()[0])
+                elif left > 0:
+                    left = min(left, ALARM_SECONDS) if is_watched() else left
+                    ray.wait(running, timeout=left if left < math.inf else None)
                 else:
-                    yield from self._collect(job, ordered.popleft())
+                    yield from self._overdue(job, shared, *ordered.popleft(), deadline)
         finally:
             for task in running:
                 ray.cancel(task)
+
+    def _overdue(
+        self, job: Job, shared: Any, task: Any, first: int, items: list[Any], deadline: float
+    ) -> Iterator[Any]:
+        """With no time left an item is quick, so it is done here, unless its task ends first."""
+        for place, item in enumerate(items):
+            result = job.run(shared, first + place, item, deadline)
+            if ray.wait([task], timeout=0)[0]:
+                yield from self._collect(job, task)[place:]
+                return
+            yield result
 
     def _batch_size(self, job: Job, total: int | None) -> int:
         """Enough items to outweigh a task's cost. A list is cut so that all workers end at once."""
@@ -171,66 +199,17 @@ def _pack(values: list[Any]) -> bytes:
     return cloudpickle.dumps(values, protocol=4)
 
 
-def cluster_cpus() -> int:
-    return _capacity(int(time.monotonic()), ray.get_runtime_context().get_node_id())[0]
-
-
-def node_cpus() -> int:
-    """Of the largest node."""
-    return _capacity(int(time.monotonic()), ray.get_runtime_context().get_node_id())[2]
-
-
-def memory_for(data: Data) -> int:
-    """Bytes for a task on some data: a power of two, and never too much for the largest node."""
-    width = 0 if data.points is None else data.points.shape[1]
-    need = (
-        64_000_000 + (600 + 32 * width) * (data.n + data.m) + 8 * min(data.n * data.m, 25_000_000)
-    )
-    most = _capacity(int(time.monotonic()), ray.get_runtime_context().get_node_id())[1]
-    return min(1 << need.bit_length(), most)
-
-
-@lru_cache(maxsize=1)
-def _capacity(second: int, node: str) -> tuple[int, int, int]:
-    """The cluster's cores, and its largest node's memory and cores. Nodes come and go."""
-    nodes = [
-        node["Resources"] for node in ray.nodes() if node["Alive"] and "CPU" in node["Resources"]
-    ]
-    memory = max((node.get("memory", 0) for node in nodes), default=0)
-    cores = [node["CPU"] for node in nodes]
-    return max(int(sum(cores)), 1), int(0.9 * memory), int(max([1, *cores]))
-
-
-def node_name() -> str:
-    """The host, and the start of Ray's id for the node: one host can run several."""
-    return f"{platform.node()}/{ray.get_runtime_context().get_node_id()[:8]}"
-
-
-def spool_file(name: str) -> Path:
-    """On this node, for what a task prints."""
-    return Path(_temporary_folder(ray.get_runtime_context().get_node_id()), f"locant-{name}.log")
-
-
-@lru_cache(maxsize=1)
-def _temporary_folder(node: str) -> str:
-    """Ray's, which is cleared with a private Ray however that ends."""
-    return str(ray.get_runtime_context().get_temp_dir())
-
-
-@cache
-def enter_worker() -> str:
-    """What a worker process does once. Returns its node."""
-    restore_users_environment()
-    return node_name()
-
-
 @ray.remote(num_cpus=1)
 def _work(order: _Order, *pieces: Any) -> _Batch:
     clock = processor_clock(children=order.by_user, living=True)
     node, started, cpu_before = enter_worker(), time.perf_counter(), clock()
+    queued = max(time.time() - order.sent.get(node, order.sent[""]), 0.0)
     asked = zip(pieces, order.questions, strict=True)
     pieces = tuple(piece.pose(*question) if question else piece for piece, question in asked)
-    shared, deadline = pieces if order.in_pieces else pieces[0], started + order.seconds_left
+    shared, deadline = (
+        pieces if order.in_pieces else pieces[0],
+        started + order.seconds_left - queued,
+    )
     numbered = enumerate(cloudpickle.loads(order.items), order.first)
     spool = spool_file(str(os.getpid())) if order.by_user else None
     with working_on(1), captured(spool) as printed:
@@ -244,8 +223,8 @@ def _work(order: _Order, *pieces: Any) -> _Batch:
 
 
 @ray.remote(num_cpus=1)
-def _warm(data: Data, spec: RunSpec, pause: float) -> tuple[str, int]:
+def _warm(data: Data, spec: RunSpec, pause: float) -> tuple[str, int, float]:
     node = enter_worker()
     spec.method.warm_up(spec.pose(data))
     time.sleep(pause)  # so that the next of these tasks goes to another worker
-    return node, os.getpid()
+    return node, os.getpid(), time.time()

@@ -17,4 +17,4 @@ class StoredData:
         return self._references[data.digest]
 
     def release(self, digest: str) -> None:
-        del self._references[digest]
+        self._references.pop(digest, None)

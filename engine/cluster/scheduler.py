@@ -1,141 +1,152 @@
-"""Feeding a sweep's runs to Ray: short ones in batches, long ones first, a few tasks at a time."""
+"""Feeding a sweep's runs to Ray, in batches that grow with the cluster."""
 
 import math
 import time
 import uuid
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Generator
+from concurrent.futures import Future
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 import ray
 
 import locant.version as release
-from locant.cluster.batches import patience, run_batch
-from locant.cluster.fanout import cluster_cpus, memory_for, spool_file
+from locant.cluster.backlog import Backlog, Segment
+from locant.cluster.batches import Batch, packed, patience, run_batch
+from locant.cluster.capacity import Capacity, capacity
+from locant.cluster.demand import Demand
 from locant.cluster.object_store import StoredData
+from locant.cluster.worker import spool_file
 from locant.plan.run_sets import RunSet
 from locant.run.outcome import Outcome
 from locant.run.output import left_in, traceback_of
+from locant.run.rows import Rows
 from locant.run.runner import describe
 
-BATCH_SECONDS = 0.15
-MOST_IN_BATCH = 500
-POLL_SECONDS = 0.1
+# A task costs the driver the same whatever its length. So a batch takes as long as keeps their rate
+# down, within these seconds. The most is what a lost task or driver may cost a core.
+TASKS_A_SECOND, LEAST_SECONDS, MOST_SECONDS = 10, 0.15, 30.0
+WORTH_A_CORE = 10.0  # seconds of the remaining work, for each core that is asked for
+POLL_SECONDS = 0.2
 ATTEMPTS = 3  # of a run whose worker or node dies
 
-Run = tuple[RunSet, int]  # and its seed
+
+class Step(NamedTuple):
+    rows: list[Rows]  # of the runs that have just ended
+    running: int
+    cores: int
 
 
 class _Task(NamedTuple):
-    runs: list[Run]
+    batch: list[Segment]
+    reference: Any
     submitted: float
     spool: str
 
 
 class Scheduler:
     def __init__(
-        self, pending: dict[RunSet, list[int]], workers: int, threads: int, stored: StoredData
+        self,
+        pending: dict[RunSet, list[int]],
+        cores: tuple[int, int],
+        most_cores: int | None,
+        stored: StoredData,
+        demand: Demand,
     ) -> None:
-        """A run has `workers` tasks or `threads` threads: one of the two is 1."""
-        self._workers, self._threads, self._stored = workers, threads, stored
-        longest_first = sorted(pending, key=_expected_length, reverse=True)
-        self._queue = deque((run_set, deque(pending[run_set])) for run_set in longest_first)
-        self._again: deque[Run] = deque()  # these go alone, so that a crash shows whose it is
-        self._deaths: Counter[Run] = Counter()
-        self._left: Counter[str] = Counter()  # runs, by instance
-        for run_set, seeds in pending.items():
-            self._left[run_set.spec.digest] += len(seeds)
-        self._pace: dict[tuple[str, str], float] = {}  # seconds a run, by instance and solver
-        self._flying: dict[Any, _Task] = {}
+        """`cores` are the workers and the threads of a run, of which one is 1."""
+        (self._workers, self._threads), self._most_cores = cores, most_cores or math.inf
+        self._backlog, self._stored, self._demand = Backlog(pending), stored, demand
+        self._deaths: Counter[tuple[RunSet, int]] = Counter()
+        self._flying: dict[Future[Any], _Task] = {}
+        self._ended: SimpleQueue[Future[Any]] = SimpleQueue()  # `ray.wait` looks at every task
+        self._packed: dict[RunSet, bytes] = {}
+        self._remotes: dict[int, Any] = {}  # by memory
 
-    def finished(self) -> Generator[list[tuple[RunSet, Outcome]], None, None]:
-        """Yield the runs as they finish; an empty list now and then, while none does."""
+    def steps(self) -> Generator[Step, None, None]:
+        """One as runs finish, and one now and then while none does."""
         try:
-            while self._left:
-                self._fill()
-                flying = list(self._flying)
-                if ready := ray.wait(flying, timeout=POLL_SECONDS)[0]:
-                    ready = ray.wait(flying, num_returns=len(flying), timeout=0)[0]
-                yield [run for reference in ready for run in self._collect(reference)]
+            while self._backlog.left:
+                cluster, width = capacity(), self._workers * self._threads
+                if self._demand.due:
+                    self._demand.ask(cores_for(self._backlog, width), cluster.cores)
+                slots = max(int(min(cluster.cores, self._most_cores)) // width, 1)
+                self._fill(cluster, slots)
+                running = min(len(self._flying), slots, cluster.cores)
+                ended: list[Future[Any]] = []
+                with suppress(Empty):
+                    ended.append(self._ended.get(timeout=POLL_SECONDS))
+                    while True:
+                        ended.append(self._ended.get_nowait())
+                yield Step([*filter(None, map(self._collect, ended))], running, cluster.cores)
         finally:
-            for reference in self._flying:
-                ray.cancel(reference, force=True)
+            for task in self._flying.values():
+                ray.cancel(task.reference, force=True)
 
-    def _fill(self) -> None:
-        # A run that fans out holds no core itself. Admitting only as many as their tasks can keep
-        # busy bounds the processes, and leaves a core for every task that one of them waits on.
-        cpus, alone = cluster_cpus(), self._workers == 1
-        limit = 2 * max(cpus // self._threads, 1) if alone else max(cpus // self._workers, 1)
-        while (self._again or self._queue) and len(self._flying) < limit:
-            runs = (
-                [self._again.popleft()] if self._again else self._take(self._left.total() / limit)
+    def _fill(self, cluster: Capacity, slots: int) -> None:
+        # A second task waits for each core, unless Ray would then use more than it may. A run that
+        # fans out lends its core to its tasks, and only as many are admitted as those keep busy.
+        limit = slots * (2 if self._workers == 1 and cluster.cores <= self._most_cores else 1)
+        seconds = min(max(slots / TASKS_A_SECOND, LEAST_SECONDS), MOST_SECONDS)
+        while self._backlog and len(self._flying) < limit and cluster.cores:
+            # Batches shrink towards the end, so that all cores finish together.
+            batch = self._backlog.take(seconds, self._backlog.left / (2 * limit))
+            data = {run_set.spec.digest: run_set.data for run_set, _ in batch}
+            need = cluster.memory_for if self._workers == 1 else cluster.memory_to_lead
+            if (memory := max(map(need, data.values()))) not in self._remotes:
+                self._remotes[memory] = run_batch.options(num_cpus=self._threads, memory=memory)
+            for run_set, _ in batch:
+                if run_set not in self._packed:
+                    self._packed[run_set] = packed(run_set)
+            work = [(self._packed[run_set], seeds) for run_set, seeds in batch]
+            stored = {digest: self._stored.reference(own) for digest, own in data.items()}
+            spool, cores = uuid.uuid4().hex, (self._workers, self._threads)
+            order = Batch(work, stored, cores, seconds, release.VERSION, spool)
+            reference = self._remotes[memory].remote(order, next(iter(stored.values())))
+            self._flying[future := reference.future()] = _Task(
+                batch, reference, time.monotonic(), spool
             )
-            run_set = runs[0][0]
-            data = self._stored.reference(run_set.data)
-            # A leader declares no memory either: its own tasks might then never fit beside it.
-            task = run_batch.options(
-                num_cpus=alone * self._threads, memory=alone * memory_for(run_set.data)
-            )
-            work = [(run_set.spec, seed) for run_set, seed in runs]
-            spool = uuid.uuid4().hex
-            arguments = (data, [data], work, self._workers, self._threads, release.VERSION, spool)
-            self._flying[task.remote(*arguments)] = _Task(runs, time.monotonic(), spool)
+            future.add_done_callback(self._ended.put)
 
-    def _take(self, most: float) -> list[Run]:
-        """The next runs of one instance, as many as should take BATCH_SECONDS."""
-        runs: list[Run] = []
-        seconds, digest = 0.0, self._queue[0][0].spec.digest
-        while self._queue and seconds < BATCH_SECONDS and len(runs) < min(most, MOST_IN_BATCH):
-            run_set, seeds = self._queue[0]
-            if run_set.spec.digest != digest:
-                break
-            runs.append((run_set, seeds.popleft()))
-            seconds += self._pace.get((digest, run_set.spec.solver), BATCH_SECONDS)
-            if not seeds:
-                self._queue.popleft()
-        return runs
-
-    def _collect(self, reference: Any) -> list[tuple[RunSet, Outcome]]:
-        task = self._flying.pop(reference)
-        runs, digest = task.runs, task.runs[0][0].spec.digest
+    def _collect(self, future: Future[Any]) -> Rows | None:
+        task = self._flying.pop(future)
         try:
-            outcomes, lengths = ray.get(reference)
+            rows, lengths = future.result()
         except ray.exceptions.RayError as error:
-            outcomes, log = self._after_loss(task, error), left_in(spool_file(task.spool))
-            for outcome in outcomes:
-                outcome.log = log + outcome.log
-        else:
-            for (run_set, _), length in zip(runs, lengths, strict=False):
-                self._pace[digest, run_set.spec.solver] = length
-            self._queue.extendleft(
-                (run_set, deque([seed])) for run_set, seed in runs[len(outcomes) :][::-1]
-            )
-        self._left[digest] -= len(outcomes)
-        if not self._left[digest]:
-            del self._left[digest]
-            self._stored.release(digest)
-        return [(run_set, outcome) for (run_set, _), outcome in zip(runs, outcomes, strict=False)]
+            log = left_in(spool_file(task.spool))
+            if (outcome := self._after_loss(task, error)) is None:
+                self._backlog.put_back_singly(task.batch)
+                return None
+            outcome.log = log + outcome.log
+            rows, lengths = Rows.of([(task.batch[0][0], outcome)]), [(1, None)]
+        for (run_set, _), (count, seconds) in zip(task.batch, lengths, strict=False):
+            self._backlog.ended(run_set, count, seconds)
+            if not self._backlog.needs(run_set.spec.digest):
+                self._stored.release(run_set.spec.digest)
+        run_set, seeds = task.batch[len(lengths) - 1]
+        self._backlog.put_back([(run_set, seeds[lengths[-1][0] :]), *task.batch[len(lengths) :]])
+        return rows
 
-    def _after_loss(self, task: _Task, error: Exception) -> list[Outcome]:
-        """Queue a lost task's runs again, or give up on its one run."""
-        run = task.runs[0]
-        if len(task.runs) == 1:
-            self._deaths[run] += 1
-            limit, waited = patience(run[0].spec), time.monotonic() - task.submitted
-            crashed = isinstance(error, ray.exceptions.WorkerCrashedError)
-            # A worker ends itself when its run hangs. A task may also have waited that long for a
-            # core and then died by chance, so only a second such end is believed.
-            if crashed and limit and waited >= limit and self._deaths[run] > 1:
-                return [Outcome(run[1], error=f"it hung, and was cancelled after {limit:g} s")]
-            if isinstance(error, ray.exceptions.RayTaskError):
-                return [Outcome(run[1], error=describe(error), log=traceback_of(error))]
-            if self._deaths[run] >= ATTEMPTS:
-                cause = f"its worker died {ATTEMPTS} times ({type(error).__name__})"
-                return [Outcome(run[1], error=cause)]
-        self._again.extend(task.runs)
-        return []
+    def _after_loss(self, task: _Task, error: Exception) -> Outcome | None:
+        """What a lost task's one run ends as, or None if its runs are to be tried again."""
+        run_set, (seed, *more) = task.batch[0]
+        if more or len(task.batch) > 1:
+            return None
+        self._deaths[run_set, seed] += 1
+        limit, waited = patience(run_set.spec), time.monotonic() - task.submitted
+        crashed = isinstance(error, ray.exceptions.WorkerCrashedError)
+        # A worker ends itself when its run hangs. A task may also have waited that long for a
+        # core and then died by chance, so only a second such end is believed.
+        if crashed and limit and waited >= limit and self._deaths[run_set, seed] > 1:
+            return Outcome(seed, error=f"it hung, and was cancelled after {limit:g} s")
+        if isinstance(error, ray.exceptions.RayTaskError):
+            return Outcome(seed, error=describe(error), log=traceback_of(error))
+        if self._deaths[run_set, seed] >= ATTEMPTS:
+            return Outcome(seed, error=f"its worker died {ATTEMPTS} times ({type(error).__name__})")
+        return None
 
 
-def _expected_length(run_set: RunSet) -> tuple[float, int, str]:
-    """By budget and then size, with an instance's runs kept together."""
-    return run_set.spec.budget.seconds or math.inf, run_set.data.n, run_set.spec.digest
+def cores_for(backlog: Backlog, width: int) -> int:
+    """That the remaining runs could use, with `width` cores each."""
+    return width * min(backlog.left, math.ceil(backlog.seconds() / WORTH_A_CORE))

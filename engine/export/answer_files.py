@@ -1,9 +1,12 @@
 """Writing an answer's files beside its stored run."""
 
 import csv
+import hashlib
 import io
+import json
 import re
-from collections.abc import Callable
+import uuid
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from locant.export.answer import Answer
@@ -12,11 +15,12 @@ from locant.export.sketches import sketch_of
 from locant.store.folder import Folder
 
 _OWNER = ".answer"  # names the run whose files are at the top of the folder
+_UNFINISHED = ".interrupted"  # lists them, if that run was
 _FORMULA = re.compile(r"\s*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 
 
-def export(answer: Answer, folder: Folder, run_id: str) -> list[str]:
+def export(answer: Answer, folder: Folder, run_id: str, finished: bool = True) -> list[str]:
     """Returns the files' names. None that exists is replaced: another run's go in a subfolder."""
     makers: dict[str, Callable[[], bytes]] = {
         "centers.csv": lambda: _csv(answer.centers),
@@ -28,16 +32,34 @@ def export(answer: Answer, folder: Folder, run_id: str) -> list[str]:
     if answer.has_map:
         makers["map.png"] = lambda: _map(answer)
     with folder.locked():
+        _withdraw_unfinished(folder, run_id)
+        owner = run_id if finished else f"unfinished-{uuid.uuid4().hex[:6]}"
         if not any(map(folder.exists, (_OWNER, *makers))):
-            folder.write(_OWNER, run_id.encode())
-        own = folder.exists(_OWNER) and folder.read(_OWNER) == run_id.encode()
-        names = {
-            ("" if own else f"run-{run_id[:8]}/") + name: make for name, make in makers.items()
-        }
+            folder.write(_OWNER, owner.encode())
+        own = folder.exists(_OWNER) and folder.read(_OWNER) == owner.encode()
+        inside = "" if own else f"run-{run_id[:8]}{f'-{owner}' * (not finished)}/"
+        names = {inside + name: make for name, make in makers.items()}
         for name, make in names.items():
             if not folder.exists(name):
                 folder.write(name, make())
+        if own and not finished:
+            folder.write(_UNFINISHED, json.dumps([run_id, _digests(folder, names)]).encode())
     return list(names)
+
+
+def _withdraw_unfinished(folder: Folder, run_id: str) -> None:
+    """An interrupted run's files make way for its later ones, unless the user has changed them."""
+    if folder.exists(_UNFINISHED):
+        owner, digests = json.loads(folder.read(_UNFINISHED))
+        if owner == run_id and _digests(folder, digests).items() <= digests.items():
+            for name in (*digests, _OWNER, _UNFINISHED):
+                folder.delete(name)
+
+
+def _digests(folder: Folder, names: Iterable[str]) -> dict[str, str]:
+    return {
+        name: hashlib.sha256(folder.read(name)).hexdigest() for name in filter(folder.exists, names)
+    }
 
 
 def as_text(cell: Any) -> Any:

@@ -17,6 +17,13 @@ def number(value: float | None, digits: int = 9) -> str:
     return f"{value:,.0f}" if 10**digits <= abs(value) < 1e16 else f"{value:,.{digits}g}"
 
 
+def duration(seconds: float) -> str:
+    for length, unit in ((86_400, "days"), (3600, "h"), (60, "min")):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.1f} {unit}"
+    return f"{seconds:.0f} s"
+
+
 def show_table(
     header: Sequence[str], rows: Iterable[Sequence[object]], left: Collection[str] = ()
 ) -> None:

@@ -60,6 +60,8 @@ def parse_values(key: str, text: str, names: Names) -> list[Any]:
         if key in PATH_KEYS and "(" not in text:
             return text.split(",")
         cause = str(error).splitlines()[0]
+        if is_formula(text):
+            cause = "a range, a choice or an interval cannot hold a formula"
         raise InputError(f"{key}={text} is not in Hydra's grammar: {cause}") from None
     if parsed.is_interval_sweep():
         ends: Any = parsed._value

@@ -46,7 +46,10 @@ def _plain(key: str, value: Any, functions: dict[str, str]) -> Any:
             or name in builtin_names()
             or functions.get(name, target) != target
         ):
-            raise InputError(f"runs are stored by their solver's name, so '{name}' needs its own")
+            raise InputError(
+                f"runs are stored by their solver's name, so '{name}' needs its own: set the "
+                "function's __name__, or compare settings with a key such as solver.k"
+            )
         functions[name] = target
         return name
     if value is None or isinstance(value, str | int | float):

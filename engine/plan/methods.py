@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache, partial, update_wrapper
 from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
@@ -42,6 +42,7 @@ def builtin_target(name: str) -> str:
 def function_target(function: Callable[..., Any]) -> tuple[str, str]:
     """A name for a function, and a target that finds it for as long as the caller holds it."""
     name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+    name = getattr(function, "__name__", name)
     _given[target := f"{name}#{id(function)}"] = function
     return name, target
 
@@ -82,11 +83,16 @@ def _find(target: str) -> _Found:
     if found is None:
         place, (found, text) = f"_target_: {target}", _imported(target)
     else:
-        place, text = target.rpartition("#")[0], text_of_function(found)
+        # The keywords of a partial are settings, and so are in a run's id.
+        code = [found.func, found.args] if isinstance(found, partial) else found
+        place, text = target.rpartition("#")[0], text_of_function(code)
+        if isinstance(found, partial):
+            found = update_wrapper(partial(found), found.func, ("__module__", "__doc__"))
+            del found.__wrapped__  # or its signature would be without them
     if isinstance(found, Method):
         method = found if found.warms_blocks else replace(found, warm_up=partial(_warm_up, found))
         return _Found(method, None if is_builtin(target) else users_code.digest_of(text))
-    if not callable(found):
+    if not callable(found) or isinstance(found, type):
         raise InputError(f"{place} is not a function")
     users_code.remember(module := sys.modules.get(found.__module__))
     with about(place):

@@ -11,9 +11,11 @@ from locant.solvers.core.settings import require
 class RayOptions:
     address: str | None = None
     cpus: int | None = None
+    max_cpus: int | None = None
 
     def __post_init__(self) -> None:
         require(self.cpus is None or self.cpus >= 1, "cpus", "at least 1")
+        require(self.max_cpus is None or self.max_cpus >= 1, "max_cpus", "at least 1")
         require(None in (self.cpus, self.address), "cpus", "unset when ray.address is set")
 
 

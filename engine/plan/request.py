@@ -48,7 +48,16 @@ AXES = (
     "budget.target",
 )
 CORES = ("workers", "threads")  # options, unless they have several values or are in a grid
-OPTIONS = (*CORES, "fail_fast", "stale", "best_known", "out", "ray.address", "ray.cpus")
+OPTIONS = (
+    *CORES,
+    "fail_fast",
+    "stale",
+    "best_known",
+    "out",
+    "ray.address",
+    "ray.cpus",
+    "ray.max_cpus",
+)
 _FAMILIES = ("solver.", "columns.")  # prefixes whose keys are checked where they are used
 _SHORT = {"bound": "solver.bound"}
 _OF_EXPERIMENTS = ("description", "grid", "paper")
@@ -111,7 +120,7 @@ def read_request(
             raise InputError(f"{key} cannot be part of a grid: put it at the file's top level")
     swept = [key for key in CORES if key in in_grid or len(given.get(key, ())) > 1]
     settings = {
-        key: flat[key] if key in swept else _single(key, given.pop(key, [flat[key]]))
+        key: flat[key] if key in swept else _single(key, given.pop(key, [flat.get(key)]))
         for key in OPTIONS
     }
     if settings["workers"] is None:

@@ -39,6 +39,9 @@ class RunSet:
         return self.spec.pose(self.data)
 
 
+Pending = dict[RunSet, list[int]]  # the seeds still to run
+
+
 @dataclass(frozen=True)
 class Plan:
     run_sets: list[RunSet]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from locant.instances.errors import InputError
 from locant.instances.model import Array, Data, Instance
 from locant.plan.initial import initial_centers
 from locant.plan.methods import code_of, find_method, is_builtin
@@ -41,7 +42,17 @@ class RunSpec:
 
     @staticmethod
     def text_of(settings: Any) -> str:
-        return json.dumps(asdict(settings), sort_keys=True)
+        """They are stored and sent so."""
+        values = {field.name: getattr(settings, field.name) for field in fields(settings)}
+        for name, value in values.items():
+            try:
+                json.dumps(value)
+            except (TypeError, ValueError):
+                raise InputError(
+                    f"solver.{name} is a {type(value).__name__}, and a setting must be a number, "
+                    "text, true, false, null or a list of those"
+                ) from None
+        return json.dumps(values, sort_keys=True)
 
     @cached_property
     def method(self) -> Method:

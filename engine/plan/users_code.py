@@ -88,7 +88,7 @@ def users_modules() -> list[ModuleType]:
         path = Path((isinstance(module, ModuleType) and vars(module).get("__file__")) or "")
         if path.suffix == ".py" and any(map(path.is_relative_to, _folders)) and is_users(module):
             found.append(module)
-    return found
+    return [*dict.fromkeys(found)]  # a script is there under two names
 
 
 def _sources(name: str) -> dict[str, Path]:

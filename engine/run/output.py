@@ -29,12 +29,13 @@ def captured(spool: Path | None) -> Iterator[Callable[[], str]]:
     """
     with ExitStack() as stack:
         file = None
+        if spool:
+            stack.callback(_remove, spool)
         with suppress(OSError):
             file = spool and stack.enter_context(open(spool, "a+b", buffering=0))
         if not (spool and file):
             yield str
             return
-        stack.callback(_remove, spool)
         _redirect(file, stack)
         own = _Spool(file)
         stack.enter_context(own.bounded())

@@ -1,15 +1,16 @@
 """Finished runs as rows of the tables."""
 
 import json
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 import locant.version as release
 from locant.instances.model.flows import Flows
-from locant.plan.run_sets import RunSet
+from locant.plan.run_sets import Pending, RunSet
 from locant.run.outcome import Outcome
 from locant.solvers.core.solution import Solution, count_of
 from locant.store.arrow_tables import table_of
@@ -22,6 +23,7 @@ from locant.store.schema import (
     PLANNED,
     RUNS,
     SOLUTIONS,
+    TABLES,
     THREADS,
     TRACES,
     record_column,
@@ -29,8 +31,40 @@ from locant.store.schema import (
 
 Finished = tuple[RunSet, Outcome]
 
+PIECE = 50_000  # planned runs in a table
 
-def to_tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
+
+class Rows(NamedTuple):
+    """Some runs as they travel from a worker: ready to store, and counted."""
+
+    tables: dict[str, bytes]  # Arrow's record batches
+    runs: int
+    failed: int
+    late: int
+    remark: str  # why the first of those was
+
+    @classmethod
+    def of(cls, finished: Sequence[Finished]) -> "Rows":
+        tables = {
+            name: rows.combine_chunks().to_batches()[0].serialize().to_pybytes()
+            for name, rows in _tables(finished).items()
+            if len(rows)
+        }
+        failed = sum(outcome.status == "failed" for _, outcome in finished)
+        remarks = [outcome.remark for _, outcome in finished if outcome.remark]
+        return cls(tables, len(finished), failed, len(remarks), next(iter(remarks), ""))
+
+
+def joined(pieces: Sequence[Rows]) -> dict[str, pa.Table]:
+    """The tables that have rows."""
+    batches: dict[str, list[pa.RecordBatch]] = {}
+    for name, content in (item for piece in pieces for item in piece.tables.items()):
+        batch = pa.ipc.read_record_batch(pa.py_buffer(content), TABLES[name])
+        batches.setdefault(name, []).append(batch)
+    return {name: pa.Table.from_batches(own).combine_chunks() for name, own in batches.items()}
+
+
+def _tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
     rows = [run_row(run_set, outcome) for run_set, outcome in finished]
     ids = [row["run_id"] for row in rows]
     outcomes = [outcome for _, outcome in finished]
@@ -84,19 +118,17 @@ def run_row(run_set: RunSet, outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def planned_table(pending: dict[RunSet, list[int]]) -> pa.Table:
+def planned_rows(pending: Pending, ids: pa.ChunkedArray) -> Iterator[pa.Table]:
     """What says which runs are missing, if a sweep does not end."""
-    run_sets = pa.Table.from_pylist([run_row(run_set, Outcome(0)) for run_set in pending], PLANNED)
-    rows = run_sets.take(
-        np.repeat(np.arange(len(pending)), [len(seeds) for seeds in pending.values()])
-    )
-    own = {
-        "run_id": [
-            run_set.spec.run_id(seed) for run_set, seeds in pending.items() for seed in seeds
-        ],
-        "seed": [seed for seeds in pending.values() for seed in seeds],
-    }
-    return pa.table([own.get(name) or rows[name] for name in PLANNED.names], schema=PLANNED)
+    rows = [run_row(run_set, Outcome(0)) for run_set in pending]
+    run_sets = table_of(PLANNED, [[row[name] for row in rows] for name in PLANNED.names])
+    owners = np.repeat(np.arange(len(pending)), [len(seeds) for seeds in pending.values()])
+    seeds = np.fromiter(chain(*pending.values()), np.int64)
+    for start in range(0, len(seeds), PIECE):
+        piece = slice(start, start + PIECE)
+        shared = run_sets.take(pa.array(owners[piece]))
+        own = {"run_id": ids[piece], "seed": pa.array(seeds[piece])}
+        yield pa.table([own.get(name, shared[name]) for name in PLANNED.names], schema=PLANNED)
 
 
 def stored_solution(run: dict[str, Any], row: dict[str, Any]) -> Solution:

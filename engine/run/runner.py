@@ -15,6 +15,7 @@ from locant.plan.methods import is_builtin
 from locant.plan.run_spec import RunSpec
 from locant.run.check import TOLERANCE, check
 from locant.run.flat_opening import with_constant, without_constant
+from locant.run.live import shown
 from locant.run.outcome import Outcome
 from locant.run.output import traceback_of
 from locant.run.processor_time import processor_clock
@@ -45,7 +46,7 @@ def perform(
         cpu_before = clock()
         context = Context(np.random.SeedSequence(seed), spec.budget, executor, asked, initial)
         context.threads = team
-        with context.adding(constant):
+        with context.adding(constant), shown(context):
             answer = with_constant(method.solve(asked, settings, context), constant)
         seconds, cpu_seconds = context.seconds, clock() - cpu_before
         stop_reason = context.stop_reason()

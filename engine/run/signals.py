@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+INTERRUPTED = 130  # the exit status
 _STOPS = (signal.SIGINT, signal.SIGTERM)
 
 

@@ -3,7 +3,8 @@
 `pyarrow.array` would import pandas, if it is installed, which adds a sixth to a short command.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,13 @@ def table_of(schema: pa.Schema, columns: Sequence[Any] = ()) -> pa.Table:
     """The columns come in the schema's order. Without any, the table is empty."""
     pairs = zip(columns or [[]] * len(schema), schema.types, strict=True)
     return pa.Table.from_arrays([_column(values, kind) for values, kind in pairs], schema=schema)
+
+
+def texts_of(texts: Iterable[str]) -> pa.ChunkedArray:
+    """They are drawn in pieces, so that no list holds them all."""
+    own = iter(texts)
+    pieces = iter(lambda: [*islice(own, 50_000)], [])
+    return pa.chunked_array([_column(piece, pa.string()) for piece in pieces], pa.string())
 
 
 def _column(values: Any, kind: pa.DataType) -> pa.Array:

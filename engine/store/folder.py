@@ -3,15 +3,22 @@
 import json
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from locant.instances.errors import InputError
-from locant.store.schema import CONFIG_FILE, FORMAT, FORMAT_FILE, TABLES
+from locant.store.leases import WRITERS, Lease
+from locant.store.schema import CONFIG_FILE, FORMAT, FORMAT_FILE, JOURNALS, TABLES
 
 _UNFINISHED = ".unfinished"  # outside the tables' folders, where no reader's pattern meets it
+
+
+class GoneError(FileNotFoundError):
+    """A file is not there, perhaps no longer."""
 
 
 class Folder:
@@ -31,17 +38,34 @@ class Folder:
         """What pyarrow reads a part from."""
         return self.path(name)
 
-    def parts(self, table: str) -> list[str]:
-        """The names of a table's parts, oldest first."""
-        return sorted(f"{table}/{path.name}" for path in (self.root / table).glob("*.parquet"))
+    def listing(self, folder: str) -> dict[str, int]:
+        """The size of each file in a subfolder, in order of name."""
+        sizes = {}
+        with suppress(FileNotFoundError, NotADirectoryError):
+            for name in sorted(os.listdir(self.root / folder)):
+                with suppress(FileNotFoundError):
+                    sizes[name] = os.path.getsize(self.root / folder / name)
+        return {name: size for name, size in sizes.items() if not name.startswith(".")}
+
+    def parts(self, table: str) -> dict[str, int]:
+        """The sizes of a table's parts, by their names, the oldest first."""
+        files = self.listing(table).items()
+        return {f"{table}/{name}": size for name, size in files if name.endswith(".parquet")}
 
     def read(self, name: str) -> bytes:
-        return (self.root / name).read_bytes()
+        try:
+            return (self.root / name).read_bytes()
+        except FileNotFoundError:
+            raise GoneError(name) from None
+
+    def delete(self, name: str) -> None:
+        with self._writing(name):
+            _patiently(partial((self.root / name).unlink, missing_ok=True))
 
     def write(self, name: str, content: bytes | memoryview) -> None:
-        unfinished = self.root / (
-            _UNFINISHED + "-report" * name.startswith("report")
-        )  # it takes no lock
+        # A report takes no lock, and a lease is renewed by a thread of its own.
+        kind = next((own for own in ("report", WRITERS) if name.startswith(own)), "")
+        unfinished = self.root / f"{_UNFINISHED}{kind}"
         with self._writing(name):
             try:
                 (self.root / name).parent.mkdir(exist_ok=True)
@@ -49,7 +73,7 @@ class Folder:
                     file.write(content)
                     file.flush()
                     os.fsync(file.fileno())
-                os.replace(unfinished, self.root / name)
+                _patiently(partial(os.replace, unfinished, self.root / name))
             finally:
                 with suppress(OSError):
                     unfinished.unlink()
@@ -76,7 +100,7 @@ class Folder:
         return True
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
+    def locked(self) -> Iterator[Lease]:
         """Be the only writer. The system frees the lock when the process ends, however it ends."""
         with self._writing(""):
             self.root.mkdir(parents=True, exist_ok=True)
@@ -88,10 +112,18 @@ class Folder:
             raise InputError(f"another locant is writing to {self.name}") from None
         except OSError:
             pass  # a file system without locks
-        try:
-            yield
-        finally:
-            os.close(lock)
+        with ExitStack() as stack:
+            stack.callback(os.close, lock)
+            stack.callback(self._tidy, (lease := Lease(self)).file)
+            with lease.kept():
+                yield lease
+
+    def _tidy(self, lease: str) -> None:
+        with suppress(OSError):
+            (self.root / lease).unlink()
+        for hidden in (WRITERS, JOURNALS):
+            with suppress(OSError):
+                (self.root / hidden).rmdir()
 
     @contextmanager
     def _writing(self, name: str) -> Iterator[None]:
@@ -101,6 +133,15 @@ class Folder:
             place = os.path.join(self.name, name).rstrip("/")
             cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
             raise InputError(f"cannot write to {place}: {cause}") from None
+
+
+def _patiently(change: Callable[[], None]) -> None:
+    """Windows changes no file while a reader has it open."""
+    for _ in range(50 if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            return change()
+        time.sleep(0.1)
+    return change()
 
 
 def _lock(descriptor: int) -> None:

@@ -1,9 +1,6 @@
 """A results folder in an object store, through pyarrow's file systems."""
 
 import json
-import threading
-import time
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -12,13 +9,14 @@ import pyarrow as pa
 from pyarrow import fs
 
 from locant.instances.errors import InputError
-from locant.store.folder import Folder
-
-LEASE_SECONDS = 20
+from locant.store.folder import Folder, GoneError
+from locant.store.leases import LEASE_SECONDS, WRITERS, Lease, holds_lease, writers_of
 
 
 class RemoteFolder(Folder):
     """An object appears whole when its upload ends, so it needs no renaming."""
+
+    _lease: Lease | None = None
 
     def __init__(self, uri: str) -> None:
         head, at, _ = uri.partition("://")[2].rpartition("@")
@@ -34,13 +32,12 @@ class RemoteFolder(Folder):
         with self._reaching():
             return bool(self.filesystem.get_file_info(self.path(name)).type != fs.FileType.NotFound)
 
-    def parts(self, table: str) -> list[str]:
+    def listing(self, folder: str) -> dict[str, int]:
         with self._reaching():
-            found = self.filesystem.get_file_info(fs.FileSelector(self.path(table), True))
-        return sorted(f"{table}/{file.base_name}" for file in found if file.extension == "parquet")
+            found = self.filesystem.get_file_info(fs.FileSelector(self.path(folder), True))
+        return dict(sorted((file.base_name, file.size) for file in found if file.is_file))
 
     def open(self, name: str) -> Any:
-        # In one request, since a writer may replace the object between two.
         return pa.BufferReader(self.read(name))
 
     def read(self, name: str) -> bytes:
@@ -48,48 +45,56 @@ class RemoteFolder(Folder):
             return bytes(stream.read())
 
     def write(self, name: str, content: bytes | memoryview) -> None:
+        self._fence(name)
         with self._reaching(), self.filesystem.open_output_stream(self.path(name), None) as stream:
             stream.write(content)
 
+    def delete(self, name: str) -> None:
+        self._fence(name)
+        with suppress(GoneError), self._reaching():
+            self.filesystem.delete_file(self.path(name))
+
     @contextmanager
-    def locked(self) -> Iterator[None]:
-        """An object store has no locks, so the writer keeps renewing a lease."""
-        token, ended = uuid.uuid4().hex, threading.Event()
-
-        def claim() -> None:
-            self.write(".lock", json.dumps([token, time.time()]).encode())
-
-        def renew() -> None:
-            while not ended.wait(LEASE_SECONDS / 4):
-                with suppress(InputError):
-                    claim()
-
-        self._refuse_others(token)
-        claim()
-        time.sleep(0.3)  # of two that claim at once, the later write wins
-        self._refuse_others(token)
-        renewal = threading.Thread(target=renew, daemon=True)
-        renewal.start()
+    def locked(self) -> Iterator[Lease]:
+        """An object store has no locks. A writer claims a lease, and then looks for rivals."""
+        lease = Lease(self)
+        self._refuse_others(lease)
+        lease.renew()
         try:
-            yield
+            self._refuse_others(lease)
+            lease.check()
+        except InputError:
+            self.delete(lease.file)
+            raise
+        self._lease = lease
+        try:
+            with lease.kept():
+                yield lease
         finally:
-            ended.set()
-            renewal.join()
-            with suppress(OSError):
-                self.filesystem.delete_file(self.path(".lock"))
+            self._lease = None
+            with suppress(InputError):
+                lease.check()
+                lease.renew(ended=True)  # it stays, to stop an earlier writer that wakes up
 
-    def _refuse_others(self, token: str) -> None:
-        if self.exists(".lock"):
-            holder, renewed = json.loads(self.read(".lock"))
-            if holder != token and time.time() - renewed < LEASE_SECONDS:
-                raise InputError(
-                    f"another locant is writing to {self.name}, or was until less than "
-                    f"{LEASE_SECONDS} s ago"
-                )
+    def _fence(self, name: str) -> None:
+        if self._lease and not name.startswith(WRITERS):
+            self._lease.check()
+
+    def _refuse_others(self, own: Lease) -> None:
+        others = [writer for file, writer in writers_of(self).items() if file != own.file]
+        if self.exists(".lock"):  # the lease of release 0.1.0
+            others.append({"ended": False, "time": json.loads(self.read(".lock"))[1]})
+        if any(map(holds_lease, others)):
+            raise InputError(
+                f"another locant is writing to {self.name}, or was until less than "
+                f"{LEASE_SECONDS} s ago"
+            )
 
     @contextmanager
     def _reaching(self) -> Iterator[None]:
         try:
             yield
+        except FileNotFoundError as error:
+            raise GoneError(error) from None
         except (OSError, pa.ArrowException) as error:
             raise InputError(f"{self.name} cannot be used: {str(error).splitlines()[0]}") from None

@@ -7,6 +7,7 @@ FORMAT_FILE = "format.json"
 CONFIG_FILE = "config.yaml"
 MACHINE_FILE = "machine.json"
 PLANNED_FILE = "planned.parquet"
+JOURNALS = ".journal"
 BEST_KNOWN_FILE = "best_known.parquet"
 
 _TEXT, _INTEGER, _REAL = pa.string(), pa.int64(), pa.float64()
@@ -90,7 +91,7 @@ CASE_VALUES = pa.schema(
     {"digest": _TEXT, "problem": _TEXT, "metric": _TEXT, "given_p": _INTEGER, "value": _REAL}
 )
 
-# In the order of writing: a run's row comes last, and commits the others.
+# In the order of sealing, so that a reader who sees a run's row finds the others.
 TABLES = {
     "traces": TRACES,
     "solutions": SOLUTIONS,

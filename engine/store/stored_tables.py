@@ -69,7 +69,8 @@ class StoredTables:
             sql: In Polars' SQL.
         """
         with self._explaining("the query fails"):
-            tables = {table: self._scan(table) for table in TABLES} | {"runs": self.runs}
+            named = (table for table in TABLES if table in sql.lower())
+            tables = {table: self.runs if table == "runs" else self._scan(table) for table in named}
             return pl.SQLContext(tables).execute(sql).collect()
 
     @property
@@ -84,10 +85,10 @@ class StoredTables:
 
     def _scan(self, table: str) -> pl.LazyFrame:
         first, *others = self._folders
-        scans, seen = [_scan(first, table)], _scan(first, "runs").select("run_id")
-        for folder in others:
+        scans = [_scan(first, table)]
+        for place, folder in enumerate(others, 1):
+            seen = pl.concat(_scan(one, "runs").select("run_id") for one in self._folders[:place])
             scans.append(_scan(folder, table).join(seen, "run_id", how="anti"))
-            seen = pl.concat([seen, _scan(folder, "runs").select("run_id")])
         rows = pl.concat(scans) if others else scans[0]
         return rows if self._only is None else rows.filter(pl.col("run_id").is_in(self._only))
 
@@ -96,7 +97,7 @@ class StoredTables:
         try:
             yield
         except (pl.exceptions.PolarsError, OSError) as error:
-            for parts in (Parts(folder, table) for folder in self._folders for table in TABLES):
+            for parts in (Parts.of(folder, table) for folder in self._folders for table in TABLES):
                 for _ in parts.scan():  # this names a damaged part
                     pass
             cause = " ".join(str(error).split("\n\n")[0].split())
@@ -104,13 +105,19 @@ class StoredTables:
 
 
 def _scan(folder: Folder, table: str) -> pl.LazyFrame:
-    paths = [folder.path(name) for name in folder.parts(table)]
+    parts = Parts.of(folder, table)
+    paths = [folder.path(name) for name in parts.names]
     if not paths:
-        return pl.DataFrame(TABLES[table].empty_table()).lazy()
-    if folder.filesystem is None:
-        return pl.scan_parquet(paths, glob=False, hive_partitioning=False)
-    from pyarrow import dataset
+        rows = pl.DataFrame(TABLES[table].empty_table()).lazy()
+    elif folder.filesystem is None:
+        rows = pl.scan_parquet(paths, glob=False, hive_partitioning=False)
+    else:
+        from pyarrow import dataset
 
-    return pl.scan_pyarrow_dataset(
-        dataset.dataset(paths, TABLES[table], filesystem=folder.filesystem)
-    )
+        files = dataset.dataset(paths, TABLES[table], filesystem=folder.filesystem)
+        rows = pl.scan_pyarrow_dataset(files)
+    for recent in map(pl.DataFrame, parts.recent):
+        ids = recent["run_id"].implode()
+        known = rows.select("run_id").filter(pl.col("run_id").is_in(ids))
+        rows = pl.concat([rows, recent.lazy().join(known, "run_id", "anti", maintain_order="left")])
+    return rows

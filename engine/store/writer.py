@@ -9,13 +9,16 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 import locant.version as release
 from locant.instances.errors import InputError
-from locant.store.arrow_tables import table_of
+from locant.store.arrow_tables import table_of, texts_of
 from locant.store.folder import Folder
+from locant.store.leases import Lease
 from locant.store.parts import Parts, as_parquet
+from locant.store.planned import announce
 from locant.store.schema import (
     BEST_KNOWN_FILE,
     CASE_VALUES,
@@ -24,9 +27,9 @@ from locant.store.schema import (
     FORMAT,
     FORMAT_FILE,
     MACHINE_FILE,
-    PLANNED_FILE,
     TABLES,
 )
+from locant.store.sealing import Sealer
 
 _LIBRARIES = ("locant", "numpy", "numba", "pyarrow", "hydra")
 _SPLIT = '"split": true'  # among a run's inputs
@@ -47,19 +50,28 @@ class Store:
 
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
-        self._parts = {table: Parts(folder, table) for table in TABLES}
+        self._writing: tuple[Lease, Sealer] | None = None
 
-    def done(self) -> set[str]:
-        """The runs that need not be run again: all that are whole, and did not fail."""
+    def lacks(self, ids: pa.ChunkedArray, again: pa.ChunkedArray) -> list[bool]:
+        """Whether each run is to be done: unless it is whole, did not fail and is not `again`."""
         if not self.folder.holds_results():
-            return set()
-        whole, shared = self._ids("traces") & self._ids("solutions"), self._ids("flows")
-        return {
-            run_id
-            for run_id, status, inputs in self._values("runs", "run_id", "status", "inputs")
-            if status == "infeasible"
-            or (status == "ok" and run_id in whole and (_SPLIT not in inputs or run_id in shared))
-        }
+            return [True] * len(ids)
+        ended, split, infeasible = [], [], []
+        for rows in self._parts("runs").scan(["run_id", "status", "inputs"]):
+            own, status = rows["run_id"], rows["status"]
+            ended += own.filter(pc.is_in(status, texts_of(["ok"]))).chunks
+            infeasible += own.filter(pc.is_in(status, texts_of(["infeasible"]))).chunks
+            split += own.filter(pc.match_substring(rows["inputs"], _SPLIT)).chunks
+
+        def among(others: Any) -> Any:
+            return pc.is_in(ids, pa.chunked_array(others, pa.string()))
+
+        done = among(ended)
+        for table in ("traces", "solutions"):
+            done = pc.and_(done, among(self._ids(table).chunks))
+        done = pc.and_not(done, pc.and_not(among(split), among(self._ids("flows").chunks)))
+        done = pc.and_not(pc.or_(done, among(infeasible)), among(again.chunks))
+        return list(pc.invert(done).to_pylist())
 
     def solved(self) -> Iterator[Solved]:
         if self.folder.holds_results():
@@ -70,51 +82,62 @@ class Store:
                     yield Solved(codes.get(run[0]), *run)
 
     def other_versions(self) -> list[str]:
-        versions = {version for (version,) in self._values("runs", "version")}
-        return sorted(versions - {release.VERSION})
+        versions = pc.unique(self._parts("runs").columns("version")["version"]).to_pylist()
+        return sorted({*versions} - {release.VERSION})
 
     def find(self, table: str, run_id: str, columns: list[str] | None = None) -> list[Any]:
         """A run's rows in a table."""
-        for name, ids in self._parts[table].scan(["run_id"]):
+        parts = self._parts(table)
+        for place, ids in enumerate(parts.scan(["run_id"])):
             if run_id in (listed := ids["run_id"].to_pylist()):
-                rows = self._parts[table].read(name, columns)
-                return rows.slice(listed.index(run_id), listed.count(run_id)).to_pylist()
+                recent = place - len(parts.names)
+                rows = (
+                    parts.read(parts.names[place], columns) if recent < 0 else parts.recent[recent]
+                )
+                return list(rows.slice(listed.index(run_id), listed.count(run_id)).to_pylist())
         return []
 
     @contextmanager
     def writing(self, config: str) -> Iterator[None]:
         """Be the folder's only writer, and make it a store if it is none."""
         self.folder.holds_results()
-        with self.folder.locked():
+        with self.folder.locked() as lease:
             if not self.folder.holds_results():
                 self.folder.write(FORMAT_FILE, json.dumps({"format": FORMAT}).encode())
-            for parts in self._parts.values():
-                parts.create()
+            self._writing = lease, (sealer := Sealer(self.folder))
             self.folder.write(CONFIG_FILE, config.encode())
             self.folder.write(MACHINE_FILE, json.dumps(_machine(), indent=1).encode())
-            yield
+            try:
+                yield
+            except BaseException:
+                with suppress(InputError):  # the journal then stays, for the next writer
+                    sealer.seal()
+                raise
+            sealer.seal()
 
-    def clear(self, pending: Iterable[str]) -> None:
+    def clear(self, pending: pa.ChunkedArray) -> None:
         """Remove the rows of runs that are about to be done again, and rows without a run."""
         recorded = self._ids("runs")
-        again = recorded.intersection(pending)
+        kept = recorded.filter(pc.invert(pc.is_in(recorded, pending)))
         for table in reversed(TABLES):
-            for name, rows in self._parts[table].scan(["run_id"]):
-                ids = set(rows["run_id"].to_pylist())
-                if unwanted := (ids & again) | (ids - recorded):
-                    self._parts[table].drop(name, unwanted)
+            parts, start = self._parts(table)._replace(recent=[]), 0
+            ids = [rows["run_id"] for rows in parts.scan(["run_id"])]
+            every = pa.chunked_array([chunk for own in ids for chunk in own.chunks], pa.string())
+            wanted = pc.is_in(every, kept if len(every) else every)
+            for name, own in zip(parts.names, ids, strict=True):
+                if len(own) and not pc.all(mask := wanted.slice(start, len(own))).as_py():
+                    self._sealer.replace(table, [name], parts.read(name).filter(mask))
+                start += len(own)
 
-    def announce(self, planned: pa.Table) -> None:
+    def announce(self, planned: Iterable[pa.Table], ids: pa.ChunkedArray) -> None:
         """Record the runs that are to be done, with any that earlier sweeps left undone."""
-        if self.folder.exists(PLANNED_FILE):
-            with suppress(pa.ArrowException):  # it only serves to count the missing runs
-                earlier = pq.ParquetFile(self.folder.open(PLANNED_FILE)).read()
-                known = self._ids("runs").union(planned["run_id"].to_pylist())
-                left = pa.array(
-                    [run not in known for run in earlier["run_id"].to_pylist()], pa.bool_()
-                )
-                planned = pa.concat_tables([earlier.filter(left), planned])
-        self.folder.write(PLANNED_FILE, as_parquet(planned))
+        known = pa.chunked_array(self._ids("runs").chunks + ids.chunks, pa.string())
+        announce(self.folder, planned, known)
+
+    def publish(self, progress: dict[str, Any]) -> None:
+        """For `locant status`."""
+        assert self._writing
+        self._writing[0].progress = progress
 
     def keep_best_known(self, values: Mapping[tuple[Any, ...], float]) -> None:
         """By case, as in `CASE_VALUES`. They replace those that were given earlier."""
@@ -124,16 +147,24 @@ class Store:
             self.folder.write(BEST_KNOWN_FILE, as_parquet(table))
 
     def append(self, tables: dict[str, pa.Table]) -> None:
-        """Commit some runs: their rows of every table."""
-        for table, parts in self._parts.items():
-            if tables[table].num_rows:
-                parts.append(tables[table])
+        """Commit some runs, or none: their rows of every table."""
+        if tables:
+            self._sealer.append(tables)
+        self._sealer.seal(only_if_due=True)
 
-    def _ids(self, table: str) -> set[str]:
-        return {run_id for (run_id,) in self._values(table, "run_id")}
+    @property
+    def _sealer(self) -> Sealer:
+        assert self._writing
+        return self._writing[1]
+
+    def _parts(self, table: str) -> Parts:
+        return Parts.of(self.folder, table)
+
+    def _ids(self, table: str) -> pa.ChunkedArray:
+        return self._parts(table).columns("run_id")["run_id"]
 
     def _values(self, table: str, *columns: str) -> Iterator[tuple[Any, ...]]:
-        for _, rows in self._parts[table].scan(list(columns)):
+        for rows in self._parts(table).scan(list(columns)):
             yield from zip(*(rows[column].to_pylist() for column in columns), strict=True)
 
 

@@ -1,23 +1,24 @@
 """Carrying out a plan: run what its folder lacks, and store each run as it finishes."""
 
-from collections.abc import Callable, Collection, Generator
+from collections.abc import Collection, Generator
 from contextlib import closing
+from itertools import compress, islice
 
 from locant.cluster.connection import connected
-from locant.plan.options import Options, cores_of_a_run
-from locant.plan.run_sets import Plan, RunSet
-from locant.run.outcome import Outcome
-from locant.run.rows import planned_table
+from locant.plan.options import Options
+from locant.plan.run_sets import Pending, Plan
+from locant.run.live import Interrupted, was_interrupted
+from locant.run.rows import Rows, planned_rows
 from locant.run.runner import attempt
-from locant.run.signals import uninterrupted
+from locant.store.arrow_tables import texts_of
 from locant.store.writer import Store
-from locant.study.compiling import compile_for, kinds_of
+from locant.study.compiling import compile_for
 from locant.study.lead import lead
 from locant.study.recorder import Recorder
 from locant.study.stale import to_redo
+from locant.study.tally import Tally
 
-Pending = dict[RunSet, list[int]]  # the seeds still to run
-Stream = Generator[list[tuple[RunSet, Outcome]], None, None]
+Stream = Generator[list[Rows], None, None]
 
 
 class Observer:
@@ -26,11 +27,11 @@ class Observer:
     def note(self, message: str) -> None:
         pass
 
-    def begin(self, total: int, done: int) -> None:
+    def begin(self, tally: Tally) -> None:
         pass
 
-    def advance(self, outcome: Outcome) -> None:
-        pass
+    def advance(self, tally: Tally) -> None:
+        """As runs finish, and a few times a second while none does."""
 
 
 def carry_out(
@@ -46,11 +47,8 @@ def carry_out(
 
 
 def missing(plan: Plan, store: Store, again: Collection[str] = ()) -> Pending:
-    done = store.done().difference(again)
-    seeds = (
-        [s for s in run_set.seeds if run_set.spec.run_id(s) not in done]
-        for run_set in plan.run_sets
-    )
+    lacking = iter(store.lacks(texts_of(plan.run_ids()), texts_of(again)))
+    seeds = ([*compress(one.seeds, islice(lacking, len(one.seeds)))] for one in plan.run_sets)
     return {run_set: left for run_set, left in zip(plan.run_sets, seeds, strict=True) if left}
 
 
@@ -58,65 +56,61 @@ def run_pending(
     pending: Pending, total: int, options: Options, store: Store, observer: Observer, on_ray: bool
 ) -> None:
     """Of a plan of `total` runs. The caller is the store's writer."""
+    tally = Tally(total, total - sum(map(len, pending.values())))
+    store.publish(tally.figures())
     compile_for(pending, observer.note)
-    store.clear(run_set.spec.run_id(seed) for run_set, seeds in pending.items() for seed in seeds)
-    observer.begin(total, total - sum(map(len, pending.values())))
+    ids = texts_of(one.spec.run_id(seed) for one, seeds in pending.items() for seed in seeds)
+    store.clear(ids)
+    observer.begin(tally)
     if not pending:
         return
     if on_ray:
-        store.announce(planned_table(pending))
+        store.announce(planned_rows(pending, ids), ids)
     with Recorder(store) as recorder:
-        stream = (
-            _on_ray(pending, options, total, recorder, observer.note)
-            if on_ray
-            else _here(pending, options)
-        )
-        with closing(stream):
+        source = _on_ray if on_ray else _here
+        with closing(source(pending, options, tally, recorder, observer)) as stream:
             for finished in stream:
-                for run_set, outcome in finished:
-                    recorder.add(run_set, outcome)
-                    observer.advance(outcome)
+                for rows in finished:
+                    recorder.add(rows)
+                    tally.add(rows)
+                store.publish(tally.figures())
+                observer.advance(tally)
                 recorder.flush_if_due()
-                if options.fail_fast and any(run.status == "failed" for _, run in finished):
+                if options.fail_fast and tally.failed:
                     observer.note("stopped at the first failure, as fail_fast asks")
                     return
 
 
 def _on_ray(
-    pending: Pending, options: Options, runs: int, recorder: Recorder, note: Callable[[str], None]
+    pending: Pending, options: Options, tally: Tally, recorder: Recorder, observer: Observer
 ) -> Stream:
-    with connected(options.ray.address, options.ray.cpus):
-        from locant.cluster.fanout import cluster_cpus, node_cpus
-        from locant.cluster.nodes import ready
-        from locant.cluster.object_store import StoredData
-        from locant.cluster.scheduler import Scheduler
+    with connected(options.ray) as elastic:
+        from locant.study.on_ray import steps_on_ray
 
-        # Runs with other numbers of cores go one lot after another, and so share none.
-        lots: dict[tuple[int, int], Pending] = {}
-        cores = (cluster_cpus(), node_cpus())
-        for run_set, seeds in pending.items():
-            own = cores_of_a_run(options.with_cores(run_set.spec.cores), runs, *cores)
-            lots.setdefault(own, {})[run_set] = seeds
-        asked = [run_set.spec.cores for run_set in pending if run_set.spec.cores]
-        if any(workers > cores[0] or threads > cores[1] for workers, threads in asked):
-            note(
-                f"some runs ask for more than the {cores[0]} cores there are, and cannot gain by it"
-            )
         try:
-            stored = StoredData()
-            prepared = ready(((one.pose(), one.spec) for one in kinds_of(pending)), stored)
-            # Ray is not safe against an exception at just any moment, so a signal waits its turn.
-            with prepared, uninterrupted() as stops:
-                for (workers, threads), lot in lots.items():
-                    with closing(Scheduler(lot, workers, threads, stored).finished()) as finished:
-                        while not stops and (batch := next(finished, None)) is not None:
-                            yield batch
+            with closing(
+                steps_on_ray(pending, options, tally.total, elastic, observer.note)
+            ) as steps:
+                for rows, running, cores in steps:
+                    if not tally.cores:
+                        tally.restart()
+                    tally.running, tally.cores = running, cores
+                    yield rows
         finally:
             recorder.flush()  # Ray takes a while to stop
 
 
-def _here(pending: Pending, options: Options) -> Stream:
+def _here(
+    pending: Pending, options: Options, tally: Tally, recorder: Recorder, observer: Observer
+) -> Stream:
+    tally.running = 1
+    yield []
     for run_set, seeds in pending.items():
         spec, instance = run_set.spec, run_set.pose()
         for seed in seeds:
-            yield [(run_set, lead(attempt, instance, spec, seed, options.with_cores(spec.cores)))]
+            outcome = lead(
+                attempt, instance, spec, seed, options.with_cores(spec.cores), observer.note
+            )
+            if was_interrupted():
+                raise Interrupted(outcome)
+            yield [Rows.of([(run_set, outcome)])]

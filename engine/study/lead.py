@@ -12,19 +12,32 @@ from locant.solvers.core.threads import own_cores
 
 Runner = Callable[[Instance, RunSpec, int, Executor, int], Outcome]
 
+NO_CORES = "waiting for a node with CPUs to join: the Ray cluster has none"
 
-def lead(run: Runner, instance: Instance, spec: RunSpec, seed: int, options: Options) -> Outcome:
+
+def lead(
+    run: Runner,
+    instance: Instance,
+    spec: RunSpec,
+    seed: int,
+    options: Options,
+    note: Callable[[str], None] = lambda message: None,
+) -> Outcome:
     """The caller has warmed the method up: it is then compiled once, and not by every worker."""
     threads = own_cores() if options.threads == "auto" else options.threads
     if options.workers == 1:
         return run(instance, spec, seed, run_inline, threads)
-    with connected(options.ray.address, options.ray.cpus):
-        from locant.cluster.fanout import Fanout, cluster_cpus
+    with connected(options.ray):
+        from locant.cluster.capacity import capacity
+        from locant.cluster.fanout import Fanout
         from locant.cluster.nodes import ready
         from locant.cluster.object_store import StoredData
 
         stored = StoredData()
+        if not capacity().cores:
+            note(NO_CORES)
         with ready([(instance, spec)], stored):
-            fanout = Fanout(cluster_cpus() if options.workers == "auto" else options.workers)
+            workers = max(capacity().cores, 1) if options.workers == "auto" else options.workers
+            fanout = Fanout(min(workers, options.ray.max_cpus or workers))
             fanout.warm_up(instance, spec, stored.reference(instance))
             return fanout.account(run(instance, spec, seed, fanout, threads))

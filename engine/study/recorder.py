@@ -3,9 +3,7 @@
 import time
 from typing import Self
 
-from locant.plan.run_sets import RunSet
-from locant.run.outcome import Outcome
-from locant.run.rows import Finished, to_tables
+from locant.run.rows import Rows, joined
 from locant.run.signals import uninterrupted
 from locant.store.writer import Store
 
@@ -15,7 +13,7 @@ FLUSH_SECONDS = 0.75
 class Recorder:
     def __init__(self, store: Store) -> None:
         self._store, self._flushed = store, time.monotonic()
-        self._waiting: list[Finished] = []
+        self._waiting: list[Rows] = []
 
     def __enter__(self) -> Self:
         return self
@@ -23,15 +21,14 @@ class Recorder:
     def __exit__(self, *exception: object) -> None:
         self.flush()
 
-    def add(self, run_set: RunSet, outcome: Outcome) -> None:
-        self._waiting.append((run_set, outcome))
+    def add(self, rows: Rows) -> None:
+        self._waiting.append(rows)
 
     def flush_if_due(self) -> None:
         if time.monotonic() - self._flushed >= FLUSH_SECONDS:
             self.flush()
 
     def flush(self) -> None:
-        if self._waiting:
-            with uninterrupted():
-                finished, self._waiting, self._flushed = self._waiting, [], time.monotonic()
-                self._store.append(to_tables(finished))
+        with uninterrupted():
+            waiting, self._waiting, self._flushed = self._waiting, [], time.monotonic()
+            self._store.append(joined(waiting))

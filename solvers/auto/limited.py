@@ -106,6 +106,7 @@ def _by_trials(packing: Packing, best: Placement, plan: range, context: Context)
             best = _best_of(packing, [best, *pool], context)
             if best.cost < math.inf:
                 context.report(best.cost)
+            context.report_bound(bound)
             if bound >= proving_bound(layout, best.cost) or context.reached_target():
                 return Found(best, bound)
     return Found(best, bound)

@@ -31,6 +31,7 @@ def prove(
     layout, enough = relaxation.layout, proving_bound(relaxation.layout, best.cost)
     if relaxation.bound >= enough:
         return best, relaxation.bound
+    context.report_bound(relaxation.bound)
     reduction, bound = Reduction(relaxation, enough), 0.0
     with optional(context):
         left = reduction.remainder(context) if reduction.shrink(context) else None

@@ -154,6 +154,7 @@ def _by_trials(layout: Layout, best: Placement, plan: range, context: Context) -
             context.iterations += 1
             best, bound = merged(layout, best, found.best, context), max(bound, found.bound)
             context.report(best.cost)
+            context.report_bound(bound)
             if bound >= proving_bound(layout, best.cost) or context.reached_target():
                 return Found(best, bound)
     return Found(best, bound)

@@ -36,18 +36,35 @@ class Budget:
         require(self.iterations is None or self.iterations >= 1, "iterations", "at least 1")
 
 
+class Alarm:
+    """It brings the deadline of a run, and of all its items in this process, forward to now."""
+
+    at = math.inf
+
+    def ring(self) -> None:
+        self.at = time.perf_counter()
+
+    @property
+    def has_rung(self) -> bool:
+        return self.at < math.inf
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Alarm, ()  # another process has another clock
+
+
 @dataclass(frozen=True)
 class Job:
     """One call of `map`: what is needed to run any of its items in any process."""
 
     function: Work[Any, Any]
     seed: np.random.SeedSequence
+    alarm: Alarm
 
     def context_for(self, shared: Any, index: int, deadline: float) -> "Context":
         """`deadline` is on this process's `time.perf_counter` clock."""
         seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, index))
         context = Context(seed, shared=shared)
-        context.deadline, context.records = deadline, None
+        context.deadline, context.records, context.alarm = deadline, None, self.alarm
         return context
 
     def run(self, shared: Any, index: int, item: Any, deadline: float) -> Any:
@@ -105,9 +122,9 @@ class Context:
         self.seed = seed
         self.budget = budget or Budget()
         self.started = time.perf_counter()
-        self.deadline = self.started + (self.budget.seconds or math.inf)
+        self._deadline, self.alarm = self.started + (self.budget.seconds or math.inf), Alarm()
         self.iterations = 0
-        self.best = math.inf
+        self.best, self.bound = math.inf, 0.0
         self.droppable = False  # whether the run has a solution without the step in hand
         self.trace: list[tuple[float, float]] = []  # seconds, objective
         self.glimpses: list[tuple[float, float]] | None = None  # of an item that is `traced`
@@ -123,6 +140,14 @@ class Context:
         return np.random.default_rng(self.seed)
 
     @property
+    def deadline(self) -> float:
+        return min(self._deadline, self.alarm.at)
+
+    @deadline.setter
+    def deadline(self, moment: float) -> None:
+        self._deadline = moment
+
+    @property
     def seconds(self) -> float:
         return time.perf_counter() - self.started
 
@@ -136,6 +161,11 @@ class Context:
         if objective < self.best * (1 - 1e-12):
             self.best = objective
             self.trace.append((self.seconds, objective))
+
+    def report_bound(self, bound: float) -> None:
+        """Note a proved bound, for whoever watches the run."""
+        if bound > 0 and self._constant < math.inf:
+            self.bound = max(self.bound, bound + self._constant)
 
     def glimpse(self, objective: float) -> None:
         """Note a solution on the way to an item's result. It affects nothing but the trace."""
@@ -175,11 +205,11 @@ class Context:
     @property
     def timed(self) -> bool:
         """Whether there is a deadline, so that a method that has finished should go on."""
-        return self.deadline < math.inf
+        return self._deadline < math.inf
 
     def reserve(self, seconds: float) -> None:
         """Expire this much earlier, to leave time for putting the answer together."""
-        self.deadline -= seconds
+        self._deadline -= seconds
 
     @contextmanager
     def leaving(self, share: float, finishing: bool = False) -> Iterator[None]:
@@ -208,8 +238,8 @@ class Context:
     def aside(self) -> "Context":
         """A context for an auxiliary problem, whose costs belong in no trace and meet no target."""
         context = Context(self.seed)
-        context.deadline, context.rng, context.droppable = self.deadline, self.rng, self.droppable
-        context.threads = self.threads
+        context.deadline, context.rng, context.droppable = self._deadline, self.rng, self.droppable
+        context.threads, context.alarm = self.threads, self.alarm
         return context
 
     def plan(self, setting: int | None, default: int) -> range:
@@ -248,8 +278,10 @@ class Context:
         """
         self._maps += 1
         key = (*self.seed.spawn_key, self._maps)
-        job = Job(function, np.random.SeedSequence(self.seed.entropy, spawn_key=key))
-        return self._executor(job, self._shared if shared is None else shared, items, self.deadline)
+        job = Job(function, np.random.SeedSequence(self.seed.entropy, spawn_key=key), self.alarm)
+        return self._executor(
+            job, self._shared if shared is None else shared, items, self._deadline
+        )
 
     def stop_reason(self) -> str:
         if self.reached_target():

@@ -68,6 +68,8 @@ def _convert(name: str, value: Any, hint: Any) -> Any:
         if option is int or option is float:
             if number and (option is float or value == int(value)):
                 return option(value)
+        elif isinstance(value, list) and (typing.get_origin(option) or option) is tuple:
+            return tuple(value)
         elif option is Any or isinstance(value, typing.get_origin(option) or option):
             return value
         needs.append(_DESCRIPTIONS.get(option, "a list"))

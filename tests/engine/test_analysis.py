@@ -35,7 +35,12 @@ def study(costs, **columns):
         "seconds": 1.0,
     }
     frame = pl.DataFrame([same | row for row in rows], pl.DataFrame(RUNS.empty_table()).schema)
-    return labelled(frame.with_columns(**columns))
+    return labelled(frame.with_columns(code=pl.lit(None, str), threads=1).with_columns(**columns))
+
+
+def test_failing_on_a_case_does_not_put_a_method_first():
+    cases = summaries.by_case(study({"a": [101.0, None], "b": [101.0, 109.0]}))
+    assert summaries.by_method(cases)["method"].to_list() == ["b", "a"]
 
 
 def test_holms_correction():
@@ -122,7 +127,7 @@ def test_names_are_escaped_in_every_form():
     frame = pl.DataFrame({"case": ["=a|b_1 & 5%"], "mean_gap": [0.5]})
     assert "'=a|b_1" in summaries.as_csv(frame)
     assert r"| =a\|b_1 & 5% | 0.500 |" in summaries.as_markdown(frame)
-    assert r"=a|b\_1 \& 5\% & 0.500 \\" in summaries.as_latex(frame)
+    assert r"=a\textbar{}b\_1 \& 5\% & 0.500 \\" in summaries.as_latex(frame)
 
 
 def test_the_landscape_of_minima_that_each_miss_one_of_three_centers():
@@ -163,7 +168,7 @@ def test_a_report_has_every_plot_and_export_and_escapes_names(main, tmp_path, pr
     )
     assert "report: a/report.html" in main("report", "a", "--export").out
     page = (tmp_path / "a/report.html").read_text()
-    assert page.count("<img") == 7
+    assert page.count("<img") == 9
     assert "<b>" not in page
     assert "http" not in page.replace("http-equiv", "").partition("<img")[0]
     assert len(list((tmp_path / "a/report").iterdir())) == 3 * (7 + 4)

@@ -79,8 +79,7 @@ def test_nodes_that_come_and_go_change_no_result(cluster, command, tmp_path, fak
         while process.poll() is None:
             time.sleep(0.1)
             parts = list((tmp_path / "a" / "runs").glob("*.parquet"))
-            # Each is read at once, since the last may be replaced between two reads of it.
-            nodes = {node for part in parts for node in pl.read_parquet(part.read_bytes())["node"]}
+            nodes = {node for part in parts for node in pl.read_parquet(part)["node"]}
             if len(nodes) >= count:
                 return
         pytest.fail(f"the sweep ended before {count} nodes had work")

@@ -7,6 +7,7 @@ import subprocess
 import time
 from contextlib import suppress
 
+import polars as pl
 import psutil
 import pytest
 from cases import PROGRAM
@@ -68,7 +69,9 @@ def test_a_sweep_killed_ten_times_equals_an_undisturbed_one(tmp_path, command):
     command("sweep", *GRID, *keys, "out=whole", "ray.cpus=4")
     assert tables(tmp_path / "killed") == tables(tmp_path / "whole")
     assert rows(tmp_path / "killed") == 2500
-    assert len(list((tmp_path / "killed" / "runs").iterdir())) == 2
+    plain = pl.read_parquet(tmp_path / "killed/runs/*.parquet")
+    assert plain.height == plain["run_id"].n_unique() == 2500
+    assert len(list((tmp_path / "killed" / "runs").iterdir())) < 30
 
 
 def is_alive(process):

@@ -1,12 +1,24 @@
 """Results in S3, against a server on loopback."""
 
+import itertools
 import json
+import signal
+import subprocess
+import time
+from contextlib import suppress
 
 import pytest
+from cases import PROGRAM
 from moto.server import ThreadedMotoServer
-from pyarrow import fs
+from pyarrow import dataset, fs
+from writing import fast_writer, id_of, rows_of
 
+import locant
+from locant.store import leases
+from locant.store.arrow_tables import texts_of
 from locant.store.opening import folder_at
+from locant.store.remote import RemoteFolder
+from locant.store.writer import Store
 
 
 @pytest.fixture
@@ -20,7 +32,10 @@ def uri(monkeypatch):
     fs.FileSystem.from_uri(f"s3://key:secret@study?{where}&allow_bucket_creation=true")[
         0
     ].create_dir("study")
-    yield f"s3://key:secret@study/a?{where}"
+    yield (uri := f"s3://key:secret@study/a?{where}")
+    fs.FileSystem.from_uri(uri)[0].delete_dir_contents(
+        "study"
+    )  # moto's servers share their objects
     server.stop()
 
 
@@ -41,3 +56,77 @@ def test_runs_are_stored_resumed_and_queried(command, uri):
         "cannot be used"
         in command(*keys[:-1], f"out={uri.replace('@study', '@none')}", status=2).stderr
     )
+
+
+def plain_seeds(uri):
+    filesystem, path = fs.FileSystem.from_uri(uri)
+    return sorted(
+        dataset.dataset(f"{path}/runs", filesystem=filesystem).to_table()["seed"].to_pylist()
+    )
+
+
+def seeds(uri):
+    return sorted(locant.load(uri).query("SELECT seed FROM runs")["seed"])
+
+
+def test_two_hundred_reads_beside_a_fast_writer_never_fail(uri):
+    counts = set()
+    with fast_writer(uri):
+        for turn in range(200):
+            found = (plain_seeds if turn % 2 else seeds)(uri)
+            assert found == [*range(len(found))]
+            counts.add(len(found))
+    assert len(counts) > 30
+
+
+def test_a_paused_writer_that_wakes_up_harms_nothing(
+    uri, main, fake_solvers, monkeypatch, private_ray
+):
+    keys = ("sweep", "instance=uniform_30", "p=3", "solver=plain", "solver.pause=0.05")
+    keys += ("seed=range(200)", "-cd", str(fake_solvers), f"out={uri}")
+    with subprocess.Popen([PROGRAM, *keys], stderr=subprocess.PIPE, text=True) as paused:
+        while not folder_at(uri).exists("planned.parquet") or not seeds(uri):
+            assert paused.poll() is None
+            time.sleep(0.1)
+        paused.send_signal(signal.SIGSTOP)
+        try:
+            assert "another locant is writing" in main(*keys, status=2).err
+            monkeypatch.setattr(leases, "LEASE_SECONDS", 0)
+            assert "dead or paused" in main("status", uri).out
+            main(*keys)
+            before = locant.load(uri).runs.sort("seed").collect()
+        finally:
+            paused.send_signal(signal.SIGCONT)
+        assert "took s3://study/a over" in paused.communicate(timeout=60)[1]
+    assert paused.returncode == 2
+    assert locant.load(uri).runs.sort("seed").collect().equals(before)
+    assert plain_seeds(uri) == [*range(200)]
+
+
+@pytest.mark.parametrize("late", range(6))
+def test_a_request_that_was_under_way_at_the_pause_harms_nothing(uri, monkeypatch, late):
+    """Another writer does all its work between this one's look at the lease and its write."""
+    monkeypatch.setattr(leases, "LEASE_SECONDS", 0)
+
+    def successor():
+        with (store := Store(folder_at(uri))).writing(""):
+            lacking = store.lacks(texts_of(map(id_of, range(4))), texts_of([]))
+            store.clear(texts_of([]))
+            store.append(rows_of([seed for seed in range(4) if lacking[seed]]))
+
+    class Pausing(RemoteFolder):
+        turns = iter(())
+
+        def _fence(self, name):
+            super()._fence(name)
+            if not name.startswith(leases.WRITERS) and next(self.turns, None) == late:
+                successor()
+
+    with suppress(locant.InputError), (store := Store(Pausing(uri))).writing(""):
+        Pausing.turns = itertools.count()
+        store.append(rows_of([0]))
+        store.append(rows_of([1]))
+    assert seeds(uri) == plain_seeds(uri) == [0, 1, 2, 3]
+    with Store(folder_at(uri)).writing(""):
+        assert locant.load(uri).solutions.collect().height == 4
+    assert plain_seeds(uri) == [0, 1, 2, 3]

@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 import textwrap
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -101,6 +102,19 @@ def test_a_function_is_a_solver_and_its_changes_are_seen(tmp_path):
     with pytest.raises(locant.InputError, match="not a list"):
         locant.sweep(["p=3"], out=tmp_path)
     assert locant.solve("uniform_30", 2, solver=defined(4)).center_index.tolist() == [4, 1]
+
+
+def test_a_partial_gives_settings_and_an_object_as_a_setting_is_refused(tmp_path):
+    def own(instance, context, sites: tuple[int, int] = (0, 1), rule=None):
+        return locant.Toolkit(instance).allocate(sites)
+
+    own.problems = ["pmedian"]
+    grid = {"instance": "uniform_30", "p": 2, "problem": ["pmedian", "weber"], "workers": 1}
+    for sites in ((2, 3), (4, 5)):
+        results = locant.sweep(grid | {"solver": partial(own, sites=sites)}, out=tmp_path)
+    assert results.solutions.collect()["center_index"].to_list() == [[2, 3], [4, 5]]
+    with pytest.raises(locant.InputError, match=r"solver\.rule is a range"):
+        locant.solve("uniform_30", 2, solver=partial(own, rule=range(3)))
 
 
 def test_prints_logs_and_tracebacks_are_kept_for_each_run(main, write):
@@ -219,7 +233,7 @@ def test_a_folder_of_0_1_0_gains_the_new_columns_whenever_a_crash_comes(
         turns = iter(range(allowed))
 
         def crashing(self, name, content, turns=turns):
-            if next(turns, None) is None:
+            if not name.startswith(".writers") and next(turns, None) is None:
                 raise SystemExit
             write(self, name, content)
 

@@ -187,6 +187,9 @@ def test_a_selection_keeps_its_gaps_and_plots_say_what_they_show(results, main):
     wanted = results.summary().filter(pl.col("case").str.contains("a10|1.csv p=2"), method="alt")
     assert some.summary().equals(wanted)
     assert some.runs.collect().height == some.solutions.collect().height == 3
+    main("report", "o", "--export", "case=a*")
+    main("report", "o", "--export", "method=lss", "case=a10")
+    assert not Path("o/report/critical_difference.pdf").exists()
     assert "exact" not in main("report", "o", "--export", "method=lss,alt", "case=a2*").out
     assert "a10" not in Path("o/report/table.tex").read_text()
     assert "unknown method 'lls'" in main("report", "o", "method=lls", status=2).err

@@ -151,7 +151,8 @@ def test_pan_zhu_has_the_32_rows_of_the_papers_table():
         (["seed=range(3"], "is not in Hydra's grammar"),
         (["budget.seconds=0"], "budget.seconds must be above 0"),
         (["budget.seconds=nan"], "budget.seconds must be a number"),
-        (["workers=1,2"], "workers takes one value"),
+        (["workers=1,auto"], "numbers of workers"),
+        (["fail_fast=true,false"], "fail_fast takes one value"),
         (["workers=0"], "workers must be auto or at least 1"),
         (["+experiment=pan_zu"], "Did you mean 'pan_zhu'?"),
         (["solver=mra", "problem=weber"], "mra solves pmedian, maxcover, not weber"),
@@ -171,7 +172,7 @@ def test_bad_keys_are_named(overrides, message):
         ("# @package _global_\ngrid: [unclosed", "cannot be read"),
         ("# @package _global_\ngrid: {sovler: lss}", "Did you mean 'solver'?"),
         ("# @package _global_\nbugdet: {seconds: 1}", "Did you mean 'budget.seconds'?"),
-        ("# @package _global_\ngrid: {workers: 2}", "cannot be part of a grid"),
+        ("# @package _global_\ngrid: {fail_fast: true}", "cannot be part of a grid"),
     ],
 )
 def test_bad_experiment_files_are_explained(tmp_path, text, message):

@@ -1,17 +1,23 @@
 """What the store keeps, refuses and repairs."""
 
+import itertools
+import shutil
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 import pytest
+from writing import fast_writer, id_of, rows_of
 
 import locant
-from locant.store import parts
-from locant.store.arrow_tables import table_of
+from locant.store import sealing
+from locant.store.arrow_tables import table_of, texts_of
 from locant.store.folder import Folder
 from locant.store.schema import CURVES
+from locant.store.writer import Store
 
 SOLVE = ("solve", "uniform_60", "p=3", "solver=lss", "out=a")
 
@@ -22,36 +28,98 @@ def heights(out):
     return [table.collect()["run_id"].n_unique() for table in tables]
 
 
-def test_many_writes_share_one_part_until_it_is_full(main, tmp_path, monkeypatch):
-    for seed in range(3):
+def test_the_small_parts_of_many_commands_are_merged(main, tmp_path, monkeypatch):
+    monkeypatch.setattr(sealing, "MOST_SMALL", 3)
+    counts = []
+    for seed in range(5):
         main(*SOLVE, f"seed={seed}")
-    assert len(Folder(tmp_path / "a").parts("runs")) == 2
-    monkeypatch.setattr(parts, "FULL_BYTES", 1)
-    main(*SOLVE, "seed=3")
-    assert len(Folder(tmp_path / "a").parts("runs")) == 3
-    assert heights(tmp_path / "a") == [4, 4, 4]
+        counts.append(len(Folder(tmp_path / "a").parts("runs")))
+    assert counts == [2, 3, 4, 5, 3]
+    assert pl.read_parquet("a/runs/*.parquet")["seed"].to_list() == [0, 1, 2, 3, 4]
+    assert heights(tmp_path / "a") == [5, 5, 5]
 
 
-def test_rows_whose_run_was_never_committed_are_removed(main, tmp_path):
+def test_rows_without_a_run_are_removed(main, tmp_path):
     main(*SOLVE)
-    part = tmp_path / "a" / "runs" / "part-000001.parquet"
-    before = part.read_bytes()
     main(*SOLVE, "seed=1")
-    part.write_bytes(before)  # as if the process had died just before this write
+    max((tmp_path / "a" / "runs").iterdir()).unlink()
     main(*SOLVE, "seed=2")
     assert heights(tmp_path / "a") == [2, 2, 2]
 
 
 def test_a_damaged_part_is_named_and_its_runs_can_be_done_again(main, tmp_path):
     main(*SOLVE)
-    part = tmp_path / "a" / "solutions" / "part-000001.parquet"
+    part = max((tmp_path / "a" / "solutions").iterdir())
     part.write_bytes(part.read_bytes()[:100])
-    assert "a/solutions/part-000001.parquet is damaged" in main(*SOLVE, status=2).err
+    assert f"a/solutions/{part.name} is damaged" in main(*SOLVE, status=2).err
     assert "is damaged" in main("query", "a", "SELECT * FROM solutions", status=2).err
     part.unlink()
     main(*SOLVE)
     assert heights(tmp_path / "a") == [1, 1, 1]
     assert locant.load(tmp_path / "a").runs.collect().height == 1
+
+
+def test_a_crash_at_any_step_of_writing_loses_and_doubles_nothing(tmp_path, monkeypatch):
+    """The work merges parts, drops a failed run, and commits two more."""
+    monkeypatch.setattr(sealing, "MOST_SMALL", 2)
+    for seed in range(3):
+        with (store := Store(Folder(tmp_path / "start"))).writing(""):
+            store.append(rows_of([seed], failed=seed == 1))
+
+    def work(folder):
+        with (store := Store(folder)).writing(""):
+            stored = store.lacks(ids := texts_of(map(id_of, (1, 3))), texts_of([]))
+            store.clear(ids.filter(stored))
+            for seed in itertools.compress((1, 3), stored):
+                store.append(rows_of([seed]))
+
+    for allowed in itertools.count():
+        shutil.copytree(tmp_path / "start", out := tmp_path / str(allowed))
+        with suppress(SystemExit):
+            work(Crashing(out, allowed))
+            break
+        seeds = locant.load(out).runs.collect()["seed"]
+        assert {0, 2} <= {*seeds}
+        assert seeds.is_unique().all()
+        assert pl.read_parquet(out / "runs/*.parquet")["seed"].is_unique().all()
+        work(Folder(out))
+        for table in ("runs", "traces", "solutions"):
+            ids = pl.read_parquet(out / table / "*.parquet")["run_id"]
+            assert sorted(ids) == sorted(map(id_of, range(4)))
+    assert allowed > 15
+
+
+class Crashing(Folder):
+    def __init__(self, out, steps):
+        super().__init__(out)
+        self.steps = iter(range(steps))
+
+    def write(self, name, content):
+        if not name.startswith(".writers") and next(self.steps, None) is None:
+            raise SystemExit
+        super().write(name, content)
+
+    def delete(self, name):
+        if next(self.steps, None) is None:
+            raise SystemExit
+        super().delete(name)
+
+
+def test_two_thousand_reads_beside_a_fast_writer_never_fail(tmp_path):
+    out, seen = tmp_path / "a", {"plain": [], "locant": []}
+    with fast_writer(out):
+        for turn in range(2000):
+            if turn % 4:
+                runs = pl.read_parquet(out / "runs/*.parquet", columns=["seed"])
+            else:
+                runs = locant.load(out).runs.select("seed").collect()
+            assert sorted(runs["seed"]) == [*range(runs.height)]
+            seen["plain" if turn % 4 else "locant"].append(runs.height)
+    for counts in seen.values():
+        assert counts == sorted(counts)
+    assert len({*seen["plain"]}) > 2
+    assert len({*seen["locant"]}) > 50
+    assert len([*(out / "runs").iterdir()]) < 20
 
 
 def test_a_newer_format_is_refused(main, tmp_path):

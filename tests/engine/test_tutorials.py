@@ -6,6 +6,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import polars as pl
@@ -68,6 +69,13 @@ def test_the_study_compiles(study):
     printed = subprocess.run(latex, cwd=study[0], capture_output=True, text=True).stdout
     assert "Output written on paper.pdf (1 page" in printed
     assert "Overfull" not in printed
+
+
+def test_a_script_sweeps_its_own_function(tmp_path):
+    (tmp_path / "mine.py").write_text(blocks("own-solvers.md", "python")[0])
+    done = subprocess.run([sys.executable, "mine.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert locant.load(tmp_path / "outputs/restarts").runs.collect()["worst"].count() == 6
 
 
 def test_k_medoids(capsys, tmp_path, monkeypatch):

@@ -32,6 +32,7 @@ def smallest_radius(
         found = chained(shrunk, (effort, bounds.radius), (problem, best), plan, context)
         best = min([*found, best], key=lambda one: one.radius)
         context.report(best.radius)
+        context.report_bound(bounds.radius)
         last = context.iterations >= len(plan)
         if not bounded or not (last or is_checkpoint(number, context)):
             continue

@@ -114,6 +114,7 @@ def cheapest_cover(
             with optional(context), for_a_proof(context, whole=not nodes):
                 best, bound = _by_highs(problem, best, bound, context, nodes)
         context.report(best.cost)
+        context.report_bound(bound)
     return best._replace(bound=bound)
 
 

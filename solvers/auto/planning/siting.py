@@ -47,6 +47,7 @@ def improved(layout: Layout, best: Placement, plan: range, context: Context, nod
             context.iterations += 1
             best, bound = crossed(layout, best, found.best, context), max(bound, found.bound)
             context.report(best.cost)
+            context.report_bound(bound)
             if context.iterations == few and nodes and usable_pairs(layout) <= PROOF.most_pairs:
                 with for_a_proof(context):
                     best, bound = proved(layout, Found(best, bound), context, nodes)

@@ -91,6 +91,7 @@ def _search(layout: Layout, best: Placement, plan: range, bounded: bool, context
         bound = bounding.bound
     if splits and not _is_done(layout, best, bound, context):
         context.iterations = 0
+        context.report_bound(bound)
         best = _by_regions(layout, best, plan, context)
     return Found(best, bound)
 
@@ -108,6 +109,7 @@ def _by_trials(
         for result in attempts(context, _trial, tasks, (layout, known)):
             context.iterations += 1
             known = known.merged(result, layout.fixed)
+            context.report_bound(known.bound)
             if _is_done(layout, known.best, known.bound, context):
                 return Found(known.best, known.bound)
         starts = []

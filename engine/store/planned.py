@@ -1,0 +1,31 @@
+"""The runs that sweeps have set out to do, which tell what is missing if one does not end."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from locant.store.folder import Folder
+from locant.store.schema import PLANNED, PLANNED_FILE
+
+
+def announce(folder: Folder, planned: Iterable[pa.Table], known: pa.ChunkedArray) -> None:
+    """With those of earlier sweeps whose ids are not `known`. Pieces keep the memory small."""
+    sink = pa.BufferOutputStream()
+    with pq.ParquetWriter(sink, PLANNED, compression="zstd") as file:
+        for pieces in (_left(folder, known), planned):
+            for rows in pieces:
+                file.write_table(rows)
+    folder.write(PLANNED_FILE, memoryview(sink.getvalue()))
+
+
+def _left(folder: Folder, known: pa.ChunkedArray) -> Iterator[pa.Table]:
+    if folder.exists(PLANNED_FILE):
+        with suppress(pa.ArrowException):  # it only serves to count the missing runs
+            file, start = pq.ParquetFile(folder.open(PLANNED_FILE)), 0
+            left = pc.invert(pc.is_in(file.read(["run_id"])["run_id"], known))
+            for rows in file.iter_batches() if pc.any(left).as_py() else ():
+                yield pa.Table.from_batches([rows]).filter(left.slice(start, len(rows)))
+                start += len(rows)

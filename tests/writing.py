@@ -1,0 +1,54 @@
+"""Rows for the store's tests; and, as a script, a writer that commits them very fast."""
+
+import itertools
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
+
+import locant
+from locant.plan.expand import expand
+from locant.plan.request import read_request
+from locant.run.outcome import Outcome
+from locant.run.rows import Rows, joined
+from locant.store import sealing
+from locant.store.opening import folder_at
+from locant.store.writer import Store
+
+
+@cache
+def run_set():
+    return expand(read_request(["instance=uniform_9", "p=1", "solver=lss"])).run_sets[0]
+
+
+def id_of(seed):
+    return run_set().spec.run_id(seed)
+
+
+def rows_of(seeds, failed=False):
+    solution = locant.Solution(1.0, np.zeros(9, int), center_index=np.zeros(1, int))
+    facts = {} if failed else {"status": "ok", "solution": solution, "trace": [(0.1, 1.0)]}
+    return joined([Rows.of([(run_set(), Outcome(seed, **facts)) for seed in seeds])])
+
+
+@contextmanager
+def fast_writer(out):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, __file__, str(out)], **pipes) as process:
+        assert process.stdout.readline()
+        yield
+    assert process.returncode == 0
+
+
+if __name__ == "__main__":
+    sealing.MOST_FRAMES = 40  # so that readers often meet a journal that is written anew
+    (waiting := threading.Thread(target=sys.stdin.read)).start()
+    with (store := Store(folder_at(sys.argv[1]))).writing(""):
+        print("ready", flush=True)
+        for seed in itertools.takewhile(lambda _: waiting.is_alive(), itertools.count()):
+            store.append(rows_of([seed]))
+            time.sleep(0.005)
