@@ -30,6 +30,7 @@ NAMES = (
     "landscape",
     "sweeps",
     "studies",
+    "driver",
     "reading",
 )
 

@@ -151,7 +151,7 @@ def swept(*keys: str) -> tuple[pl.DataFrame, pl.DataFrame]:
         return results.runs.collect(), results.summary()
 
 
-def clocked(keys: list[str], out: str, clock: Callable[[], float]) -> list[float]:
+def clocked(keys: list[Any], out: str, clock: Callable[[], float]) -> list[float]:
     """What a clock of the driver's shows as each run of a sweep ends."""
     request, stopwatch = read_request(keys), _Stopwatch(clock)
     carry_out(expand(request), request.options, Store(Folder(out)), "", stopwatch, on_ray=True)

@@ -13,7 +13,7 @@ from typing import Any, Self
 import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-ASK_SECONDS, VALID_SECONDS = 2.0, 30.0
+ASK_SECONDS, VALID_SECONDS = 2.0, 15.0
 MOST_CORES = 10_000  # unless `ray.max_cpus` says otherwise
 
 

@@ -85,9 +85,9 @@ class Scheduler:
                 ray.cancel(task.reference, force=True)
 
     def _fill(self, cluster: Capacity, slots: int) -> None:
-        # A second task waits for each core, unless Ray would then use more than it may. A run that
+        # A second task waits for each core, unless Ray would then want more than it may. A run that
         # fans out lends its core to its tasks, and only as many are admitted as those keep busy.
-        limit = slots * (2 if self._workers == 1 and cluster.cores <= self._most_cores else 1)
+        limit = slots * (2 if self._workers == 1 and 2 * cluster.cores <= self._most_cores else 1)
         seconds = min(max(slots / TASKS_A_SECOND, LEAST_SECONDS), MOST_SECONDS)
         while self._backlog and len(self._flying) < limit and cluster.cores:
             # Batches shrink towards the end, so that all cores finish together.

@@ -171,7 +171,7 @@ def test_a_report_has_every_plot_and_export_and_escapes_names(main, tmp_path, pr
     assert page.count("<img") == 9
     assert "<b>" not in page
     assert "http" not in page.replace("http-equiv", "").partition("<img")[0]
-    assert len(list((tmp_path / "a/report").iterdir())) == 3 * (7 + 4)
+    assert len(list((tmp_path / "a/report").iterdir())) == 3 * (9 + 5)
 
 
 def test_reports_work_on_one_run_on_failures_and_on_unfinished_sweeps(

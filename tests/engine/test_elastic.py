@@ -3,10 +3,15 @@
 import json
 import os
 import secrets
+import socket
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
+import psutil
 import pytest
 from cases import PROGRAM
 
@@ -20,14 +25,13 @@ from locant.plan.request import read_request
 KEEPER = """
 import json, sys, time
 import ray
-from ray.autoscaler.v2.sdk import get_cluster_status
+from ray.experimental.internal_kv import _internal_kv_get
 from ray.cluster_utils import Cluster
 cluster = Cluster(initialize_head=True, head_node_args={"num_cpus": 0, "include_dashboard": False})
 ray.init(cluster.address, log_to_driver=False)
 sleep = ray.remote(lambda seconds: time.sleep(seconds))
 def asked():
-    requests = get_cluster_status(cluster.address).resource_demands.cluster_constraint_demand
-    return sum(b.bundle["CPU"] * b.count for own in requests for b in own.bundles_by_count)
+    return len(json.loads(_internal_kv_get(b"autoscaler_resource_request") or "[]"))
 for line in sys.stdin:
     print("answer", json.dumps(eval(line), default=str), flush=True)
 ray.shutdown()
@@ -122,6 +126,74 @@ def test_max_cpus_limits_the_runs_at_once(cluster, tmp_path, fake_solvers):
     keys = ("sweep", "instance=uniform_30", "p=3", "solver=alone", f"solver.folder='{tmp_path}'")
     with start(cluster, tmp_path, *keys, "seed=range(12)", "ray.max_cpus=1") as process:
         assert process.wait(120) == 0
+
+
+@contextmanager
+def autoscaling():
+    """A head with no CPUs and Ray's fake node provider. It gives its process and its address."""
+    with socket.socket() as free, tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        free.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{(port := free.getsockname()[1])}"
+        free.close()
+        provider = {"type": "fake_multinode", "gcs_address": address, "use_node_id_as_ip": True}
+        provider |= {"disable_node_updaters": True, "disable_launch_config_check": True}
+        resources = {"CPU": 1, "object_store_memory": 100_000_000}
+        kinds = {"ray.head.default": {"resources": {"CPU": 0}, "node_config": {}, "max_workers": 0}}
+        kinds["worker"] = {"resources": resources, "node_config": {}, "max_workers": 3}
+        config = {"cluster_name": "fake", "provider": provider, "available_node_types": kinds}
+        config |= {"head_node_type": "ray.head.default", "max_workers": 3, "upscaling_speed": 9}
+        config |= {"idle_timeout_minutes": 0.03, "auth": {}, "docker": {}, "file_mounts": {}}
+        lists = ("setup", "head_setup", "worker_setup", "head_start_ray", "worker_start_ray")
+        config |= {f"{name}_commands": [] for name in (*lists, "initialization")}
+        Path(folder, "c.json").write_text(json.dumps(config | {"cluster_synced_files": []}))
+        flags = ["--head", "--block", f"--port={port}", "--num-cpus=0", "--include-dashboard=false"]
+        flags += [f"--temp-dir={folder}", f"--autoscaling-config={folder}/c.json"]
+        fake = {"RAY_FAKE_CLUSTER": "1", "AUTOSCALER_UPDATE_INTERVAL_S": "1"}
+        command = [Path(PROGRAM).with_name("ray"), "start", *flags]
+        with psutil.Popen(command, env=os.environ | ENVIRONMENT | fake, **PIPES) as head:
+            try:
+                next(line for line in head.stdout if "block forever" in line)
+                yield head, address
+            finally:
+                for member in (*head.children(recursive=True), head):
+                    with suppress(psutil.Error):
+                        member.kill()
+
+
+def test_an_autoscaler_grows_a_sweep_from_no_workers_and_shrinks_again(tmp_path, fake_solvers):
+    keys = (
+        "sweep",
+        "instance=uniform_30",
+        "p=3",
+        "solver=plain",
+        "solver.pause=0.5",
+        "-cd",
+        "conf",
+    )
+    keys += ("seed=range(44)", "ray.max_cpus=2", "out=a")
+    counts, addresses = [], set()
+
+    def workers():
+        raylets = 0
+        for member in head.children(recursive=True):
+            with suppress(psutil.Error):
+                raylets += member.name() == "raylet" and member.status() != psutil.STATUS_ZOMBIE
+                links = member.net_connections("inet")
+                addresses.update(end.ip for one in links for end in (one.laddr, one.raddr) if end)
+        counts.append(raylets - 1)
+        return counts[-1]
+
+    with autoscaling() as (head, address):
+        assert workers() == 0
+        command = [PROGRAM, *keys, f"ray.address={address}"]
+        with subprocess.Popen(command, cwd=tmp_path, env=os.environ | ENVIRONMENT) as sweep:
+            try:
+                eventually(lambda: workers() >= 0 and sweep.poll() is not None, 120)
+            finally:
+                sweep.kill()
+        assert (sweep.returncode, max(counts)) == (0, 2)
+        eventually(lambda: workers() == 0)
+    assert addresses <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
 
 
 def test_batches_follow_the_pace_span_small_instances_and_cover_every_run_once():

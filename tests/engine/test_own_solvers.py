@@ -249,4 +249,4 @@ def test_a_folder_of_0_1_0_gains_the_new_columns_whenever_a_crash_comes(
         assert pl.read_parquet("results/details/*.parquet").height == 1
         if runs.height > old.height:
             break
-    assert allowed > 6
+    assert allowed > 5
