@@ -1,4 +1,4 @@
-"""Sweeps of very many short runs: time, memory, the driver's share, stopping and the report."""
+"""Sweeps of very many short runs: time, memory, stopping and the report."""
 
 import os
 import signal
@@ -7,7 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 
-from benchmarks.measure import PROGRAM, clocked, command, table
+from benchmarks.measure import PROGRAM, command, table
 
 CELLS = 200
 GRID = (
@@ -21,7 +21,6 @@ def main() -> None:
         table(("Command", "Seconds", "Largest process MB"), _commands(folder))
         print(f"The report has {os.path.getsize(f'{folder}/100000/report.html') / 1e6:.1f} MB.")
         print(f"Ctrl-C stops a sweep in {_interrupt(f'{folder}/stopped'):.1f} s.\n")
-        table(("Runs", "The driver's CPU ms a run"), _driver(folder))
 
 
 def _commands(folder: str) -> Iterator[tuple[str, ...]]:
@@ -48,15 +47,3 @@ def _interrupt(out: str) -> float:
         if process.wait() != 130:
             raise RuntimeError(f"the sweep ended with {process.returncode}")
     return time.perf_counter() - sent
-
-
-def _driver(folder: str) -> Iterator[tuple[str, str]]:
-    """The first tenth of the runs is start-up."""
-    keys = ("instance=uniform_30", "p=3", "solver=lss")
-    for label, more in (
-        ("Hundreds a task", ("solver.starts=1", "seed=range(20000)")),
-        ("One a task", ("budget.seconds=0.16", "seed=range(150)")),
-    ):
-        ends = clocked([*keys, *more], f"{folder}/{label}", time.process_time)
-        ends = ends[len(ends) // 10 :]
-        yield label, f"{1e3 * (ends[-1] - ends[0]) / (len(ends) - 1):.2f}"

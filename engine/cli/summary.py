@@ -1,7 +1,8 @@
 """The tables at the end of a sweep, and of `locant report`."""
 
+from itertools import islice
+
 import polars as pl
-import pyarrow as pa
 
 from locant.analysis import summaries
 from locant.analysis.cautions import unequal_terms
@@ -11,8 +12,7 @@ from locant.export.terminal import show_table
 from locant.plan.request import Request
 from locant.plan.run_sets import Plan
 from locant.results import load
-from locant.store.arrow_tables import texts_of
-from locant.store.columns import CASE
+from locant.store.columns import CASE, KEY
 from locant.store.opening import folder_at
 
 MOST_ROWS = 100
@@ -23,25 +23,29 @@ _LEFT_OUT = ("mean", "deviation", "gap_to", "seconds_to_best")
 def show_sweep(plan: Plan, request: Request) -> int:
     """Summarise this command's runs, and return the exit status."""
     results, out = load(request.out), folder_at(request.out).name
-    ids = pl.DataFrame(pa.table({"run_id": texts_of(plan.run_ids())})).lazy()
-    digests = [*{one.spec.digest for one in plan.run_sets}]
-    stored = results._bare_runs.filter(pl.col("digest").is_in(digests))
-    own = results._scan("runs").join(ids, "run_id", "semi").group_by("status").len()
-    counts = dict(own.collect(engine="streaming").rows())
-    alone = stored.select(pl.len()).collect(engine="streaming").item() == sum(counts.values())
-    runs = with_labels(stored if alone else stored.join(ids, "run_id", "semi"), request.paper)
-    show_summary(runs, failures=counts.keys() != {"ok"})
+    every = iter(plan.run_ids())
+    pieces = iter(lambda: [*islice(every, 50_000)], [])
+    ours = KEY.is_in(pl.concat(pl.Series(piece).hash() for piece in pieces).implode())
+    beside = pl.col("digest").is_in([*{one.spec.digest for one in plan.run_sets}])
+    kinds = results._scan("runs").filter(beside).group_by("status", ours.alias("ours")).len()
+    counts = (found := kinds.collect(engine="streaming")).filter("ours")["status", "len"]
+    stored, alone = results._bare_runs.filter(beside), found["ours"].all()
+    runs, fine = (
+        with_labels(stored if alone else stored.filter(ours), request.paper),
+        (counts["status"] == "ok").all(),
+    )
+    show_summary(runs, failures=not fine)
     # Earlier commands' runs of these cases will be compared with them.
     cases = runs.select(CASE).unique()
     show_cautions(
         runs if alone else with_labels(stored).join(cases, CASE, "semi", nulls_equal=True)
     )
-    if results.logs.select("run_id").collect().lazy().join(ids, "run_id").collect().height:
+    if results.logs.filter(ours).select(pl.len()).collect().item():
         say(f"`locant logs {out}` shows what was printed, and any tracebacks")
     if not alone:
         say(f"{out} holds other runs of these instances; `locant report` measures gaps among all")
-    print(f"\n{sum(counts.values())} runs in {out}")
-    return int(counts.keys() != {"ok"})
+    print(f"\n{counts['len'].sum()} runs in {out}")
+    return int(not fine)
 
 
 def show_cautions(runs: pl.LazyFrame) -> None:

@@ -36,7 +36,7 @@ def patience(spec: RunSpec) -> float | None:
 
 class Batch(NamedTuple):
     work: list[tuple[bytes, Sequence[int]]]  # sets of runs as `packed`, and their seeds
-    stored: dict[str, Any]  # by digest, references to the data
+    stored: dict[str, Any]  # by digest, references to the data, if more than `first` is needed
     cores: tuple[int, int]  # the workers and the threads of a run
     seconds: float  # that it should take
     version: str
@@ -64,9 +64,13 @@ def run_batch(batch: Batch, first: Data) -> tuple[Rows, list[tuple[int, float]]]
     lengths, left, data = [], OVERRUN * batch.seconds, {work[0][0].spec.digest: first}
     with captured(file) as printed, working_on(1):  # which then limits BLAS once for all the runs
         for run_set, seeds in work:
-            spec, before, stored = run_set.spec, len(finished), batch.stored[run_set.spec.digest]
+            spec, before, stored = (
+                run_set.spec,
+                len(finished),
+                batch.stored.get(run_set.spec.digest),
+            )
             if spec.digest not in data:
-                data = {spec.digest: ray.get(stored)}
+                data = {spec.digest: ray.get(batch.stored[spec.digest])}
             run_set = replace(run_set, data=(instance := spec.pose(data[spec.digest])))
             spec.method.warm_up(instance)
             started = time.perf_counter()

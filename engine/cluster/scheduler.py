@@ -27,7 +27,7 @@ from locant.run.runner import describe
 
 # A task costs the driver the same whatever its length. So a batch takes as long as keeps their rate
 # down, within these seconds. The most is what a lost task or driver may cost a core.
-TASKS_A_SECOND, LEAST_SECONDS, MOST_SECONDS = 10, 0.15, 30.0
+TASKS_A_SECOND, LEAST_SECONDS, MOST_SECONDS = 3, 0.15, 30.0
 WORTH_A_CORE = 10.0  # seconds of the remaining work, for each core that is asked for
 POLL_SECONDS = 0.2
 ATTEMPTS = 3  # of a run whose worker or node dies
@@ -88,7 +88,7 @@ class Scheduler:
         # A second task waits for each core, unless Ray would then want more than it may. A run that
         # fans out lends its core to its tasks, and only as many are admitted as those keep busy.
         limit = slots * (2 if self._workers == 1 and 2 * cluster.cores <= self._most_cores else 1)
-        seconds = min(max(slots / TASKS_A_SECOND, LEAST_SECONDS), MOST_SECONDS)
+        seconds = min(max((slots - 1) / TASKS_A_SECOND, LEAST_SECONDS), MOST_SECONDS)
         while self._backlog and len(self._flying) < limit and cluster.cores:
             # Batches shrink towards the end, so that all cores finish together.
             batch = self._backlog.take(seconds, self._backlog.left / (2 * limit))
@@ -102,8 +102,10 @@ class Scheduler:
             work = [(self._packed[run_set], seeds) for run_set, seeds in batch]
             stored = {digest: self._stored.reference(own) for digest, own in data.items()}
             spool, cores = uuid.uuid4().hex, (self._workers, self._threads)
-            order = Batch(work, stored, cores, seconds, release.VERSION, spool)
-            reference = self._remotes[memory].remote(order, next(iter(stored.values())))
+            first = next(iter(stored.values()))
+            lent = stored if len(stored) > 1 or self._workers > 1 else {}  # Ray must track each
+            order = Batch(work, lent, cores, seconds, release.VERSION, spool)
+            reference = self._remotes[memory].remote(order, first)
             self._flying[future := reference.future()] = _Task(
                 batch, reference, time.monotonic(), spool
             )

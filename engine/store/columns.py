@@ -10,6 +10,7 @@ from locant.store.schema import CASE_VALUES, CODE, SETTING, THREADS
 
 CHOSE_P = pl.col("inputs").str.contains('"p": null', literal=True)
 GIVEN_P = pl.when(~CHOSE_P).then("p").alias("given_p")
+KEY = pl.col("run_id").hash()  # a join on it takes a fraction of the memory
 CASE = tuple(CASE_VALUES.names[:-1])
 
 _KINDS: dict[frozenset[type], Any] = {
@@ -52,17 +53,21 @@ def with_settings(runs: pl.LazyFrame) -> pl.LazyFrame:
 def with_details(runs: pl.LazyFrame, details: pl.LazyFrame, records: bool = True) -> pl.LazyFrame:
     """A figure is text if any of its values is, and a whole number if all are."""
     integer, real, text = map(pl.col, ("integer", "real", "text"))
-    values = {THREADS: integer, CODE: text}
-    if records:
-        kinds = details.group_by("name").agg(real.count(), text.count()).sort("name").collect()
-        as_text = pl.coalesce(text, integer.cast(pl.String), real.cast(pl.String))
-        for name, reals, texts in kinds.iter_rows():
-            values.setdefault(
-                name, as_text if texts else real.fill_null(integer) if reals else integer
-            )
-    own = (
-        value.filter(pl.col("name") == name).last().alias(name) for name, value in values.items()
+    as_text = pl.coalesce(text, integer.cast(pl.String), real.cast(pl.String))
+    runs = runs.with_columns(
+        pl.lit(1, pl.Int64).alias(THREADS), pl.lit(None, pl.String).alias(CODE)
     )
-    wide = details.group_by("run_id").agg(own)
-    joined = runs.join(wide, "run_id", how="left", maintain_order="left")
-    return joined.with_columns(pl.col(THREADS).fill_null(1))
+    kinds = details.group_by("name").agg(real.count(), text.count()).collect(engine="streaming")
+    for name, reals, texts in kinds.sort("name").iter_rows():
+        if name == CODE:
+            value = text.cast(pl.Categorical)
+        elif records or name == THREADS:
+            value = as_text if texts else real.fill_null(integer) if reals else integer
+        else:
+            continue
+        own = details.filter(name=name).select(KEY.alias("_key"), _value=value)
+        runs = runs.join(own, how="left", left_on=KEY, right_on="_key", maintain_order="left")
+        value = pl.col("_value").cast(pl.String) if name == CODE else pl.col("_value")
+        value = value.fill_null(1) if name == THREADS else value
+        runs = runs.with_columns(value.alias(name)).drop("_value", "_key", strict=False)
+    return runs
