@@ -28,7 +28,7 @@ def attended(bounded: bool) -> Iterator[Live]:
             if live.alarm.has_rung:
                 _write(f"{_CLEAR * terminal}locant: interrupted\n")
                 os._exit(INTERRUPTED)  # every file is written whole, and Ray ends with its owner
-            if live.context is None:
+            if not live.begun:
                 raise KeyboardInterrupt
             live.alarm.ring()
             _write(f"{_CLEAR * terminal}locant: ending the search; Ctrl-C again ends at once\n")

@@ -11,7 +11,7 @@ from locant.solvers.core.context import Alarm, Context
 class Live:
     def __init__(self) -> None:
         self.context: Context | None = None  # while the solver runs
-        self.alarm = Alarm()
+        self.alarm, self.begun = Alarm(), False
 
 
 class Interrupted(KeyboardInterrupt):
@@ -39,6 +39,7 @@ def shown(context: Context) -> Iterator[None]:
     """Around a solver. One that it calls hears the same alarm, and is not shown."""
     if live := _live.get():
         context.alarm, live.context = live.alarm, live.context or context
+        live.begun = True
     try:
         yield
     finally:
