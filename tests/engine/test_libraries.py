@@ -8,6 +8,7 @@ import pytest
 
 import locant
 from locant.cluster.connection import connected
+from locant.plan.options import RayOptions
 
 ONE_KERNEL = """
 import numpy as np
@@ -77,5 +78,5 @@ def test_an_untested_ray_is_never_started(monkeypatch, change):
         monkeypatch.setattr(ray, "__version__", "3.0.0")
     else:
         monkeypatch.delattr(ray._private.ray_constants, "ENABLE_RAY_CLUSTER")
-    with pytest.raises(locant.InputError, match="might not stay private"), connected(None, 1):
+    with pytest.raises(locant.InputError, match="might not stay private"), connected(RayOptions()):
         pass

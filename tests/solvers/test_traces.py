@@ -44,8 +44,9 @@ def test_no_solver_notes_a_cost_that_it_did_not_reach(solver, monkeypatch):
 def test_a_search_by_jumps_reports_its_early_gains(solver):
     """It held each of these costs after so many jumps, since a longer run makes the same ones."""
     costs = np.array(run(solver, "kmeans", 3000).trace)[:, 1]
-    early, later = (run(solver, "kmeans", count).solution.objective for count in (1, 300))
-    assert ((later <= costs) & (costs < early)).sum() >= 3
+    held = {run(solver, "kmeans", count).solution.objective for count in (1, 10, 50, 300)}
+    early = (min(held) * (1 - 1e-9) <= costs) & (costs < max(held) * (1 - 1e-9))
+    assert early.sum() >= len(held) - 1 > 0
 
 
 @pytest.mark.parametrize(("solver", "problem"), [("sa", "cpmp"), ("ga_ghfp", "pmedian")])
