@@ -117,8 +117,7 @@ def test_time_in_the_queue_counts_against_the_budget(cluster, tmp_path, fake_sol
         cluster("globals().update(others=[sleep.remote(9) for _ in range(2)])")
         assert process.wait(120) == 0
     cluster("ray.get(others)")
-    # Without the other job's nine seconds. Only their start is sure to fall within the budget.
-    assert 3 <= locant.load(tmp_path / "a").runs.collect()["seconds"].item() < 8
+    assert 3 <= locant.load(tmp_path / "a").runs.collect()["seconds"].item() < 5
 
 
 def test_max_cpus_limits_the_runs_at_once(cluster, tmp_path, fake_solvers):

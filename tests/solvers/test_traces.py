@@ -1,5 +1,7 @@
 """A trace has a search's solutions from when it held them, and not from when a step ended."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from locant.plan.methods import builtin_names, builtin_target, find_method
 from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
 from locant.solvers.core.context import Budget, Context, run_inline
+from locant.solvers.local import jumping
 
 POINTS = np.random.default_rng(0).random((400, 2))
 
@@ -41,12 +44,19 @@ def test_no_solver_notes_a_cost_that_it_did_not_reach(solver, monkeypatch):
 
 
 @pytest.mark.parametrize("solver", ["vns", "rvns", "cls"])
-def test_a_search_by_jumps_reports_its_early_gains(solver):
-    """It held each of these costs after so many jumps, since a longer run makes the same ones."""
-    costs = np.array(run(solver, "kmeans", 3000).trace)[:, 1]
-    held = {run(solver, "kmeans", count).solution.objective for count in (1, 10, 50, 300)}
-    early = (min(held) * (1 - 1e-9) <= costs) & (costs < max(held) * (1 - 1e-9))
-    assert early.sum() >= len(held) - 1 > 0
+def test_a_search_by_jumps_reports_a_gain_within_a_share_of_its_work(solver, monkeypatch):
+    trials, search = [0], jumping.search
+
+    def counted(space, centers, clusters, jumps, work):
+        ended = search(space, centers, clusters, jumps, work)
+        trials.append(int(jumps.progress["trials"][0]))
+        return ended
+
+    jumping.warm_up()
+    monkeypatch.setattr(jumping, "search", counted)
+    assert len(run(solver, "kmeans", 3000).trace) > 5
+    assert trials[-1] == 3000
+    assert all(after <= 1.25 * before + 30 for before, after in pairwise(trials))
 
 
 @pytest.mark.parametrize(("solver", "problem"), [("sa", "cpmp"), ("ga_ghfp", "pmedian")])
