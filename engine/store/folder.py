@@ -12,7 +12,7 @@ from typing import Any
 
 from locant.instances.errors import InputError
 from locant.store.leases import WRITERS, Lease
-from locant.store.schema import CONFIG_FILE, FORMAT, FORMAT_FILE, JOURNALS, TABLES
+from locant.store.schema import CONFIG_FILE, FIRST_TABLES, FORMAT, FORMAT_FILE, JOURNALS
 
 _UNFINISHED = ".unfinished"  # outside the tables' folders, where no reader's pattern meets it
 
@@ -81,7 +81,7 @@ class Folder:
     def holds_results(self) -> bool:
         """Whether this is a store. One that this release cannot read is refused."""
         if not self.exists(FORMAT_FILE):
-            for name in (CONFIG_FILE, *(table for table in TABLES if table != "logs")):
+            for name in (CONFIG_FILE, *FIRST_TABLES):
                 if self.exists(name):
                     raise InputError(
                         f"{self.name} holds '{name}' and no {FORMAT_FILE}, so it is not a folder "

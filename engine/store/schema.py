@@ -101,6 +101,7 @@ TABLES = {
     "logs": LOGS,
     "runs": RUNS,
 }
+FIRST_TABLES = ("traces", "solutions", "curves", "runs")  # which every release has written
 _TAKEN = {CODE, THREADS, *RUNS.names, *SOLUTIONS.names}
 
 
