@@ -11,12 +11,15 @@ _TERMS = {
     "Thread counts": ("threads",),
     "Versions of locant": ("version",),
 }
-STARVED_SHARE, STARVED_SECONDS = 0.7, 0.2  # of a core; and the shortest run that can tell
+STARVED_SHARE = 0.7  # of a core
+# The shortest runs that count. Without a time budget a brief stall changes no answer.
+LEAST_TIMED, LEAST_UNTIMED = 0.2, 5.0
 
 
 def unequal_terms(runs: pl.LazyFrame) -> list[str]:
     share = pl.col("cpu_seconds") / pl.col("seconds")
-    starved = (share < STARVED_SHARE) & (pl.col("seconds") > STARVED_SECONDS)
+    least = pl.when(pl.col("budget_seconds").is_null()).then(LEAST_UNTIMED).otherwise(LEAST_TIMED)
+    starved = (share < STARVED_SHARE) & (pl.col("seconds") > least)
     terms = ("case", "method", "inputs", *(column for own in _TERMS.values() for column in own))
     kinds = (
         runs.filter(status="ok").with_columns(share=pl.when(starved).then(share)).group_by(terms)
