@@ -17,10 +17,6 @@ from locant.store.schema import CONFIG_FILE, FIRST_TABLES, FORMAT, FORMAT_FILE, 
 _UNFINISHED = ".unfinished"  # outside the tables' folders, where no reader's pattern meets it
 
 
-class GoneError(FileNotFoundError):
-    """A file is not there, perhaps no longer."""
-
-
 class Folder:
     filesystem: Any = None  # pyarrow's, if the folder is not local
 
@@ -53,10 +49,7 @@ class Folder:
         return {f"{table}/{name}": size for name, size in files if name.endswith(".parquet")}
 
     def read(self, name: str) -> bytes:
-        try:
-            return (self.root / name).read_bytes()
-        except FileNotFoundError:
-            raise GoneError(name) from None
+        return (self.root / name).read_bytes()
 
     def delete(self, name: str) -> None:
         with self._writing(name):

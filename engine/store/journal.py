@@ -14,7 +14,7 @@ from contextlib import suppress
 import pyarrow as pa
 
 from locant.instances.errors import InputError
-from locant.store.folder import Folder, GoneError
+from locant.store.folder import Folder
 from locant.store.schema import JOURNALS
 
 _FRAME = struct.Struct("<16sQI")  # a name, a length and a checksum
@@ -66,7 +66,7 @@ def journals_in(folder: Folder) -> list[Journal]:
     """Read them before listing any parts: one that has gone meanwhile has become parts."""
     found = []
     for name in folder.listing(JOURNALS):
-        with suppress(GoneError):
+        with suppress(FileNotFoundError):
             found.append(Journal(name, _read(folder, f"{JOURNALS}/{name}")))
     return found
 

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from locant.instances.errors import InputError
 from locant.store.arrow_tables import table_of
-from locant.store.folder import Folder, GoneError
+from locant.store.folder import Folder
 from locant.store.journal import Journal, damaged, journals_in
 from locant.store.schema import TABLES
 
@@ -49,7 +49,7 @@ class Parts(NamedTuple):
                 if file.schema_arrow.names != TABLES[self.table].names:
                     raise pa.ArrowInvalid("it has other columns")
                 return file.read(columns, use_threads=False)
-        except (GoneError, FileNotFoundError):
+        except FileNotFoundError:
             raise InputError(f"a command is tidying {self.folder.name}: try again") from None
         except (pa.ArrowException, OSError) as error:
             raise damaged(self.folder, name, error) from None

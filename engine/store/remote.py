@@ -9,7 +9,7 @@ import pyarrow as pa
 from pyarrow import fs
 
 from locant.instances.errors import InputError
-from locant.store.folder import Folder, GoneError
+from locant.store.folder import Folder
 from locant.store.leases import LEASE_SECONDS, WRITERS, Lease, holds_lease, writers_of
 
 
@@ -51,7 +51,7 @@ class RemoteFolder(Folder):
 
     def delete(self, name: str) -> None:
         self._fence(name)
-        with suppress(GoneError), self._reaching():
+        with suppress(FileNotFoundError), self._reaching():
             self.filesystem.delete_file(self.path(name))
 
     @contextmanager
@@ -94,7 +94,7 @@ class RemoteFolder(Folder):
     def _reaching(self) -> Iterator[None]:
         try:
             yield
-        except FileNotFoundError as error:
-            raise GoneError(error) from None
+        except FileNotFoundError:
+            raise  # a journal or a lease may go at any time, which their readers expect
         except (OSError, pa.ArrowException) as error:
             raise InputError(f"{self.name} cannot be used: {str(error).splitlines()[0]}") from None
