@@ -26,6 +26,8 @@ scale: null
 sheet: null
 encoding: null
 costs: null
+network: null
+travel: null
 unreachable: null
 missing: null
 crs: null

@@ -16,7 +16,7 @@ from locant.instances.model.metrics import metric_named
 from locant.instances.readers.asking import Asked
 from locant.instances.readers.reading import opening_rule
 from locant.instances.readers.source import Source
-from locant.instances.readers.units import in_units
+from locant.instances.readers.units import in_units, measure_of
 from locant.plan.methods import builtin_target, chooses_p, function_target
 from locant.plan.options import Options
 from locant.plan.run_sets import check_seed
@@ -53,6 +53,8 @@ def solve(
     columns: Mapping[str, Any] | None = None,
     scale: str | None = None,
     costs: Any = None,
+    network: Any = None,
+    travel: str | None = None,
     unreachable: float | None = None,
     missing: str | None = None,
     crs: Any = None,
@@ -109,10 +111,16 @@ def solve(
         scale: `"standard"` gives each coordinate the mean 0 and the deviation 1. The centers come
             back in the original units.
         costs: Travel costs for the `points`: a frame or a path, which is joined by id, or an array.
+        network: Roads, whose shortest paths from point to center are the costs: a path, a frame of
+            edges or of lines, or a NetworkX graph. Points and candidates name a `node` or snap to
+            the nearest; a list of nodes will do. With the network as `points`, each node is one.
+        travel: `drive`, `bike` or `walk`: which ways of the network are used, and how fast. An
+            OpenStreetMap extract is driven by default.
         unreachable: The cost that stands for "no route".
         missing: `"skip"` leaves out the rows that lack a value. Their label is -1.
         crs: The system of coordinates of the tables that name none, such as `"EPSG:27700"`.
-        units: `km`, `miles` or `m`: what distances, and so the objective, are measured in.
+        units: `km`, `miles` or `m`; or `seconds`, `minutes` or `hours`: what distances, and so the
+            objective, are measured in. On a network it also chooses between lengths and times.
         detour: What every distance is multiplied by, such as 1.2 for roads.
         initial: Centers to start from: indices, positions, a file or a results folder.
         solver: A name from `locant list solvers`, or a function of your own that takes an
@@ -145,6 +153,7 @@ def solve(
     settings = dict(settings or {}) | ({} if bound is None else {"bound": bound})
     own_choice = chooses_p(code, settings)
     keys = {"costs": costs, "crs": crs, "unreachable": unreachable, "missing": missing}
+    keys |= {"network": network, "travel": travel}
     arrays = {"weights": weights, "demands": demands, "capacity": capacity}
     arrays |= {"candidates": candidates, "fixed": fixed, "columns": columns}
     asked = Asked(max_distance, unserved_cost, radius, coverage)
@@ -155,6 +164,7 @@ def solve(
         source = Source(instance)
     else:
         keys["opening"] = opening_rule(opening_cost, has_p=own_choice or p is not None)
+        keys["measure"] = measure_of(units)
         source = source_of(points, metric, **arrays, opening_cost=opening_cost, **keys)
         source = in_units(source.scaled(scale, metric), metric, units, detour)
         source = source.limited(None, min_load, balanced, split).asking(opening_cost, asked)

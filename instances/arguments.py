@@ -15,7 +15,7 @@ from locant.instances.model import Array, Data, Instance
 from locant.instances.model.arrays import is_wide_single, with_unreachable
 from locant.instances.model.problems import SYNONYMS
 from locant.instances.readers import with_sites
-from locant.instances.readers.reading import Reading
+from locant.instances.readers.reading import Reading, is_graph
 from locant.instances.readers.source import Naming, Source
 
 
@@ -41,7 +41,10 @@ def source_of(
     places = None if fixed is None else np.atleast_1d(fixed)
     by_id = places is not None and places.dtype.kind in "UO" and places.ndim == 1
     candidates = os.fspath(candidates) if isinstance(candidates, os.PathLike) else candidates
+    if is_graph(points) and keys.get("network") is None:
+        keys["network"] = points
     tabled = isinstance(candidates, str) or _is_frame(candidates)
+    tabled |= candidates is not None and keys.get("network") is not None
     ids = places.tolist() if places is not None and by_id else None
     keys = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in keys.items()}
     if keys.get("crs") is not None:
@@ -87,6 +90,10 @@ def posed_again(
 def _read(points: Any, reading: Reading, weights: Any) -> Source:
     if isinstance(points, str | os.PathLike):
         return load_source(os.fspath(points), reading)
+    if reading.network is not None:
+        from locant.instances.readers.roads.placing import network_source
+
+        return network_source(points, reading)
     with_gaps = reading.missing is not None and reading.metric != "precomputed"
     if (
         _is_frame(points)

@@ -34,11 +34,12 @@ _KEYS = """keys:
   opening_cost, max_distance, unserved_cost, radius, coverage
                             what a site costs, and who must be served
   candidates, fixed         a file of sites; the ids of sites that stay open, or their column
-  columns.ROLE              the column of id, name, x, y, lat, lon, weight, demand, capacity, ...
+  columns.ROLE              the column of id, name, x, y, lat, lon, node, weight, demand, ...
   costs, unreachable        a file of travel costs, joined by id; its code for "no route"
+  network, travel           roads: OpenStreetMap, GraphML, lines or edges; drive, bike or walk
   scale, sheet, encoding, crs, missing
                             how to read a table
-  units, detour             km, miles or m; what every distance is multiplied by
+  units, detour             km, miles, m, minutes, ...; what every distance is multiplied by
   solver, solver.SETTING    default auto; see `locant list solvers`
   seed                      default 0
   initial                   centers to start from: a results folder, a file or a list

@@ -20,6 +20,8 @@ class Capacity(NamedTuple):
         """Bytes for a task: a power of two, and never too much for the largest node."""
         width = 0 if data.points is None else data.points.shape[1]
         need = 64_000_000 + (600 + 32 * width) * (data.n + data.m)
+        if data.network and data.is_sparse:  # its arcs both ways, and the matrices of its regions
+            need += 200 * len(data.network.cost) + 1000 * data.n
         return min(
             1 << (need + 8 * min(data.n * data.m, 25_000_000)).bit_length(), self.node_memory
         )

@@ -14,6 +14,7 @@ from locant.instances.arguments import source_of
 from locant.instances.errors import InputError
 from locant.instances.model import Array, Data
 from locant.instances.model.metrics import METRICS
+from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
 from locant.instances.readers.systems import reprojected
 from locant.solvers.core.context import Context
@@ -21,7 +22,7 @@ from locant.solvers.core.measuring import nearest_places
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.threads import usable_cores, working_on
 
-_COORDINATES = ("lat", "lon", "x", "y", "z", "features")
+_COORDINATES = ("lat", "lon", "x", "y", "z", "features", "node")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Fitted:
     threads: int | None  # None: every core
     kept: Array | None  # as in `Naming`
     sketch: Sketch | None
+    on_roads: Any = None  # as in `Labels`
 
     @classmethod
     def of(
@@ -53,7 +55,7 @@ class Fitted:
         named = {role: name for role, name in (columns or {}).items() if role in _COORDINATES}
         count = threads if isinstance(threads, int) else None
         scaling = (labels.axes, labels.mean, labels.spread)
-        rest = (count, labels.points.kept, sketch_of(answer, FOR_A_SOLUTION))
+        rest = (count, labels.points.kept, sketch_of(answer, FOR_A_SOLUTION), labels.on_roads)
         return cls(metric, width, *scaling, named, crs, labels.system, *rest)
 
     def plot(self) -> Any:
@@ -65,6 +67,8 @@ class Fitted:
 
     def predict(self, solution: Solution, points: Any) -> Array:
         data = self._read(points)
+        if data.network and solution.center_index is not None:
+            return data.network.nearest(solution.center_index)[0]
         if data.points is None:
             assert data.costs is not None
             return data.costs[:, solution.center_index].argmin(axis=1)
@@ -87,6 +91,9 @@ class Fitted:
 
     def _read(self, points: Any, missing: str | None = None) -> Data:
         """As `solve` read its own, and in the same scale."""
+        if self.on_roads:
+            reading = Reading(self.columns, crs=self.crs and str(self.crs), missing=missing)
+            return self.on_roads.with_points(points, reading)
         if self.axes == ():
             raise InputError("these points were categories in a table, whose codes are not kept")
         is_array = isinstance(points, np.ndarray | list | tuple)

@@ -26,15 +26,17 @@ def mean_silhouette(data: Data, metric: str, solution: Solution, context: Contex
     if not (served := solution.labels >= 0).all():
         if not served.any():
             return math.nan
-        rows = {"points": data.points, "costs": data.costs}
-        data = Data(**{name: own[served] for name, own in rows.items() if own is not None})
+        points, costs = (None if own is None else own[served] for own in (data.points, data.costs))
+        data = Data(
+            points=points, costs=costs, network=data.network and data.network.of_points(served)
+        )
         solution = replace(solution, labels=solution.labels[served])
     labels, metric = solution.labels, METRICS[metric].unsquared or metric
     sizes = np.bincount(labels)
     if np.count_nonzero(sizes) < 2:
         return math.nan
-    among_points = data.costs is None or (data.n == data.m and not data.costs.diagonal().any())
-    if data.n <= MOST_EXACT and among_points:
+    square = data.costs is not None and data.n == data.m and not data.costs.diagonal().any()
+    if data.n <= MOST_EXACT and (square or data.points is not None):
         own, other = _from_members(data, metric, labels, context)
     else:
         own, other = _from_centers(data, metric, solution, context)
@@ -64,6 +66,10 @@ def _from_centers(
     data: Data, metric: str, solution: Solution, context: Context
 ) -> tuple[Array, Array]:
     labels, centers = solution.labels, solution.centers
+    if data.network and data.is_sparse:
+        sites = solution.center_index
+        assert sites is not None
+        return data.network.trips(sites, labels), data.network.to_others(sites, labels)
     if data.points is None:
         assert data.costs is not None
         costs, at_home = data.costs[:, solution.center_index], (np.arange(data.n), labels)

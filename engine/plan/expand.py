@@ -33,7 +33,7 @@ from locant.solvers.core.context import Budget
 from locant.solvers.core.settings import build, setting_types
 
 _GIVEN = ("initial", "capacity", "min_load", "balanced", "split", *ASKING, *READING, *CORES)
-_FILES = ("candidates", "costs", "initial")
+_FILES = ("candidates", "costs", "network", "initial")
 _TEXTS = ("instance", *_FILES, "sheet")  # with no arithmetic in their formulas
 
 

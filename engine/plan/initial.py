@@ -41,6 +41,7 @@ def _checked(instance: Instance, given: Any) -> Array:
         data = Data(
             points=instance.points,
             costs=instance.costs,
+            network=instance.network,
             candidates=instance.candidates,
             fixed=given,
         )

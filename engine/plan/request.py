@@ -23,6 +23,8 @@ READING = (
     "sheet",
     "encoding",
     "costs",
+    "network",
+    "travel",
     "unreachable",
     "missing",
     "crs",

@@ -8,9 +8,10 @@ from locant.instances.catalogue.names import load_source
 from locant.instances.errors import InputError, about
 from locant.instances.model.metrics import metric_named
 from locant.instances.readers.asking import Asked
+from locant.instances.readers.content import is_network
 from locant.instances.readers.reading import Reading, opening_rule
 from locant.instances.readers.source import Source
-from locant.instances.readers.units import in_units
+from locant.instances.readers.units import in_units, measure_of
 from locant.plan.formulas import is_formula
 from locant.plan.instance_lists import stem_of
 from locant.plan.request import READING
@@ -36,6 +37,8 @@ class Question:
     encoding: str | None = None
     scale: str | None = None
     costs: str | None = None
+    network: str | None = None
+    travel: str | None = None
     unreachable: float | None = None
     missing: str | None = None
     crs: str | int | None = None
@@ -101,6 +104,9 @@ class Sources:
             question.unreachable,
             question.missing,
             opening_rule(opening, has_p),
+            question.network,
+            question.travel,
+            measure_of(question.units) if question.network or is_network(name) else None,
         )
         file, limits = (
             repr((name, reading)),

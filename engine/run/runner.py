@@ -39,6 +39,8 @@ def perform(
     initial = spec.initial_centers(instance)
     if not is_builtin(spec.target):
         instance, threads = instance.in_double, 1
+    if instance.is_sparse and not method.searches_paths(instance):
+        instance = instance.tabulated()
     asked, constant = without_constant(instance)
     with working_on(threads) as team:
         executor = team if team and executor is run_inline else executor

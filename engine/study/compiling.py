@@ -51,6 +51,7 @@ def kinds_of(run_sets: Iterable[RunSet]) -> list[RunSet]:
             spec.target,
             spec.problem,
             run_set.pose().constraints,
+            run_set.data.is_sparse,
             size,
             form,
             points is not None and (points.shape[1], points.dtype),

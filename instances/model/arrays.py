@@ -26,7 +26,7 @@ def row_blocks(n: int, d: int, least: int = 1) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, n, step))
 
 
-def with_unreachable(costs: Array, weights: Array | None) -> dict[str, Array]:
+def with_unreachable(costs: Array, weights: Array | None) -> dict[str, Any]:
     """Fields of `Data` in which an infinite cost is a finite one that no good solution can bear."""
     missing = np.isposinf(costs)
     if costs.ndim != 2 or not missing.any():

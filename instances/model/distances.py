@@ -27,6 +27,8 @@ def nearest_centers(instance: Instance, centers: Array | None, index: Array | No
     """(n,) each point's nearest center."""
     if instance.costs is not None:
         return instance.costs[:, index].argmin(axis=1)
+    if instance.network and index is not None:
+        return instance.network.nearest(index)[0]
     assert instance.points is not None
     assert centers is not None
     return nearest_rows(instance.metric, instance.points, centers)
@@ -36,6 +38,8 @@ def distances_to_sites(instance: Instance) -> Array:
     """(n,) each point's distance from the nearest of all the sites."""
     if instance.costs is not None:
         return instance.costs.min(axis=1)
+    if instance.network:
+        return instance.network.nearest(np.arange(instance.m))[1]
     if instance.candidates is None:
         return np.zeros(instance.n)
     assert instance.points is not None

@@ -84,6 +84,8 @@ def point_costs(instance: Instance, answer: Any, metric: str | None = None) -> A
     labels, points, centers = answer.labels, instance.points, answer.centers
     if instance.costs is not None:
         costs = instance.costs[np.arange(instance.n), answer.center_index[labels]]
+    elif instance.network:
+        costs = instance.network.trips(answer.center_index, labels)
     else:
         assert points is not None
         costs = distances_from(metric or instance.metric, points, centers, labels)
@@ -152,11 +154,12 @@ def check_fixed(instance: Instance, answer: Assignment) -> None:
 def _check_reach(instance: Instance, answer: Assignment) -> None:
     """A solver that finds no way to reach every point still answers, so this is not its fault."""
     assert instance.unreachable is not None
-    assert instance.costs is not None
     if (left := point_costs(instance, answer) >= instance.unreachable[0]).any():
         require(instance.serves_all, f"point {left.argmax()} cannot reach its center")
         if instance.capacitated:
             raise _too_few(instance, left, " within the limits on loads", "")
+        if instance.costs is None:
+            raise _too_few(instance, left, "", "")
         usable = instance.costs <= instance.farthest(instance.max_distance)
         raise _too_few(instance, left, "", sites_needed(usable, instance.fixed_sites))
 

@@ -40,6 +40,8 @@ def of_shares(instance: Instance, flows: Flows) -> Instance:
         own |= {"points": instance.points[point], "candidates": instance.sites}
     elif instance.costs is not None and len(point) > instance.n:
         own["costs"] = instance.costs[point]
+    if instance.network:
+        own["network"] = instance.network.of_points(point)
     shares = object.__new__(Instance)  # its arrays need no second check
     vars(shares).update(vars(instance), **own, split=None, _known={})
     vars(shares).pop("terms", None)

@@ -3,22 +3,24 @@
 It carries no name and no published value, so no solver can see either.
 """
 
-import hashlib
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
 from locant.instances.errors import InputError, MismatchError, unknown
+from locant.instances.memory import MOST_COSTS, require_room
 from locant.instances.model.arrays import (
     LARGEST_VALUE,
     Array,
     check_values,
     is_wide_single,
-    row_blocks,
+    with_unreachable,
 )
+from locant.instances.model.digests import digest_of
 from locant.instances.model.metrics import METRICS
+from locant.instances.model.network import Network
 from locant.instances.model.problems import (
     ANY_P,
     LOADS,
@@ -68,9 +70,10 @@ class Data:
     stretch: Array | None = None
     split: Array | None = None
     limited: Array | None = None
+    network: Network | None = None
 
     def __post_init__(self) -> None:
-        if (self.points is None) == (self.costs is None):
+        if (self.points is None) == (self.costs is None and self.network is None):
             raise InputError("give either points or a cost matrix")
         for name in ("points", "candidates"):
             self._adopt(name, dimensions=2, signed=True)
@@ -92,7 +95,13 @@ class Data:
         """The number of sites."""
         if self.costs is not None:
             return self.costs.shape[1]
-        return self.n if self.candidates is None else len(self.candidates)
+        sites = self.network.sites if self.network else self.candidates
+        return self.n if sites is None else len(sites)
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether it is a network whose costs are in no matrix."""
+        return self.network is not None and self.costs is None
 
     @property
     def sites(self) -> Array | None:
@@ -122,14 +131,7 @@ class Data:
         """A hash of the content, whatever the file's line ends, padding, precision or name."""
         known: dict[str, str] = vars(self).setdefault("_known", {})
         if "digest" not in known:
-            content = hashlib.sha256()
-            for name, array in self._arrays().items():
-                if array is not None:
-                    content.update(f"{name}{array.shape}".encode())
-                    values = array.ravel("K")
-                    for part in row_blocks(len(values), 1):
-                        content.update(values[part].astype("<f8", copy=False).data)
-            known["digest"] = content.hexdigest()[:20]
+            known["digest"] = digest_of(self._arrays())
         return known["digest"]
 
     def pose(self, problem: str, metric: str, p: int | None) -> "Instance":
@@ -152,9 +154,23 @@ class Data:
         data._check_shapes()
         return data
 
+    def tabulated(self, costs: Array | None = None) -> Self:
+        """A network with its costs in a matrix. They are found, unless they are given."""
+        assert self.network is not None
+        if costs is not None:
+            costs[costs >= (self.network.unreachable or np.inf)] = np.inf
+            costs.flags.writeable = False
+        else:
+            what = f"the paths from {self.n:,} points to {self.m:,} sites"
+            require_room(what, self.n * self.m, "costs", MOST_COSTS)
+        weights = self.demands if self.weights is None else self.weights
+        fields = with_unreachable(self.network.table if costs is None else costs, weights)
+        return replace(self, costs=fields["costs"], unreachable=fields.get("unreachable"))
+
     @property
     def _rows(self) -> Array:
         rows = self.costs if self.points is None else self.points
+        rows = self.network.point_nodes if self.network else rows
         assert rows is not None
         return rows
 
@@ -256,6 +272,7 @@ class Instance(Data):
         stretch: (1,) what `pcenter` multiplies its distance by. Elsewhere it is in the weights.
         split: (1,) if it is set, a point's demand may be shared among centers.
         limited: (1,) if it is set, `weber` keeps the limits on loads, which it otherwise ignores.
+        network: For locant's own use. A solver of yours gets its shortest paths as `costs`.
 
     Example:
         >>> instance = locant.Instance(points=[0, 1, 5], problem="weber", metric="euclidean", p=2)
@@ -399,12 +416,18 @@ class Instance(Data):
         accepted = find_problem(self.problem).metrics
         if self.metric not in METRICS:
             raise unknown("metric", self.metric, METRICS)
-        if self.costs is not None and not self.discrete:
-            raise MismatchError(f"{self.problem} needs coordinates, and the data is a cost matrix")
+        have = (
+            "a network"
+            if self.network
+            else "a cost matrix"
+            if self.points is None
+            else "coordinates"
+        )
+        if self.points is None and not self.discrete:
+            raise MismatchError(f"{self.problem} needs coordinates, and the data is {have}")
         if self.metric not in accepted:
             raise MismatchError(f"{self.problem} takes {' or '.join(accepted)}, not {self.metric}")
-        if (self.metric == "precomputed") != (self.costs is not None):
-            have = "coordinates" if self.costs is None else "a cost matrix"
+        if (self.metric == "precomputed") != (self.points is None):
             raise MismatchError(f"the metric {self.metric} does not apply to {have}")
         for name in ("points", "candidates", "fixed"):
             array = getattr(self, name)

@@ -8,7 +8,7 @@ import numpy as np
 
 from locant.instances.errors import InputError, about
 from locant.instances.readers import capacitated, graph, npy, opening, points, tsplib
-from locant.instances.readers.content import TABLE_SUFFIXES, plain_name, read_content
+from locant.instances.readers.content import TABLE_SUFFIXES, is_network, plain_name, read_content
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
 from locant.instances.readers.text import Numbers, decode, is_number
@@ -38,6 +38,12 @@ def read(
     """Read a file in the given format, or in the one that its content shows."""
     reading = reading or Reading()
     with about(path):
+        if reading.network is None and is_network(path.name):
+            reading = replace(reading, network=str(path))
+        if reading.network is not None and file_format in (None, "table") and part is None:
+            from locant.instances.readers.roads.placing import network_source
+
+            return network_source(path, reading)
         is_npy = path.suffix.lower() == ".npy" and file_format is None and part is None
         if is_npy and (mapped := npy.mapped_points(path, reading)):
             return mapped
@@ -67,7 +73,7 @@ def with_sites(source: Source, reading: Reading) -> Source:
     data = source.data
     if reading.columns.keys() - (set() if reading.candidates is None else {"opening_cost"}):
         raise InputError("it is not a table, so it has no columns to name")
-    for key in ("costs", "crs", "unreachable"):
+    for key in ("costs", "crs", "unreachable", "network", "travel"):
         if getattr(reading, key) is not None:
             raise InputError(f"it is not a table, so {key}= does not apply")
     if reading.candidates is None:

@@ -41,6 +41,11 @@ def plain_name(name: str) -> str:
     return re.sub(r"\.(gz|bz2|xz)$", "", name.lower())
 
 
+def is_network(name: str) -> bool:
+    """By a file's name."""
+    return plain_name(name).endswith((".graphml", ".osm", ".pbf"))
+
+
 def size_limit() -> int:
     """The bytes of a file, or of all in an archive, once unpacked."""
     return min(LARGEST_FILE, memory_limit() // READING_FACTOR)

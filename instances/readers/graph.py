@@ -3,10 +3,12 @@
 import numpy as np
 
 from locant.instances.errors import InputError
-from locant.instances.memory import MOST_COSTS, require_room
-from locant.instances.model import Array, Data
+from locant.instances.model import Array
 from locant.instances.readers.source import Source
 from locant.instances.readers.text import Numbers
+
+# Nodes of the largest graph whose matrix release 0.1.0 could hold. Up to it, ids follow the matrix.
+MOST_BY_MATRIX = 22_360
 
 
 def looks_like_graph(values: Array) -> bool:
@@ -21,8 +23,7 @@ def looks_like_graph(values: Array) -> bool:
 
 def read_graph(text: str) -> Source:
     """Costs are shortest paths. Of duplicate edges the last counts, as the optima assume."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components, dijkstra
+    from locant.instances.model.graphs import Arcs, data_on
 
     numbers = Numbers(text)
     n, count, p = numbers.counts("n", "edges", "p")
@@ -34,11 +35,10 @@ def read_graph(text: str) -> Source:
     if n > 2 * count + 1:
         raise InputError(f"the graph is disconnected: {count} edges cannot join {n} nodes")
 
-    require_room(f"the paths between {n:,} nodes", n * n, "costs", MOST_COSTS)
     last = count - 1 - np.unique((ends[:, 0] * n + ends[:, 1])[::-1], return_index=True)[1]
-    graph = csr_array((edges[last, 2], tuple(ends[last].T.astype(np.int32))), shape=(n, n))
-    parts, part = connected_components(graph, directed=False)
-    if parts > 1:
+    (one, other), cost = ends[last].T, edges[last, 2]
+    arcs = Arcs(n, one, other, cost).plus(other, one, cost)
+    if (part := arcs.parts()).any():
         stranded = np.flatnonzero(part != part[0])[0] + 1
         raise InputError(f"the graph is disconnected: no path joins nodes 1 and {stranded}")
-    return Source(Data(costs=dijkstra(graph, directed=False)), p=p)
+    return Source(data_on(arcs, np.arange(n), None, hashed=n > MOST_BY_MATRIX), p=p)

@@ -8,7 +8,12 @@ from locant.instances.errors import InputError, unknown
 from locant.instances.readers.tables.roles import ROLES
 from locant.instances.readers.unreachable import check_code
 
-COLUMN_KEYS = (*ROLES, "features", "opening_cost")
+COLUMN_KEYS = (*ROLES, "features", "opening_cost", "node")
+
+
+def is_graph(value: Any) -> bool:
+    """One of NetworkX, which need not be installed."""
+    return all(hasattr(value, name) for name in ("nodes", "edges", "graph", "is_directed"))
 
 
 def opening_rule(opening_cost: Any, has_p: bool) -> Literal["taken", "mentioned"] | None:
@@ -30,6 +35,9 @@ class Reading:
     missing: str | None = None
     # What becomes of a column whose name says that it holds opening costs.
     opening: Literal["taken", "mentioned"] | None = None
+    network: Any = None  # a path, a frame or a graph
+    travel: str | None = None
+    measure: Literal["time", "length"] | None = None  # of a network, as `units` implies
 
     def __post_init__(self) -> None:
         check_code(self.unreachable)
@@ -44,11 +52,16 @@ class Reading:
     @property
     def changes_data(self) -> bool:
         given = (self.candidates, self.fixed, self.costs, self.crs, self.unreachable, self.missing)
-        return bool(self.columns) or any(value is not None for value in given)
+        return bool(self.columns) or any(v is not None for v in (*given, self.network, self.travel))
 
     @property
     def sites_name(self) -> str:
         return self.candidates if isinstance(self.candidates, str) else "candidates"
+
+    def check_without_network(self) -> None:
+        for key, value in (("travel", self.travel), ("columns.node", self.columns.get("node"))):
+            if value is not None:
+                raise InputError(f"{key}= needs network=<a file of roads>")
 
     def chosen_for(self, table: Any, other: Any) -> dict[str, Any]:
         """The column names that concern one table: a name may be in the other one instead."""

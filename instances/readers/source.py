@@ -75,6 +75,7 @@ class Labels(NamedTuple):
     stretch: float = 1.0  # what turns the metric's into those; it is folded into the weights
     weights: Array | None = None  # as they were before that
     system: Any = None  # of the coordinates, if it is known
+    on_roads: Any = None  # an `OnRoads`, if there is a network
 
     @property
     def is_scaled(self) -> bool:
@@ -189,7 +190,7 @@ class Source:
 
     def _default_metric(self, problem: str) -> str:
         accepted = find_problem(problem).metrics
-        if self.data.costs is not None:
+        if self.data.points is None:
             return "precomputed"
         if self.metric in accepted:
             return self.metric

@@ -36,6 +36,10 @@ def library(name: str, what: str) -> Any:
         ) from None
 
 
+def is_mercator(system: System) -> bool:
+    return "mercator" in system.name.lower() and "transverse" not in system.name.lower()
+
+
 def is_plain_degrees(crs: str) -> bool:
     return _PLAIN_DEGREES.fullmatch(crs.strip()) is not None
 

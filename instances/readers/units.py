@@ -2,12 +2,15 @@
 
 import re
 from dataclasses import replace
+from typing import Literal
 
 from locant.instances.errors import InputError, unknown
 from locant.instances.model.metrics import ON_GLOBE
 from locant.instances.readers.source import Source
 
 METRES = {"km": 1000.0, "miles": 1609.344, "m": 1.0, "ft": 0.3048, "US ft": 1200 / 3937}
+SECONDS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0}
+Measure = Literal["time", "length"]
 _SPELLINGS = {
     "km": "km kms kilometer kilometers kilometre kilometres",
     "miles": "mi mile miles",
@@ -27,6 +30,11 @@ def unit_in(name: str) -> str | None:
     return _UNITS.get(words[-1]) if words else None
 
 
+def measure_of(units: str | None) -> Measure | None:
+    unit = _UNITS.get(str(units).lower())
+    return "time" if unit in SECONDS else "length" if unit else None
+
+
 def in_units(source: Source, metric: str | None, units: str | None, detour: float | None) -> Source:
     """`metric` is None for the source's own. Where its unit is not known, `units` only names it."""
     own, notes, labels = source.labels.unit, source.notes, source.labels
@@ -44,14 +52,15 @@ def in_units(source: Source, metric: str | None, units: str | None, detour: floa
         )
     stretch, unit = float(detour or 1), own
     if units is not None:
-        if (unit := _UNITS.get(str(units).lower())) not in METRES:
-            raise unknown("units", units, ["km", "miles", "m"])
+        if (unit := _UNITS.get(str(units).lower())) is None:
+            raise unknown("units", units, ["km", "miles", "m", *SECONDS])
+        sizes = SECONDS if unit in SECONDS else METRES
         if own is None:
             notes += (f"the input names no unit, so it is taken to be in {unit} already",)
-        elif own not in METRES:
+        elif own not in sizes:
             raise InputError(f"units={units} does not apply: the costs are in {own}")
         else:
-            stretch *= METRES[own] / METRES[unit]
+            stretch *= sizes[own] / sizes[unit]
     labels = labels._replace(unit=unit, stretch=stretch, weights=source.data.weights)
     radius = source.asked.radius and source.asked.radius * stretch  # the catalogue's
     return replace(source, labels=labels, notes=notes, asked=source.asked._replace(radius=radius))

@@ -33,15 +33,15 @@ class Merged(NamedTuple):
     def unmerged(self, solution: Solution) -> Solution:
         """Where there are more centers than places, the others stand on points that were merged."""
         whole, labels, index = self.whole, solution.labels[self.owner], solution.center_index
-        assert whole.points is not None
-        assert solution.centers is not None
         extra = np.delete(np.arange(whole.n), self.kept)[
             : 0 if whole.any_p else whole.p - self.instance.p
         ]
         labels[extra] = self.instance.p + np.arange(len(extra))
-        if index is not None and whole.candidates is None:
+        if index is not None and _sites_are_points(whole):
             index = np.concatenate([self.kept[index], extra])
-        centers = np.concatenate([solution.centers, whole.points[extra]])
+        centers = solution.centers
+        if whole.points is not None and centers is not None:
+            centers = np.concatenate([centers, whole.points[extra]])
         return replace(solution, labels=labels, centers=centers, center_index=index)
 
 
@@ -59,13 +59,16 @@ def merging_repeats(solve: Solve) -> Solve:
     return solve_merged
 
 
-def _has_repeats(instance: Instance) -> bool:
+def _sites_are_points(instance: Instance) -> bool:
+    return (instance.network.site_nodes if instance.network else instance.candidates) is None
+
+
+def _has_repeats(instance: Instance, points: Array) -> bool:
     """Whether a sample has so many equal points that merging may be worth it.
 
     If a share s of n points repeat others, a sample of k has about s k² / n such pairs, or more.
     """
-    points, n = instance.points, instance.n
-    assert points is not None
+    n = instance.n
     count = min(n, SAMPLED, max(SAMPLED_VALUES // points.shape[1], 10 * math.isqrt(n)))
     rows = points[np.random.default_rng(0).choice(n, count, replace=False)]
     hashes = np.sort(row_hashes(rows != 0 if instance.metric == "jaccard" else rows))
@@ -74,10 +77,15 @@ def _has_repeats(instance: Instance) -> bool:
 
 def merge_repeats(instance: Instance) -> Merged | None:
     """For a problem without limits on loads. None if too few points coincide."""
-    points, n = instance.points, instance.n
+    n, network, on_points = instance.n, instance.network, _sites_are_points(instance)
+    points = network.point_nodes[:, None].astype(np.float64) if network else instance.points
     # With a given p, a second site in one place may be the cheapest that is left.
-    prices_differ = instance.opening_by_site and instance.candidates is None
-    if points is None or (prices_differ and not instance.any_p) or not _has_repeats(instance):
+    prices_differ = instance.opening_by_site and on_points
+    if (
+        points is None
+        or (prices_differ and not instance.any_p)
+        or not _has_repeats(instance, points)
+    ):
         return None
     rows = points != 0 if instance.metric == "jaccard" else points
     hashes = row_hashes(rows)
@@ -87,7 +95,7 @@ def merge_repeats(instance: Instance) -> Merged | None:
     ranked = np.argsort(instance.site_costs, kind="stable") if prices_differ else np.arange(n)
     cheapest = ranked[np.minimum.reduceat(inverse(ranked)[order], starts)]
     first[order] = np.repeat(cheapest, np.diff(starts, append=n))
-    fixed, on_points = instance.fixed_sites, instance.candidates is None
+    fixed = instance.fixed_sites
     if on_points:
         first[fixed] = fixed
     is_kept = first == np.arange(n)
@@ -103,12 +111,23 @@ def merge_repeats(instance: Instance) -> Merged | None:
         opening_costs=instance.site_costs[kept]
         if prices is not None and on_points and len(prices) > 1
         else prices,
-        points=frozen(points[kept]),
+        **_places_of(instance, kept),
         weights=np.bincount(owner, instance.weights),
-        candidates=instance.candidates,
         fixed=owner[fixed] if on_points and len(fixed) else instance.fixed,
     ).pose(instance.problem, instance.metric, None if instance.any_p else p)
     return Merged(instance, smaller, kept, owner)
+
+
+def _places_of(instance: Instance, kept: Array) -> dict[str, Any]:
+    """The fields of `Data` that say where some of its points are, and where its sites are."""
+    network, costs = instance.network, instance.costs
+    if network is None:
+        assert instance.points is not None
+        return {"points": frozen(instance.points[kept]), "candidates": instance.candidates}
+    if costs is not None:
+        costs = costs.T[np.ix_(kept, kept)].T if network.site_nodes is None else costs[kept]
+    network = replace(network, point_nodes=network.point_nodes[kept])
+    return {"network": network, "costs": costs, "unreachable": instance.unreachable}
 
 
 def _are_equal(points: Array, first: Array) -> bool:

@@ -27,13 +27,13 @@ WASTE = 0.01  # of a usual demand, at each center
 
 
 def prepare(instance: Instance, context: Context) -> Layout:
-    layout = _with_prices(instance, preparing.prepare(instance, context, tabulated=True))
+    layout = with_prices(instance, preparing.prepare(instance, context, tabulated=True))
     with context.leaving(1 - NEAR_SITES_SHARE):
         layout = layout._replace(near_sites=near_sites(layout.space, context))
     return with_whole_costs(instance, layout, context)
 
 
-def _with_prices(instance: Instance, layout: Layout) -> Layout:
+def with_prices(instance: Instance, layout: Layout) -> Layout:
     assert layout.limits is not None
     space, prices = layout.space, prices_of(instance, layout)
     farthest, most = float(np.max(prices.limit)), key_beyond_all(space)

@@ -10,17 +10,18 @@ from locant.instances.model.flows import Flows
 from locant.instances.model.metrics import ON_GLOBE
 from locant.instances.model.problems import BY_RADIUS, OPENING, SERVICE, SPLIT
 from locant.solvers.core.embedding import METRIC_CODES, embed, frozen
+from locant.solvers.core.graphs import graph_of, with_points, with_sites
 from locant.solvers.core.unreachable import penalised
 from locant.solvers.kernels import space as metrics
 from locant.solvers.kernels.bins import Limits
+from locant.solvers.kernels.graph import Graph
 from locant.solvers.kernels.space import Shortlist, Space
-from locant.solvers.kernels.tariff import Tariff
+from locant.solvers.kernels.tariff import NO_TARIFF, Tariff
 from locant.solvers.kernels.tree import Tree, build_tree
 
 LEAF_POINTS = 12  # a leaf holds from this many points to twice as many
 LEAST_INDEXED = 100
 _NONE = frozen(np.empty(0))
-NO_TARIFF = Tariff(_NONE, False, 1.0, np.inf, 0.0, _NONE, _NONE)
 
 
 class Placement(NamedTuple):
@@ -83,8 +84,9 @@ class Layout(NamedTuple):
 
 
 def needs_tariff(instance: Instance) -> bool:
+    """A network always gets one, since only the searches under a tariff ask for no single cost."""
     asked = {*instance.constraints} & {*OPENING, *SERVICE, SPLIT}
-    return instance.discrete and bool(asked or instance.problem in BY_RADIUS)
+    return instance.discrete and bool(asked or instance.problem in BY_RADIUS or instance.is_sparse)
 
 
 def lay_out(instance: Instance) -> Layout:
@@ -118,6 +120,12 @@ def _lay_out_costs(instance: Instance) -> Layout:
             space = layout.space._replace(costs=frozen(costs), weights=frozen(weights))
             layout = layout._replace(space=space, dearest=dearest)
         return layout._replace(fixed_sites=fixed, fixed_positions=np.empty((len(fixed), 0)))
+    if network := instance.network:
+        layout = from_graph(
+            graph_of(network), network.point_nodes, weights, network.site_nodes, instance.p
+        )
+        fixed = inverse(layout.site_ids)[fixed]
+        return layout._replace(fixed_sites=fixed, fixed_positions=np.empty((len(fixed), 0)))
     points = embed(instance.metric, instance.points)
     own_sites = instance.discrete and instance.candidates is not None
     sites = embed(instance.metric, instance.candidates) if own_sites else None
@@ -148,6 +156,9 @@ def restrict(
         else:
             costs = space.costs.take(points, axis=1)[sites]
         part = from_matrix(costs, weights, p)
+    elif graph := space.graph:
+        nodes = None if sites is None else graph.site_node[sites]
+        part = from_graph(graph, graph.point_node[points], weights, nodes, p)
     else:
         places = None if sites is None else space.sites[sites]
         part = from_coordinates(
@@ -163,6 +174,8 @@ def restrict(
 def among_points(layout: Layout, p: int) -> Layout:
     """The plain problem of p centers on the same points, with no fixed one, limit or tariff."""
     space = layout.space._replace(sites=layout.space.points, sites_are_points=True)
+    if space.graph:
+        space = space._replace(graph=with_sites(space.graph, space.graph.point_node))
     nowhere = (layout.fixed_sites[:0], layout.fixed_positions[:0])
     return Layout(space, p, *nowhere, layout.point_ids, layout.point_ids)
 
@@ -182,6 +195,8 @@ def on_sites(layout: Layout, sites: Array) -> Layout:
     space = layout.space._replace(sites_are_points=False, sites=frozen(layout.space.sites[sites]))
     if space.costs.size:
         space = space._replace(costs=frozen(space.costs[sites]), shortlist=NO_SHORTLIST)
+    if space.graph:
+        space = space._replace(graph=with_sites(space.graph, space.graph.site_node[sites]))
     return layout._replace(
         space=space,
         site_ids=sites,
@@ -264,17 +279,35 @@ def _transposed(rows: Array) -> Array:
 
 def from_matrix(costs: Array, weights: Array, p: int) -> Layout:
     m, n = costs.shape
-    space = Space(
+    space = _without_coordinates(weights, m, m == n and not costs.diagonal().any())
+    space = space._replace(costs=frozen(costs))
+    return Layout(space, p, _NO_SITES, np.empty((0, 0)), np.arange(n), np.arange(m))
+
+
+def from_graph(graph: Graph, points: Array, weights: Array, sites: Array | None, p: int) -> Layout:
+    """The `points` and the `sites` are nodes. By default the sites are the points."""
+    order = np.argsort(points, kind="stable")
+    nodes, site_ids = (points[order], order) if sites is None else (sites, np.arange(len(sites)))
+    space = _without_coordinates(weights[order], len(nodes), sites is None)._replace(
+        metric=metrics.NETWORK,
+        tree=_NO_TREE._replace(depth=max((len(points) // LEAF_POINTS).bit_length() - 1, 0)),
+        graph=with_sites(with_points(graph, points[order]), nodes),
+    )
+    return Layout(space, p, _NO_SITES, np.empty((0, 0)), order, site_ids)
+
+
+def _without_coordinates(weights: Array, m: int, sites_are_points: bool) -> Space:
+    n = len(weights)
+    return Space(
         metric=metrics.PRECOMPUTED,
         plane=False,
         discrete=True,
-        sites_are_points=m == n and not costs.diagonal().any(),
+        sites_are_points=sites_are_points,
         points=frozen(np.empty((n, 0))),
         columns=frozen(np.empty((0, n))),
         weights=frozen(weights),
         sites=frozen(np.empty((m, 0))),
-        costs=frozen(costs),
+        costs=_NO_COSTS,
         shortlist=NO_SHORTLIST,
         tree=_NO_TREE,
     )
-    return Layout(space, p, _NO_SITES, np.empty((0, 0)), np.arange(n), np.arange(m))

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from locant.instances.errors import MismatchError
+from locant.instances.errors import InputError, MismatchError
+from locant.instances.memory import MOST_COSTS, require_room
 from locant.instances.model import Instance
 from locant.instances.model.problems import SITING, TOTAL_DISTANCE, Constraint, find_problem
 from locant.solvers.core.context import Context
@@ -25,6 +26,8 @@ class Method:
     honours: tuple[Constraint, ...] = SITING
     minimises: tuple[str, ...] = (TOTAL_DISTANCE,)
     warms_blocks: bool = False  # its `warm_up` sees to the kernels for wide points too
+    # Whether it needs no matrix for this instance on a network. Otherwise it is given one.
+    searches_paths: Callable[[Instance], bool] = lambda instance: False
     takes_initial: bool = False  # centers to start from
     refuse: Callable[[Instance, Any], None] = lambda instance, settings: None  # by raising
     chooses_p: Callable[[Any], bool] = lambda settings: False  # if so, p is only the most
@@ -41,4 +44,11 @@ class Method:
             raise MismatchError(f"{name} does not take `{strange[0]}`")
         if instance.opening_costs is not None and self.chooses_p(settings):
             raise MismatchError(f"{name} takes opening_cost or solver.opening_cost, and not both")
+        if instance.is_sparse and not self.searches_paths(instance):
+            try:
+                require_room(
+                    f"{name} needs a matrix, which", instance.n * instance.m, "costs", MOST_COSTS
+                )
+            except InputError as error:
+                raise MismatchError(f"{error}; solver=auto needs none") from None
         self.refuse(instance, settings)

@@ -16,6 +16,7 @@ from locant.solvers.kernels.centers import new_centers, search_for, search_work_
 UNNOTICED = 0.03  # seconds: no time is kept back for a step as short as this
 SHORT_PASS = 2_000_000  # work; such a pass is not timed
 PROBE_SECONDS = 0.01
+PATH_SECONDS = 1e-7  # for each arc, in a search from all the centers
 MATRIX_SHARE = 0.5  # of the time: building a matrix costs as much as trying every site once
 SHORTLIST_SHARE = 0.15
 
@@ -39,7 +40,7 @@ def prepare(
     if context.timed and not context.expired() and not instance.capacitated:
         layout = layout._replace(pass_seconds=_time_a_pass(layout, reading, context))
     covers = instance.any_p or instance.max_distance is not None or instance.problem == "pcenter"
-    if covers and instance.discrete and layout.space.points.size:
+    if instance.is_sparse or (covers and instance.discrete and layout.space.points.size):
         layout = layout._replace(nearest=nearest_sites(layout, None))
     if needs_tariff(instance) and instance.problem in ("pmedian", "maxcover"):
         layout = priced(layout, prices_of(instance, layout))
@@ -56,6 +57,8 @@ def _time_a_pass(layout: Layout, reading: float, context: Context) -> float:
     """From a few of the points, with centers on evenly spaced sites."""
     space, n = layout.space, len(layout.point_ids)
     d = space.points.shape[1]
+    if space.graph:
+        return PATH_SECONDS * len(space.graph.inward.node)
     if is_wide(n, layout.p, d):
         cloud = embedded_cloud(space.metric, space.points)
         return 1.1 * seconds_of_a_pass(cloud, layout.p, context) + reading / 2

@@ -28,7 +28,8 @@ def with_whole_costs(instance: Instance, layout: Layout, context: Context) -> La
     parted = instance.stretch is not None or instance.split is not None
     if whole == "never" or not instance.discrete or parted:
         return layout
-    data = [] if whole == "always" else [instance.costs, instance.points, instance.candidates]
+    costs = instance.network.cost if instance.network and instance.is_sparse else instance.costs
+    data = [] if whole == "always" else [costs, instance.points, instance.candidates]
     arrays = [instance.weights, instance.opening_costs, instance.unserved_cost, *data]
     if instance.problem == "setcover":
         arrays = [instance.opening_costs]

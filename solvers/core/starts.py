@@ -13,8 +13,8 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import embed, frozen
 from locant.solvers.core.layout import Layout, among_points, inverse
 from locant.solvers.core.pooled_starts import PooledStart
+from locant.solvers.core.tariffs import nearest_sites
 from locant.solvers.kernels import seeding
-from locant.solvers.kernels.space import Space
 
 Rule = Literal["farthest", "weighted", "kmeans++"]
 AnyRule = Rule | Literal["spread"]  # the last is not offered as a setting
@@ -73,7 +73,7 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
         sites, left = np.resize(chosen, p), seconds_left(context)
         trials = 2 + int(math.log(p)) if rule == "kmeans++" else 1
         start = _pooled if is_wide(len(space.weights), p, given.shape[1]) else _one_by_one
-        (grow, masses), done = start(space, _RULES[rule], sites, given, trials, context), 0
+        (grow, masses), done = start(layout, _RULES[rule], sites, given, trials, context), 0
         with context.leaving(1 - SEEDING_SHARE):
             while 0 <= done < p and not context.expired():
                 hurried = seconds_left(context) < (SEEDING_SHARE - CAREFUL_SHARE) * left
@@ -87,16 +87,18 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
 
 
 def _one_by_one(
-    space: Space, rule: int, sites: Array, given: Array, trials: int, context: Context
+    layout: Layout, rule: int, sites: Array, given: Array, trials: int, context: Context
 ) -> Growth:
-    chance, work = context.rng.random((len(sites), trials)), amounts()
-    state = seeding.new_seeding(space, rule, sites, given, chance)
+    space, chance, work = layout.space, context.rng.random((len(sites), trials)), amounts()
+    own = nearest_sites(layout, None)[0] if space.graph else sites[:0]
+    state = seeding.new_seeding(space, rule, sites, given, chance, own)
     return lambda done, draws: seeding.grow(space, state, done, draws, next(work)), state.mass
 
 
 def _pooled(
-    space: Space, rule: int, sites: Array, given: Array, trials: int, context: Context
+    layout: Layout, rule: int, sites: Array, given: Array, trials: int, context: Context
 ) -> Growth:
+    space = layout.space
     points, taken = embedded_cloud(space.metric, space.points), np.zeros(len(space.sites), np.bool_)
     taken[sites[: len(given)]] = space.discrete
     own = None if space.sites_are_points else points._replace(rows=space.sites)

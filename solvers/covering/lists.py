@@ -7,6 +7,7 @@ from locant.solvers.core.clock import slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout, on_points
+from locant.solvers.kernels.graph import count_nodes
 from locant.solvers.kernels.primal_dual import Pairs
 from locant.solvers.kernels.tariff import Tariff
 from locant.solvers.kernels.weighting import Lists, list_by_point
@@ -14,6 +15,7 @@ from locant.solvers.lagrangian.pricing import Pricing
 
 MOST_PAIRS = 12_000_000  # beyond that, only some of the sites are listed
 MOST_COMPARED = 2e9  # coordinates in one listing, where there is no tree
+MOST_PASSED = 15_000_000  # nodes in one listing, on a network
 PROBED = 40  # sites, to estimate the pairs
 
 
@@ -32,17 +34,15 @@ class Listing:
     def affordable(self, context: Context) -> int:
         """How many sites can be listed. A matrix is larger than its lists."""
         space, m = self._layout.space, len(self._layout.site_ids)
-        if not space.points.size:
+        if space.costs.size:
             return m
-        size = (
-            1
-            - self._pricing.price(self._wanted, context.rng.integers(m, size=PROBED), context)[
-                0
-            ].mean()
-        )
-        count = min(
-            MOST_PAIRS / size, np.inf if space.tree.depth else MOST_COMPARED / space.points.size
-        )
+        probed = context.rng.integers(m, size=PROBED)
+        size = 1 - self._pricing.price(self._wanted, probed, context)[0].mean()
+        count = MOST_PAIRS / size
+        if space.graph:  # a search passes the nodes between the points too
+            count = min(count, MOST_PASSED / size * len(self.rows) / count_nodes(space.graph))
+        elif not space.tree.depth:
+            count = min(count, MOST_COMPARED / space.points.size)
         return max(int(count), PROBED)
 
     def pairs(self, sites: Array, context: Context) -> Pairs:

@@ -1,6 +1,7 @@
 """The centers, with an index that follows them as they move.
 
 The index borrows the top levels of the points' tree, and keeps a list of centers in each cell.
+On a network it is that of `voronoi`.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,15 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint32, uint64
 from locant.solvers.kernels.sorting import keep_two
-from locant.solvers.kernels.space import PRECOMPUTED, Space, key_between, key_of_gap, key_to
+from locant.solvers.kernels.space import (
+    NETWORK,
+    PRECOMPUTED,
+    Space,
+    key_between,
+    key_of_gap,
+    key_to,
+)
+from locant.solvers.kernels.voronoi import Voronoi, enter, leave, new_voronoi, two_at
 
 PER_CELL = 4  # at least this many centers in a cell, on average
 LEAST_INDEXED = 24  # a scan of fewer centers is faster than a search
@@ -33,12 +42,14 @@ class Centers(NamedTuple):
     node_radius: Array  # (2 * cells,) the largest below a node
     stack: Array  # (3, 64) scratch: nodes still to search, the keys to them, and a gap by axis
     visits: Array  # (1,) the work that `two_nearest` has done in the index
+    cells: Voronoi | None
 
 
 def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
     """Centers that are not yet in the index: see `index_all`."""
     p = len(sites)
     depth = min(space.tree.depth, (p // PER_CELL).bit_length() - 1) if p >= LEAST_INDEXED else 0
+    depth = 0 if space.graph else depth
     taken = np.zeros(len(space.sites), np.uint32)
     if space.discrete:
         standing = np.flatnonzero(sites != CLOSED)
@@ -54,11 +65,13 @@ def new_centers(space: Space, sites: Array, positions: Array) -> Centers:
         np.zeros(2 << depth),
         np.zeros((3, 64)),
         np.zeros(1, np.int64),
+        space.graph and new_voronoi(space.graph, p),
     )
 
 
 @inner
 def index_all(space: Space, centers: Centers) -> None:
+    enter(space.graph, centers.cells, centers.site, 0, len(centers.site))
     for center in range(len(centers.site) - 1, -1, -1):
         if centers.site[center] != CLOSED:
             _link(centers, center, _cell_of(space, centers, center))
@@ -67,6 +80,8 @@ def index_all(space: Space, centers: Centers) -> None:
 @inner
 def reindex(space: Space, centers: Centers, center: int) -> None:
     """Bring the index up to date after a center's position or radius has changed."""
+    leave(space.graph, centers.cells, center)
+    enter(space.graph, centers.cells, centers.site, center, center + 1)
     if centers.depth == 0:
         return
     old, new = centers.links[center, 0], _cell_of(space, centers, center)
@@ -77,10 +92,11 @@ def reindex(space: Space, centers: Centers, center: int) -> None:
 
 
 @inner
-def close(centers: Centers, center: int) -> None:
+def close(space: Space, centers: Centers, center: int) -> None:
     """Take a center out. Only `two_nearest` knows to pass it over."""
     centers.taken[centers.site[center]] = 0
     centers.site[center] = CLOSED
+    leave(space.graph, centers.cells, center)
     if centers.depth:
         _unlink(centers, center)
 
@@ -89,6 +105,7 @@ def close(centers: Centers, center: int) -> None:
 def reopen(space: Space, centers: Centers, center: int, site: int) -> None:
     centers.site[center] = site
     set_site(space, centers, center, site)
+    enter(space.graph, centers.cells, centers.site, center, center + 1)
     if centers.depth:
         _link(centers, center, _cell_of(space, centers, center))
 
@@ -110,6 +127,10 @@ def set_site(space: Space, centers: Centers, center: int, site: int) -> None:
 
 @inline
 def key_to_center(space: Space, centers: Centers, point: int, center: int) -> float:
+    """On a network it is infinite, unless the center is one of the point's two nearest."""
+    if space.metric == NETWORK:
+        one, key, other, other_key = two_at(space.graph, centers.cells, point)
+        return key if center == one else other_key if center == other else np.inf
     return key_to(space, point, centers.position, center, centers.site[center])
 
 
@@ -121,7 +142,8 @@ def search_work_of(space: Space, p: int) -> int:
 @inline
 def search_work(space: Space, centers: Centers) -> int:
     """Of one search among the centers, in the units that kernels count."""
-    return 64 if centers.depth else len(centers.site) * (4 + space.points.shape[1]) // 4
+    indexed = centers.depth or space.metric == NETWORK
+    return 64 if indexed else len(centers.site) * (4 + space.points.shape[1]) // 4
 
 
 @kernel
@@ -159,6 +181,8 @@ def assign_nearest(
 @inner
 def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float, int, float]:
     """A point's nearest center and its key, then the second's: p and infinity if there is none."""
+    if space.metric == NETWORK:
+        return two_at(space.graph, centers.cells, point)
     p = len(centers.site)
     found = (p, np.inf, p, np.inf)
     if centers.depth == 0:

@@ -101,7 +101,7 @@ def _close(space: Space, centers: Centers, swaps: Swaps, state: Elimination, cen
             indexset.add(state.disturbed, service.second)
         elif service.second == center:
             indexset.add(state.disturbed, service.nearest)
-    close(centers, center)
+    close(space, centers, center)
     serve_anew(space, centers, swaps, center, 0, count)
     swaps.loss[center] = np.inf
     indexset.add(swaps.changed, center)

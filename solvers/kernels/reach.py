@@ -3,6 +3,7 @@
 Each point has a reach: the key within which a center matters to it. Each node of the tree holds
 the largest reach below it, so a search skips the nodes whose box lies beyond that. A matrix
 has no tree, but may have a shortlist, which serves for the points whose reach stays inside it.
+A network has the searches of `graph`.
 """
 
 from typing import NamedTuple
@@ -11,9 +12,16 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels import indexset
+from locant.solvers.kernels.graph import (
+    Search,
+    count_nodes,
+    gather_by_paths,
+    new_search,
+    spread_reach,
+)
 from locant.solvers.kernels.jit import inline, inner, uint64
 from locant.solvers.kernels.masks import BLOCK, at_most, lowest_bit
-from locant.solvers.kernels.space import PRECOMPUTED, Space, key_of_gap, keys_to_range
+from locant.solvers.kernels.space import NETWORK, PRECOMPUTED, Space, key_of_gap, keys_to_range
 from locant.solvers.kernels.tree import leaf_of, leaf_start, skip
 
 # Two routines may round one key differently. A reach is this much wider, so that it still
@@ -24,20 +32,22 @@ CHUNK = 512  # keys computed at once
 
 class Reach(NamedTuple):
     point: Array  # (n,)
-    node: Array  # (2 * leaves,)
+    node: Array  # (2 * leaves,); on a network, one for each of its nodes
     loose: Array  # an index set of the points that reach beyond their shortlist
+    search: Search | None
 
 
 class Hits(NamedTuple):
-    """What a search found: in the order of the points, if there is a tree."""
+    """What a search found: in the order of the points, if there is a k-d tree."""
 
     point: Array  # (n + 1,)
     key: Array  # (n + 1 + CHUNK,)
 
 
 def new_reach(space: Space) -> Reach:
-    points, nodes = np.full(len(space.weights), np.inf), np.full(2 << space.tree.depth, np.inf)
-    return Reach(points, nodes, indexset.full_set(len(space.shortlist.horizon)))
+    graph, loose = space.graph, indexset.full_set(len(space.shortlist.horizon))
+    nodes = np.full(count_nodes(graph) if graph else 2 << space.tree.depth, np.inf)
+    return Reach(np.full(len(space.weights), np.inf), nodes, loose, graph and new_search(graph))
 
 
 def new_hits(space: Space) -> Hits:
@@ -47,7 +57,10 @@ def new_hits(space: Space) -> Hits:
 
 @inner
 def gather(space: Space, reach: Reach, positions: Array, row: int, hits: Hits) -> int:
-    """Put in `hits` the points that have positions[row] (for a matrix, the site `row`) in reach."""
+    """Put in `hits` the points that have positions[row] in reach; without coordinates, the site."""
+    if space.metric == NETWORK:
+        limits, nodes = reach.point, reach.node
+        return gather_by_paths(space.graph, reach.search, limits, nodes, row, hits.point, hits.key)
     if space.metric == PRECOMPUTED:
         if 8 * indexset.size(reach.loose) < len(space.shortlist.horizon):
             return _scan_shortlist(space, reach, row, hits)
@@ -82,6 +95,9 @@ def gather_overhead(space: Space) -> int:
 @inner
 def refit(space: Space, reach: Reach, points: Array) -> None:
     """Update the nodes above `points`, which ascend, after their reach has changed."""
+    if space.metric == NETWORK:
+        spread_reach(space.graph, reach.search, reach.point, reach.node, points)
+        return
     n, depth = len(space.weights), space.tree.depth
     if len(space.shortlist.horizon):
         for point in points:

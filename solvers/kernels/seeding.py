@@ -15,7 +15,7 @@ from locant.solvers.kernels.reach import (
     new_reach,
     refit,
 )
-from locant.solvers.kernels.space import Space, cost_of, key_to
+from locant.solvers.kernels.space import NETWORK, Space, cost_of, key_to
 from locant.solvers.kernels.tree import leaf_of, leaf_start
 
 WEIGHTED, FARTHEST, KMEANS_PLUS_PLUS = 0, 1, 2
@@ -35,9 +35,12 @@ class Seeding(NamedTuple):
     node_mass: Array  # (2 * leaves,) sums of mass; maxima for FARTHEST
     hits: Hits
     choice: Array  # (1,) of CHOICE
+    own: Array  # (n,) each point's nearest site, on a network; otherwise empty
 
 
-def new_seeding(space: Space, rule: int, sites: Array, given: Array, chance: Array) -> Seeding:
+def new_seeding(
+    space: Space, rule: int, sites: Array, given: Array, chance: Array, own: Array
+) -> Seeding:
     n = len(space.weights)
     taken = np.zeros(len(space.sites), np.uint32)
     taken[sites[: len(given)]] = space.discrete
@@ -45,7 +48,20 @@ def new_seeding(space: Space, rule: int, sites: Array, given: Array, chance: Arr
     given = np.array(given, np.float64, order="C")
     given.flags.writeable = False
     reach, hits, choice = new_reach(space), new_hits(space), np.zeros(1, CHOICE)
-    return Seeding(rule, sites, given, chance, taken, reach, cost, mass, node_mass, hits, choice)
+    return Seeding(
+        rule,
+        sites,
+        given,
+        chance,
+        taken,
+        reach,
+        cost,
+        mass,
+        node_mass,
+        hits,
+        choice,
+        np.array(own, np.int64),
+    )
 
 
 @kernel
@@ -100,7 +116,12 @@ def _try(space: Space, seeding: Seeding, center: int, trials: int) -> int:
     choice, gain = seeding.choice[0], 0.0
     point = _draw(space, seeding, seeding.chance[center, choice.trials])
     work = free_site_work(space, seeding.taken, point) + gather_overhead(space)
-    site = nearest_free_site(space, seeding.taken, point)
+    if space.metric == NETWORK:  # if its own site is taken, no other is of use to it
+        site = seeding.own[point]
+        while seeding.taken[site]:
+            site = (site + 1) % len(seeding.taken)
+    else:
+        site = nearest_free_site(space, seeding.taken, point)
     if trials > 1:
         count = gather(space, seeding.reach, space.sites, site, seeding.hits)
         for hit in range(count):
@@ -159,7 +180,7 @@ def _cover(space: Space, seeding: Seeding, count: int) -> None:
     refit(space, seeding.reach, seeding.hits.point[:count])
     stop = 0
     for point in seeding.hits.point[:count]:
-        if point >= stop:
+        if point >= stop or space.metric == NETWORK:
             stop = _reweigh(space, seeding, point)
 
 

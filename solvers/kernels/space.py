@@ -16,6 +16,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.instances.model.metrics import EARTH_RADIUS_KM
+from locant.solvers.kernels.graph import Graph
 from locant.solvers.kernels.jit import inline, inner, kernel
 from locant.solvers.kernels.tree import Tree
 
@@ -33,6 +34,7 @@ MANHATTAN = 5 | BY_AXES
 HAMMING, JACCARD, PRECOMPUTED = 6, 7, 8
 COSINE = 9 | SQUARED | BY_AXES | SPHERICAL | MEANS
 SQHAVERSINE = 10 | SQUARED | BY_AXES | SPHERICAL
+NETWORK = 11  # a key is the length of a shortest path, which only a search knows
 GOWER = MANHATTAN  # on columns that are coded for it
 
 
@@ -47,7 +49,7 @@ class Shortlist(NamedTuple):
 
 
 class Space(NamedTuple):
-    """All arrays are read-only. For a matrix, d is 0."""
+    """All arrays are read-only. For a matrix or a network, d is 0."""
 
     metric: int
     plane: bool  # a Euclidean metric in two dimensions: the fast path
@@ -59,7 +61,8 @@ class Space(NamedTuple):
     sites: Array  # (m, d)
     costs: Array  # (m, n) for PRECOMPUTED
     shortlist: Shortlist
-    tree: Tree
+    tree: Tree  # on a network it only divides the points into ranges
+    graph: Graph | None = None
 
 
 @inline

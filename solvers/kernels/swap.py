@@ -36,7 +36,7 @@ from locant.solvers.kernels.reach import (
     new_reach,
     refit,
 )
-from locant.solvers.kernels.space import PRECOMPUTED, Space
+from locant.solvers.kernels.space import NETWORK, PRECOMPUTED, Space
 from locant.solvers.kernels.tariff import Tariff, applies, charge
 
 ROUNDING = 1e-12  # a gain below this share of its own terms is noise
@@ -110,6 +110,7 @@ def serve_some(
     stop = min(
         start + work // (4 if ranked else search_work(space, centers)) + 1, len(space.weights)
     )
+    stop = len(space.weights) if space.metric == NETWORK else stop  # its index is all the work
     limit = centers.visits[0] + work
     if start == 0:
         index_all(space, centers)
@@ -267,7 +268,7 @@ def _drop(
     count = orphan(space, centers, swaps, center)[0]
     enough = max(enough, ROUNDING * _price_of(centers, swaps, center))
     if swaps.loss[center] < (allowance if allowance > 0.0 else -enough):
-        close(centers, center)
+        close(space, centers, center)
         serve_anew(space, centers, swaps, center, 0, count)
         swaps.loss[center] = 0.0
         swaps.progress[0].standing -= 1

@@ -10,6 +10,8 @@ falls with d, so the nearest center stays the best.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, kernel
 from locant.solvers.kernels.space import Space, cost_of, key_of_cost
@@ -25,6 +27,11 @@ class Tariff(NamedTuple):
     step: float
     horizon: Array  # (n,) finite keys
     beyond: Array  # (n,) u, finite
+
+
+_NONE = np.empty(0)
+_NONE.flags.writeable = False
+NO_TARIFF = Tariff(_NONE, False, 1.0, np.inf, 0.0, _NONE, _NONE)
 
 
 @inline

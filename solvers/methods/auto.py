@@ -31,7 +31,7 @@ from locant.solvers.core.matrices import MOST_TABULATED
 from locant.solvers.core.method import Method
 from locant.solvers.core.proof import proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
-from locant.solvers.methods.warming import warm_up_blocks
+from locant.solvers.methods.warming import warm_up_blocks, warm_up_paths
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,11 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 def _search(instance: Instance, settings: Settings, context: Context) -> Solution:
     if _counts_centers(instance) and not settings.bound:
         return with_best_p(instance, _for_one_p, context)
+    if instance.capacitated and instance.is_sparse:
+        from locant.solvers.auto.networks import limited
+
+        if (instance := limited.in_matrix(instance, context)).is_sparse:
+            return limited.by_regions(instance, _for_one_p, context, settings.bound)
     if instance.capacitated:
         return _within_limits(instance, settings, context)
     if needs_tariff(instance):
@@ -134,6 +139,9 @@ def _is_covering(instance: Instance, context: Context) -> bool:
 
 
 def _warm_up(instance: Instance) -> None:
+    warm_up_paths(instance)
+    if instance.is_sparse and instance.capacitated:
+        portfolio_for(instance).warm_up(instance)
     if _counts_centers(instance):
         data = instance.changed(opening_costs=None)
         for p in {max(instance.p >> shift, instance.fewest) for shift in range(0, 30, 2)}:
@@ -172,6 +180,7 @@ METHOD = Method(
     warms_blocks=True,
     honours=(*SITING, *LOADS, CENTROIDS, SPLIT, *PLANNING),
     minimises=OBJECTIVES,
+    searches_paths=lambda instance: True,
     takes_initial=True,
     refuse=_refuse,
 )

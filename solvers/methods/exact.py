@@ -29,6 +29,7 @@ from locant.solvers.core.layout import needs_tariff
 from locant.solvers.core.method import Method
 from locant.solvers.core.proof import proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
+from locant.solvers.methods.warming import warm_up_paths
 
 TRIALS = 8
 
@@ -59,6 +60,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 
 
 def _warm_up(instance: Instance) -> None:
+    warm_up_paths(instance)
     if plants.suits(instance):
         plants.warm_up()
     elif needs_tariff(instance):
@@ -75,5 +77,6 @@ METHOD = Method(
     warm_up=_warm_up,
     honours=(*SITING, *LOADS, SPLIT, *PLANNING),
     minimises=OBJECTIVES,
+    searches_paths=lambda instance: not instance.capacitated,
     takes_initial=True,
 )

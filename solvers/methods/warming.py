@@ -1,4 +1,4 @@
-"""Compiling the steps that all methods share on wide points, which others never need."""
+"""Compiling the steps that all methods share on wide points or on networks."""
 
 from functools import cache
 
@@ -27,6 +27,13 @@ def warm_up_blocks(instance: Instance) -> None:
             _warm_up(instance.metric)
             if instance.capacitated:
                 _warm_up_limited(instance.metric)
+
+
+def warm_up_paths(instance: Instance) -> None:
+    if instance.is_sparse:
+        from locant.solvers.auto.networks.warming import warm_up
+
+        warm_up()
 
 
 @cache

@@ -7,7 +7,7 @@ import polars as pl
 
 from locant.instances.errors import InputError
 from locant.instances.model import Array
-from locant.instances.readers.systems import DEGREES, System, reprojected, system_of
+from locant.instances.readers.systems import DEGREES, System, is_mercator, reprojected, system_of
 from locant.instances.readers.tables import geometry
 from locant.instances.readers.tables.columns import coordinate_roles, find_roles
 from locant.instances.readers.tables.table import Table
@@ -61,12 +61,12 @@ def remarks_on(found: Coordinates) -> list[str]:
     if found.system is None or found.system.geographic:
         return []
     notes = [f"{found.system.name} is a plane, whose unit is {found.system.unit}"]
-    if "mercator" in found.system.name.lower() and "transverse" not in found.system.name.lower():
+    if is_mercator(found.system):
         notes.append("Mercator stretches distances, by half at 48°: degrees would give true ones")
     return notes
 
 
-def _of_shapes(table: Table, column: int, crs: str | None) -> Coordinates:
+def shapes_and_system(table: Table, column: int, crs: str | None) -> tuple[Array, System | None]:
     shapes, own = geometry.parsed_shapes(table, column)
     named = table.shapes.get(column) or own or crs
     system = None if named in (None, PLANAR) else system_of(named)
@@ -75,6 +75,11 @@ def _of_shapes(table: Table, column: int, crs: str | None) -> Coordinates:
         table.notes.append(
             "its shapes name no system, and are taken for degrees; crs=planar says no"
         )
+    return shapes, system
+
+
+def _of_shapes(table: Table, column: int, crs: str | None) -> Coordinates:
+    shapes, system = shapes_and_system(table, column, crs)
     geographic = bool(system and system.geographic)
     places, others = geometry.centroids(shapes, geographic)
     if others:

@@ -1,6 +1,7 @@
 """Travel costs as a source, with the tables of points and of sites that are joined to them."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -77,7 +78,7 @@ def costs_source(
     weights, demands = map(quantities.get, OF_POINTS)
     fields = with_unreachable(costs, weights if weights is not None else demands)
     fields["costs"].flags.writeable = False  # so that it is not copied again
-    of_sites = {"capacities": capacities, "fixed": fixed, "opening_costs": opening}
+    of_sites: dict[str, Any] = {"capacities": capacities, "fixed": fixed, "opening_costs": opening}
     data = Data(**fields, weights=weights, demands=demands, **of_sites)
     labels = Labels(naming, own, where.axes or None, unit=matrix.unit, system=where.system)
     return Source(data, labels=labels, notes=tuple(notes), demand_is_weight=True)

@@ -1,9 +1,14 @@
-"""Tables from files of every supported kind."""
+"""Tables from files of every supported kind, and from what is in memory."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
+import polars as pl
 
 from locant.instances.errors import InputError, about, unknown
 from locant.instances.readers.archives import ZIP, checked_archive, is_workbook, members
@@ -11,11 +16,23 @@ from locant.instances.readers.content import TABLE_SUFFIXES, plain_name, read_co
 from locant.instances.readers.tables.arff import looks_like_arff, read_arff
 from locant.instances.readers.tables.delimited import read_delimited
 from locant.instances.readers.tables.excel import read_workbook
-from locant.instances.readers.tables.frames import read_numpy, read_parquet
+from locant.instances.readers.tables.frames import from_array, from_frame, read_numpy, read_parquet
 from locant.instances.readers.tables.gis import SIDECARS, gis_suffix, read_gis
 from locant.instances.readers.tables.json_tables import read_json
 from locant.instances.readers.tables.table import Table
 from locant.instances.readers.text import decode
+
+
+def table_of(given: Any, encoding: str | None, sheet: str | None) -> Table:
+    """Of a path, a frame or an array."""
+    if isinstance(given, str | os.PathLike):
+        return read_table(Path(given).expanduser(), encoding, sheet)
+    if isinstance(given, pl.LazyFrame) or hasattr(given, "columns"):
+        return from_frame(given)
+    try:
+        return from_array(np.asarray(given, np.float64))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"it must be a frame, a path or an array of numbers: {error}") from None
 
 
 def read_table(path: Path, encoding: str | None = None, sheet: str | None = None) -> Table:

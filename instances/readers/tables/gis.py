@@ -3,7 +3,7 @@
 import re
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,10 @@ SIDECARS = (".shx", ".dbf", ".prj", ".cpg")  # of a shapefile
 _SIGNATURES = {b"\0\0\x27\x0a": ".shp", b"SQLite format 3": ".gpkg", b"fgb\3": ".fgb"}
 # KML has these fields whether they are used or not.
 _DISPLAY = {"altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"}
+
+
+class SeveralLayersError(InputError):
+    of_lines: Sequence[str] = ()
 
 
 def gis_suffix(content: bytes) -> str | None:
@@ -39,8 +43,8 @@ def read_gis(content: bytes, beside: Mapping[str, bytes], layer: str | None) -> 
         path = str(Path(folder, f"layer{suffix}"))
         layers = [str(name) for name, kind in pyogrio.list_layers(path) if kind is not None]
         sizes = {own: pyogrio.read_info(path, own, force_feature_count=True) for own in layers}
-        layers = [own for own in layers if sizes[own]["features"]]
-        layer = _chosen(layers, layer)
+        kinds = {own: sizes[own]["geometry_type"] for own in layers if sizes[own]["features"]}
+        layer = _chosen(kinds, layer)
         count, width = sizes[layer]["features"], len(sizes[layer]["fields"]) + 2
         require_room(f"{count:,} features of {width:,} fields", 4 * count * width, "cells")
         about, _, shapes, fields = pyogrio.raw.read(path, layer, datetime_as_string=True)
@@ -51,11 +55,15 @@ def read_gis(content: bytes, beside: Mapping[str, bytes], layer: str | None) -> 
     return table.with_shapes(pl.Series(shapes.tolist(), dtype=pl.Binary), about["crs"])
 
 
-def _chosen(layers: list[str], layer: str | None) -> str:
+def _chosen(kinds: Mapping[str, str], layer: str | None) -> str:
+    layers = list(kinds)
     if not layers:
         raise InputError("it has no shapes")
     if layer is None and len(layers) > 1:
-        raise InputError(f"it has the layers {', '.join(layers[:20])}: add sheet= with one of them")
+        listed = ", ".join(layers[:20])
+        error = SeveralLayersError(f"it has the layers {listed}: add sheet= with one of them")
+        error.of_lines = [own for own in layers if "LineString" in kinds[own]]
+        raise error
     if layer is not None and layer not in layers:
         raise unknown("layer", layer, layers)
     return layer or layers[0]

@@ -1,11 +1,8 @@
 """A file or a frame of the user's as a source."""
 
-import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from locant.instances.errors import InputError, about
@@ -13,18 +10,18 @@ from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
 from locant.instances.readers.tables.costs import costs_source, matrix_in
 from locant.instances.readers.tables.counting import with_counting_header
-from locant.instances.readers.tables.files import read_table
-from locant.instances.readers.tables.frames import from_array, from_frame
+from locant.instances.readers.tables.files import table_of
 from locant.instances.readers.tables.places import points_source
 from locant.instances.readers.tables.table import Table
 
 
 def table_source(given: Any, reading: Reading) -> Source:
     """Sites with capacities make the problem `cpmp`, unless the user names another."""
-    table, sites = _table(given, reading.encoding, reading.sheet), None
+    reading.check_without_network()
+    table, sites = table_of(given, reading.encoding, reading.sheet), None
     if reading.candidates is not None:
         with about(reading.sites_name):
-            sites = _without_costs(_table(reading.candidates, reading.encoding, None))
+            sites = _without_costs(table_of(reading.candidates, reading.encoding, None))
     try:
         source = _source(table, sites, reading)
     except InputError as error:
@@ -38,7 +35,7 @@ def _source(table: Table, sites: Table | None, reading: Reading) -> Source:
     if reading.costs is not None:
         with about(reading.costs if isinstance(reading.costs, str) else "costs"):
             matrix = matrix_in(
-                _table(reading.costs, reading.encoding, None), reading, _without_costs(table)
+                table_of(reading.costs, reading.encoding, None), reading, _without_costs(table)
             )
         assert matrix is not None
         return costs_source(matrix, table, sites, reading)
@@ -75,14 +72,3 @@ def sites_for(source: Source, reading: Reading) -> Source:
         labels=labels,
         notes=found.notes[1:],
     )
-
-
-def _table(given: Any, encoding: str | None, sheet: str | None) -> Table:
-    if isinstance(given, str | os.PathLike):
-        return read_table(Path(given).expanduser(), encoding, sheet)
-    if isinstance(given, pl.LazyFrame) or hasattr(given, "columns"):
-        return from_frame(given)
-    try:
-        return from_array(np.asarray(given, np.float64))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"it must be a frame, a path or an array of numbers: {error}") from None

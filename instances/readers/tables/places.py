@@ -52,6 +52,11 @@ class Places(NamedTuple):
     def quantity(self, role: str) -> Array | None:
         return self.numbers.read(self.roles[role], role) if role in self.roles else None
 
+    def without(self, dropped: Array, reason: str) -> "Places":
+        table = self.table.without(dropped, reason)
+        read = [*self.columns, *(self.roles[role] for role in QUANTITIES if role in self.roles)]
+        return self._replace(table=table, numbers=Numbers(table, read))
+
     def positions(self) -> Array:
         axes = self.where.axes or [None] * len(self.columns)
         return np.column_stack(list(map(self.numbers.read, self.columns, axes)))

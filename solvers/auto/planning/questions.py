@@ -22,7 +22,7 @@ from locant.solvers.core.clock import optional
 from locant.solvers.core.context import UNLIMITED, Budget, Context
 from locant.solvers.core.decoding import served_by, under_tariff
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import LEAST_INDEXED, NO_TARIFF, inverse
+from locant.solvers.core.layout import LEAST_INDEXED, inverse
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.proof import WHOLE_MARGIN, Found, stated_bound, with_whole_costs
 from locant.solvers.core.solution import Solution
@@ -37,6 +37,7 @@ from locant.solvers.core.tariffs import (
     prices_of,
 )
 from locant.solvers.kernels.space import EUCLIDEAN_FLOOR
+from locant.solvers.kernels.tariff import NO_TARIFF
 from locant.solvers.local import swapping
 
 FINISHING_PASSES = 2  # over the points, which putting the answer together takes

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.auto.networks import condensing
 from locant.solvers.auto.parameters import SIZES
 from locant.solvers.auto.planning.parameters import PROOF, SITING
 from locant.solvers.auto.planning.small import for_a_proof, usable_pairs
@@ -21,7 +22,7 @@ from locant.solvers.core.sampled_sites import sampled_sites
 from locant.solvers.core.tariffs import nearest_sites
 from locant.solvers.lagrangian.lagrangian_params import count_for
 from locant.solvers.lagrangian.relaxation import Relaxation, WorkingSet
-from locant.solvers.local.swapping import Swapping, swap_descent
+from locant.solvers.local.swapping import Swapping, is_slow, swap_descent
 
 TURNS_AT_ONCE = 20_000
 
@@ -30,6 +31,16 @@ def first_descent(layout: Layout, sites: Array, context: Context) -> Swapping:
     """Among samples of the sites, which grow with the centers."""
     search, m, size = Swapping(layout, sites, context=context), len(layout.site_ids), 0
     context.report(search.cost)
+    if (
+        is_slow(layout, len(sites))
+        and condensing.suits(layout, len(sites))
+        and not layout.tariff.free
+    ):
+        with optional(context):
+            found = condensing.condensed_trial(layout, search.placement(), 0, context)
+            search = Swapping(layout, found.sites) if found.cost < search.cost else search
+        context.report(search.cost)
+        return search
     while (wanted := min(count_for(SITING.first_sampled, len(search.sites)), m)) > 1.5 * size:
         size, sample = wanted, context.rng.choice(m, wanted, replace=False)
         search.descend(context, context.rng.permutation(np.union1d(sample, search.sites)))
@@ -73,6 +84,10 @@ def relaxation_for(layout: Layout, best: Placement, context: Context) -> Relaxat
 
 def is_heavy(layout: Layout, p: int) -> bool:
     (n, d), m = layout.space.points.shape, len(layout.site_ids)
+    if layout.space.graph:
+        return is_slow(layout, p) and (
+            condensing.suits(layout, p) or m > 2 * count_for(SITING.sampled, p)
+        )
     distances = (
         n * m / p if layout.space.tree.depth else bool(d) * n * m * (1 + d) / SIZES.vectorised
     )
@@ -87,6 +102,8 @@ def trial(
     more = _annealed if weights is None else None  # weighting does that better
     if not is_heavy(layout, layout.p):
         return by_dives(layout, best, effort, context, more, weights)
+    if condensing.suits(layout, layout.p):
+        return Found(condensing.condensed_trial(layout, best, effort, context))
     own = nearest_sites(layout, context)[0]
     sites = sampled_sites(layout, best.sites, own, count_for(SITING.sampled, layout.p), context)
     small, start = on_sites(layout, sites), best._replace(sites=np.searchsorted(sites, best.sites))

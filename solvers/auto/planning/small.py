@@ -12,6 +12,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.site_costs import site_keys
 from locant.solvers.core.tariffs import Prices
+from locant.solvers.kernels.graph import count_nodes
 from locant.solvers.lagrangian.reduction import MOST_PAIRS, Remainder
 from locant.solvers.mip.highs import minimise
 from locant.solvers.mip.radius_model import radius_program
@@ -31,7 +32,8 @@ def covering_pairs(nodes: int, context: Context) -> float:
 def usable_pairs(layout: Layout) -> float:
     """Those within the horizons; infinite if there could be too many to count."""
     m, horizon = len(layout.site_ids), layout.tariff.horizon
-    if m * len(horizon) > PROOF.most_counted:
+    passed = count_nodes(layout.space.graph) if layout.space.graph else 0
+    if m * max(len(horizon), passed) > PROOF.most_counted:
         return np.inf
     return sum(int(np.count_nonzero(site_keys(layout.space, j) <= horizon)) for j in range(m))
 

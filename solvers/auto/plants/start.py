@@ -17,9 +17,10 @@ from locant.solvers.capacitated.priced_layout import is_valid, least_room, repor
 from locant.solvers.capacitated.rough import equal_loads, with_room
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import NO_TARIFF, Layout, Placement, inverse
+from locant.solvers.core.layout import Layout, Placement, inverse
 from locant.solvers.core.starts import seeded_start
 from locant.solvers.core.tariffs import nearest_of, priced, prices_of
+from locant.solvers.kernels.tariff import NO_TARIFF
 
 MOST_ROUNDS = 30
 COVER_TRIALS = 6
@@ -27,7 +28,7 @@ COVER_TRIALS = 6
 
 def first_solution(instance: Instance, layout: Layout, context: Context) -> Placement:
     """Within the limits, unless many attempts fail."""
-    packing, starts = Packing(layout, context), _starts(instance, layout, context)
+    packing, starts = Packing(layout, context), first_sites(instance, layout, context)
     placed = [packing.place(sites, layout.space.sites[sites]).present() for sites in starts[:1]]
     report(layout, placed[0].cost, context)
     with optional(context):
@@ -53,7 +54,7 @@ def first_solution(instance: Instance, layout: Layout, context: Context) -> Plac
     return best
 
 
-def _starts(instance: Instance, layout: Layout, context: Context) -> list[Array]:
+def first_sites(instance: Instance, layout: Layout, context: Context) -> list[Array]:
     """Where capacities are tight, clusters of equal load are a better start."""
     limits, rng = layout.limits, context.rng
     assert limits is not None
@@ -67,7 +68,7 @@ def _starts(instance: Instance, layout: Layout, context: Context) -> list[Array]
             usual = min((limits.floor + limits.capacity[sites].mean()) / 2, 1.25 * limits.floor)
             sites = sites[: max(math.ceil(limits.demand.sum() / usual), layout.fixed, 1)]
     starts = [suited(layout, sites, rng)]
-    if not layout.space.costs.size and limits.farthest == math.inf:
+    if layout.space.points.size and limits.farthest == math.inf:
         even = layout._replace(p=len(starts[0]))
         starts.append(suited(even, equal_loads(even, context)[0], rng))
     return starts

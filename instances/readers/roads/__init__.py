@@ -1,0 +1,1 @@
+"""Road networks: reading them, and placing points and sites on them."""
