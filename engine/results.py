@@ -135,7 +135,8 @@ class Results(StoredTables):
         return write_report(self, self._folders, export)
 
     def _repr_html_(self) -> str:
-        from locant.analysis.html_parts import html_table, html_text
+        from locant.analysis.html_parts import html_table
+        from locant.export.markup import html_text
 
         # A copy, since being shown must not decide which runs the analyses see.
         runs = copy.copy(self)._labelled

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 from cases import random_points
+from networks import random_network
 
 from locant.instances.model.distances import distances
 from locant.instances.model.metrics import METRICS
@@ -14,12 +15,16 @@ ON_SITES = ["pmedian", "pcenter", "maxcover", "setcover"]
 _METRICS = [name for name in METRICS if name != "gower"] + ["precomputed"] * 5
 
 
-def random_question(seed, problem, n=9, m=7):
+def random_question(seed, problem, n=9, m=7, on_network=False):
     """Arguments of `solve`, and the (n, m) distances, infinite where a pair cannot be used."""
     rng = np.random.default_rng([seed, ON_SITES.index(problem)])
     metric, (length, mass) = str(rng.choice(_METRICS)), rng.choice(SCALES, 2)
     tied, keys = rng.random() < 0.4, {"metric": metric, "problem": problem}
-    if metric == "precomputed":
+    if on_network:
+        keys["metric"] = metric = "precomputed"
+        own, apart = random_network(rng, n, m, tied, length)
+        keys |= own
+    elif metric == "precomputed":
         apart = length * (rng.integers(0, 9, (n, m)) if tied else rng.random((n, m)))
         apart[rng.random((n, m)) < rng.choice([0, 0.4])] = np.inf
         keys["points"] = apart

@@ -1,20 +1,19 @@
 """One self-contained HTML page about a study, and its tables and plots as files."""
 
-import base64
 from collections.abc import Iterator
 from html import escape
-from importlib.resources import files
 from itertools import product
-from string import Template
 from typing import Literal, Protocol
 
 import polars as pl
 
 from locant.analysis import summaries
-from locant.analysis.html_parts import html_table, html_text
+from locant.analysis.html_parts import html_picture, html_table
 from locant.analysis.landscape import Landscape
 from locant.analysis.paper_table import PaperTable
+from locant.analysis.scenarios import scenario_sections, scenarios_of
 from locant.analysis.statistics import Comparison
+from locant.export.markup import html_text, whole_page
 from locant.export.pictures import Picture
 from locant.store.folder import Folder
 
@@ -31,6 +30,7 @@ PLOTS = {
     "landscape": "What random local minima have in common.",
     "map": "The best solution of one case.",
 }
+_CURVES = ("cost_against_p", "trade_off")
 
 
 class Findings(Protocol):
@@ -38,6 +38,8 @@ class Findings(Protocol):
 
     @property
     def _labelled(self) -> pl.DataFrame: ...
+    @property
+    def _with_flows(self) -> pl.LazyFrame: ...
     def summary(self, by: Literal["case", "method"] = ...) -> pl.DataFrame: ...
     def compare(self) -> Comparison: ...
     def landscape(self) -> Landscape: ...
@@ -49,10 +51,9 @@ class Findings(Protocol):
 def write_report(results: Findings, folders: list[Folder], export: bool) -> str:
     """Into the first folder. Returns the page's name."""
     figures = {kind: figure for kind in PLOTS if (figure := results.plot(kind)) is not None}
-    template = Template(files("locant.analysis").joinpath("report.html").read_text("utf-8"))
-    title = escape(f"locant: {', '.join(folder.name for folder in folders)}")
-    page = template.substitute(title=title, body="\n".join(_sections(results, folders, figures)))
-    folders[0].write("report.html", page.encode())
+    title = f"locant: {', '.join(folder.name for folder in folders)}"
+    body = "\n".join(_sections(results, folders, figures))
+    folders[0].write("report.html", whole_page(title, body))
     if export:
         _export(results, folders[0], figures)
     return f"{folders[0].name.rstrip('/')}/report.html"
@@ -64,10 +65,14 @@ def _sections(
     runs = results._labelled
     counts = runs.group_by("status", maintain_order=True).len().sort("len", descending=True).rows()
     yield html_text(
-        f"{runs.height:,} runs: "
+        f"{runs.height:,} run{'s' * (runs.height != 1)}: "
         + ", ".join(f"{count:,} {status}" for status, count in counts)
         + "."
     )
+    if (scenarios := scenarios_of(runs)) is not None:
+        curves = [html_picture(figures[kind], PLOTS[kind]) for kind in _CURVES if kind in figures]
+        yield from scenario_sections(scenarios, results._with_flows, curves)
+        figures = {kind: own for kind, own in figures.items() if kind not in (*_CURVES, "map")}
     yield "<h2>Methods</h2>"
     yield html_text(
         "Gaps are to the published value where there is one, and otherwise to the best found. "
@@ -77,8 +82,7 @@ def _sections(
     yield from _statistics(results)
     for kind, figure in figures.items():
         yield f"<h2>{kind.replace('_', ' ').capitalize()}</h2>{html_text(PLOTS[kind])}"
-        picture = base64.b64encode(figure.content("png")).decode()
-        yield f'<img alt="{escape(PLOTS[kind])}" src="data:image/png;base64,{picture}">'
+        yield html_picture(figure, PLOTS[kind])
         if kind == "landscape":
             yield html_text(
                 "The distance is the share of a minimum's centers that are not in the "

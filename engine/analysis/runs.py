@@ -17,6 +17,7 @@ from locant.plan.request import CORES
 from locant.store.columns import CASE, GIVEN_P
 
 HIT_PCT = 1e-5  # published values are rounded
+SWEPT = (*ASKING, "capacity", "min_load")  # the keys that make a trade-off
 _BUDGET = ("seconds", "iterations", "target")
 _METHOD = ("solver", "code", "settings", *(f"budget_{name}" for name in _BUDGET))
 
@@ -51,7 +52,7 @@ def with_labels(runs: pl.LazyFrame, paper: Any = None) -> pl.LazyFrame:
         paper_gap=pl.Series([reported(paper, own, "gap_pct") for own in keys], dtype=pl.Float64),
         paper_cost=pl.Series([reported(paper, own, "objective") for own in keys], dtype=pl.Float64),
     )
-    kinds = kinds.sort(natural, "problem", "given_p", *map(value_of, ASKING), "case", "method")
+    kinds = kinds.sort(natural, "problem", "given_p", *map(value_of, SWEPT), "case", "method")
     objective, published = pl.col("objective"), pl.col("best_known")
     reference = published.fill_null(pl.col("least"))
     gap = pl.when(objective == reference).then(0.0).otherwise(100 * (objective / reference - 1))
@@ -119,7 +120,7 @@ def _method_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
 def _shown(key: str, value: Any) -> str:
     if is_formula(value):
         return re.sub(r"\$\{([\w.]+)\}|\s", r"\1", value)
-    return f"{value:.15g}" if key in ASKING and isinstance(value, float) else str(value)
+    return f"{value:.15g}" if key in SWEPT and isinstance(value, float) else str(value)
 
 
 def is_of_method(key: str) -> bool:

@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from locant.analysis.runs import value_of
-from locant.analysis.stored_answers import read_again, solution_of
-from locant.export.answer import answer_of
-from locant.instances.readers.asking import ASKING
+from locant.analysis.runs import SWEPT, value_of
+from locant.analysis.stored_answers import answers_of
 
-MOST_READ = 15  # values of a key, since each reads the data again
+MOST_READ = 15  # values of a key, since each takes a pass over the data
 
 
 class Swept(NamedTuple):
@@ -23,7 +21,7 @@ class Swept(NamedTuple):
 def swept(runs: pl.DataFrame) -> list[Swept]:
     """For each key, the sets of runs that differ in its value and in no other input."""
     found = []
-    for key in ASKING:
+    for key in SWEPT:
         own = runs.with_columns(value=value_of(key)).drop_nulls("value")
         rests = {text: _without(key, text) for text in own["inputs"].unique()}
         own = own.with_columns(rest=pl.col("inputs").replace(rests))
@@ -38,11 +36,8 @@ def swept(runs: pl.DataFrame) -> list[Swept]:
 def coverages(runs: pl.DataFrame, solutions: pl.LazyFrame) -> dict[float, float]:
     """By `value`, the percentage within the radius. Empty without a radius, or without the data."""
     found = {}
-    for run in runs.gather_every(math.ceil(runs.height / MOST_READ)).iter_rows(named=True):
-        if (run_set := read_again(run)) is None:
-            return {}
-        answer = answer_of(run_set.pose(), solution_of(run, solutions), run_set.labels)
-        if answer.coverage is None:
+    for run, answer in answers_of(runs.gather_every(math.ceil(runs.height / MOST_READ)), solutions):
+        if answer is None or answer.coverage is None:
             return {}
         found[run["value"]] = 100 * answer.coverage
     return found

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,6 +21,7 @@ _OF_A_REPORT = ("method", "case", "best_known")
 def run_solve(options: Namespace) -> int:
     from locant.cli.solved import show_answer, show_unfinished
     from locant.cli.solving import attended
+    from locant.export.page.writing import Origin
     from locant.plan.expand import expand
     from locant.plan.request import read_request
     from locant.run.live import Interrupted
@@ -36,12 +38,13 @@ def run_solve(options: Namespace) -> int:
     run_id = next(plan.run_ids())
     stem = re.sub(r"[^\w.-]+", "_", Path(options.input).stem)
     out, (run_set,) = request.options.out or f"outputs/{stem}-{run_id[:8]}", plan.run_sets
+    origin = Origin(options.input, plan.notes, _command_of(options))
     with attended(bounded=run_set.pose().discrete):
         try:
             store = _carry_out(options, request, plan, out)
         except Interrupted as interruption:
-            return show_unfinished(run_set, interruption.outcome, out)
-        return 0 if store is None else show_answer(run_set, store, run_id)
+            return show_unfinished(run_set, interruption.outcome, out, origin)
+        return 0 if store is None else show_answer(run_set, store, run_id, origin)
 
 
 def run_sweep(options: Namespace) -> int:
@@ -124,6 +127,13 @@ def run_fetch(options: Namespace) -> int:
     from locant.cli.fetching import fetch
 
     return fetch(options.names)
+
+
+def _command_of(options: Namespace) -> str:
+    """For a page that is mailed, so without the keys that a URI may hold."""
+    folder = ["--config-dir", options.config_dir] if options.config_dir else []
+    words = ["locant", "solve", options.input, *options.overrides, *folder]
+    return shlex.join(re.sub(r"(?<=://).*@|\?.*", "", w) if "://" in w else w for w in words)
 
 
 def _carry_out(options: Namespace, request: "Request", plan: "Plan", out: str) -> "Store | None":

@@ -86,6 +86,12 @@ class Answer:
         weights = self.instance.point_weights * self.served
         return float(np.average(self.distances, weights=weights)) if weights.any() else 0.0
 
+    def quantile(self, share: float) -> float:
+        """The least distance within which that share of the served weight is."""
+        if not (weights := self.instance.point_weights * self.served).any():
+            return 0.0
+        return float(np.quantile(self.distances, share, weights=weights, method="inverted_cdf"))
+
     @cached_property
     def served(self) -> Array:
         return np.asarray(self.solution.labels != UNSERVED)
@@ -174,7 +180,7 @@ class Answer:
     @cached_property
     def assignments(self) -> dict[str, list[Any]]:
         labels = self.solution.labels
-        columns: dict[str, Any] = _names(self.labels.points, self.rows.tolist())
+        columns: dict[str, Any] = names_of(self.labels.points, self.rows.tolist())
         if self.labels.points.names is None:
             del columns["name"]
         columns["center"] = labels
@@ -227,12 +233,12 @@ class Answer:
     @cached_property
     def site_names(self) -> dict[str, list[Any]]:
         if self.solution.center_index is not None:
-            return _names(self.labels.sites, self.solution.center_index.tolist())
+            return names_of(self.labels.sites, self.solution.center_index.tolist())
         names = {"id": [f"new {center}" for center in range(self._p)], "name": [""] * self._p}
         for center in np.flatnonzero(self.is_fixed):
             rank, sites = self._fixed_rank[center], self.instance.fixed_sites
             own = (
-                _names(self.labels.sites, [int(sites[rank])])
+                names_of(self.labels.sites, [int(sites[rank])])
                 if len(sites)
                 else {"id": [f"fixed {rank}"]}
             )
@@ -247,7 +253,7 @@ def answer_of(instance: Instance, solution: Solution, labels: Labels) -> Answer:
     return Answer(of_shares(instance, flows), replace(solution, labels=flows.center), labels, flows)
 
 
-def _names(naming: Naming, index: list[int]) -> dict[str, list[Any]]:
+def names_of(naming: Naming, index: list[int]) -> dict[str, list[Any]]:
     ids = index if naming.ids is None else naming.ids.gather(index).to_list()
     names = [""] * len(index) if naming.names is None else naming.names.gather(index).to_list()
     return {"id": ids, "name": names}

@@ -11,7 +11,8 @@ from typing import Any
 
 from locant.export.answer import Answer
 from locant.export.geo_files import geo_makers, holds_text
-from locant.export.sketches import sketch_of
+from locant.export.page.writing import Origin, page_of
+from locant.export.sketches import Sketch, sketch_of
 from locant.store.folder import Folder
 
 _OWNER = ".answer"  # names the run whose files are at the top of the folder
@@ -20,7 +21,7 @@ _FORMULA = re.compile(r"\s*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 
 
-def export(answer: Answer, folder: Folder, run_id: str, finished: bool = True) -> list[str]:
+def export(answer: Answer, folder: Folder, run_id: str, origin: Origin) -> list[str]:
     """Returns the files' names. None that exists is replaced: another run's go in a subfolder."""
     makers: dict[str, Callable[[], bytes]] = {
         "centers.csv": lambda: _csv(answer.centers),
@@ -29,8 +30,9 @@ def export(answer: Answer, folder: Folder, run_id: str, finished: bool = True) -
     makers |= geo_makers(answer)
     if answer.labels.points.left_out:
         makers["left_out.csv"] = lambda: _csv({"row": sorted(answer.labels.points.left_out)})
-    if answer.has_map:
-        makers["map.png"] = lambda: _map(answer)
+    if sketch := sketch_of(answer):
+        makers["map.png"] = lambda: _map(sketch)
+    makers["answer.html"], finished = lambda: page_of(answer, sketch, origin), origin.finished
     with folder.locked():
         _withdraw_unfinished(folder, run_id)
         owner = run_id if finished else f"unfinished-{uuid.uuid4().hex[:6]}"
@@ -78,9 +80,7 @@ def _csv(columns: dict[str, list[Any]]) -> bytes:
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # the mark is for Excel
 
 
-def _map(answer: Answer) -> bytes:
+def _map(sketch: Sketch) -> bytes:
     from locant.export.maps import map_of
 
-    sketch = sketch_of(answer)
-    assert sketch is not None
     return map_of(sketch).content("png", 130)

@@ -19,12 +19,11 @@ def figures_of(answer: Answer) -> dict[str, str]:
         f"mean {number(answer.mean_distance, 5)}{unit}{' by weight' * answer.is_weighted}, "
         f"longest {number(answer.distances.max(), 5)}{unit}"
     )
-    if answer.covered is not None and instance.radius is not None:
-        power = 1 / METRICS[instance.metric].power
-        radius = number(instance.radius[0] ** power * answer.labels.stretch, 6)
+    if answer.covered is not None:
+        radius = number(radius_of(answer), 6)
         within, whole = weights[answer.covered].sum(), weights.sum()
         lines["covered"] = (
-            f"{_percent(within / whole)} within {radius}{unit}: {number(within)} of {number(whole)}"
+            f"{percent(within / whole)} within {radius}{unit}: {number(within)} of {number(whole)}"
         )
     if shared := answer.count(np.flatnonzero(np.diff(answer.rows) == 0)):
         lines["split"] = f"{shared:,} of {answer.count():,} points"
@@ -36,12 +35,29 @@ def figures_of(answer: Answer) -> dict[str, str]:
     if (bound := solution.lower_bound) == solution.objective:
         lines["bound"] = "optimal"
     elif bound and list(answer.parts) == ["uncovered"]:
-        most = math.ceil(1e4 * (1 - bound / weights.sum())) / 100
+        most = most_covered(answer, bound)
         lines["bound"] = f"{number(bound)}: no choice covers more than {most:g}%"
     elif bound:
-        most = math.ceil(1e6 * (solution.objective / bound - 1)) / 1e4
+        most = most_above(solution.objective, bound, 4)
         lines["bound"] = f"{number(bound)}: at most {most:g}% above optimal"
     return lines
+
+
+def radius_of(answer: Answer) -> float:
+    """As the user gave it."""
+    instance = answer.instance
+    assert instance.radius is not None
+    return float(instance.radius[0] ** (1 / METRICS[instance.metric].power) * answer.labels.stretch)
+
+
+def most_above(cost: float, bound: float, decimals: int) -> float:
+    """In percent, rounded up."""
+    return float(math.ceil(10 ** (decimals + 2) * (cost / bound - 1)) / 10**decimals)
+
+
+def most_covered(answer: Answer, bound: float) -> float:
+    """In percent, rounded up."""
+    return math.ceil(1e4 * (1 - bound / answer.weights.sum())) / 100
 
 
 def _parts(answer: Answer) -> str:
@@ -53,6 +69,6 @@ def _parts(answer: Answer) -> str:
     return {"uncovered": " uncovered", "longest": " at the farthest"}.get(next(iter(parts)), "")
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
     """Rounded down, so that 100% is all."""
     return f"{math.floor(1e4 * share + 1e-9) / 100:g}%"

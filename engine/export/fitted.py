@@ -38,7 +38,7 @@ class Fitted:
     threads: int | None  # None: every core
     kept: Array | None  # as in `Naming`
     sketch: Sketch | None
-    on_roads: Any = None  # as in `Labels`
+    on_roads: Any  # as in `Labels`
 
     @classmethod
     def of(
@@ -55,8 +55,8 @@ class Fitted:
         named = {role: name for role, name in (columns or {}).items() if role in _COORDINATES}
         count = threads if isinstance(threads, int) else None
         scaling = (labels.axes, labels.mean, labels.spread)
-        rest = (count, labels.points.kept, sketch_of(answer, FOR_A_SOLUTION), labels.on_roads)
-        return cls(metric, width, *scaling, named, crs, labels.system, *rest)
+        rest = (count, labels.points.kept, sketch_of(answer, FOR_A_SOLUTION))
+        return cls(metric, width, *scaling, named, crs, labels.system, *rest, labels.on_roads)
 
     def plot(self) -> Any:
         from locant.export.maps import map_of

@@ -1,11 +1,14 @@
 """What a map of a solution shows. It is small, so that a solution can keep it."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from locant.export.answer import Answer
+from locant.export.flat import Frame, frame_of
 from locant.instances.model import Array
 
 MOST_NAMED = 30  # centers
@@ -21,10 +24,12 @@ class Sample(NamedTuple):
 FOR_A_FILE, FOR_A_SOLUTION = Sample(100_000, 4_000_000), Sample(20_000, 100_000)
 
 
-class Sketch(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Sketch:
     n: int  # the points, drawn or not
     axes: tuple[str, ...]
-    unit: str | None  # of the axes
+    system: Any  # as in `Labels`, as is the next
+    on_roads: Any
     points: Array  # (k, d)
     labels: Array  # (k,)
     weights: Array | None  # (k,) as multiples of the mean
@@ -33,6 +38,20 @@ class Sketch(NamedTuple):
     centers: Array  # (p, d)
     fixed: Array  # (p,)
     names: list[str]  # of the centers, if they are few
+
+    @cached_property
+    def frame(self) -> Frame:
+        return frame_of(np.vstack([self.points, self.centers]), self.axes, self.system)
+
+    @cached_property
+    def colours(self) -> list[str]:
+        """Of the centers."""
+        from locant.export.colours import colours_of
+
+        points, centers = (self.frame.flat(own) for own in (self.points, self.centers))
+        spans = np.ptp(points, axis=0)
+        shape = (1, self.frame.aspect) if self.frame.aspect else 1 / np.where(spans, spans, 1)
+        return colours_of(points * shape, self.labels, centers * shape)
 
 
 def sketch_of(answer: Answer, most: Sample = FOR_A_FILE) -> Sketch | None:
@@ -46,11 +65,11 @@ def sketch_of(answer: Answer, most: Sample = FOR_A_FILE) -> Sketch | None:
     assert centers is not None
     weights = instance.demands if instance.weights is None else instance.weights
     names = answer.site_names if len(centers) <= MOST_NAMED else {"name": [], "id": []}
-    system = answer.labels.system
     return Sketch(
         answer.count(),
         axes,
-        system.unit if system and not answer.geographic else None,
+        answer.labels.system,
+        answer.labels.on_roads,
         points,
         answer.solution.labels[shown].astype(np.int32),
         weights[shown] / weights.mean() if weights is not None and weights.any() else None,

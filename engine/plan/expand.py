@@ -37,8 +37,9 @@ _FILES = ("candidates", "costs", "network", "initial")
 _TEXTS = ("instance", *_FILES, "sheet")  # with no arithmetic in their formulas
 
 
-def expand(request: Request) -> Plan:
-    expansion = _Expansion(request)
+def expand(request: Request, sources: Sources | None = None) -> Plan:
+    """`sources` may hold files that have been read already."""
+    expansion = _Expansion(request, sources)
     for block in request.blocks:
         for problem, solver in product(block.get("problem", [None]), block.get("solver", [None])):
             expansion.add(block, problem, solver)
@@ -48,11 +49,11 @@ def expand(request: Request) -> Plan:
 
 
 class _Expansion:
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, sources: Sources | None) -> None:
         self._request, self._runs = request, 0
         self._run_sets: dict[RunSpec, RunSet] = {}
         self._notes: dict[str, None] = dict.fromkeys(request.notes)
-        self._sources = Sources(self._notes.setdefault)
+        self._sources = sources or Sources(self._notes.setdefault)
         self._skipped: dict[str, dict[str, None]] = {}  # a reason, and the instances
         self._settings: set[str] = set()  # the keys that some solver has
 

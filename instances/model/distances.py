@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from locant.instances.model.arrays import Array, row_blocks
+from locant.instances.model.arrays import LEAST_WIDE, Array, row_blocks
 from locant.instances.model.instance import Instance
 from locant.instances.model.metrics import METRICS
 
 LEAST_UNPRUNED = 16  # dimensions, from which a k-d tree compares nearly all pairs
+MOST_COMPARED = 20_000_000  # coordinates, without an index: a quarter of a second
 PRODUCT_ROUNDING = 1e-12  # of |x|² + |c|²
 
 
@@ -45,6 +46,33 @@ def distances_to_sites(instance: Instance) -> Array:
     assert instance.points is not None
     arguments = (instance.metric, instance.points, instance.candidates)
     return distances_from(*arguments, nearest_rows(*arguments))
+
+
+def distances_to_others(
+    instance: Instance, centers: Array | None, index: Array | None, labels: Array
+) -> Array | None:
+    """(n,) each point's distance from the nearest center but its own; None if that takes long."""
+    if instance.network and instance.is_sparse and index is not None:
+        return instance.network.to_others(index, labels)
+    points, metric, least = instance.points, instance.metric, np.full(instance.n, np.inf)
+    if points is None:
+        assert instance.costs is not None
+        assert index is not None
+        columns = (instance.costs[:, site] for site in index)
+    elif centers is not None and len(centers) * points.size <= MOST_COMPARED:
+        columns = (distances(metric, points, center[None]) for center in centers)
+    elif (as_norm := METRICS[metric].as_norm) and points.shape[1] < LEAST_WIDE:
+        from scipy.spatial import KDTree
+
+        assert centers is not None
+        queries, order = as_norm(points)
+        first, second = KDTree(as_norm(centers)[0]).query(queries, 2, p=order)[1].T
+        return distances_from(metric, points, centers, np.where(first == labels, second, first))
+    else:
+        return None
+    for center, apart in enumerate(columns):
+        np.minimum(least, apart, out=least, where=labels != center)
+    return least
 
 
 def nearest_rows(metric: str, a: Array, b: Array) -> Array:

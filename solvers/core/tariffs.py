@@ -81,6 +81,9 @@ def priced(layout: Layout, prices: Prices, context: Context | None = None) -> La
             keys = beyond / np.maximum(space.weights * prices.slope, 1e-300)
         convert(space.metric, True, keys.clip(max=1e150, out=keys))
         horizon = np.where(space.weights > 0, np.minimum(horizon, keys * MARGIN), horizon)
+    if prices.free and prices.step:  # a site beyond the radius is no match for a cheap own one
+        cheap = beyond < space.weights * prices.step
+        horizon = np.where(cheap, np.minimum(horizon, prices.radius), horizon)
     tariff = prices._replace(limit=horizon, unserved=beyond).as_tariff(layout)
     return layout._replace(tariff=tariff, dearest=dearest if dearest.any() else None)
 

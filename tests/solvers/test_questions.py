@@ -90,6 +90,11 @@ def test_every_combination_agrees_with_enumeration(problem, solver):
     assert solved > 60
 
 
+def test_a_free_site_covers_a_point_that_is_served_anyway():
+    keys = {"problem": "maxcover", "radius": 1, "max_distance": 50, "opening_cost": 0}
+    assert locant.solve([0, 10, 20, 30], **keys).objective == 0
+
+
 @pytest.mark.parametrize("solver", ["lss", "lsa", "mra"])
 @pytest.mark.parametrize("problem", ["pmedian", "maxcover"])
 def test_the_swap_methods_take_every_key(problem, solver):

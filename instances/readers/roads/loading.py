@@ -20,7 +20,7 @@ from locant.instances.readers.roads.edge_tables import table_ways
 from locant.instances.readers.roads.extracts import extract_ways
 from locant.instances.readers.roads.graphs import graphml_ways, networkx_ways
 from locant.instances.readers.roads.measures import Measured, Wish, measured
-from locant.instances.readers.roads.travel import travel_named
+from locant.instances.readers.roads.travel import in_the_open, travel_named
 from locant.instances.readers.roads.ways import Lines, Ways, apart, column_called
 from locant.instances.readers.systems import System
 from locant.instances.readers.tables.files import read_table, table_of
@@ -35,6 +35,7 @@ FAST = 1.3  # times the median speed, from which a way is drawn as a main road
 class Roads:
     arcs: Arcs  # distinct
     main: Array  # (nodes,) whether each is in the largest part where all can reach all
+    entries: Array  # (nodes,) whether points may snap to each
     ids: pl.Series | None  # these four as in `Ways`
     positions: Array | None
     system: System | None
@@ -65,6 +66,8 @@ def read_roads(reading: Reading) -> Roads:
     if is_graph(given):
         return _roads(networkx_ways(given, keys.crs), wish)
     if not isinstance(given, str | os.PathLike):
+        if any(getattr(getattr(given, "index", None), "names", ())):  # OSMnx keeps the ends there
+            given = given.reset_index()
         return _of_table(table_of(given, None, None), keys)
     path = Path(given).expanduser()
     # A shapefile is several files.
@@ -116,7 +119,11 @@ def _roads(ways: Ways, wish: Wish) -> Roads:
     credit = CREDIT if ways.is_extract or ways.by_osmnx else None
     notes = (_summary(ways, costs, arcs, main), *ways.table.notes, *_doubts(ways, costs))
     places = (ways.ids, ways.positions, ways.system, ways.nodes)
-    return Roads(arcs, main, *places, _drawn(ways, costs), longest, costs.unit, credit, notes)
+    entries = main & in_the_open(ways) if ways.is_extract else main
+    entries = entries if entries.any() else main
+    return Roads(
+        arcs, main, entries, *places, _drawn(ways, costs), longest, costs.unit, credit, notes
+    )
 
 
 def _summary(ways: Ways, costs: Measured, arcs: Arcs, main: Array) -> str:

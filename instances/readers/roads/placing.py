@@ -15,7 +15,7 @@ from locant.instances.readers.roads.loading import Roads, read_roads
 from locant.instances.readers.roads.snapping import Stops, stops_of
 from locant.instances.readers.roads.ways import Lines
 from locant.instances.readers.source import Labels, Source
-from locant.instances.readers.systems import reprojected
+from locant.instances.readers.systems import System, reprojected
 from locant.instances.readers.tables.columns import with_opening_cost
 from locant.instances.readers.tables.files import table_of
 from locant.instances.readers.tables.frames import from_frame
@@ -29,6 +29,8 @@ class OnRoads(NamedTuple):
     roads: Roads
     points: Array  # their nodes
     sites: Array
+    positions: Array | None  # of the points
+    system: System | None  # of those
 
     def with_points(self, given: Any, reading: Reading) -> Data:
         """Other points, and the same sites."""
@@ -36,13 +38,13 @@ class OnRoads(NamedTuple):
         nodes = stops_of(table, reading.columns, reading, self.roads).nodes
         return data_on(self.roads.arcs, nodes, self.sites)
 
-    def lines_in(self, labels: Labels) -> Lines | None:
-        """In the system of the points. Nodes without positions take those of their points."""
-        roads, own = self.roads, labels.points.positions
+    def lines_in(self, system: System | None) -> Lines | None:
+        """Nodes without positions take those of their points."""
+        roads, own = self.roads, self.positions
         if (lines := roads.lines) is not None:
-            if not (roads.system and labels.system):
+            if not (roads.system and system):
                 return lines
-            return lines._replace(vertices=reprojected(lines.vertices, roads.system, labels.system))
+            return lines._replace(vertices=reprojected(lines.vertices, roads.system, system))
         if own is None:
             return None
         positions, (_, tail, head, _) = np.full((roads.arcs.nodes, 2), np.nan), roads.arcs
@@ -50,7 +52,10 @@ class OnRoads(NamedTuple):
         pairs = np.unique(np.minimum(tail, head) * len(positions) + np.maximum(tail, head))
         tails, heads = (positions[ends] for ends in np.divmod(pairs, len(positions)))
         known = np.isfinite(tails + heads).all(axis=1)
-        return Lines.straight(tails[known], heads[known], np.zeros(known.sum(), np.int8))
+        lines = Lines.straight(tails[known], heads[known], np.zeros(known.sum(), np.int8))
+        if system and self.system:
+            return lines._replace(vertices=reprojected(lines.vertices, self.system, system))
+        return lines
 
 
 def network_source(given: Any, reading: Reading) -> Source:
@@ -139,5 +144,5 @@ def _labels(points: Stops, sites: Stops, roads: Roads) -> Labels:
         None if shown.positions is None else axes,
         unit=roads.unit,
         system=system,
-        on_roads=OnRoads(roads, points.nodes, sites.nodes),
+        on_roads=OnRoads(roads, points.nodes, sites.nodes, points.positions, system),
     )

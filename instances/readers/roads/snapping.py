@@ -157,7 +157,7 @@ def _in_network(positions: Array, system: System | None, roads: Roads) -> Array:
 def _nearest(positions: Array, roads: Roads) -> tuple[Array, Array]:
     """In the main part; and how far it is."""
     assert roads.positions is not None
-    usable = np.flatnonzero(roads.main & np.isfinite(roads.positions).all(axis=1))
+    usable = np.flatnonzero(roads.entries & np.isfinite(roads.positions).all(axis=1))
     as_norm = METRICS[
         "haversine" if roads.system and roads.system.geographic else "euclidean"
     ].as_norm

@@ -43,7 +43,7 @@ TRAVELS = (
     ),
     Travel("walk", dict.fromkeys(_SHARED + _FOR_FEET, WALKING), ("foot", "access")),
 )
-TAGS = ("highway", "maxspeed", "oneway", "junction", "oneway:bicycle", "cycleway")
+TAGS = ("highway", "maxspeed", "oneway", "junction", "tunnel", "oneway:bicycle", "cycleway")
 TAGS += tuple(dict.fromkeys(tag for travel in TRAVELS for tag in travel.access))  # type: ignore[assignment]
 
 
@@ -89,6 +89,12 @@ def directions_of(ways: Ways, travel: Travel) -> tuple[Array, Array]:
         free = _has(table, "onewaybicycle", ["no"])
         free |= _has(table, "cycleway", ["opposite", "opposite_lane", "opposite_track"])
     return forwards | free, backwards | free
+
+
+def in_the_open(ways: Ways) -> Array:
+    """(nodes,) those that are not in tunnels alone, where nobody can get on from above."""
+    above = ~_has(ways.table, "tunnel", ["yes"])[ways.row]
+    return np.bincount(np.append(ways.tail[above], ways.head[above]), minlength=ways.node_count) > 0
 
 
 def _tag(table: Table, names: str) -> pl.Series:
