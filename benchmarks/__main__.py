@@ -16,6 +16,8 @@ NAMES = (
     "rivals",
     "proofs",
     "questions",
+    "networks",
+    "page",
     "scale",
     "wide_means",
     "wide_medoids",

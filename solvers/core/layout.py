@@ -63,6 +63,7 @@ class Layout(NamedTuple):
     dearest: Array | None = None  # (n,) weighted, of the usable pairs where others are penalised
     tariff: Tariff = NO_TARIFF
     nearest: tuple[Array, Array] | None = None  # each point's nearest site and its key, if known
+    favourites: Array | None = None  # the sites that samples are drawn from; None means all
 
     @property
     def has_tariff(self) -> bool:
@@ -204,6 +205,7 @@ def on_sites(layout: Layout, sites: Array) -> Layout:
         limits=layout.limits and some_limits(layout.limits, slice(None), sites),
         tariff=_part_of_tariff(layout, slice(None), sites),
         nearest=None,
+        favourites=None,
     )
 
 

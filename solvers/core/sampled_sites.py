@@ -8,6 +8,13 @@ from locant.solvers.core.layout import Layout
 from locant.solvers.core.tariffs import nearest_of
 
 
+def drawn_sites(layout: Layout, count: int, rng: np.random.Generator) -> Array:
+    """At most `count`, at random."""
+    if (own := layout.favourites) is None:
+        return rng.choice(len(layout.site_ids), count, replace=False)
+    return rng.choice(own, min(count, len(own)), replace=False)
+
+
 def sampled_sites(
     layout: Layout,
     centers: Array,
@@ -29,5 +36,5 @@ def sampled_sites(
     ranks = keys * (sizes * sizes / np.maximum(sums, 1e-300))[labels]  # roughly, in the plane
     half = min(count // 2, len(keys) - 1)
     near = own[np.argpartition(ranks * rng.random(len(keys)), half)[:half]]
-    others = rng.choice(m, count - half, replace=False)
+    others = drawn_sites(layout, count - half, rng)
     return np.unique(np.concatenate([centers, layout.fixed_sites, near, others]))

@@ -76,7 +76,7 @@ class Swapping:
         sites = np.flatnonzero(np.isin(labels, centers))
         order = sites[np.lexsort((keys[sites], labels[sites]))]
         ranks = np.arange(len(order)) - np.searchsorted(labels[order], labels[order])
-        return order[ranks * rng.random(len(order)) < NEAR]
+        return order[ranks * rng.random(len(order)) < NEAR][::-1].copy()  # long moves first
 
     def descend(
         self,

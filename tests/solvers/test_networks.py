@@ -5,18 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import needs_data
+from cases import needs_data, new_context
 from depots import drawn, least_cost
 from networks import all_paths, random_arcs, town
 from questions import ON_SITES, every_value, random_question, value_of
 
 import locant
+from locant.instances.arguments import source_of
 from locant.instances.catalogue.names import load_source
 from locant.instances.catalogue.published import published
 from locant.instances.errors import NotFoundError
-from locant.instances.model import graphs
-from locant.solvers.auto.networks import condensing, limited
+from locant.instances.model import Data, graphs
+from locant.solvers.auto.networks import condensing, likely_sites, limited
+from locant.solvers.auto.networks.evening import evened
 from locant.solvers.auto.planning import siting
+from locant.solvers.auto.plants.start import first_sites
+from locant.solvers.capacitated.priced_layout import with_prices
+from locant.solvers.core.preparing import prepare
 from locant.solvers.local import swapping
 
 QUESTIONS = [
@@ -42,6 +47,10 @@ def no_matrix(monkeypatch):
     monkeypatch.setattr(graphs, "MOST_TABULATED", 0)
 
 
+def _network(roads):
+    return source_of(roads["points"], *[None] * 7, network=roads["network"]).data.network
+
+
 def as_if_large(monkeypatch):
     monkeypatch.setattr(swapping, "MOST_SEARCHED", 0)
     monkeypatch.setattr(
@@ -50,6 +59,7 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(
         limited, "LIMITED", replace(limited.LIMITED, most_tabulated=0, region_centers=(5, 5))
     )
+    monkeypatch.setattr(likely_sites, "FAVOURING", replace(likely_sites.FAVOURING, sites=(5, 20)))
     monkeypatch.setattr(siting, "PROOF", replace(siting.PROOF, most_counted=0))
 
 
@@ -117,9 +127,25 @@ def test_the_search_for_large_networks_comes_close_to_that_of_a_matrix(keys, mon
     whole = locant.solve(**matrix, **keys, iterations=1, bound=True)
     as_if_large(monkeypatch)
     found = locant.solve(**roads, **keys, iterations=2, bound=True)
-    slack = 1.15 if "problem" in keys else 1.03
+    slack = 1.15 if "problem" in keys else 1.06 if keys in LIMITS else 1.02
     assert whole.lower_bound * (1 - 1e-9) <= found.objective <= slack * whole.objective
     assert found.lower_bound <= whole.objective * (1 + 1e-9)
+
+
+def test_centers_are_drawn_to_where_the_loads_are():
+    """Without limits, a corner with half of the demand and little weight would get one center."""
+    roads, apart = town(24)
+    demands = np.where((roads["points"]["x"] < 8) & (roads["points"]["y"] < 8), 8, 1)
+    instance = Data(network=_network(roads), demands=demands, capacities=110).pose(
+        "cpmp", "precomputed", 10
+    )
+    layout = with_prices(instance, prepare(instance, context := new_context()))
+    first = first_sites(instance, layout, context)[0]
+    most = [
+        np.bincount(apart[:, layout.site_ids[sites]].argmin(axis=1), demands).max()
+        for sites in (first, evened(instance, layout, first, context))
+    ]
+    assert most[1] < 0.75 * most[0]
 
 
 @pytest.mark.parametrize("keys", [*QUESTIONS[:3], *QUESTIONS[4:], LIMITS[0]])

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.auto.networks.likely_sites import groups_of, likely_sites
+from locant.solvers.auto.networks.likely_sites import covering_sites, groups_of, likely_sites
 from locant.solvers.auto.networks.parameters import CONDENSING
 from locant.solvers.auto.networks.regions import regions_of
 from locant.solvers.auto.trials import by_dives
@@ -31,9 +31,9 @@ SETTLING_SHARE = 0.25  # of the time, which the regions leave for swaps on the n
 
 
 def suits(layout: Layout, p: int) -> bool:
-    """A group cannot be half covered, or half within a limit."""
+    """A group cannot be half within a limit."""
     tariff, dearest = layout.tariff, layout.dearest
-    smooth = tariff.slope and not tariff.step and dearest is not None
+    smooth = not tariff.step and dearest is not None
     large = len(layout.point_ids) >= CONDENSING.least_cluster * p
     return bool(layout.space.graph and large and smooth and (tariff.beyond <= dearest).all())
 
@@ -44,7 +44,11 @@ def condensed_trial(layout: Layout, best: Placement, effort: int, context: Conte
     chosen = [np.array([site]) for site in best.sites]  # what takes each center's place
     with optional(context), context.leaving(SETTLING_SHARE):
         groups = groups_of(start, context)
-        likely = likely_sites(start, groups, context)
+        likely = (
+            likely_sites(start, groups, context)
+            if layout.tariff.slope
+            else covering_sites(start, context)
+        )
         for region in regions_of(start, CONDENSING.region, context.rng):
             sites = _solved(
                 start, region, groups.labels, likely, min(effort, CONDENSING.most_effort), context

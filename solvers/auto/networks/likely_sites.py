@@ -3,18 +3,21 @@
 On roads the best sites are few, such as the crossings of fast ones, so a random sample misses them.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.auto.networks.parameters import CONDENSING
+from locant.solvers.auto.networks.parameters import CONDENSING, FAVOURING
+from locant.solvers.core.clock import optional, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, among_points, from_graph, inverse
 from locant.solvers.core.path_tables import savings_at_sites
+from locant.solvers.core.sampled_sites import drawn_sites
 from locant.solvers.core.tariffs import nearest_of
 from locant.solvers.lagrangian.lagrangian_params import count_for
-from locant.solvers.local.swapping import Swapping
+from locant.solvers.local.swapping import Swapping, is_slow
 
 
 class Groups(NamedTuple):
@@ -22,21 +25,21 @@ class Groups(NamedTuple):
     labels: Array  # (n,) each point's nearest of those
 
 
-def groups_of(start: Swapping, context: Context) -> Groups:
+def groups_of(start: Swapping, context: Context, share: float = 1.0) -> Groups:
     """About as many in each cluster."""
     layout, labels = start.layout, start.point_cells
-    masses, count = (
-        np.sqrt(layout.space.weights) + 1e-300,
-        count_for(CONDENSING.groups, len(start.sites)),
-    )
+    masses = np.sqrt(layout.space.weights) + 1e-300
+    count = int(share * count_for(CONDENSING.groups, len(start.sites)))
     seeds = _drawn(masses / np.bincount(labels, masses)[labels], count, context)
     return Groups(seeds, nearest_of(among_points(layout, len(seeds)), seeds, context)[0])
 
 
 def likely_sites(start: Swapping, groups: Groups, context: Context) -> Array:
     """Closed sites all over the map, each of least reduced cost in its surroundings."""
+    if (share := _affordable(start, context)) < 1:
+        groups = groups_of(start, context, share)
     layout, seeds, labels = start.layout, groups.seeds, start.site_cells[0]
-    count = count_for(CONDENSING.sites, len(start.sites))
+    count = math.ceil(share * count_for(CONDENSING.sites, len(start.sites)))
     if len(closed := np.flatnonzero(start.centers.taken == 0)) <= count:
         return closed
     service, horizon = start.swaps.service[seeds], layout.tariff.horizon[seeds]
@@ -45,17 +48,68 @@ def likely_sites(start: Swapping, groups: Groups, context: Context) -> Array:
     limits = near + CONDENSING.multiplier * (second - near)
     weights = np.bincount(groups.labels, layout.space.weights, len(seeds))
     savings = savings_at_sites(layout.space, seeds, limits, weights, context)
-    areas = _areas(layout, _drawn(1 / np.bincount(labels)[labels], count, context), context)
-    order = closed[np.lexsort(((layout.tariff.opening - savings)[closed], areas[closed]))]
-    return np.sort(order[np.diff(areas[order], prepend=-1) > 0])
+    middles = _drawn(1 / np.bincount(labels)[labels], count, context)
+    return _least_around(layout, middles, layout.tariff.opening - savings, closed, context)
 
 
-def _areas(layout: Layout, middles: Array, context: Context) -> Array:
-    """(m,) the nearest of some sites, from each site."""
+def covering_sites(start: Swapping, context: Context) -> Array:
+    """Closed sites near the centers, and favourites."""
+    layout, centers, rng = start.layout, start.sites, context.rng
+    count = min(count_for(CONDENSING.sites, len(centers)), len(layout.site_ids))
+    near = rng.permutation(start.sites_near(np.arange(len(centers)), rng))[: count // 2]
+    return np.setdiff1d(np.append(near, drawn_sites(layout, count, rng)), centers)
+
+
+def with_favourites(layout: Layout, key: float, weights: Array, context: Context) -> Layout:
+    """On a large network, the sites that have more of the `weights` (n,) within a key than others
+    around them have. Samples of the sites are then drawn from those."""
+    space, m, rng = layout.space, len(layout.site_ids), context.rng
+    if not space.graph or not 0 < key < space.graph.longest or not weights.any():
+        return layout
+
+    def near(count: int, chances: Array) -> Array:
+        """(m,) Σ (1 - d / key) over some points within the key, as their mean."""
+        seeds = rng.choice(len(chances), count, p=chances / chances.sum())
+        own = np.full(count, key), np.full(count, 1 / key / count)
+        return savings_at_sites(space, seeds, *own, context)
+
+    with optional(context), context.leaving(1 - FAVOURING.share):
+        # A cone has a third of its cylinder's volume.
+        balls = 1 / max(3 * near(FAVOURING.probes, weights).mean(), 1 / m)
+        if (
+            not is_slow(layout, math.ceil(balls))
+            or (count := count_for(FAVOURING.sites, math.ceil(balls))) > m / 2
+        ):
+            return layout
+        seeds = count_for(FAVOURING.points, math.ceil(balls))
+        masses = near(seeds, weights)
+        middles = _drawn(1 / (masses + FAVOURING.thinnest * masses.mean()), count, context)
+        return layout._replace(
+            favourites=_least_around(layout, middles, -masses, np.arange(m), context)
+        )
+    return layout
+
+
+def _affordable(start: Swapping, context: Context) -> float:
+    """The share of the usual groups and sites whose searches suit the time that is left."""
+    graph, p = start.layout.space.graph, len(start.sites)
+    assert graph is not None
+    searches = count_for(CONDENSING.groups, p) + 3 * count_for(CONDENSING.sites, p)
+    seconds = CONDENSING.arc_seconds * searches * len(graph.inward.node) / p
+    least = count_for(CONDENSING.least_groups, p) / count_for(CONDENSING.groups, p)
+    return min(max(CONDENSING.searching_share * seconds_left(context) / seconds, least), 1.0)
+
+
+def _least_around(
+    layout: Layout, middles: Array, values: Array, sites: Array, context: Context
+) -> Array:
+    """For each of the `middles`, the one of least value among the `sites` nearest to it."""
     graph = layout.space.graph
     assert graph is not None
     among = from_graph(graph, graph.site_node, np.ones(len(graph.site_node)), graph.site_node, 1)
-    return nearest_of(among, middles, context)[0][inverse(among.point_ids)]
+    areas = nearest_of(among, middles, context)[0][inverse(among.point_ids)]
+    order = sites[np.lexsort((values[sites], areas[sites]))]
+    return np.sort(order[np.diff(areas[order], prepend=-1) > 0])
 
 
 def _drawn(chances: Array, count: int, context: Context) -> Array:

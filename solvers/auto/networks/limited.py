@@ -15,6 +15,7 @@ from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.memory import MOST_COSTS, require_room
 from locant.instances.model import Array, Instance
 from locant.instances.model.flows import Flows
+from locant.solvers.auto.networks.evening import evened
 from locant.solvers.auto.networks.likely_sites import groups_of, likely_sites
 from locant.solvers.auto.networks.parameters import LIMITED
 from locant.solvers.auto.networks.parts import Part, Served, joined, solved_part
@@ -70,14 +71,16 @@ def by_regions(instance: Instance, solve: Solve, context: Context, bound: bool |
 
 
 def _first(whole: _Whole, context: Context) -> Served:
-    """An allocation to the sites that would do without limits, among a few others."""
+    """An allocation to the sites that would do without limits; failing that, among others."""
     instance, layout, solve = whole
     sites, n = first_sites(instance, layout, context)[0], instance.n
+    if context.initial is None and not instance.any_p:
+        sites = evened(instance, layout, sites, context)
     require_room(
         f"limits on the loads of {len(sites):,} centers", n * len(sites), "costs", MOST_COSTS
     )
     for attempt in range(LIMITED.attempts):
-        room = max(LIMITED.costs // n - len(sites), 0) + attempt * len(sites)
+        room = attempt * max(LIMITED.costs // n - len(sites), len(sites))
         closed = context.rng.permutation(np.setdiff1d(np.arange(instance.m), sites))
         offered = np.append(sites, closed[: min(room, count_for(LIMITED.sites, len(sites)))])
         part = Part(offered, len(sites), layout.fixed, np.arange(n), np.ones(n), math.inf)

@@ -26,6 +26,28 @@ class CondensingParams:
     beyond: float = 1.5
     # The most effort of the dives, whose result is only a start.
     most_effort: int = 1
+    # Under a time budget, the groups and sites are so few that their searches take this share;
+    searching_share: float = 0.4
+    # but the groups are at least so many.
+    least_groups: tuple[int, int] = (3, 15)
+    # What a search takes for each arc of a cluster. One from a site counts three times.
+    arc_seconds: float = 4e-8
+
+
+@dataclass(frozen=True)
+class FavouringParams:
+    """The sites that covers are sought among. Here p balls of the radius fill the map."""
+
+    # The most of the time that finding them takes.
+    share: float = 0.25
+    # Points whose searches estimate p.
+    probes: int = 20
+    # Points whose searches rate the sites.
+    points: tuple[int, int] = (30, 50)
+    # The sites that are kept.
+    sites: tuple[int, int] = (50, 300)
+    # They are denser where the points are thin, down to this share of the mean density.
+    thinnest: float = 0.1
 
 
 @dataclass(frozen=True)
@@ -34,7 +56,7 @@ class LimitedParams:
 
     # The most costs of an instance that is solved whole, as a matrix.
     most_tabulated: int = 50_000_000
-    # The costs in the matrix of a region, and of the first solution. The centers are always in.
+    # The costs in the matrix of a region. The centers are always in.
     costs: int = 3_000_000
     # The fewest and most centers in a region.
     region_centers: tuple[int, int] = (6, 30)
@@ -44,8 +66,11 @@ class LimitedParams:
     least_sites: tuple[int, int] = (3, 5)
     # A region lists the pairs up to this many times its longest trip.
     reach: float = 2.0
-    # The share of the time for a first allocation.
-    allocating_share: float = 0.4
+    # Descents that draw the first centers to where the loads are too high, and their share of time.
+    evenings: int = 2
+    evening_share: float = 0.12
+    # The most of the time for a first allocation. One that is cut short is far worse.
+    allocating_share: float = 0.9
     # Attempts at that, each with more sites and trials.
     attempts: int = 3
     # Trials in a region.
@@ -54,4 +79,4 @@ class LimitedParams:
     default_passes: int = 2
 
 
-CONDENSING, LIMITED = CondensingParams(), LimitedParams()
+CONDENSING, FAVOURING, LIMITED = CondensingParams(), FavouringParams(), LimitedParams()

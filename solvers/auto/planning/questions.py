@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from locant.instances.model import Array, Data, Instance
+from locant.solvers.auto.networks.likely_sites import with_favourites
 from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import siting
 from locant.solvers.auto.planning.centering import smallest_radius
@@ -22,7 +23,7 @@ from locant.solvers.core.clock import optional
 from locant.solvers.core.context import UNLIMITED, Budget, Context
 from locant.solvers.core.decoding import served_by, under_tariff
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import LEAST_INDEXED, inverse
+from locant.solvers.core.layout import LEAST_INDEXED, Layout, inverse
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.proof import WHOLE_MARGIN, Found, stated_bound, with_whole_costs
 from locant.solvers.core.solution import Solution
@@ -42,6 +43,7 @@ from locant.solvers.local import swapping
 
 FINISHING_PASSES = 2  # over the points, which putting the answer together takes
 SUBPROBLEM_TRIALS = 2
+FIRST_RADIUS = 0.7  # about the share of a greedy start's radius that a search gets down to
 RADII = 4  # that are tried for each trial that a search would get
 
 
@@ -80,6 +82,11 @@ class Question:
     def _site(self) -> tuple[Array, list[tuple[Prices, float]], float]:
         layout, context, prices = self._tariffed, self._context, self._prices
         sites = self._first_sites("spread")
+        if self._instance.problem == "maxcover":
+            self._favour(min(prices.radius, np.max(prices.limit)), layout.space.weights)
+        elif self._instance.max_distance is not None:
+            self._favour(self._farthest)
+        layout = self._tariffed
         if not prices.free and self._instance.serves_all:
             sites = self._reaching_all(sites)
         best = siting.first_descent(layout, sites, context).placement()
@@ -95,14 +102,15 @@ class Question:
         return sites, [(prices, prices.total(layout, sites, keys))], found.bound
 
     def _cover(self) -> tuple[Array, list[tuple[Prices, float]], float]:
-        layout, prices, most = self._layout, self._prices, self._instance.most_uncovered
+        prices, most = self._prices, self._instance.most_uncovered
+        radius = min(prices.radius, np.max(prices.limit))
+        layout = self._favour(radius, self._layout.space.weights if most else None)
         sites = self._first_sites("spread")
         if most:
             partial = PartialCover(layout, prices, most, self._context)
             partial.solve(sites, self._plan, self._nodes)
             sites, bound = partial.sites, partial.bound
         else:
-            radius = min(prices.radius, prices.limit)
             weightless = self._farthest if self._instance.serves_all else -1.0
             limits = np.where(layout.space.weights > 0, radius, weightless)
             problem = cover_problem(layout, limits, prices.opening)
@@ -116,8 +124,10 @@ class Question:
     def _center(self) -> tuple[Array, list[tuple[Prices, float]], float]:
         instance, layout, context = self._instance, self._layout, self._context
         prices = self._prices
-        problem = centering_of(layout, 1.0 if instance.stretch is None else instance.stretch[0])
         sites = self._first_sites("farthest")
+        if layout.space.graph:
+            layout = self._favour(FIRST_RADIUS * nearest_of(layout, sites)[1].max())
+        problem = centering_of(layout, 1.0 if instance.stretch is None else instance.stretch[0])
         if instance.serves_all:
             sites = self._reaching_all(sites)
         if instance.opening_costs is None and instance.unserved_cost is None:
@@ -158,6 +168,13 @@ class Question:
         found = found if self._nodes else siting.proved(layout, found, context)
         sites, _, keys = completed(layout, prices, found.best.sites)
         return sites, stated_bound(layout, found.bound, prices.total(layout, sites, keys))
+
+    def _favour(self, key: float, weights: Array | None = None) -> Layout:
+        """By default the points are counted."""
+        weights = np.ones(len(self._layout.point_ids)) if weights is None else weights
+        self._layout = with_favourites(self._layout, key, weights, self._context)
+        self._tariffed = self._tariffed._replace(favourites=self._layout.favourites)
+        return self._layout
 
     def _first_sites(self, rule: AnyRule) -> Array:
         layout, context = self._layout, self._context

@@ -18,7 +18,7 @@ from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout, Placement, on_points, on_sites
 from locant.solvers.core.preparing import with_matrix
 from locant.solvers.core.proof import Found, proving_bound
-from locant.solvers.core.sampled_sites import sampled_sites
+from locant.solvers.core.sampled_sites import drawn_sites, sampled_sites
 from locant.solvers.core.tariffs import nearest_sites
 from locant.solvers.lagrangian.lagrangian_params import count_for
 from locant.solvers.lagrangian.relaxation import Relaxation, WorkingSet
@@ -42,7 +42,7 @@ def first_descent(layout: Layout, sites: Array, context: Context) -> Swapping:
         context.report(search.cost)
         return search
     while (wanted := min(count_for(SITING.first_sampled, len(search.sites)), m)) > 1.5 * size:
-        size, sample = wanted, context.rng.choice(m, wanted, replace=False)
+        size, sample = wanted, drawn_sites(layout, wanted, context.rng)
         search.descend(context, context.rng.permutation(np.union1d(sample, search.sites)))
         context.report(search.cost)
     return search

@@ -1,0 +1,52 @@
+"""First centers whose loads are about within their limits, if each point goes to its nearest.
+
+On a plane the centers of a p-median are as dense as the weight to the power 2/3 (Gersho 1979). So a
+cluster whose load calls for k centers gets them if its weights are multiplied by k^1.5.
+"""
+
+import numpy as np
+
+from locant.instances.model import Array, Instance
+from locant.solvers.auto.networks.parameters import LIMITED
+from locant.solvers.auto.planning import siting
+from locant.solvers.auto.plants.start import suited
+from locant.solvers.core.clock import optional
+from locant.solvers.core.context import Context
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.layout import Layout
+from locant.solvers.core.tariffs import nearest_of, priced, prices_of
+from locant.solvers.kernels.tariff import NO_TARIFF
+
+TOLERATED = 0.02  # of the demand, beyond the limits
+
+
+def evened(instance: Instance, layout: Layout, sites: Array, context: Context) -> Array:
+    limits, plain = layout.limits, layout._replace(limits=None, tariff=NO_TARIFF)
+    assert limits is not None
+    weights, total = layout.space.weights, limits.demand.sum()
+    for _ in range(LIMITED.evenings):
+        labels, capacity = nearest_of(plain, sites)[0], limits.capacity[sites] + 1e-300
+        loads = np.bincount(labels, limits.demand, len(sites))
+        if (
+            np.abs(loads - loads.clip(limits.floor, capacity)).sum() <= TOLERATED * total
+            or capacity.sum() < total
+        ):
+            break
+        weights = (
+            weights
+            * _centers_wanted(loads / capacity, loads / (limits.floor or 1e-30))[labels] ** 1.5
+        )
+        weighed = plain._replace(space=plain.space._replace(weights=frozen(weights)))
+        with optional(context), context.leaving(1 - LIMITED.evening_share):
+            own = priced(weighed, prices_of(instance, weighed), context)
+            sites = suited(
+                layout, siting.first_descent(own, sites, context.aside()).sites, context.rng
+            )
+    return sites
+
+
+def _centers_wanted(least: Array, most: Array) -> Array:
+    """(p,) as equal as their limits allow, and about p in all."""
+    levels = np.geomspace(0.05, 20, 200)[:, None]
+    wanted = np.maximum(np.minimum(levels, most), least)
+    return wanted[np.abs(wanted.mean(axis=1) - 1).argmin()].clip(0.1, 10)
