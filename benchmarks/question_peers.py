@@ -29,6 +29,8 @@ def objective_at(instance: Instance, sites: Array) -> float:
         return near.max()
     if instance.problem == "maxcover":
         return instance.weights[near > instance.radius[0]].sum()
+    if instance.problem == "setcover":
+        return len(sites) if (near[instance.weights > 0] <= instance.radius[0]).all() else np.inf
     return near.sum() + instance.site_costs[sites].sum()
 
 
@@ -38,6 +40,9 @@ def highs(instance: Instance, seconds: float) -> Array | None:
     if instance.problem == "maxcover":
         cost = np.r_[np.zeros(m), instance.weights]
         rows = [(hstack([csr_array(1.0 * (costs <= instance.radius[0])), eye_array(n)]), 1, np.inf)]
+    elif instance.problem == "setcover":
+        covers = costs[instance.weights > 0] <= instance.radius[0]
+        cost, rows = np.ones(m), [(csr_array(1.0 * covers), 1, np.inf)]
     else:
         cost, served = (
             np.r_[instance.site_costs, costs.ravel()],
@@ -68,11 +73,13 @@ def highs(instance: Instance, seconds: float) -> Array | None:
 def spopt(instance: Instance, seconds: float) -> Array | None:
     """With HiGHS behind PuLP. It has no model with opening costs."""
     import pulp
-    from spopt.locate import MCLP, PCenter
+    from spopt.locate import LSCP, MCLP, PCenter
 
     costs = matrix_of(instance)
     if instance.problem == "pcenter":
         model = PCenter.from_cost_matrix(costs, instance.p)
+    elif instance.problem == "setcover":
+        model = LSCP.from_cost_matrix(costs[instance.weights > 0], instance.radius[0])
     else:
         model = MCLP.from_cost_matrix(costs, instance.weights, instance.radius[0], instance.p)
     model.problem.solve(pulp.HiGHS(msg=False, timeLimit=seconds, threads=1))

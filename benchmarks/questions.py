@@ -52,9 +52,16 @@ def main() -> None:
     header = ("Problem", "Cases", "Budget", "At the value", "Proved", "Mean gap %", "Worst case %")
     table((*header, "Bound %", "Longest s"), (_family(*family) for family in FAMILIES))
     table(("Problem", "Case", "`auto`, 1 s", "HiGHS", "spopt"), (_beside(*case) for case in BESIDE))
+    covers()
     with ThreadPoolExecutor(2) as pool:
         header = ("Keys", "Centers", "Objective", "Bound", "Seconds", "Peak MB")
         table(header, pool.map(_large, LARGE))
+
+
+def covers() -> None:
+    """They have no published value."""
+    rows = (_beside(name, None, "setcover")[1:] for name in ("new_york", "san_francisco"))
+    table(("Sites of a `setcover`", "`auto`, 1 s", "HiGHS", "spopt"), rows)
 
 
 def _cases(starts: tuple[str, ...], problem: str) -> list[Instance]:
@@ -92,17 +99,20 @@ def _beside(name: str, p: int | None, problem: str) -> tuple[str, ...]:
     instance = pose(name, p, problem)
     own = mean(run.result().solution.objective for run in start(instance, "auto", SEEDS, 1))
 
+    def shown(cost: float) -> str:
+        return f"{round(gap(instance, cost), 3) + 0:.3f}" if published(instance) else f"{cost:.4g}"
+
     def cell(peer: object) -> str:
         if peer is peers.spopt and problem == "pmedian":
             return "no such model"
         cost, seconds = peers.limited(peer, instance, PEER_SECONDS)
-        found = "no answer" if cost is None else f"{round(gap(instance, cost), 3) + 0:.3f}"
+        found = "no answer" if cost is None else shown(cost)
         return f"{found} in {seconds:.2g} s"
 
     with ThreadPoolExecutor(2) as pool:
         cells = list(pool.map(cell, (peers.highs, peers.spopt)))
     case = name + f" p={p}" * (p is not None)
-    return f"`{problem}`", case, f"{round(gap(instance, own), 3) + 0:.3f}", *cells
+    return f"`{problem}`", case, shown(own), *cells
 
 
 def _large(keys: str) -> tuple[str, ...]:

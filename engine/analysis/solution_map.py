@@ -6,6 +6,7 @@ from locant.analysis.stored_answers import answers_of
 from locant.export.maps import map_of
 from locant.export.pictures import Picture
 from locant.export.sketches import sketch_of
+from locant.instances.readers.content import is_network
 
 MOST_TRIED = 3
 
@@ -15,6 +16,7 @@ def best_map(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Picture | None:
     placed = (pl.col("metric") != "precomputed") | pl.col("inputs").str.contains(
         '"costs"|"network"'
     )
+    placed |= pl.col("instance").is_in(list(filter(is_network, runs["instance"].unique())))
     solved = runs.filter(placed, status="ok")
     best = solved.filter(pl.col("objective") == pl.col("objective").min().over("case"))
     best = best.unique("instance", keep="first", maintain_order=True).head(MOST_TRIED)

@@ -35,7 +35,7 @@ class Solution:
         objective: What was minimised: by default the sum of weight times distance. locant
             recomputes it.
         labels: (n,) each point's center, from 0 to p - 1, in the order of the input; -1 for none.
-        centers: (p, d) their coordinates; None for a cost matrix.
+        centers: (p, d) their coordinates; None for a cost matrix or a network.
         center_index: (p,) their sites, from 0; None where centers may stand anywhere.
         lower_bound: No solution costs less. It equals `objective` if that is proved optimal, and is
             None if the solver proves nothing.

@@ -105,6 +105,7 @@ def test_units_choose_between_times_and_lengths():
         ("from,to,length\nA,B,1\n,C,1\n", ABC, {}, "row 3, column 'from': the cell is empty"),
         ("from,to,length,oneway\nA,B,1,up\n", ABC, {}, "'up' is none of yes, no and -1"),
         ("from,to,length\nA,B,1\n", ABC, {}, "row 4, column 'node': 'C' is no node"),
+        ("from,to,length\n1,2,1\n", "beds,floors\n1,2\n", {}, "each row must name its node"),
         ("from,to,length\nA,B,1\n", "x,y\n0,0\n", {}, "has no coordinates, so each row must name"),
         ("from,to,length\nA,B,1\n", ABC, {"travel": "walk"}, "needs lengths in a known unit"),
         ("from,to,km\nA,B,1\n", ABC, {"travel": "drive"}, "needs a column highway"),

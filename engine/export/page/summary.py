@@ -101,7 +101,7 @@ def _gap(answer: Answer) -> Figure:
     if answer.solution.objective in (bound, 0):
         return Figure(title, "0%: optimal", "No other choice costs less.")
     if not bound:
-        advice = "bound=true spends time on one." * answer.instance.discrete
+        advice = "bound=true and enough time give one." * answer.instance.discrete
         return Figure(title, "Not known", f"There is no lower bound for this run. {advice}".strip())
     remark = f"No choice costs less than {amount(bound, digits=COST_DIGITS)}."
     if list(answer.parts) == ["uncovered"]:

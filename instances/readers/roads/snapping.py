@@ -18,7 +18,6 @@ from locant.instances.readers.source import Naming
 from locant.instances.readers.systems import DEGREES, System, reprojected
 from locant.instances.readers.tables.gaps import is_missing
 from locant.instances.readers.tables.identity import places_among, some
-from locant.instances.readers.tables.joining import id_columns
 from locant.instances.readers.tables.places import Places, read_places
 from locant.instances.readers.tables.table import Table
 from locant.instances.readers.units import METRES
@@ -104,7 +103,7 @@ def _positions(places: Places, reading: Reading, roads: Roads) -> Array | None:
 
 
 def _node_column(places: Places, chosen: Mapping[str, Any], roads: Roads) -> int | None:
-    """Failing its name and coordinates, one whose cells are mostly nodes."""
+    """Failing its name and coordinates, that of the ids or the names, if they are mostly nodes."""
     table, told = places.table, chosen.get("node")
     can_snap = bool(places.columns) and roads.positions is not None
     if told and roads.ids is None:
@@ -115,10 +114,9 @@ def _node_column(places: Places, chosen: Mapping[str, Any], roads: Roads) -> int
         if (column := column_called(table, _NODE)) is not None:
             return column
         named = [places.roles[role] for role in ("id", "name") if role in places.roles]
-        for column in (
-            [] if can_snap else [0] if len(table.header) == 1 else named or id_columns(table)[:1]
-        ):
-            if column not in places.columns and (_named(table, column, roads) >= 0).mean() > 0.5:
+        named += [0] * (len(table.header) == 1 and not places.roles)
+        for column in [] if can_snap else named:
+            if (_named(table, column, roads) >= 0).mean() > 0.5:
                 return column
     if can_snap:
         return None
