@@ -168,7 +168,7 @@ def test_a_report_has_every_plot_and_export_and_escapes_names(main, tmp_path, pr
     )
     assert "report: a/report.html" in main("report", "a", "--export").out
     page = (tmp_path / "a/report.html").read_text()
-    assert page.count("<img") == 9
+    assert page.count("<img") == 10  # with a map for each p
     assert "<b>" not in page
     assert "http" not in page.replace("http-equiv", "").partition("<img")[0]
     assert len(list((tmp_path / "a/report").iterdir())) == 3 * (9 + 5)

@@ -130,7 +130,7 @@ def test_a_sweep_over_a_price_or_a_radius_shows_the_trade_off(files, private_ray
     assert [[50, 5], [500, 3], [5000, 2]] in drawn
     assert [[5, 41], [12, 1]] in drawn
     assert [[5, 68.7], [12, 99.2]] in drawn
-    assert "Trade off" in (files / results.report()).read_text()
+    assert "How the best cost follows" in (files / results.report()).read_text()
 
 
 def test_a_stored_config_repeats_a_run_without_p(main, files):

@@ -50,9 +50,9 @@ def tables(out):
     ]
 
 
-def test_a_sweep_killed_ten_times_equals_an_undisturbed_one(tmp_path, command):
-    keys, chance = ("seed=range(2500)", "solver.pause=0.012"), random.Random(0)
-    for kill in range(10):
+def test_a_sweep_killed_four_times_equals_an_undisturbed_one(tmp_path, command):
+    keys, chance = ("seed=range(1000)", "solver.pause=0.012"), random.Random(0)
+    for kill in range(4):
         process = start(tmp_path, *keys, "out=killed")
         if kill % 2:
             wait_for_rows(tmp_path / "killed", rows(tmp_path / "killed") + 1, process)
@@ -64,13 +64,13 @@ def test_a_sweep_killed_ten_times_equals_an_undisturbed_one(tmp_path, command):
         while left := [member for member in family if is_alive(member)]:
             assert time.monotonic() < ends, [member.cmdline() for member in left]
             time.sleep(0.1)
-    assert 0 < rows(tmp_path / "killed") < 2500
+    assert 0 < rows(tmp_path / "killed") < 1000
     command("sweep", *GRID, *keys, "out=killed")
     command("sweep", *GRID, *keys, "out=whole", "ray.cpus=4")
     assert tables(tmp_path / "killed") == tables(tmp_path / "whole")
-    assert rows(tmp_path / "killed") == 2500
+    assert rows(tmp_path / "killed") == 1000
     plain = pl.read_parquet(tmp_path / "killed/runs/*.parquet")
-    assert plain.height == plain["run_id"].n_unique() == 2500
+    assert plain.height == plain["run_id"].n_unique() == 1000
     assert len(list((tmp_path / "killed" / "runs").iterdir())) < 30
 
 

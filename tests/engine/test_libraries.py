@@ -60,6 +60,7 @@ def test_a_read_only_cache_is_used(python, tmp_path):
 def test_an_untested_numba_is_used_through_its_public_interface(python, tmp_path):
     (tmp_path / "a.txt").write_text("0 0\n3 4\n100 100\n")
     printed = python(
+        "import os; os.environ['NUMBA_OPT'] = '0'",  # which compiles sooner
         "import numba, sys; numba.__version__ = '0.99.0'",
         "from locant.cli import main",
         f"main(['solve', '{tmp_path}/a.txt', 'p=2', 'solver=lss', 'out={tmp_path}/out'])",

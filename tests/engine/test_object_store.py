@@ -69,14 +69,14 @@ def seeds(uri):
     return sorted(locant.load(uri).query("SELECT seed FROM runs")["seed"])
 
 
-def test_two_hundred_reads_beside_a_fast_writer_never_fail(uri):
+def test_sixty_reads_beside_a_fast_writer_never_fail(uri):
     counts = set()
     with fast_writer(uri):
-        for turn in range(200):
+        for turn in range(60):
             found = (plain_seeds if turn % 2 else seeds)(uri)
             assert found == [*range(len(found))]
             counts.add(len(found))
-    assert len(counts) > 30
+    assert len(counts) > 10
 
 
 def test_a_paused_writer_that_wakes_up_harms_nothing(

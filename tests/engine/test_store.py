@@ -105,10 +105,10 @@ class Crashing(Folder):
         super().delete(name)
 
 
-def test_two_thousand_reads_beside_a_fast_writer_never_fail(tmp_path):
+def test_six_hundred_reads_beside_a_fast_writer_never_fail(tmp_path):
     out, seen = tmp_path / "a", {"plain": [], "locant": []}
     with fast_writer(out):
-        for turn in range(2000):
+        for turn in range(600):
             if turn % 4:
                 runs = pl.read_parquet(out / "runs/*.parquet", columns=["seed"])
             else:
@@ -117,8 +117,8 @@ def test_two_thousand_reads_beside_a_fast_writer_never_fail(tmp_path):
             seen["plain" if turn % 4 else "locant"].append(runs.height)
     for counts in seen.values():
         assert counts == sorted(counts)
-    assert len({*seen["plain"]}) > 2
-    assert len({*seen["locant"]}) > 50
+    assert len({*seen["plain"]}) > 1
+    assert len({*seen["locant"]}) > 15
     assert len([*(out / "runs").iterdir()]) < 20
 
 

@@ -3,6 +3,7 @@
 import csv
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -34,6 +35,15 @@ def test_the_depots(command, tmp_path):
         "Denver",
     }
     assert max(float(depot["load"]) for depot in depots) <= 22e6
+
+
+def test_the_roads(main, tmp_path):
+    runpy.run_path(str(DOCS.parent / "examples/helsinki/make_data.py"))
+    (line,) = blocks("tutorial-roads.md", "sh")[1].splitlines()
+    printed = main(*shlex.split(line)[1:])
+    assert "385 are snapped to the nearest node" in printed.err
+    assert "bound      optimal" in printed.out
+    assert "8 centers for 385 points" in (tmp_path / "lockers/answer.html").read_text("utf-8")
 
 
 @pytest.fixture(scope="module")

@@ -130,9 +130,8 @@ def test_what_is_too_large_is_refused_with_its_size_and_the_limit(main, tmp_path
 
     edges = "".join(f"{node} {node + 1} 1\n" for node in range(1, 60_000))
     (tmp_path / "graph.txt").write_text(f"60000 59999 5\n{edges}")
-    assert "60,000 nodes would make 3,600,000,000 costs (28.8 GB), and the limit" in refusal(
-        "graph.txt"
-    )
+    message = refusal("graph.txt", "solver=lss")
+    assert "lss needs a matrix, which would make 3,600,000,000 costs (28.8 GB)" in message
     assert "2,000,000,000 values (16.0 GB)" in refusal("uniform_2000000_d1000", "p=2")
     assert "25,000,000 runs" in refusal("uniform_9", "p=range(1,5001)", "seed=range(5000)", "-m")
     (tmp_path / "a.gz").write_bytes(gzip.compress(b"1 2\n" * 5_000_000))

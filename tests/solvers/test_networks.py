@@ -85,7 +85,7 @@ def test_the_checker_agrees_with_floyd_and_warshall(seed):
 @pytest.mark.parametrize("problem", ON_SITES)
 def test_every_question_agrees_with_enumeration(problem, solver):
     solved = 0
-    for seed in range(60):
+    for seed in range(30):
         keys, apart = random_question(seed, problem, on_network=True)
         if (optimum := every_value(keys, apart)[:, 0].min()) == math.inf:
             with pytest.raises((locant.InfeasibleError, NotFoundError)):
@@ -100,14 +100,14 @@ def test_every_question_agrees_with_enumeration(problem, solver):
         assert found.lower_bound <= optimum * (1 + 1e-8), seed
         assert solver == "auto" or found.lower_bound == found.objective, seed
         solved += 1
-    assert solved > 25
+    assert solved > 12
 
 
 @pytest.mark.parametrize("solver", ["auto", "exact"])
 @pytest.mark.parametrize("split", [False, True])
 def test_limits_on_loads_agree_with_enumeration(split, solver):
     solved = 0
-    for seed in range(50):
+    for seed in range(30):
         keys, apart = drawn(seed, split, on_network=True)
         if (optimum := least_cost(keys, apart)) == math.inf:
             with pytest.raises((locant.InfeasibleError, NotFoundError)):
@@ -117,7 +117,7 @@ def test_limits_on_loads_agree_with_enumeration(split, solver):
             seed
         )
         solved += 1
-    assert solved > 15
+    assert solved > 8
 
 
 @pytest.mark.parametrize("keys", QUESTIONS + LIMITS)

@@ -1,6 +1,7 @@
 """Opening costs, limits, coverage and p-center, against enumeration and the textbook programs."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ import locant
 from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model import Data
 from locant.solvers.auto.planning import siting
+from locant.solvers.auto.planning import small as proofs
 from locant.solvers.auto.planning.parameters import SITING
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.proof import Found
@@ -187,6 +189,7 @@ def test_a_few_centers_among_many_points_are_proved_on_a_few_of_those(keys):
 @pytest.mark.parametrize("keys", KINDS + COVERS)
 def test_a_sample_of_the_sites_does_nearly_as_well_and_proves_nothing_false(keys, monkeypatch):
     keys = planar(keys, 700)
+    monkeypatch.setattr(proofs, "PROOF", replace(proofs.PROOF, covering_pairs=(2000, 2000)))
     whole = locant.solve(**keys, iterations=2)
     monkeypatch.setattr(lists, "MOST_PAIRS", 12_000)
     small = {"most_priced": 0, "sampled": (3, 100), "sampled_points": (0, 250)}
