@@ -78,6 +78,7 @@ def test_a_trip_runs_from_the_point_to_its_center(paths, words):
 def test_each_direction_may_have_a_cost(paths):
     text = "source,target,cost,reverse_cost\nA,B,1,4\nB,C,2,-1\n"
     assert paths(text)[0].tolist() == [[0, 1, 3], [4, 0, 2], [INF, INF, 0]]
+    assert "node = node; it is outside the main part in rows 4" in paths(text)[1].notes
     notes = paths("from,to,length\nA,B,1\nB,A,4\nB,C,2\n")[1].notes
     assert "1 edges are listed in both directions at different costs" in notes[-1]
 

@@ -50,7 +50,9 @@ def stops_of(table: Table, chosen: Mapping[str, Any], reading: Reading, roads: R
         unnamed = unnamed & (own is not None and roads.positions is not None) & (nodes < 0)
         if (lost := (nodes < 0) & ~unnamed).any() and (reading.missing != "skip" or lost.all()):
             raise _no_nodes(table, column, lost)
-        notes.append(f"node = {table.header[column]}")
+        outside = table.rows[(nodes >= 0) & ~roads.main[nodes]]
+        rest = f"; it is outside the main part in rows {some(outside, len(outside))}"
+        notes.append(f"node = {table.header[column]}{rest * bool(len(outside))}")
         if (
             "id" not in places.roles
             and "id" not in chosen
