@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: setup demo lint quick test bench
+.PHONY: setup demo lint quick test slow bench
 
 setup: .venv/.developer
 
@@ -31,7 +31,10 @@ lint: setup
 	PYTHONPATH=build/typed $(BIN)/python scripts/check_cycles.py
 
 test: lint
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m 'not slow'
+
+slow: setup
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
 
 # Without Ray, the installed command or the slower comparisons.
 quick: setup

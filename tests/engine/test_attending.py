@@ -32,6 +32,7 @@ def wait_until(holds, process):
 
 
 @pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.slow
 def test_ctrl_c_writes_the_best_answer_so_far_and_stores_no_run(tmp_path, command, workers):
     keys = (*SOLVE, f"workers={workers}")
     with subprocess.Popen([PROGRAM, *keys], cwd=tmp_path, **PIPES) as process:
@@ -90,6 +91,7 @@ def test_every_search_ends_with_a_checked_answer_at_the_alarm(solver, keys, budg
     assert solution.objective > 0
 
 
+@pytest.mark.slow
 def test_status_follows_a_sweep_and_sees_its_driver_die(tmp_path, command, fake_solvers):
     keys = (
         "instance=uniform_9",
@@ -123,6 +125,7 @@ def test_status_follows_a_sweep_and_sees_its_driver_die(tmp_path, command, fake_
     assert "not running" in ended
 
 
+@pytest.mark.slow
 def test_a_sweep_keeps_to_the_cores_that_it_may_use(tmp_path):
     keys = (
         "sweep",

@@ -68,6 +68,7 @@ def test_each_kind_of_fan_out_works_on_every_node(cluster, command, tmp_path):
     assert runs["task_nodes"].list.len().to_list() == [2] * 4
 
 
+@pytest.mark.slow
 def test_nodes_that_come_and_go_change_no_result(cluster, command, tmp_path, fake_solvers):
     keys = ("sweep", "instance=uniform_30", "p=3", "solver=plain", "seed=range(400)", "-cd", "conf")
     keys += ("solver.pause=0.1", f"ray.address={cluster.address}")

@@ -90,6 +90,7 @@ def test_a_sweep_says_what_it_waits_for_asks_for_cores_and_gives_them_back(
     assert cluster("asked()") == 0
 
 
+@pytest.mark.slow
 def test_the_request_of_a_killed_driver_lapses(cluster, tmp_path, fake_solvers):
     keys = ("sweep", "instance=uniform_30", "p=3", "solver=plain", "seed=range(40)")
     with start(cluster, tmp_path, *keys, "solver.pause=50", "budget.seconds=50") as process:
@@ -108,6 +109,7 @@ def test_a_leader_runs_on_a_node_with_cpus(cluster, tmp_path, fake_solvers):
 
 
 @pytest.mark.parametrize("verb", [("solve", "uniform_300"), ("sweep", "instance=uniform_300")])
+@pytest.mark.slow
 def test_time_in_the_queue_counts_against_the_budget(cluster, tmp_path, fake_solvers, verb):
     with_a_node(cluster)
     mark = tmp_path / "begun"
@@ -159,6 +161,7 @@ def autoscaling():
                         member.kill()
 
 
+@pytest.mark.slow
 def test_an_autoscaler_grows_a_sweep_from_no_workers_and_shrinks_again(tmp_path, fake_solvers):
     keys = (
         "sweep",

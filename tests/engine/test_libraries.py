@@ -57,6 +57,7 @@ def test_a_read_only_cache_is_used(python, tmp_path):
     assert python(NO_WRITING, ONE_KERNEL) == "loaded"
 
 
+@pytest.mark.slow
 def test_an_untested_numba_is_used_through_its_public_interface(python, tmp_path):
     (tmp_path / "a.txt").write_text("0 0\n3 4\n100 100\n")
     printed = python(

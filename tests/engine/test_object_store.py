@@ -69,6 +69,7 @@ def seeds(uri):
     return sorted(locant.load(uri).query("SELECT seed FROM runs")["seed"])
 
 
+@pytest.mark.slow
 def test_sixty_reads_beside_a_fast_writer_never_fail(uri):
     counts = set()
     with fast_writer(uri):
@@ -79,6 +80,7 @@ def test_sixty_reads_beside_a_fast_writer_never_fail(uri):
     assert len(counts) > 10
 
 
+@pytest.mark.slow
 def test_a_paused_writer_that_wakes_up_harms_nothing(
     uri, main, fake_solvers, monkeypatch, private_ray
 ):

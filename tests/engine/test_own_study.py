@@ -182,6 +182,7 @@ def results():
     return locant.sweep(*keys, out="o")
 
 
+@pytest.mark.slow
 def test_a_selection_keeps_its_gaps_and_plots_say_what_they_show(results, main):
     some = results.select(method="a*", case=["a10", "b #1 p=2"])
     wanted = results.summary().filter(pl.col("case").str.contains("a10|1.csv p=2"), method="alt")

@@ -131,6 +131,7 @@ def test_a_run_whose_worker_dies_is_retried_and_then_recorded(fake_solvers, tmp_
     assert "its worker died 3 times" in runs["error"][0]
 
 
+@pytest.mark.slow
 def test_a_run_that_hangs_is_cancelled_and_recorded(fake_solvers, tmp_path):
     grid = ("instance=uniform_50", "p=3", "solver=hangs,plain", "budget.seconds=0.01")
     runs = (

@@ -25,6 +25,7 @@ def config(tmp_path):
     (tmp_path / "conf/solver/planted.yaml").write_text("_target_: planted.solve\n")
 
 
+@pytest.mark.slow
 def test_it_finds_the_planted_setting_in_a_third_of_the_grid_and_survives_a_kill(command, tmp_path):
     keys = (*CASES, *SPACE, "solver.pause=0.01")
     printed = command("tune", *keys, "out=whole").stdout

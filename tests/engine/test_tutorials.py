@@ -23,6 +23,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_depots(command, tmp_path):
     for line in "".join(blocks("tutorial-depots.md", "sh")).splitlines():
         printed = command(*shlex.split(line)[1:]).stdout
@@ -57,6 +58,7 @@ def study(tmp_path_factory):
     return folder, done.stdout
 
 
+@pytest.mark.slow
 def test_the_study(study):
     folder, printed = study
     assert "which the search did not see" in printed
@@ -73,6 +75,7 @@ def test_the_study(study):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.slow
 def test_the_study_compiles(study):
     (study[0] / "paper.tex").write_text(blocks("tutorial-study.md", "latex")[0])
     latex = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]

@@ -70,6 +70,7 @@ def test_whole_demands_are_dealt_as_an_integer_program_would(seed):
 
 
 @pytest.mark.parametrize("split", [False, True])
+@pytest.mark.slow
 def test_cuts_close_most_of_the_gap_and_never_pass_the_optimum(split):
     plain, cut = [], []
     for seed in range(6):
