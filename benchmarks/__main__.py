@@ -9,6 +9,7 @@ NAMES = (
     "lloyd",
     "pan_zhu",
     "overhead",
+    "beside_release",
     "taillard",
     "decomposition",
     "quality",

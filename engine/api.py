@@ -10,6 +10,7 @@ from locant.export.answer import answer_of
 from locant.export.fitted import Fitted
 from locant.export.input_rows import by_input_rows
 from locant.instances.arguments import posed_again, source_of
+from locant.instances.errors import InputError
 from locant.instances.model import Instance
 from locant.instances.model.feasibility import check_feasibility
 from locant.instances.model.metrics import metric_named
@@ -17,6 +18,7 @@ from locant.instances.readers.asking import Asked
 from locant.instances.readers.reading import opening_rule
 from locant.instances.readers.source import Source
 from locant.instances.readers.units import in_units, measure_of
+from locant.plan.extremes import refuse_extremes
 from locant.plan.methods import builtin_target, chooses_p, function_target
 from locant.plan.options import Options
 from locant.plan.run_sets import check_seed
@@ -148,6 +150,10 @@ def solve(
         >>> solution.objective, solution.center_index.tolist(), solution.labels.tolist()
         (4.0, [3, 1], [1, 1, 1, 0])
     """
+    refuse_extremes(locals())
+    for key, value in (("columns", columns), ("settings", settings)):
+        if isinstance(value, int | float | str):
+            raise InputError(f"{key} must be a mapping, not {value!r}")
     metric = None if metric is None else metric_named(metric)
     name, code = function_target(solver) if callable(solver) else (solver, builtin_target(solver))
     settings = dict(settings or {}) | ({} if bound is None else {"bound": bound})

@@ -51,6 +51,15 @@ def about(place: object) -> Iterator[None]:
         raise error if place is None else type(error)(f"{place}: {error}") from None
 
 
+@contextmanager
+def not_too_deep(what: object) -> Iterator[None]:
+    """For the block that reads a value, which may be lists within lists without end."""
+    try:
+        yield
+    except RecursionError:
+        raise InputError(f"{what} is nested too deeply to be read") from None
+
+
 def some_of(names: list[str]) -> str:
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 

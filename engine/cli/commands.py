@@ -123,6 +123,13 @@ def run_list(options: Namespace) -> int:
     return 0
 
 
+def run_compile(options: Namespace) -> int:
+    from locant.cli.compiling import compile_all
+
+    compile_all()
+    return 0
+
+
 def run_fetch(options: Namespace) -> int:
     from locant.cli.fetching import fetch
 

@@ -2,6 +2,7 @@
 
 import argparse
 import atexit
+import faulthandler
 import gc
 import io
 import os
@@ -80,6 +81,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a name's letters
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if arguments is None and sys.stderr and not faulthandler.is_enabled():
+        faulthandler.enable()  # a crash in compiled code then says where it was
     status = _status_of(arguments)
     if arguments is None:  # the process is the command's own
         atexit.register(_leave_highs_behind, status)
@@ -178,6 +181,7 @@ def _build_parser() -> argparse.ArgumentParser:
     fetch.add_argument(
         "names", metavar="NAME", nargs="*", help="such as pmed1 or 'pmed*'; default all"
     )
+    command("compile", "compile every solver now, so that no later command waits for it")
     for configured in (solve, sweep, tune, listing):
         configured.add_argument(
             "-cd", "--config-dir", metavar="DIR", help="a folder with more config groups"

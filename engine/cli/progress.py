@@ -25,20 +25,29 @@ class Progress(Observer):
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._bar:
-            self._bar.stop()
+        self._end_bar()
         if self._late > 1:
             say(f"{self._late} runs passed their budgets; the column `seconds` shows which")
 
     def note(self, message: str) -> None:
         say(message)
 
+    def compiling(self, done: int, total: int) -> None:
+        if sys.stderr.isatty():
+            self._bar = self._bar or _new_bar("kernels", total, done)
+            self._bar.update(self._bar.task_ids[0], completed=done)
+        elif self._is_due():
+            say(f"{done} of {total} kernels")
+        if done == total:
+            self._end_bar()
+
     def begin(self, tally: Tally) -> None:
+        self._end_bar()
         total, done = tally.total, tally.done
         if done:
             say(f"{done} of {total} runs are stored already" if total > 1 else "stored already")
         if self._wanted and done < total and sys.stderr.isatty():
-            self._bar = _new_bar(total, done)
+            self._bar = _new_bar("runs", total, done)
 
     def advance(self, tally: Tally) -> None:
         if tally.late and not self._late:
@@ -50,15 +59,22 @@ class Progress(Observer):
         if self._bar:
             task = self._bar.task_ids[0]
             self._bar.update(task, completed=tally.done, description=f"runs{more}")
-        elif self._wanted and time.monotonic() - self._logged > LOG_SECONDS:
-            self._logged, cores = (
-                time.monotonic(),
-                f", on a Ray of {tally.cores} cores" * (not waiting),
-            )
+        elif self._wanted and self._is_due():
+            cores = f", on a Ray of {tally.cores} cores" * (not waiting)
             say(f"{tally.done} of {tally.total} runs{more}{cores}")
 
+    def _is_due(self) -> bool:
+        if due := time.monotonic() - self._logged > LOG_SECONDS:
+            self._logged = time.monotonic()
+        return due
 
-def _new_bar(total: int, done: int) -> "progress.Progress":
+    def _end_bar(self) -> None:
+        if self._bar:
+            self._bar.stop()
+            self._bar = None
+
+
+def _new_bar(what: str, total: int, done: int) -> "progress.Progress":
     from rich import progress
     from rich.console import Console
 
@@ -72,6 +88,6 @@ def _new_bar(total: int, done: int) -> "progress.Progress":
         transient=True,
         refresh_per_second=4,
     )
-    bar.add_task("runs", total=total, completed=done)
+    bar.add_task(what, total=total, completed=done)
     bar.start()
     return bar

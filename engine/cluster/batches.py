@@ -18,8 +18,9 @@ from locant.instances.model import Data, Instance
 from locant.instances.readers.source import Labels
 from locant.plan.run_sets import RunSet
 from locant.plan.run_spec import RunSpec
+from locant.run.isolation import STDERR
 from locant.run.outcome import Outcome
-from locant.run.output import STDERR, captured
+from locant.run.output import captured
 from locant.run.rows import Finished, Rows
 from locant.run.runner import attempt
 from locant.solvers.core.context import run_inline
@@ -40,7 +41,7 @@ class Batch(NamedTuple):
     cores: tuple[int, int]  # the workers and the threads of a run
     seconds: float  # that it should take
     version: str
-    spool: str  # names the file that users' solvers print to
+    spool: str  # names the file that its solvers print to, and that tells of a crash
 
 
 def packed(run_set: RunSet) -> bytes:
@@ -59,7 +60,7 @@ def run_batch(batch: Batch, first: Data) -> tuple[Rows, list[tuple[int, float]]]
     if batch.version != release.VERSION:
         raise RuntimeError(f"the node {node} has locant {release.VERSION}, not {batch.version}")
     work = [(_unpacked(run_set), seeds) for run_set, seeds in batch.work]
-    file = spool_file(batch.spool) if any(one.spec.code for one, _ in work) else None
+    file = spool_file(batch.spool)
     finished: list[Finished] = []
     lengths, left, data = [], OVERRUN * batch.seconds, {work[0][0].spec.digest: first}
     with captured(file) as printed, working_on(1):  # which then limits BLAS once for all the runs

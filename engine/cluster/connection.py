@@ -7,6 +7,7 @@ the user's back afterwards: in this process, and in each worker.
 
 import json
 import logging
+import math
 import os
 import re
 import secrets
@@ -16,15 +17,17 @@ import subprocess
 import sys
 import tempfile
 import threading
-import warnings
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from locant.cluster.ray_internals import make_private
+from locant.cluster.callers_process import left_as_it_was
+from locant.cluster.ray_internals import leave_crashes_alone, make_private
 from locant.instances.errors import InputError
+from locant.instances.memory import memory_limit
 from locant.plan.options import RayOptions
-from locant.run.signals import handlers, uninterrupted
+from locant.run.signals import uninterrupted
 from locant.solvers.core.threads import usable_cores
 
 _CLOSED_PORT = "http://127.0.0.1:9"
@@ -40,9 +43,18 @@ PRIVATE_ENVIRONMENT = {
     **_PROXIES,
     **{name.upper(): value for name, value in _PROXIES.items()},
 }
+# Ray's limits on its own start, and how many of their unit make a second.
+_WAITS = {
+    "RAY_agent_register_timeout_ms": 1000,
+    "RAY_gcs_server_port_wait_time_s": 1,
+    "RAY_raylet_start_wait_time_s": 1,
+    "RAY_worker_register_timeout_seconds": 1,
+}
 _USERS_ENVIRONMENT = "LOCANT_USERS_ENVIRONMENT"
 _QUIET: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
 JOIN_SECONDS = 20
+START_SECONDS, START_ATTEMPTS = 240, 3  # Ray's own limits, of about 30 s, are short under load
+WORKER_BYTES = 100_000_000  # of one that is idle
 _LONGEST_TEMP = 40  # Ray adds about 65 bytes, and a socket's path may have 107
 _private: list[str] = []  # the folder of the private Ray, while it runs
 
@@ -58,7 +70,7 @@ def connected(options: RayOptions) -> Iterator[bool]:
         return
     with ExitStack() as stack:
         try:
-            with handlers(), warnings.catch_warnings(action="ignore"):
+            with left_as_it_was():
                 if options.address in (None, "local"):
                     # Ray would count the machine's cores, whichever this process may use.
                     cpus = options.cpus or usable_cores()
@@ -82,6 +94,25 @@ def temporary_base() -> str:
 
 
 def _start_private(cpus: int, stack: ExitStack) -> None:
+    if cpus > (most := max(memory_limit() // WORKER_BYTES, usable_cores())):
+        raise InputError(f"ray.cpus={cpus} starts as many workers, and memory holds {most} here")
+    started, cause = time.monotonic(), ""
+    for _ in range(START_ATTEMPTS):
+        if (left := started + START_SECONDS - time.monotonic()) <= 0:
+            break
+        with ExitStack() as own:
+            if not (cause := _try_to_start(cpus, left, own)):
+                stack.enter_context(own.pop_all())
+                return
+    raise InputError(
+        f"locant's own Ray did not start in {time.monotonic() - started:.0f} s ({cause}). The "
+        f"machine may be overloaded, or {temporary_base()} full. No run was lost: repeat the "
+        "command when it is less busy, or with a lower ray.cpus, or join a Ray with ray.address="
+    )
+
+
+def _try_to_start(cpus: int, seconds: float, stack: ExitStack) -> str:
+    """Returns why it failed, if it did."""
     _private.append(folder := tempfile.mkdtemp(prefix="ray", dir=temporary_base()))
     stack.callback(_private.clear)
     janitor = subprocess.Popen(
@@ -96,9 +127,11 @@ def _start_private(cpus: int, stack: ExitStack) -> None:
     stack.callback(shutil.rmtree, folder, ignore_errors=True)
     import ray
 
-    options = make_private(folder, stack) | _QUIET
+    options = make_private(folder, seconds, stack) | _QUIET
+    leave_crashes_alone(stack)
     # A token of its own keeps other users out, and leaves the user's token file alone.
     private = PRIVATE_ENVIRONMENT | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
+    private |= {name: str(math.ceil(seconds * unit)) for name, unit in _WAITS.items()}
     stack.callback(_shut_down)
     users = {name: os.environ.get(name) for name in private}
     _set_environment(private | {_USERS_ENVIRONMENT: json.dumps(users)})
@@ -106,14 +139,18 @@ def _start_private(cpus: int, stack: ExitStack) -> None:
         starting.append(True)
         ray.init("local", num_cpus=cpus, include_dashboard=False, **options)
         starting.clear()
+    except Exception as error:
+        return f"{type(error).__name__}: {str(error).strip()}".splitlines()[0].split(". ")[0]
     finally:
         restore_users_environment()
+    return ""
 
 
 def _join(address: str, stack: ExitStack) -> None:
     """Ray retries a silent address for minutes, so it tries where it can be left behind."""
     import ray
 
+    leave_crashes_alone(stack)
     errors: list[BaseException] = []
 
     def join() -> None:

@@ -3,8 +3,10 @@
 import math
 import os
 import time
+import uuid
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence, Sized
+from contextlib import nullcontext
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -12,12 +14,13 @@ import ray
 from ray import cloudpickle
 
 from locant.cluster.capacity import capacity
-from locant.cluster.worker import enter_worker, spool_file
+from locant.cluster.worker import enter_worker, last_words, spool_file
 from locant.instances.model import Data, Instance
 from locant.plan.run_spec import RunSpec
+from locant.run.isolation import isolated
 from locant.run.live import is_watched
 from locant.run.outcome import Outcome
-from locant.run.output import captured
+from locant.run.output import captured, death_told_by
 from locant.run.processor_time import processor_clock
 from locant.solvers.core.context import Job, run_inline
 from locant.solvers.core.threads import working_on
@@ -33,6 +36,10 @@ GRACE_SECONDS, GRACE_SHARE = 0.15, 0.05
 ALARM_SECONDS = 0.1  # between two looks at the alarm, in the process that hears it
 
 
+class WorkerDiedError(RuntimeError):
+    """Each time that Ray tried a task."""
+
+
 class _Order(NamedTuple):
     job: Job
     first: int  # the index of the first item
@@ -43,6 +50,7 @@ class _Order(NamedTuple):
     # For a piece that is the run's data: how to pose it.
     questions: list[tuple[str, str, int | None] | None]
     by_user: bool  # the job's code is the user's
+    spool: str  # names the file that it prints to
 
 
 class _Batch(NamedTuple):
@@ -60,6 +68,7 @@ class Fanout:
         self.workers = workers
         self._tasks, self._cpu_seconds, self._nodes = 0, 0.0, set[str]()
         self._work: Any = _work
+        self._spools: dict[Any, str] = {}  # by task
         self._by_user, self._grace = False, GRACE_SECONDS
         self._ahead: dict[str, float] = {"": 0.0}  # seconds, of the nodes whose clocks are off
         self._pace: dict[Any, float] = {}  # seconds an item, by function
@@ -135,8 +144,10 @@ class Fanout:
                         in_pieces,
                         questions,
                         self._by_user,
+                        uuid.uuid4().hex,
                     )
                     running.append(self._work.remote(order, *references))
+                    self._spools[running[-1]] = order.spool
                     ordered.append((running[-1], drawn, batch))
                     drawn += len(batch)
                     self._tasks += 1
@@ -153,6 +164,8 @@ class Fanout:
         finally:
             for task in running:
                 ray.cancel(task)
+            for task, *_ in ordered:
+                del self._spools[task]
 
     def _overdue(
         self, job: Job, shared: Any, task: Any, first: int, items: list[Any], deadline: float
@@ -179,7 +192,14 @@ class Fanout:
         self._pace[job.function] = (pace + self._pace.get(job.function, pace)) / 2
 
     def _collect(self, job: Job, task: Any) -> list[Any]:
-        batch: _Batch = ray.get(task)
+        spool = self._spools.pop(task)
+        try:
+            batch: _Batch = ray.get(task)
+        except ray.exceptions.WorkerCrashedError:
+            log = last_words(spool)
+            error = WorkerDiedError(f"the worker of one of its tasks died {death_told_by(log)}")
+            error.add_note(log)
+            raise error from None
         results: list[Any] = cloudpickle.loads(batch.results)
         self._note_pace(job, batch.seconds, len(results))
         self._cpu_seconds += batch.cpu_seconds
@@ -211,8 +231,8 @@ def _work(order: _Order, *pieces: Any) -> _Batch:
         started + order.seconds_left - queued,
     )
     numbered = enumerate(cloudpickle.loads(order.items), order.first)
-    spool = spool_file(str(os.getpid())) if order.by_user else None
-    with working_on(1), captured(spool) as printed:
+    own = isolated() if order.by_user else nullcontext()
+    with working_on(1), captured(spool_file(order.spool)) as printed, own:
         try:
             results = _pack([order.job.run(shared, k, item, deadline) for k, item in numbered])
         except Exception as error:

@@ -3,19 +3,23 @@
 No public option does that, so a version that was not tested is never started.
 """
 
-from contextlib import ExitStack
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import partial
 from typing import Any
 
 from locant.instances.errors import InputError
 
 TESTED_RAY = "2.61."
+_CRASHES = "RAY_DISABLE_FAILURE_SIGNAL_HANDLER"
 _SWITCHES = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
 
 
-def make_private(folder: str, stack: ExitStack) -> dict[str, Any]:
+def make_private(folder: str, seconds: float, stack: ExitStack) -> dict[str, Any]:
     """Until `stack` closes, have Ray forget what it read from the user's environment.
 
-    Returns the options of `ray.init` that put its files in `folder`.
+    Its start may take `seconds`. Returns the options of `ray.init` that put its files in `folder`.
     """
     import ray
 
@@ -27,8 +31,9 @@ def make_private(folder: str, stack: ExitStack) -> dict[str, Any]:
     if not ray.__version__.startswith(TESTED_RAY):
         raise refusal
     try:
-        from ray._private import ray_constants
+        from ray._private import ray_constants, services
 
+        get_node = services.get_node
         switches = {name: getattr(ray_constants, name) for name in _SWITCHES}
         tokens = ray._raylet.AuthenticationTokenLoader.instance()  # type: ignore[attr-defined]
         tokens.reset_cache()
@@ -38,4 +43,31 @@ def make_private(folder: str, stack: ExitStack) -> dict[str, Any]:
     for name, value in switches.items():
         stack.callback(setattr, ray_constants, name, value)
         setattr(ray_constants, name, False)
+    stack.callback(setattr, services, "get_node", get_node)
+    services.get_node = partial(_patiently, get_node, time.monotonic() + seconds)
     return {"_temp_dir": folder}
+
+
+def leave_crashes_alone(stack: ExitStack) -> None:
+    """Ray would take SIGSEGV and its kin from this process, and on leaving give them to nobody."""
+    with suppress(ImportError, AttributeError):
+        from ray._private import ray_constants
+
+        stack.callback(setattr, ray_constants, _CRASHES, getattr(ray_constants, _CRASHES))
+        setattr(ray_constants, _CRASHES, True)
+
+
+def _patiently(get_node: Callable[..., Any], ends: float, *arguments: Any) -> Any:
+    """No option changes the 30 s that Ray gives its node to register."""
+    import psutil  # Ray brings it
+
+    while True:
+        try:
+            return get_node(*arguments)
+        except RuntimeError:
+            children = psutil.Process().children()
+            if not any(one.name() == "raylet" and one.status() != "zombie" for one in children):
+                raise ChildProcessError("its raylet ended") from None
+            if time.monotonic() > ends:
+                raise TimeoutError("its node did not register") from None
+            time.sleep(0.1)

@@ -18,10 +18,10 @@ from locant.cluster.batches import Batch, packed, patience, run_batch
 from locant.cluster.capacity import Capacity, capacity
 from locant.cluster.demand import Demand
 from locant.cluster.object_store import StoredData
-from locant.cluster.worker import spool_file
+from locant.cluster.worker import last_words
 from locant.plan.run_sets import RunSet
 from locant.run.outcome import Outcome
-from locant.run.output import left_in, traceback_of
+from locant.run.output import death_told_by, traceback_of
 from locant.run.rows import Rows
 from locant.run.runner import describe
 
@@ -116,8 +116,8 @@ class Scheduler:
         try:
             rows, lengths = future.result()
         except ray.exceptions.RayError as error:
-            log = left_in(spool_file(task.spool))
-            if (outcome := self._after_loss(task, error)) is None:
+            log = last_words(task.spool)
+            if (outcome := self._after_loss(task, error, log)) is None:
                 self._backlog.put_back_singly(task.batch)
                 return None
             outcome.log = log + outcome.log
@@ -130,7 +130,7 @@ class Scheduler:
         self._backlog.put_back([(run_set, seeds[lengths[-1][0] :]), *task.batch[len(lengths) :]])
         return rows
 
-    def _after_loss(self, task: _Task, error: Exception) -> Outcome | None:
+    def _after_loss(self, task: _Task, error: Exception, log: str) -> Outcome | None:
         """What a lost task's one run ends as, or None if its runs are to be tried again."""
         run_set, (seed, *more) = task.batch[0]
         if more or len(task.batch) > 1:
@@ -145,7 +145,8 @@ class Scheduler:
         if isinstance(error, ray.exceptions.RayTaskError):
             return Outcome(seed, error=describe(error), log=traceback_of(error))
         if self._deaths[run_set, seed] >= ATTEMPTS:
-            return Outcome(seed, error=f"its worker died {ATTEMPTS} times ({type(error).__name__})")
+            cause = death_told_by(log) if crashed else f"({type(error).__name__})"
+            return Outcome(seed, error=f"its worker died {ATTEMPTS} times {cause}")
         return None
 
 

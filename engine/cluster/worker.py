@@ -7,6 +7,7 @@ from pathlib import Path
 import ray
 
 from locant.cluster.connection import restore_users_environment
+from locant.run.output import left_in
 
 
 @cache
@@ -19,6 +20,11 @@ def enter_worker() -> str:
 def spool_file(name: str) -> Path:
     """On this node, for what a task prints."""
     return Path(_temporary_folder(ray.get_runtime_context().get_node_id()), f"locant-{name}.log")
+
+
+def last_words(name: str) -> str:
+    """What a task that died had printed, if it ran on this machine."""
+    return left_in(spool_file(name))
 
 
 @lru_cache(maxsize=1)

@@ -1,6 +1,9 @@
 """Messages to the user. Users' text is never read as control codes."""
 
+import re
 import sys
+
+_ENDLESS = re.compile(r"\S{500,}")  # a value that is quoted in a message, and would bury it
 
 
 def printable(text: object) -> str:
@@ -9,4 +12,5 @@ def printable(text: object) -> str:
 
 def say(message: object) -> None:
     """A remark beside the results, so on standard error."""
-    print(f"locant: {printable(message)}", file=sys.stderr, flush=True)
+    text = _ENDLESS.sub(lambda word: f"{word[0][:60]}…{word[0][-20:]}", printable(message))
+    print(f"locant: {text}", file=sys.stderr, flush=True)

@@ -29,7 +29,7 @@ from locant.plan.request import AXES, CORES, READING, Request
 from locant.plan.run_sets import Plan, RunSet, check_seed
 from locant.plan.run_spec import RunSpec, make_spec
 from locant.plan.sources import Sources, question_of, under
-from locant.solvers.core.context import Budget
+from locant.solvers.core.context import UNLIMITED, Budget
 from locant.solvers.core.settings import build, setting_types
 
 _GIVEN = ("initial", "capacity", "min_load", "balanced", "split", *ASKING, *READING, *CORES)
@@ -116,6 +116,8 @@ class _Expansion:
     ) -> None:
         question = question_of(values)
         name, budget = str(question.instance), build(Budget, under("budget.", values), "budget.")
+        if (budget.iterations or 0) > UNLIMITED:  # which is also the most that can be stored
+            raise InputError(f"budget.iterations must be at most {UNLIMITED:,}")
         settings, p = under("solver.", values), question.p
         own_choice = chooses_p(target, settings)
         source = self._sources.read(question, values, has_p=own_choice or p is not None)

@@ -93,6 +93,8 @@ def _evaluated(key: str, text: str, arithmetic: bool, referred: Callable[[str], 
         return _number(ast.parse(filled.strip(), mode="eval").body) if arithmetic else filled
     except (SyntaxError, KeyError, TypeError):
         return filled  # which the key's own check refuses, unless it takes text
+    except (RecursionError, MemoryError):  # the second is the parser's word for it
+        raise InputError(f"the value of {key} is nested too deeply to be read") from None
     except (ArithmeticError, ValueError) as error:
         raise InputError(f"{key}={text}: {filled} has no value ({error})") from None
 

@@ -68,13 +68,16 @@ def _default(parameter: inspect.Parameter, target: str) -> Any:
 
 def _warm_up(own: Any, toolkit: bool, solve: bool, instance: Instance) -> None:
     """What it uses of locant is compiled before the clock starts, too."""
-    if toolkit:
-        from locant.solvers.toolkit import warm_up
+    from locant.solvers.core.warming import together
 
-        warm_up(instance)
-    if solve:
-        from locant.solvers.methods.auto import METHOD
+    with together():
+        if toolkit:
+            from locant.solvers.toolkit import warm_up
 
-        METHOD.warm_up(instance)
+            warm_up(instance)
+        if solve:
+            from locant.solvers.methods.auto import METHOD
+
+            METHOD.warm_up(instance)
     if own:
         own(instance.in_double)

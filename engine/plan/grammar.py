@@ -56,7 +56,7 @@ def parse_values(key: str, text: str, names: Names) -> list[Any]:
         return [v for one in parts for v in _formula_or_values(key, one, names)]
     try:
         parsed = _parser().parse_overrides([f"key={text}"])[0]
-    except HydraException as error:
+    except (HydraException, ValueError) as error:
         if key in PATH_KEYS and "(" not in text:
             return text.split(",")
         cause = str(error).splitlines()[0]

@@ -16,7 +16,7 @@ from hydra.types import RunMode
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from locant.instances.errors import InputError, unknown
+from locant.instances.errors import InputError, not_too_deep, unknown
 from locant.plan.formulas import deferred
 from locant.plan.methods import look_again
 from locant.plan.users_code import look_in
@@ -60,16 +60,19 @@ class Groups:
             for group, name in given:
                 if name not in self.options(group):
                     raise unknown(group, name, self.options(group))
+            place = " ".join(map("=".join, given)) or "locant"
             try:
-                self._composed[given] = self._load(given)
+                with not_too_deep("a value"):
+                    self._composed[given] = self._load(given)
             except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
-                place = " ".join(map("=".join, given)) or "locant"
                 cause = " ".join(str(error).split("Config search path")[0].split())
                 raise InputError(f"the config of {place} cannot be read: {cause}") from None
         return self._composed[given]
 
-    def interpolate(self, key: str, text: str) -> Any:
+    def interpolate(self, key: str, text: Any) -> Any:
         """Resolve the `${...}` in a value from the command line, but for a run's own keys."""
+        if not isinstance(text, str) or "${" not in text:
+            return text
         try:
             return OmegaConf.create({"value": deferred(key, text)}).value
         except OmegaConfBaseException as error:
@@ -103,7 +106,10 @@ def _deferring(key: str, value: Any) -> Any:
 
 def _holds_defaults(config_dir: str) -> bool:
     """Whether its config.yaml is an edited copy of locant's defaults, and not another program's."""
-    with suppress(OSError, yaml.YAMLError), open(Path(config_dir, "config.yaml"), "rb") as file:
+    with (
+        suppress(OSError, RecursionError, yaml.YAMLError),
+        open(Path(config_dir, "config.yaml"), "rb") as file,
+    ):
         config = yaml.safe_load(file)
         return isinstance(config, dict) and {"defaults", "instance", "grid", "paper"} <= {*config}
     return False

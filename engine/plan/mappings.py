@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from locant.instances.errors import InputError
+from locant.instances.errors import InputError, not_too_deep
 from locant.plan.blocks import flatten
 from locant.plan.grammar import split_override
 from locant.plan.methods import builtin_names, function_target
@@ -21,9 +21,10 @@ def keys_and_values(overrides: Overrides, functions: dict[str, str]) -> list[tup
         if isinstance(override, str):
             pairs.append(split_override(override))
         elif isinstance(override, Mapping):
-            for key, value in flatten(override).items():
-                own = [os.fspath(value)] if isinstance(value, os.PathLike) else value
-                pairs.append((key.lstrip("+"), _plain(key, own, functions)))
+            with not_too_deep("a value of the mapping"):
+                for key, value in flatten(override).items():
+                    own = [os.fspath(value)] if isinstance(value, os.PathLike) else value
+                    pairs.append((key.lstrip("+"), _plain(key, own, functions)))
         else:
             kind = type(override).__name__
             raise InputError(f"a sweep takes texts such as 'p=5', or a mapping, and not a {kind}")

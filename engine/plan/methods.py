@@ -90,7 +90,7 @@ def _find(target: str) -> _Found:
             found = update_wrapper(partial(found), found.func, ("__module__", "__doc__"))
             del found.__wrapped__  # or its signature would be without them
     if isinstance(found, Method):
-        method = found if found.warms_blocks else replace(found, warm_up=partial(_warm_up, found))
+        method = replace(found, warm_up=partial(_warm_up, found))
         return _Found(method, None if is_builtin(target) else users_code.digest_of(text))
     if not callable(found) or isinstance(found, type):
         raise InputError(f"{place} is not a function")
@@ -123,7 +123,10 @@ def _code_of_plugin(target: str) -> str | None:
 
 def _warm_up(method: Method, instance: Instance) -> None:
     """On wide points, the steps that all methods share have other kernels."""
+    from locant.solvers.core.warming import together
     from locant.solvers.methods.warming import warm_up_blocks
 
-    method.warm_up(instance)
-    warm_up_blocks(instance)
+    with together():
+        method.warm_up(instance)
+        if not method.warms_blocks:
+            warm_up_blocks(instance)

@@ -6,6 +6,8 @@ from typing import Literal
 from locant.instances.errors import InputError
 from locant.solvers.core.settings import require
 
+MOST_THREADS, MOST_WORKERS = 1024, 10_000  # of one run: more than any machine, or cluster, repays
+
 
 @dataclass(frozen=True)
 class RayOptions:
@@ -32,6 +34,8 @@ class Options:
     def __post_init__(self) -> None:
         require(self.workers == "auto" or self.workers >= 1, "workers", "auto or at least 1")
         require(self.threads == "auto" or self.threads >= 1, "threads", "auto or at least 1")
+        for key, most in (("workers", MOST_WORKERS), ("threads", MOST_THREADS)):
+            require((own := getattr(self, key)) == "auto" or own <= most, key, f"at most {most:,}")
 
     def with_cores(self, cores: tuple[int, int] | None) -> "Options":
         """For a run that has its own workers and threads."""

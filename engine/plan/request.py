@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from locant.instances.catalogue.names import entries
-from locant.instances.errors import InputError, some_of, unknown
+from locant.instances.errors import InputError, not_too_deep, some_of, unknown
 from locant.instances.readers.asking import ASKING
 from locant.plan.blocks import Block, axis_of, flatten, overlay, read_grid
+from locant.plan.extremes import refuse_extremes
 from locant.plan.formulas import is_formula, worked_out
 from locant.plan.groups import Groups
 from locant.plan.instance_lists import stem_of
@@ -107,8 +108,14 @@ def read_request(
         _check_key(key, "experiment", *_SHORT)
         if key == "instance" and instance is not None:
             raise InputError(f"the input is given twice: {instance} and instance={value}")
-        values = axis_of(key, value, names)
-        given[key] = [groups.interpolate(key, v) if "${" in str(v) else v for v in values]
+        with not_too_deep(f"the value of {key}"):
+            values = axis_of(key, value, names)
+            refuse_extremes({key: values})
+            given[key] = [groups.interpolate(key, one) for one in values]
+        if key in ("experiment", "problem", "solver"):
+            for one in given[key]:
+                if isinstance(one, dict | list):
+                    raise InputError(f"{key} takes a name, not {one!r}")
         typed.setdefault(key, []).append(value)
     experiment = _single("experiment", given.pop("experiment", [None]))
     # With the solver that is about to be used, this composition serves its runs too.
@@ -116,6 +123,8 @@ def read_request(
     config = groups.compose(experiment=experiment, solver=None if solver in functions else solver)
     flat, blocks = _flat(config), read_grid(config["grid"], names)
     in_grid = {key for block in blocks for key in block}
+    for part in (flat, *blocks):
+        refuse_extremes(part)
     for key in in_grid:
         _check_key(key)
         if key in OPTIONS and key not in CORES:

@@ -4,6 +4,7 @@ import ctypes
 import faulthandler
 import logging
 import os
+import re
 import sys
 import threading
 import traceback
@@ -13,15 +14,24 @@ from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
-STDOUT, STDERR = 1, 2
+from locant.run.isolation import STDERR, STDOUT, restore_later
+
 KEPT = 16_000  # bytes, of a log's start and again of its end
 MOST_SPOOLED = 4_000_000  # bytes; a file that is longer is cut down
 LOOK_SECONDS = 0.2  # at its length
+_FATAL = re.compile(r"Fatal Python error: (.+)")
+_SIGNALS = {
+    "Aborted": "SIGABRT (an abort)",
+    "Bus error": "SIGBUS (a bus error)",
+    "Floating point exception": "SIGFPE (an arithmetic fault)",
+    "Illegal instruction": "SIGILL (an instruction that this processor lacks)",
+    "Segmentation fault": "SIGSEGV (a segmentation fault)",
+}
 _ENGINE = ("locant.run.", "locant.plan.")
 
 
 @contextmanager
-def captured(spool: Path | None) -> Iterator[Callable[[], str]]:
+def captured(spool: Path) -> Iterator[Callable[[], str]]:
     """Send all output to a file. The block gets a function that takes what has come since its last.
 
     The descriptors are redirected, so that compiled code and child processes are heard too, and
@@ -29,11 +39,10 @@ def captured(spool: Path | None) -> Iterator[Callable[[], str]]:
     """
     with ExitStack() as stack:
         file = None
-        if spool:
-            stack.callback(_remove, spool)
+        stack.callback(_remove, spool)
         with suppress(OSError):
-            file = spool and stack.enter_context(open(spool, "a+b", buffering=0))
-        if not (spool and file):
+            file = stack.enter_context(open(spool, "a+b", buffering=0))
+        if not file:
             yield str
             return
         _redirect(file, stack)
@@ -49,6 +58,13 @@ def left_in(spool: Path) -> str:
         text = _Spool(file).take()
     _remove(spool)
     return text
+
+
+def death_told_by(log: str) -> str:
+    """How a process died, to follow the word "died". Python notes a fatal signal in the log."""
+    if told := _FATAL.findall(log):
+        return f"of {_SIGNALS.get(told[-1].replace('-', ' '), told[-1])}"
+    return "and left no trace: it was killed, as by SIGKILL when memory runs out, or it exited"
 
 
 def traceback_of(error: BaseException) -> str:
@@ -113,8 +129,7 @@ class _Spool:
 def _redirect(file: BinaryIO, stack: ExitStack) -> None:
     sys.stdout.flush()
     for descriptor in (STDOUT, STDERR):
-        stack.callback(os.close, before := os.dup(descriptor))
-        stack.callback(os.dup2, before, descriptor)
+        restore_later(descriptor, stack)
         os.dup2(file.fileno(), descriptor)
     stack.enter_context(redirect_stdout(_stream()))
     stack.enter_context(redirect_stderr(_stream()))

@@ -2,6 +2,7 @@
 
 import platform
 import traceback
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from locant.plan.methods import is_builtin
 from locant.plan.run_spec import RunSpec
 from locant.run.check import TOLERANCE, check
 from locant.run.flat_opening import with_constant, without_constant
+from locant.run.isolation import isolated
 from locant.run.live import shown
 from locant.run.outcome import Outcome
 from locant.run.output import traceback_of
@@ -75,7 +77,8 @@ def attempt(
 ) -> Outcome:
     """As `perform`, but a run that raises gives a failed outcome."""
     try:
-        return perform(instance, spec, seed, executor, threads)
+        with nullcontext() if is_builtin(spec.target) else isolated():
+            return perform(instance, spec, seed, executor, threads)
     except InfeasibleError as error:
         return Outcome(seed, "infeasible", str(error), node=platform.node())
     except (Exception, SystemExit) as error:

@@ -27,6 +27,9 @@ class Observer:
     def note(self, message: str) -> None:
         pass
 
+    def compiling(self, done: int, total: int) -> None:
+        """As the kernels that the cache lacks are compiled."""
+
     def begin(self, tally: Tally) -> None:
         pass
 
@@ -58,7 +61,7 @@ def run_pending(
     """Of a plan of `total` runs. The caller is the store's writer."""
     tally = Tally(total, total - sum(map(len, pending.values())))
     store.publish(tally.figures())
-    compile_for(pending, observer.note)
+    compile_for(pending, observer.note, observer.compiling)
     ids = texts_of(one.spec.run_id(seed) for one, seeds in pending.items() for seed in seeds)
     store.clear(ids)
     observer.begin(tally)

@@ -8,6 +8,7 @@ from numba.core import event
 
 from locant.instances.model.arrays import LEAST_WIDE
 from locant.plan.run_sets import RunSet
+from locant.solvers.core.warming import together
 from locant.solvers.kernels.compiler import TESTED_NUMBA, is_tested
 
 _KEPT = "compiling the solvers for this machine; it is done once, and kept"
@@ -18,10 +19,12 @@ _UNTESTED = (
 
 
 class _Announcer(event.Listener):
+    """It speaks once, whether a helper or this process is the first to compile."""
+
     def __init__(self, announce: Callable[[str], None]) -> None:
         self._announce, self._said = announce, False
 
-    def on_start(self, event: Any) -> None:
+    def on_start(self, event: Any = None) -> None:
         if not self._said:
             self._said = True
             self._announce(_KEPT if is_tested() else _UNTESTED)
@@ -30,8 +33,16 @@ class _Announcer(event.Listener):
         pass
 
 
-def compile_for(run_sets: Iterable[RunSet], announce: Callable[[str], None]) -> None:
-    with event.install_listener("numba:compile", _Announcer(announce)):
+def compile_for(
+    run_sets: Iterable[RunSet], announce: Callable[[str], None], watch: Callable[[int, int], None]
+) -> None:
+    announcer = _Announcer(announce)
+
+    def advance(done: int, total: int) -> None:
+        announcer.on_start()
+        watch(done, total)
+
+    with event.install_listener("numba:compile", announcer), together(advance):
         for run_set in kinds_of(run_sets):
             run_set.spec.method.warm_up(run_set.pose())
 

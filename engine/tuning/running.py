@@ -30,7 +30,7 @@ class Runner:
         }
         self.used |= ids
         if pending:
-            compile_for(pending, self._observer.note)
+            compile_for(pending, self._observer.note, self._observer.compiling)
             self._stack.enter_context(connected(options.ray))
             run_pending(pending, len(plan), options, store, self._observer, on_ray=True)
         return {run.run_id: run.objective for run in store.solved() if run.run_id in ids}

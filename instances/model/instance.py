@@ -193,7 +193,7 @@ class Data:
         kind = np.float32 if kept else np.float64
         try:
             array = np.array(given, kind, order=order, ndmin=1, copy=None if frozen else True)
-        except (TypeError, ValueError) as error:
+        except (OverflowError, TypeError, ValueError) as error:
             raise InputError(f"{name} must be an array of numbers: {error}") from None
         if dimensions == 2 and array.ndim == 1 and name != "costs":
             array = array[:, None]

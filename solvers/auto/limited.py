@@ -1,7 +1,6 @@
 """`auto`'s search under capacities: rounds of trials whose clusters are recombined."""
 
 import math
-from functools import cache
 
 import numpy as np
 
@@ -27,6 +26,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.proof import Found, proving_bound, with_whole_costs
 from locant.solvers.core.starts import best_rule
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.lagrangian.relaxation import Relaxation
 from locant.solvers.mip.set_partitioning import recombined
 
@@ -130,7 +130,7 @@ def _improve_region(packing: Packing, start: Placement, effort: int, context: Co
     )
 
 
-@cache
+@warm_up_step()
 def _warm_up() -> None:
     toy, context = packings.toy_instance(), Context(np.random.SeedSequence(0))
     portfolio = LimitedPortfolio()

@@ -1,11 +1,11 @@
 """`auto`'s search for the uncapacitated problems: a first solution, then rounds of trials."""
 
-from functools import cache
+from itertools import product
 
 import numpy as np
 
 from locant.instances.model import Instance
-from locant.instances.model.problems import PROBLEMS
+from locant.instances.model.problems import PROBLEMS, UNCAPACITATED
 from locant.solvers.auto import wide
 from locant.solvers.auto.parameters import ROUNDS, SIZES, START
 from locant.solvers.auto.rounds import default_trials, passes, trial_rounds
@@ -20,6 +20,7 @@ from locant.solvers.core.layout import Layout, Placement, has_tree
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.proof import Found, proving_bound, with_whole_costs
 from locant.solvers.core.starts import best_rule, first_centers, random_start
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.greedy import elimination
 from locant.solvers.kernels.alternate import ENDLESS
 from locant.solvers.lagrangian.column_pricing import swapped_among_points
@@ -169,7 +170,7 @@ def _improve_region(region: Clustering, effort: int, context: Context) -> Placem
     return merged(region.layout, start, trial(region.layout, start, effort, context).best, context)
 
 
-@cache
+@warm_up_step(product(UNCAPACITATED, (False, True)))
 def _warm_up(problem: str, few_dimensions: bool) -> None:
     points = np.random.default_rng(0).random((100, 2 if few_dimensions else 8))
     toy = Instance(points=points, problem=problem, metric=PROBLEMS[problem].metrics[0], p=9)

@@ -2,23 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from locant.instances.model import Data, Instance
+from locant.instances.model.problems import PROBLEMS
 from locant.solvers.auto import wide_means, wide_medoids
 from locant.solvers.auto.rounds import effort_of
 from locant.solvers.auto.sizes import shape_for
 from locant.solvers.auto.wide_parameters import WIDE
-from locant.solvers.core.blocks import is_wide, work_of
+from locant.solvers.core.blocks import WIDE_METRICS, is_wide, work_of
 from locant.solvers.core.clock import attempts, check_time, end_now, optional
 from locant.solvers.core.context import UNLIMITED, Context
 from locant.solvers.core.decoding import solution_at
 from locant.solvers.core.embedding import embed
 from locant.solvers.core.matrices import MOST_TABULATED
 from locant.solvers.core.solution import Solution
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.wide.problem import Centers, WideProblem, wide_problem
 
 
@@ -99,11 +100,20 @@ def _trial(shared: tuple[WideProblem, Centers, Any], effort: int, context: Conte
 
 def warm_up(instance: Instance) -> None:
     assert instance.points is not None
-    _warm_up(instance.problem, instance.metric, instance.points.dtype, instance.candidates is None)
+    _warm_up(
+        instance.problem, instance.metric, instance.points.dtype.name, instance.candidates is None
+    )
 
 
-@cache
-def _warm_up(problem: str, metric: str, kind: np.dtype[Any], on_points: bool) -> None:
+@warm_up_step(
+    (problem, metric, kind, on_points)
+    for problem in ("kmeans", "pmedian")
+    for metric in WIDE_METRICS
+    if metric in PROBLEMS[problem].metrics
+    for kind in ("float32", "float64")
+    for on_points in (False, True)
+)
+def _warm_up(problem: str, metric: str, kind: str, on_points: bool) -> None:
     points = np.random.default_rng(0).integers(3, size=(60, 16)).astype(kind)
     candidates = None if on_points or problem == "kmeans" else points
     toy = Data(points=points, candidates=candidates).pose(problem, metric, 4)

@@ -2,7 +2,6 @@
 
 import math
 import time
-from functools import cache
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from locant.solvers.core import preparing
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, lay_out
 from locant.solvers.core.matrices import toy_layout
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.fitting import FIRST
 
 QUICKLY_PACKED = 300_000  # work, of one pass and a few sweeps; with less no spare is made
@@ -39,7 +39,7 @@ def prepare(instance: Instance, context: Context, tabulated: bool = False) -> La
         return layout._replace(spare=spare, near_sites=near_sites(layout.space, context))
 
 
-@cache
+@warm_up_step()
 def warm_up() -> None:
     packings.warm_up()
     toy_layout()

@@ -1,7 +1,6 @@
 """Local search and annealing of a capacitated solution, which the methods share."""
 
 import math
-from functools import cache
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from locant.solvers.core.layout import Layout, Placement, lay_out
 from locant.solvers.core.site_costs import site_costs
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import seeded_start
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.shifts import sweep
 
 SWEEPS_A_LIST = 12
@@ -132,7 +132,7 @@ def _idle() -> Context:
     return Context(np.random.SeedSequence(0))
 
 
-@cache
+@warm_up_step()
 def warm_up() -> None:
     layout, sites = lay_out(toy_instance()), np.arange(3)
     packing = Packing(layout, _idle()).place(sites, layout.space.sites[sites])

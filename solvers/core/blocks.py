@@ -36,6 +36,7 @@ SHORT_PASS = 5e8  # multiplications; such a pass is not timed
 PROBE_WORK = 100_000_000  # and those that a longer one is timed by
 MOST_TRANSPOSED = 4096  # places, up to which BLAS repays getting them by columns
 ORIGIN_SAMPLE = 33  # rows, whose median is the origin
+WIDE_METRICS = [m for m in METRIC_CODES if m not in ("haversine", "sqhaversine", "precomputed")]
 
 _NO_FACTORS = frozen(np.empty(0))
 

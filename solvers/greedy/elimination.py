@@ -6,7 +6,7 @@ centers that are some point's nearest and second nearest, since just then do the
 """
 
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.settings import require
 from locant.solvers.core.solution import Alternative, Solution
 from locant.solvers.core.starts import positions_of, random_start
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.centers import CLOSED
 from locant.solvers.kernels.closing import eliminate, new_elimination
 from locant.solvers.local import alternation
@@ -141,7 +142,7 @@ def refuse_long_curve(instance: Instance, settings: CurveSettings) -> None:
         )
 
 
-@cache
+@warm_up_step()
 def warm_up() -> None:
     layout = toy_layout()
     alternation.warm_up()

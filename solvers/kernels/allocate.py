@@ -92,7 +92,7 @@ def end_allocation(clusters: Clusters) -> None:
     clusters.round[0].phase, clusters.round[0].center = BETWEEN_ROUNDS, 0
 
 
-@inner
+@inline
 def assign(space: Space, centers: Centers, clusters: Clusters, point: int) -> None:
     """Label a point with its nearest center by a full search. The caller enrols it."""
     nearest, key, _, second_key = two_nearest(space, centers, point)

@@ -202,11 +202,11 @@ def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float,
     stack[0, 0], stack[1, 0] = 1, 0.0
     while top:
         top -= 1
-        if stack[1, top] * _TIE >= found[3]:
+        if stack[1, uint64(top)] * _TIE >= found[3]:
             continue
         cell, top = _descend(space, centers, space.points, point, top)
         visits += 16
-        center = centers.first[cell]
+        center = centers.first[uint64(cell)]
         while center != END:
             key = key_between(space, space.points, point, centers.position, uint32(center))
             found, visits = keep_two(found, center, key), visits + 1
@@ -253,14 +253,14 @@ def centers_near(
 def _descend(space: Space, centers: Centers, rows: Array, row: int, top: int) -> tuple[int, int]:
     """From the node at stack[top], go to the cell nearest rows[row] and stack the other sides."""
     stack, cells = centers.stack, 1 << centers.depth
-    node, bound = int(stack[0, top]), stack[1, top]
+    node, bound = int(stack[0, uint64(top)]), stack[1, uint64(top)]
     # A cell is as far as its gaps along all axes together. In the plane the widest alone will do.
     summed = space.points.shape[1] > 2
     if summed:
         _find_gaps(space, stack[2], rows, row, node)
     while node < cells:
         axis = space.tree.axis[uint64(node)]
-        gap = rows[row, axis] - space.tree.cut[uint64(node)]
+        gap = rows[uint64(row), axis] - space.tree.cut[uint64(node)]
         node, key = 2 * node + (gap >= 0), key_of_gap(space.metric, gap)
         stack[0, uint64(top)] = node ^ 1
         stack[1, uint64(top)] = max(bound, bound - stack[2, axis] + key if summed else key)
@@ -275,7 +275,7 @@ def _find_gaps(space: Space, gaps: Array, rows: Array, row: int, node: int) -> N
         gaps[axis] = 0.0
     while node > 1:
         axis = space.tree.axis[uint64(node >> 1)]
-        gap = rows[row, axis] - space.tree.cut[uint64(node >> 1)]
+        gap = rows[uint64(row), axis] - space.tree.cut[uint64(node >> 1)]
         if (gap >= 0) != (node & 1):
             gaps[axis] = max(gaps[axis], key_of_gap(space.metric, gap))
         node >>= 1

@@ -36,16 +36,19 @@ if is_tested():
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    return cast(Function, _kernel(function, nogil=True, **_OPTIONS))
+    return cast(Function, _kernel(function, nogil=True, forceinline=False, **_OPTIONS))
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels may call: it has no entry for Python."""
-    return cast(Function, _inner(function, **_OPTIONS))
+    """Compile a function that only kernels may call: it has no entry for Python.
+
+    Unless it is told, Numba gives a function the `forceinline` of whichever called it first.
+    """
+    return cast(Function, _inner(function, forceinline=False, **_OPTIONS))
 
 
 def inline(function: Function) -> Function:
-    """As `inner`, for a small or hot function: a real call passes every array of its tuples."""
+    """As `inner`, for a small or hot function: it is pasted into every caller."""
     return cast(Function, _inner(function, forceinline=True, **_OPTIONS))
 
 

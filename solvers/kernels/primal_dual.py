@@ -92,7 +92,8 @@ NO_CUTS = Cuts(
     _INDICES,
     _LIST,
     _LIST,
-    (0.0, 0.0),
+    0.0,
+    0.0,
 )
 
 
@@ -116,14 +117,15 @@ def price_sites(
     reduced_costs: Array,
     pairs: Pairs,
     capacity: Array,
-    knapsack: Knapsack,
+    knapsack: Knapsack | None,
     done: int,
     work: int,
 ) -> int:
     """Fill `reduced_costs` (k,) at `multipliers` (n,), for `sites` (k,) from `done` on.
 
-    They leave out f. `capacity` is (m,), or empty. Fills `pairs` too, if it has any room. Returns
-    how many sites are done after about `work` points, or as soon as another might not fit.
+    They leave out f. `capacity` is (m,), or empty; a problem that has none gives no `knapsack`, and
+    so compiles none. Fills `pairs` too, if it has any room. Returns how many sites are done after
+    about `work` points, or as soon as another might not fit.
     """
     n, listing = len(multipliers), len(pairs.point) > 0
     overhead = gather_overhead(space)
@@ -136,14 +138,16 @@ def price_sites(
             point = hits.point[hit]
             cost = charge(space, tariff, point, hits.key[hit])
             saving += max(multipliers[point] - cost, 0.0)
-            if len(capacity):
+            if knapsack is not None and len(capacity):
                 knapsack.gain[items] = multipliers[point] - cost
                 knapsack.size[items] = knapsack.demand[point]
                 items += cost < multipliers[point]
             if listing:
                 pairs.point[uint64(end)], pairs.cost[uint64(end)] = point, cost / pairs.unit
                 end += cost < multipliers[point]
-        reduced_costs[done] = -(pack(knapsack, items, capacity[sites[done]]) if items else saving)
+        if knapsack is not None and items:
+            saving = pack(knapsack, items, capacity[sites[done]])
+        reduced_costs[done] = -saving
         done += 1
         if listing:
             pairs.start[done] = end
@@ -164,6 +168,7 @@ def sum_scales(pairs: Pairs, scale: Array, sums: Array, first: int, last: int) -
 def take_steps(
     pairs: Pairs,
     state: PrimalDual,
+    knapsack: Knapsack | None,
     first: int,
     last: int,
     step_size: float,
@@ -178,25 +183,26 @@ def take_steps(
         g_i  = 1 - Σ_j (2 y'_j - y_j) x_ij,                                    x_ij = [c_ij < λ_i]
         λ_i <- clip(λ_i + t s_i g_i, 0, ceiling_i)
 
-    `push` makes the objective concave in y, which drives it towards 0 and 1.
+    `push` makes the objective concave in y, which drives it towards 0 and 1. `knapsack` is the
+    state's, or None if there are no capacities: their code is then not compiled.
     """
     multiplier, opening, subgradient = state.multiplier, state.opening, state.subgradient
     rate = balance / step_size
     for step in range(first, last):
         for site in range(len(opening)):
             saving, extra = 0.0, state.bonus[site] + push * (opening[site] - 0.5)  # the first is -ρ
-            if len(state.cuts.cut):
+            if knapsack is None:
+                for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
+                    saving += max(multiplier[pairs.point[pair]] - pairs.cost[pair], 0.0)
+            elif len(state.cuts.cut):
                 enough = -np.inf if opening[site] else state.cardinality[0] - extra
                 saving = _saving_under_cuts(pairs, state, site, enough, step_size)
-            elif len(state.capacity):
+            else:
                 # Most sites are closed, and a quick bound shows that they stay so.
                 saving = np.inf if opening[site] else _saving_at_price(pairs, state, site)
                 state.packed[site] = False
                 if saving + extra > state.cardinality[0]:
                     saving = _saving_within_capacity(pairs, state, site)
-            else:
-                for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
-                    saving += max(multiplier[pairs.point[pair]] - pairs.cost[pair], 0.0)
             saving += extra
             state.goal[site] = opening[site] + rate * state.site_scale[site] * saving
         mu = state.cardinality[0] = _cardinality_multiplier(state, rate) if state.p else 0.0
@@ -209,7 +215,7 @@ def take_steps(
                 max(state.goal[site] - rate * state.site_scale[site] * mu, 0.0), 1.0
             )
             ahead = 2.0 * opening[site] - before
-            if ahead != 0.0 and len(state.capacity):
+            if knapsack is not None and ahead != 0.0:
                 if not state.packed[site] and len(state.cuts.cut):
                     _saving_under_cuts(pairs, state, site, -np.inf, step_size)
                 elif not state.packed[site]:
@@ -221,8 +227,8 @@ def take_steps(
                 for pair in range(uint64(pairs.start[site]), uint64(pairs.start[site + 1])):
                     client = pairs.point[pair]
                     subgradient[client] -= ahead * (pairs.cost[pair] < multiplier[client])
-        if len(state.cuts.cut):
-            move_prices(state.cuts, multiplier, state.knapsack.demand, step_size, 2.0 / (step + 2))
+        if knapsack is not None and len(state.cuts.cut):
+            move_prices(state.cuts, multiplier, knapsack.demand, step_size, 2.0 / (step + 2))
         _move_multipliers(state, step_size, 2.0 / (step + 2))
 
 

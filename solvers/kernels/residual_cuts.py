@@ -52,7 +52,8 @@ class Cuts(NamedTuple):
     item: Array  # (n + 1,) scratch: each item's pair
     charge: Array  # (c,) scratch: π t
     load: Array  # (c,) scratch: z
-    rates: tuple[float, float]  # of t and of π, as multiples of the step size
+    mix_rate: float  # of t, as a multiple of the step size
+    price_rate: float  # the same of π
 
 
 @inner
@@ -108,7 +109,7 @@ def note_loads(cuts: Cuts, site: int, step_size: float) -> None:
     for c in range(len(cuts.cut)):
         own, t, load = cuts.cut[c], cuts.inside[site, c], cuts.load[c]
         cuts.usage[site, c] = load + t * (own.rest - load)
-        t += cuts.rates[0] * step_size * own.scale * (load - own.rest) / (own.price + 1e-30)
+        t += cuts.mix_rate * step_size * own.scale * (load - own.rest) / (own.price + 1e-30)
         cuts.inside[site, c] = min(max(t, 0.0), 1.0)
 
 
@@ -135,7 +136,7 @@ def move_prices(
     for c in range(len(cuts.cut)):
         own = cuts.cut[c]
         short = (own.rest * own.centers - own.slack) / own.crowd
-        price = max(own.price + cuts.rates[1] * step_size * own.scale * short, 0.0)
+        price = max(own.price + cuts.price_rate * step_size * own.scale * short, 0.0)
         cuts.charge[c], own.price, own.slack = price - own.price, price, 0.0
         own.mean_price += weight * (price - own.mean_price)
     for at in range(len(cuts.atom)):

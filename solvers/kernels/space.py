@@ -17,7 +17,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.instances.model.metrics import EARTH_RADIUS_KM
 from locant.solvers.kernels.graph import Graph
-from locant.solvers.kernels.jit import inline, inner, kernel
+from locant.solvers.kernels.jit import inline, inner, kernel, uint64
 from locant.solvers.kernels.tree import Tree
 
 # A metric's code is its number, and a bit for each thing that it can do.
@@ -114,7 +114,8 @@ def key_of_gap(metric: int, gap: float) -> float:
 def key_between(space: Space, a: Array, i: int, b: Array, j: int) -> float:
     """The key between rows a[i] and b[j], which may be longer; 0 for a matrix."""
     if space.plane:
-        dx, dy = a[i, 0] - b[j, 0], a[i, 1] - b[j, 1]
+        one, other = uint64(i), uint64(j)
+        dx, dy = a[one, 0] - b[other, 0], a[one, 1] - b[other, 1]
         return dx * dx + dy * dy
     total = 0.0
     if space.metric & SQUARED:

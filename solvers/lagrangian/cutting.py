@@ -146,7 +146,7 @@ class CutRelaxation(Relaxation):
         indices = (np.empty(len(atom), np.uint32), np.empty(len(self._demand) + 1, np.uint32))
         arrays = (self._member, self._atom_of, inside, np.empty_like(inside), NO_CUTS.flow, atom)
         charge, load = np.empty((2, c), np.float32)
-        return Cuts(self._unit, cut, *arrays, *indices, charge, load, self._rates)
+        return Cuts(self._unit, cut, *arrays, *indices, charge, load, *self._rates)
 
     def _separate(self, working: WorkingSet, context: Context) -> None:
         """Drop the cuts that have no price, and add those that the mean solution breaks most."""

@@ -38,10 +38,11 @@ class Pricing:
         self, multipliers: Array, sites: Array, context: Context | None, listing: bool = False
     ) -> tuple[Array, Pairs]:
         """The sites' reduced costs without f and, if `listing`, the pairs with c_ij < λ_i."""
-        layout, n = self._layout, len(multipliers)
-        state = (layout.space, layout.tariff, self.reach, multipliers, self.hits)
+        layout, n, sites = self._layout, len(multipliers), sites.astype(np.int64)
+        state = (layout.space, layout.tariff, self.reach, frozen(multipliers), self.hits)
         set_limits(*state)
         capacity = _NONE if listing or layout.limits is None else layout.limits.capacity
+        knapsack = None if layout.limits is None else self.knapsack
         reduced, pairs, done, work = np.empty(len(sites)), _NO_PAIRS, 0, amounts()
         if listing:
             unit = 2.0 ** math.frexp(multipliers.max())[1]
@@ -54,9 +55,7 @@ class Pricing:
                 pairs = pairs._replace(
                     point=_grown(pairs.point, room), cost=_grown(pairs.cost, room)
                 )
-            done = price_sites(
-                *state, sites, reduced, pairs, capacity, self.knapsack, done, next(work)
-            )
+            done = price_sites(*state, sites, reduced, pairs, capacity, knapsack, done, next(work))
         end = pairs.start[-1]
         return reduced, pairs._replace(point=pairs.point[:end], cost=pairs.cost[:end])
 

@@ -45,7 +45,8 @@ class WorkingSet(NamedTuple):
         each = (len(pairs.point) + 30 * len(state.served) + len(state.multiplier)) // 3
         for first, last in slices(steps, each, context):
             check_time(context, self.step_seconds)
-            take_steps(pairs, state, first, last, step_size, ASCENT.balance, push)
+            knapsack = state.knapsack if len(state.capacity) else None
+            take_steps(pairs, state, knapsack, first, last, step_size, ASCENT.balance, push)
 
     def dive(self, noise: float, context: Context) -> Array:
         """Sites: perturb the reduced costs by `noise` times `worth`, then push y to 0 and 1."""

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.starts import AnyRule, first_centers, positions_of, seeded_start
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels import indexset
 from locant.solvers.kernels.alternate import ENDLESS, alternate, assign_some
 from locant.solvers.kernels.centers import new_centers
@@ -111,6 +112,6 @@ def first_clustering(instance: Instance, context: Context) -> Clustering:
     return clustering
 
 
-@cache
+@warm_up_step()
 def warm_up() -> None:
     seeded_alternation(toy_layout(), "farthest", Context(np.random.SeedSequence(0)))

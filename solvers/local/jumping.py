@@ -1,12 +1,11 @@
 """Driving a search by jumps."""
 
-from functools import cache
-
 import numpy as np
 
 from locant.solvers.core.clock import amounts
 from locant.solvers.core.context import UNLIMITED, Context
 from locant.solvers.core.matrices import toy_layout
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.jumps import CANDIDATE_LIST, Jumps, new_jumps, search
 from locant.solvers.local.alternation import Clustering, seeded_clustering
 
@@ -36,7 +35,7 @@ def candidate_list_search(clustering: Clustering, q: int, context: Context) -> i
     return jump_search(clustering, jumps, context)
 
 
-@cache
+@warm_up_step()
 def warm_up() -> None:
     context = Context(np.random.SeedSequence(0))
     candidate_list_search(seeded_clustering(toy_layout(), "farthest", context), 1, context)

@@ -1,7 +1,7 @@
 """Improving a clustering region by region, in rounds of regions that share no center."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -12,6 +12,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.partitioning import Cutter, Parts
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.journal import BETTER
 from locant.solvers.kernels.region_choice import PROGRESS, choose_regions, relocate
 from locant.solvers.local.alternation import Clustering, seeded_clustering
@@ -106,7 +107,7 @@ def _solve_region(shared: tuple[Layout, _Round], index: int, context: Context) -
     return layout.site_ids[found.sites], found.positions
 
 
-@cache
+@warm_up_step()
 def warm_up() -> None:
     clustering = seeded_clustering(toy_layout(), "farthest", Context(np.random.SeedSequence(0)))
     state, centers = clustering.state, clustering.centers

@@ -1,7 +1,7 @@
 """Swap search, for discrete centers."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.site_costs import key_beyond_all
 from locant.solvers.core.starts import random_start
 from locant.solvers.core.tariffs import Prices, nearest_of, priced, with_own_sites
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.centers import CLOSED, new_centers
 from locant.solvers.kernels.graph import count_nodes
 from locant.solvers.kernels.swap import descend, new_swaps, serve_some
@@ -175,8 +176,8 @@ def random_descent(layout: Layout, min_gain: float, context: Context) -> Placeme
     return search.descend(context, None, min_gain, watch).placement()
 
 
-@cache
-def warm_up(tariffs: bool = False) -> None:
+@warm_up_step([(False,), (True,)])
+def warm_up(tariffs: bool) -> None:
     layout = toy_layout()
     sites = random_descent(layout, 0.0, Context(np.random.SeedSequence(0))).sites
     if tariffs:

@@ -149,14 +149,14 @@ def _warm_up(instance: Instance) -> None:
     if needs_tariff(instance):
         from locant.solvers.auto.planning import questions
 
-        questions.warm_up()
+        questions.warm_up(instance)
         warm_up_blocks(instance)
     if instance.capacitated:
         from locant.solvers.auto import greenfield
         from locant.solvers.auto.plants import search as plants
 
         if instance.any_p or plants.suits(instance) or greenfield.suits(instance):
-            plants.warm_up()
+            plants.warm_up(instance)
     if instance.any_p or needs_tariff(instance):
         return
     if wide.suits(instance):

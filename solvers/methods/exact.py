@@ -62,9 +62,9 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 def _warm_up(instance: Instance) -> None:
     warm_up_paths(instance)
     if plants.suits(instance):
-        plants.warm_up()
+        plants.warm_up(instance)
     elif needs_tariff(instance):
-        questions.warm_up()
+        questions.warm_up(instance)
     else:
         portfolio_for(instance).warm_up(instance)
 

@@ -1,21 +1,21 @@
 """Compiling the steps that all methods share on wide points or on networks."""
 
-from functools import cache
-
 import numpy as np
 
 from locant.instances.model import Instance
 from locant.instances.model.arrays import LEAST_WIDE
-from locant.solvers.core.blocks import embedded_cloud, is_wide
+from locant.solvers.core.blocks import WIDE_METRICS, embedded_cloud, is_wide
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, lay_out
 from locant.solvers.core.pooled_starts import PooledStart
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.centers import new_centers
 from locant.solvers.kernels.clusters import new_clusters
 from locant.solvers.kernels.seeding import FARTHEST
 from locant.solvers.kernels.tabulating import costs_from_products, tabulate_by_tiles
 from locant.solvers.local.blockwise import BlockAllocation
 
+_WIDE_CASES = [(metric,) for metric in WIDE_METRICS]
 _POINTS, _SITES = np.eye(LEAST_WIDE), np.arange(2)
 
 
@@ -36,7 +36,7 @@ def warm_up_paths(instance: Instance) -> None:
         warm_up()
 
 
-@cache
+@warm_up_step(_WIDE_CASES)
 def _warm_up(metric: str) -> None:
     space, context = _toy(metric).space, Context(np.random.SeedSequence(0))
     centers = new_centers(space, _SITES, _POINTS[_SITES])
@@ -51,7 +51,7 @@ def _warm_up(metric: str) -> None:
     tabulate_by_tiles(space, _POINTS.copy())
 
 
-@cache
+@warm_up_step(_WIDE_CASES)
 def _warm_up_limited(metric: str) -> None:
     from locant.solvers.capacitated.allocation import Allocation
 

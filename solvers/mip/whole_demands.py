@@ -14,6 +14,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import amounts, check_time
 from locant.solvers.core.context import Context
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.exact_cover import NONE, cover, new_covering
 from locant.solvers.kernels.subsets import COLUMN, Assigning, list_subsets, new_flips
 
@@ -131,6 +132,7 @@ def _add(highs: highspy.Highs, costs: Array, columns: Array) -> None:
     highs.addCols(k, costs, np.zeros(k), np.full(k, math.inf), *entries)
 
 
+@warm_up_step()
 def warm_up() -> None:
     toy = Assigning(np.ones(2), np.array([[0.0, 1.0], [0.0, 2.0]]), np.zeros(2), np.ones(2))
     least_cost_labels(toy, np.ones(2), 9.0, 0.1, 999, Context(np.random.SeedSequence(0)))

@@ -1,7 +1,5 @@
 """Compiling the kernels anew for a network, whose space has a type of its own."""
 
-from functools import cache
-
 import numpy as np
 
 from locant.instances.model import Data
@@ -10,9 +8,10 @@ from locant.solvers.auto.planning.questions import Question
 from locant.solvers.core.context import Budget, Context
 from locant.solvers.core.path_tables import path_keys, savings_at_sites
 from locant.solvers.core.preparing import prepare
+from locant.solvers.core.warming import warm_up_step
 
 
-@cache
+@warm_up_step()
 def warm_up() -> None:
     nodes, seed = np.arange(30), np.random.SeedSequence(0)
     ring = Arcs(len(nodes), nodes, np.roll(nodes, 1), np.sqrt(nodes)).distinct()

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from locant.instances.model import Array, Data, Instance
+from locant.instances.model.problems import BY_RADIUS, CANDIDATES, FIXED
 from locant.solvers.auto.networks.likely_sites import with_favourites
 from locant.solvers.auto.parameters import ROUNDS
 from locant.solvers.auto.planning import siting
@@ -24,6 +24,7 @@ from locant.solvers.core.context import UNLIMITED, Budget, Context
 from locant.solvers.core.decoding import served_by, under_tariff
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import LEAST_INDEXED, Layout, inverse
+from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.proof import WHOLE_MARGIN, Found, stated_bound, with_whole_costs
 from locant.solvers.core.solution import Solution
@@ -37,6 +38,7 @@ from locant.solvers.core.tariffs import (
     priced,
     prices_of,
 )
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.space import EUCLIDEAN_FLOOR
 from locant.solvers.kernels.tariff import NO_TARIFF
 from locant.solvers.local import swapping
@@ -201,10 +203,20 @@ class Question:
         return served_by(instance, layout, sites, labels, served, cost)
 
 
-@cache
-def warm_up() -> None:
+def warm_up(instance: Instance) -> None:
+    """A cover is also the way to meet a longest trip, and to find the least one."""
+    _warm_up("maxcover")
+    if instance.problem != "maxcover" or not {*instance.constraints} <= {CANDIDATES, FIXED}:
+        _warm_up("pcenter")
+        _warm_up("setcover")
+        swapping.warm_up(True)
+
+
+@warm_up_step((problem,) for problem in BY_RADIUS)
+def _warm_up(problem: str) -> None:
     toy = Data(points=np.random.default_rng(0).random((LEAST_INDEXED, 2)), radius=np.array([0.2]))
-    for problem, p in (("pcenter", 9), ("setcover", None), ("maxcover", 9)):
-        context = Context(np.random.SeedSequence(0), Budget(iterations=1))
-        Question(toy.pose(problem, "euclidean", p), context, False, None).solve()
-    swapping.warm_up(tariffs=True)
+    instance = toy.pose(problem, "euclidean", None if problem == "setcover" else 9)
+    Question(
+        instance, Context(np.random.SeedSequence(0), Budget(iterations=1)), False, None
+    ).solve()
+    toy_layout()

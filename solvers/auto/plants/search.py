@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cache
 from itertools import chain
 
 import numpy as np
@@ -43,6 +42,8 @@ from locant.solvers.core.context import Budget, Context
 from locant.solvers.core.layout import Layout, Placement, has_tree, needs_tariff
 from locant.solvers.core.proof import Found, proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
+from locant.solvers.core.warming import warm_up_step
+from locant.solvers.local import alternation
 from locant.solvers.mip import whole_demands
 
 
@@ -178,9 +179,15 @@ def _improve_region(layout: Layout, start: Placement, effort: int, context: Cont
     return trial(layout, Known.of(start), Task(effort, regional=True), context).best
 
 
-@cache
-def warm_up() -> None:
-    questions.warm_up()
+def warm_up(instance: Instance) -> None:
+    _warm_up()
+    alternation.warm_up()
+    if needs_tariff(instance):
+        questions.warm_up(instance)
+
+
+@warm_up_step()
+def _warm_up() -> None:
     packed_layout.warm_up()
     points, demands = np.random.default_rng(0).random((100, 2)), np.linspace(1, 2, 100)
     toy = Data(points=points, demands=demands, capacities=np.array([40]), opening_costs=np.ones(1))

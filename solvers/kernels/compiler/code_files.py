@@ -6,13 +6,13 @@ A file that is missing or damaged is compiled anew, and one that cannot be writt
 import hashlib
 import os
 import re
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import secrets
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
 
 from locant.instances.cache import cache_root
+from locant.solvers.kernels.compiler.locks import in_turn
 
 _KERNELS = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from locant\.solvers\.kernels(?:\.(\w+)| import ([\w, ]+))", re.MULTILINE)
@@ -24,7 +24,7 @@ class CachedCode:
 
     def __init__(self, module: str, function: str, variant: object) -> None:
         digest = hashlib.sha256(repr(variant).encode()).hexdigest()[:16]
-        self._path = cache_root() / "kernels" / _digest(module) / f"{function}-{digest}.bin"
+        self._path = kernels_folder() / _digest(module) / f"{function}-{digest}.bin"
 
     def read(self) -> bytes | None:
         try:
@@ -35,7 +35,8 @@ class CachedCode:
         return code if checksum == hashlib.sha256(code).digest() else None
 
     def write(self, code: bytes) -> None:
-        unfinished = self._path.with_suffix(f".{os.getpid()}.unfinished")
+        # Machines that share a cache, and containers above all, have the same process ids.
+        unfinished = self._path.with_suffix(f".{secrets.token_hex(8)}.unfinished")
         with suppress(OSError):
             try:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -44,18 +45,19 @@ class CachedCode:
             finally:
                 unfinished.unlink(missing_ok=True)
 
-    @contextmanager
-    def turn(self) -> Iterator[None]:
+    def turn(self) -> AbstractContextManager[None]:
         """Of the processes that need a kernel at once, one compiles it and the rest load it."""
-        with ExitStack() as stack:
-            if sys.platform != "win32":
-                import fcntl
+        return in_turn(self._path.with_suffix(".lock"))
 
-                with suppress(OSError):
-                    self._path.parent.mkdir(parents=True, exist_ok=True)
-                    lock = stack.enter_context(open(self._path.with_suffix(".lock"), "w"))
-                    fcntl.flock(lock, fcntl.LOCK_EX)
-            yield
+
+def kernels_folder() -> Path:
+    return cache_root() / "kernels"
+
+
+def is_writable() -> bool:
+    with suppress(OSError):
+        kernels_folder().mkdir(parents=True, exist_ok=True)
+    return os.access(kernels_folder(), os.W_OK)
 
 
 @cache

@@ -1,14 +1,14 @@
 """All that leans on Numba's internals. It is imported only for the version that was tested.
 
-Numba makes machine code for every function, then optimises it again inside each caller, and keeps
-each function's full signature: hundreds of words for the state tuples. Here an inner function stays
-as LLVM code until a kernel links it. It is then private to that kernel, so LLVM drops the arguments
-that it does not use.
+Numba makes machine code for every function, and then optimises it again inside each caller. Here an
+inner function stays as LLVM code until a kernel links it. It is pasted in only if it is marked so:
+LLVM would paste in whatever has one caller, and is slow on the huge functions that result.
 """
 
 import pickle
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import llvmlite
@@ -19,21 +19,38 @@ from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
+from numba.core.registry import cpu_target
 
+from locant.solvers.kernels.compiler import states
 from locant.solvers.kernels.compiler.code_files import CachedCode
 
 # Kernels allocate nothing, so Numba's runtime is off: with it, every call would count a reference
 # to each array in the state tuples.
 OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
+# They serve what no kernel has: closures, `with`, `raise`, literals and expressions on arrays.
+_IDLE_PASSES = {
+    "FindLiterallyCalls",
+    "InlineClosureLikes",
+    "LiteralPropagationSubPipelinePass",
+    "LiteralUnroll",
+    "MakeFunctionToJitFunction",
+    "NopythonRewrites",
+    "RewriteDynamicRaises",
+    "WithLifting",
+}
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
+    for kind in function.__annotations__.values():
+        if hasattr(kind, "_fields"):
+            states.register(kind)
     dispatcher = numba.njit(pipeline_class=_KERNEL_COMPILER, **options)(function)
     dispatcher._cache = cache = _KernelCache(function, dispatcher.targetctx)
     compile_or_load = dispatcher.compile
 
     def in_turn(signature: Any) -> Any:
-        with cache.file_for(signature).turn():
+        file = cache.file_for(signature)
+        with nullcontext() if file.read() else file.turn():
             return compile_or_load(signature)
 
     dispatcher.compile = in_turn
@@ -55,6 +72,34 @@ def inner(function: Callable[..., Any], **options: Any) -> Any:
     return dispatcher
 
 
+def is_kept(kernel: Any, signature: Any) -> bool:
+    return kernel._cache.file_for(signature).read() is not None
+
+
+def processor() -> str:
+    """The name that LLVM compiles for, such as znver4."""
+    return str(cpu_target.target_context.codegen().magic_tuple()[1])
+
+
+def remember_operators() -> None:
+    """Numba tries dozens of templates each time that it types `a + b` or `a[i]`.
+
+    It is for a process that compiles nothing else, and so learns no new meaning of an operator.
+    """
+    context, known = cpu_target.typing_context, dict[Any, Any]()
+    resolve = context.resolve_function_type
+
+    def resolve_once(function: Any, arguments: Any, keywords: Any) -> Any:
+        plain = all(isinstance(argument, numba.types.Type) for argument in arguments)
+        if keywords or not plain or isinstance(function, numba.types.Dispatcher):
+            return resolve(function, arguments, keywords)
+        if (key := (function, *arguments)) not in known:
+            known[key] = resolve(function, arguments, keywords)
+        return known[key]
+
+    context.resolve_function_type = resolve_once
+
+
 class _KernelCache(NullCache):
     """Numba's own cache fails on a damaged file and on a full disk, passes over a read-only folder,
     and sets up the whole compiler before it loads anything."""
@@ -64,7 +109,8 @@ class _KernelCache(NullCache):
 
     def file_for(self, signature: Any) -> CachedCode:
         versions = (numba.__version__, llvmlite.__version__, sys.implementation.cache_tag)
-        variant = (versions, self._context.codegen().magic_tuple(), str(signature))
+        settings = (int(numba.config.OPT), bool(numba.config.BOUNDSCHECK))
+        variant = (versions, settings, self._context.codegen().magic_tuple(), str(signature))
         module = self._function.__module__.rpartition(".")[2]
         return CachedCode(module, self._function.__name__, variant)
 
@@ -98,6 +144,8 @@ class _KernelLibrary(JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr and "locant" in function.name:
                 function.linkage = "internal"
+                if not any(b"alwaysinline" in listed for listed in function.attributes):
+                    function.add_function_attribute("noinline")
         super()._optimize_final_module()
 
 
@@ -107,7 +155,12 @@ def _compiler(library: type) -> Any:
             codegen = self.state.targetctx.codegen()
             self.state.library = library(codegen, self.state.func_id.func_qualname)
             self.state.library.enable_object_caching()
-            return super().define_pipelines()
+            (pipeline,) = super().define_pipelines()
+            pipeline.passes = [
+                one for one in pipeline.passes if one[0].__name__ not in _IDLE_PASSES
+            ]
+            pipeline.finalize()
+            return [pipeline]
 
     return Linking
 

@@ -9,7 +9,6 @@ iteration is one cooling, from random medians.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -28,6 +27,7 @@ from locant.solvers.core.multistart import multistart
 from locant.solvers.core.settings import require
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import random_start
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.neighbourhoods import walk
 
 
@@ -82,7 +82,7 @@ def _cool(layout: Layout, settings: Settings, context: Context) -> Placement:
     return best
 
 
-@cache
+@warm_up_step()
 def warm_up() -> None:
     packed_layout.warm_up()
     _cool(

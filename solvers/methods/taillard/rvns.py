@@ -6,7 +6,6 @@ best closed for it. An iteration is a trial.
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from locant.solvers.core.decoding import to_solution
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import first_centers
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.shaking import shake
 from locant.solvers.local import jumping
@@ -49,7 +49,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     return to_solution(instance, layout, search.placement())
 
 
-@cache
+@warm_up_step()
 def _warm_up_shaking() -> None:
     instance = Instance(points=np.arange(200), problem="pmedian", metric="euclidean", p=2)
     solve(instance, Settings(patience=1), Context(np.random.SeedSequence(0)))
