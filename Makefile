@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-.PHONY: setup demo lint quick test slow bench
+.PHONY: setup demo lint compile quick test slow bounds bench
 
 setup: .venv/.developer
 
@@ -30,16 +31,25 @@ lint: setup
 	PYTHONPATH=build/typed $(BIN)/lint-imports --no-cache
 	PYTHONPATH=build/typed $(BIN)/python scripts/check_cycles.py
 
-test: lint
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m 'not slow'
+# It takes a second if nothing has changed.
+compile: setup
+	$(BIN)/locant compile
 
-slow: setup
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
+test: lint compile
+	$(PYTEST) -m 'not slow'
+
+slow: compile
+	$(PYTEST) -m slow
 
 # Without Ray, the installed command or the slower comparisons.
-quick: setup
-	$(BIN)/pytest --numprocesses 2 tests/instances tests/engine/test_check.py tests/engine/test_plan.py \
+quick: compile
+	$(PYTEST) tests/instances tests/engine/test_check.py tests/engine/test_plan.py \
 		tests/solvers/test_conformance.py
+
+# Kernels check no indices. Here they do, and one that is out of bounds raises IndexError.
+bounds: setup
+	NUMBA_BOUNDSCHECK=1 $(BIN)/locant compile
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/solvers
 
 # Two packages are needed only for a file that each ships.
 .venv/.wide: .venv/.developer

@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 from cases import PROGRAM
+from waiting import PATIENCE
 
 from locant.cluster.connection import connected
 from locant.instances.catalogue.names import load_source
@@ -22,7 +23,7 @@ def command(tmp_path):
             env=os.environ | environment,
             capture_output=True,
             text=True,
-            timeout=300,
+            timeout=PATIENCE,
         )
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr

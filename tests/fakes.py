@@ -1,8 +1,12 @@
 """Users' solvers that misbehave, or tell of their surroundings."""
 
+import io
 import os
+import sys
+import tempfile
 import threading
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +24,8 @@ NAMES = (
     "watchful",
     "fans_out",
     "alone",
+    "held",
+    "untidy",
 )
 
 
@@ -28,6 +34,33 @@ def plain(instance, context, pause=0.0):
     sites = context.rng.choice(instance.n, instance.p, replace=False)
     apart = np.linalg.norm(instance.points[:, None] - instance.points[sites], axis=2)
     return locant.Solution(apart.min(axis=1).sum(), apart.argmin(axis=1), center_index=sites)
+
+
+def held(instance, context, folder="", pause=0.5):
+    """Slow until the folder has a file `open`, so that a sweep lasts as long as a test needs."""
+    return plain(instance, context, 0.0 if Path(folder, "open").exists() else pause)
+
+
+def untidy(instance, context):
+    """It needs a process that is in order, and leaves it in another disorder for each seed."""
+    print("printed"), print("warned", file=sys.stderr), os.write(1, b"written\n")
+    os.getcwd(), np.ones(1) / 0, warnings.warn("harmless", stacklevel=1)
+    match context.seed.entropy % 6:
+        case 0:
+            sys.stdout.close(), sys.stderr.close()
+        case 1:
+            sys.stdout = io.TextIOWrapper(sys.stdout.detach())
+        case 2:
+            with sys.stdout, sys.stderr.buffer:
+                sys.stdout = sys.stderr = None
+        case 3:
+            os.close(1), os.close(2)
+        case 4:
+            with tempfile.TemporaryDirectory() as folder:
+                os.chdir(folder)
+        case 5:
+            np.seterr(all="raise"), warnings.simplefilter("error")
+    return plain(instance, context)
 
 
 def raises_on_odd_seeds(instance, context):
@@ -73,17 +106,12 @@ def watchful(instance, context):
     return plain(instance, context)
 
 
-def fans_out(instance, context, mark=""):
-    """After a pause in which another job can take the cores, it hands out items until its end."""
-
-    def item(shared, index, own):
-        ends = time.monotonic() + 0.3
-        while not own.expired() and time.monotonic() < ends:
-            time.sleep(0.01)
-
-    Path(mark).touch()
-    time.sleep(1.5)
-    for _ in context.iterate(context.map(item, iter(context.plan(None, 1)))):
+def fans_out(instance, context, folder="", others=1):
+    """Once other jobs' tasks have taken the cores, it hands out items until its end."""
+    Path(folder, "begun").touch()
+    while len([*Path(folder).glob("taken*")]) < others:
+        time.sleep(0.01)
+    for _ in context.iterate(context.map(lambda *_: time.sleep(0.05), iter(context.plan(None, 1)))):
         pass
     return plain(instance, context)
 

@@ -40,7 +40,7 @@ def fast_writer(out):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, __file__, str(out)], **pipes) as process:
         assert process.stdout.readline()
-        yield
+        yield process
     assert process.returncode == 0
 
 

@@ -43,7 +43,9 @@ def function_target(function: Callable[..., Any]) -> tuple[str, str]:
     """A name for a function, and a target that finds it for as long as the caller holds it."""
     name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
     name = getattr(function, "__name__", name)
-    _given[target := f"{name}#{id(function)}"] = function
+    if _given.get(target := f"{name}#{id(function)}") is not function:
+        _find.cache_clear()  # it may know an earlier function that had the same id
+    _given[target] = function
     return name, target
 
 

@@ -19,7 +19,7 @@ from locant.solvers.core.embedding import embed
 from locant.solvers.core.layout import Layout, Placement, has_tree
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.proof import Found, proving_bound, with_whole_costs
-from locant.solvers.core.starts import best_rule, first_centers, random_start
+from locant.solvers.core.starts import best_rule, first_centers, random_start, seeded_start
 from locant.solvers.core.warming import warm_up_step
 from locant.solvers.greedy import elimination
 from locant.solvers.kernels.alternate import ENDLESS
@@ -45,7 +45,7 @@ class UncapacitatedPortfolio:
             elimination.warm_up()
         if guide := wide.guide_for(instance):
             wide.warm_up(guide)
-        if shape.condensed_to or shape.region or not _starts_at_random(instance.n, d, indexed):
+        if shape.condensed_to or shape.region or not shape.gives_bound:
             alternation.warm_up()
         if shape.region:
             regions.warm_up()
@@ -179,4 +179,5 @@ def _warm_up(problem: str, few_dimensions: bool) -> None:
     layout = portfolio.prepare(toy, context)
     best = portfolio.search(toy, layout, context, trials=1).best
     cross(layout, best, best)
+    seeded_start(layout, "spread", context)
     toy_layout()

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from locant.solvers.kernels.compiler import is_tested
@@ -55,6 +56,12 @@ def inline(function: Function) -> Function:
 def view(function: Function) -> Function:
     """As `inner`, for a function that returns a slice: without the runtime it must be pasted in."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def check_index(context: Any, builder: Any, index: Any, length: Any) -> None:
+    """For an intrinsic that reads memory itself, so that `make bounds` checks it too."""
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, index, length)
 
 
 @intrinsic

@@ -11,6 +11,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from locant.solvers.kernels.jit import check_index
+
 LANES = 16
 TILE = 8  # rows that `add_gaps` and `add_mismatches` take at once, each with a register
 _FLOAT, _INDEX = ir.FloatType(), ir.IntType(64)
@@ -27,13 +29,16 @@ class _Row:
 
     def __init__(self, context: Any, builder: Any, kind: Any, array: Any, row: Any) -> None:
         fields, self._builder = context.make_array(kind)(context, builder, array), builder
-        self.width = builder.extract_value(fields.shape, 1)
+        self.width, self._context = builder.extract_value(fields.shape, 1), context
+        check_index(context, builder, row, builder.extract_value(fields.shape, 0))
         self._start = builder.gep(fields.data, [builder.mul(row, self.width)])
 
     def at(self, column: Any) -> Any:
         return self._builder.gep(self._start, [column])
 
     def vector_at(self, column: Any) -> Any:
+        last = self._builder.add(column, _INDEX(LANES - 1))
+        check_index(self._context, self._builder, last, self.width)
         return self._builder.bitcast(self.at(column), _VECTOR.as_pointer())
 
     def lanes(self, column: Any) -> Any:

@@ -6,6 +6,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from locant.solvers.kernels.jit import check_index
+
 BLOCK = 32
 
 
@@ -17,9 +19,10 @@ def at_most(typing_context: Any, values: Any, limits: Any, first: Any) -> Any:
         block = ir.VectorType(ir.DoubleType(), BLOCK)
         loaded = []
         for kind, array in zip(signature.args[:2], arguments, strict=False):
-            start = builder.gep(
-                context.make_array(kind)(context, builder, array).data, [arguments[2]]
-            )
+            fields = context.make_array(kind)(context, builder, array)
+            last = builder.add(arguments[2], arguments[2].type(BLOCK - 1))
+            check_index(context, builder, last, fields.nitems)
+            start = builder.gep(fields.data, [arguments[2]])
             loaded.append(builder.load(builder.bitcast(start, block.as_pointer()), align=8))
         bits = builder.bitcast(builder.fcmp_ordered("<=", *loaded), ir.IntType(BLOCK))
         return builder.zext(bits, ir.IntType(64))

@@ -31,9 +31,11 @@ def warm_up_blocks(instance: Instance) -> None:
 
 def warm_up_paths(instance: Instance) -> None:
     if instance.is_sparse:
-        from locant.solvers.auto.networks.warming import warm_up
+        from locant.solvers.auto.networks.warming import warm_up, warm_up_limited
 
         warm_up()
+        if instance.capacitated:
+            warm_up_limited()
 
 
 @warm_up_step(_WIDE_CASES)

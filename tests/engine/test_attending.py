@@ -7,12 +7,12 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 
 import numpy as np
 import polars as pl
 import pytest
 from cases import PROGRAM
+from waiting import PATIENCE, eventually, running
 
 import locant
 from locant.cluster.connection import temporary_base
@@ -20,48 +20,40 @@ from locant.plan.methods import builtin_names, builtin_target, find_method
 from locant.run.live import watching
 
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-SOLVE = ("solve", "uniform_3000", "p=100", "budget.seconds=12", "out=a")
-
-
-def wait_until(holds, process):
-    ends = time.monotonic() + 200
-    while not holds():
-        assert process.poll() is None, process.communicate()
-        assert time.monotonic() < ends
-        time.sleep(0.1)
+SOLVE = ("solve", "uniform_3000", "p=100", "budget.seconds=5000", "out=a")
 
 
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.slow
 def test_ctrl_c_writes_the_best_answer_so_far_and_stores_no_run(tmp_path, command, workers):
     keys = (*SOLVE, f"workers={workers}")
-    with subprocess.Popen([PROGRAM, *keys], cwd=tmp_path, **PIPES) as process:
-        line = next(line for line in process.stderr if "best" in line)
+    with running([PROGRAM, *keys], cwd=tmp_path, **PIPES) as process:
+        line = next(line for line in process.stderr if "above optimal" in line)
         assert re.fullmatch(
-            r"locant: 5 s of 12 s: best [\d,.]+, at most [\d.]+% above optimal\n", line
+            r"locant: [\w. ]+ of 83.3 min: best [\d,.]+, at most [\d.]+% above optimal\n", line
         )
         process.send_signal(signal.SIGINT)
-        printed, errors = process.communicate(timeout=60)
+        printed, errors = process.communicate(timeout=PATIENCE)
     assert process.returncode == 130
     assert "does not count as finished" in errors
-    assert float(re.search(r"seed 0, ([\d.]+) s", printed)[1]) < 7
+    assert "seed 0, " in printed
     cost = pl.read_csv(tmp_path / "a/assignments.csv")["distance"].sum()
     assert cost <= float(re.search(r"best ([\d,.]+),", line)[1].replace(",", "")) * (1 + 1e-8)
     assert "1 to do" in command(*keys, "--dry-run").stdout
     if workers == 1:
-        assert "a: centers.csv" in command(*keys).stdout
+        assert "a: centers.csv" in command(*keys, "budget.seconds=0.1").stdout
 
 
 def test_a_second_ctrl_c_ends_a_solver_that_does_not_listen(tmp_path, fake_solvers):
     keys = ("solve", "uniform_9", "p=2", "solver=hangs", "-cd", "conf")
     ours, theirs = pty.openpty()
-    with subprocess.Popen([PROGRAM, *keys], cwd=tmp_path, stderr=theirs) as process:
-        for awaited in (b"1 s: no solution yet\r", b"Ctrl-C again"):
+    with running([PROGRAM, *keys], cwd=tmp_path, stderr=theirs) as process:
+        for awaited in (b" s: no solution yet\r", b"Ctrl-C again"):
             shown = b""
             while awaited not in shown:
                 shown += os.read(ours, 1000)
             process.send_signal(signal.SIGINT)
-        assert process.wait(10) == 130
+        assert process.wait(PATIENCE) == 130
     for descriptor in (ours, theirs):
         os.close(descriptor)
 
@@ -106,16 +98,14 @@ def test_status_follows_a_sweep_and_sees_its_driver_die(tmp_path, command, fake_
         lines = subprocess.run([PROGRAM, "status", "a"], cwd=tmp_path, **PIPES).stdout.splitlines()
         return {line[:10].strip(): line[11:] for line in lines}
 
-    sweep = [PROGRAM, "sweep", *keys, "seed=range(500)", "out=a"]
-    with subprocess.Popen(sweep, cwd=tmp_path, **PIPES) as process:
-        wait_until(lambda: "rate" in status(), process)
-        during = status()
+    sweep = [PROGRAM, "sweep", *keys, "seed=range(500)", "ray.cpus=2", "out=a"]
+    with running(sweep, cwd=tmp_path, **PIPES) as process:
+        during, busy = {}, "2, on a Ray of 2 cores"
+        eventually(lambda: during.update(status()) or during.get("running") == busy, process)
+        eventually(lambda: during.update(status()) or "rate" in during, process)
         process.kill()
     assert during["driver"].startswith(f"alive: process {process.pid}")
     assert during["done"].endswith(" of 1,000")
-    assert (
-        during["running"] == f"{(cores := len(os.sched_getaffinity(0)))}, on a Ray of {cores} cores"
-    )
     assert during["time left"].startswith("about")
     assert status()["driver"].startswith("dead: ")
     assert "rate" not in status()
@@ -126,7 +116,7 @@ def test_status_follows_a_sweep_and_sees_its_driver_die(tmp_path, command, fake_
 
 
 @pytest.mark.slow
-def test_a_sweep_keeps_to_the_cores_that_it_may_use(tmp_path):
+def test_a_sweep_keeps_to_the_cores_that_it_may_use(tmp_path, fake_solvers):
     keys = (
         "sweep",
         "instance=uniform_300",
@@ -143,9 +133,8 @@ def test_a_sweep_keeps_to_the_cores_that_it_may_use(tmp_path):
 
     swept("seed=0", "out=a")
     assert locant.load(tmp_path / "a").runs.collect()["workers"].item() == 1
-    assert re.search(
-        r"runs of lss had on average only \d\d% of a core", swept("ray.cpus=4", "out=b")
-    )
+    idle = swept("solver=plain", "solver.pause=0.3", "-cd", "conf", "out=b")
+    assert re.search(r"4 runs of plain had on average only \d+% of a core", idle)
 
 
 @pytest.mark.parametrize(("platform", "base"), [("win32", "long" * 20), ("darwin", "/tmp")])

@@ -5,11 +5,11 @@ import secrets
 import socket
 import subprocess
 import sys
-import time
 
 import polars as pl
 import pytest
 from cases import PROGRAM
+from waiting import PATIENCE, eventually
 
 import locant
 from locant.cluster.connection import PRIVATE_ENVIRONMENT
@@ -70,27 +70,23 @@ def test_each_kind_of_fan_out_works_on_every_node(cluster, command, tmp_path):
 
 @pytest.mark.slow
 def test_nodes_that_come_and_go_change_no_result(cluster, command, tmp_path, fake_solvers):
-    keys = ("sweep", "instance=uniform_30", "p=3", "solver=plain", "seed=range(400)", "-cd", "conf")
-    keys += ("solver.pause=0.1", f"ray.address={cluster.address}")
+    keys = ("sweep", "instance=uniform_30", "p=3", "solver=held", "seed=range(4000)", "-cd", "conf")
+    keys += (f"solver.folder='{tmp_path}'", f"ray.address={cluster.address}")
     process = subprocess.Popen(
         [PROGRAM, *keys, "out=a"], cwd=tmp_path, env=os.environ | ENVIRONMENT
     )
 
-    def wait_for_nodes(count):
-        while process.poll() is None:
-            time.sleep(0.1)
-            parts = list((tmp_path / "a" / "runs").glob("*.parquet"))
-            nodes = {node for part in parts for node in pl.read_parquet(part)["node"]}
-            if len(nodes) >= count:
-                return
-        pytest.fail(f"the sweep ended before {count} nodes had work")
+    def nodes():
+        parts = (tmp_path / "a" / "runs").glob("*.parquet")
+        return {node for part in parts for node in pl.read_parquet(part)["node"]}
 
-    wait_for_nodes(2)
+    eventually(lambda: len(nodes()) >= 2, process)
     cluster("add")
-    wait_for_nodes(3)
+    eventually(lambda: len(nodes()) >= 3, process)
     cluster("kill")
-    assert process.wait(200) == 0
-    command(*keys[:-2], "out=b", f"ray.address={cluster.address}", **ENVIRONMENT)
+    (tmp_path / "open").touch()
+    assert process.wait(PATIENCE) == 0
+    command(*keys, "out=b", **ENVIRONMENT)
     disturbed, calm = (locant.load(tmp_path / out).runs.sort("seed").collect() for out in "ab")
     assert disturbed.select("seed", "status", "objective").equals(
         calm.select("seed", "status", "objective")

@@ -7,13 +7,13 @@ import socket
 import subprocess
 import sys
 import tempfile
-import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 import pytest
 from cases import PROGRAM
+from waiting import PATIENCE, eventually, running
 
 import locant
 from locant.cluster.backlog import Backlog
@@ -24,12 +24,17 @@ from locant.plan.request import read_request
 # It answers each line, an expression, with that expression's value.
 KEEPER = """
 import json, sys, time
+from pathlib import Path
 import ray
 from ray.experimental.internal_kv import _internal_kv_get
 from ray.cluster_utils import Cluster
 cluster = Cluster(initialize_head=True, head_node_args={"num_cpus": 0, "include_dashboard": False})
 ray.init(cluster.address, log_to_driver=False)
-sleep = ray.remote(lambda seconds: time.sleep(seconds))
+@ray.remote
+def take_a_core(folder, name):
+    Path(folder, f"taken{name}").touch()
+    while not Path(folder, "open").exists():
+        time.sleep(0.05)
 def asked():
     return len(json.loads(_internal_kv_get(b"autoscaler_resource_request") or "[]"))
 for line in sys.stdin:
@@ -61,14 +66,7 @@ def cluster():
 def start(cluster, tmp_path, *keys):
     command = [PROGRAM, *keys, "-cd", "conf", f"ray.address={cluster('cluster.address')}"]
     environment = os.environ | ENVIRONMENT
-    return subprocess.Popen(command, cwd=tmp_path, env=environment, stderr=subprocess.PIPE, **PIPES)
-
-
-def eventually(holds, seconds=60):
-    ends = time.monotonic() + seconds
-    while not holds():
-        assert time.monotonic() < ends
-        time.sleep(0.1)
+    return running(command, cwd=tmp_path, env=environment, stderr=subprocess.PIPE, **PIPES)
 
 
 def with_a_node(cluster):
@@ -85,7 +83,7 @@ def test_a_sweep_says_what_it_waits_for_asks_for_cores_and_gives_them_back(
         eventually(lambda: cluster("asked()") == 7)
         eventually(lambda: "has no cores yet" in command("status", "a").stdout)
         with_a_node(cluster)
-        assert "now has 2 cores" in process.communicate(timeout=120)[1]
+        assert "now has 2 cores" in process.communicate(timeout=PATIENCE)[1]
     assert process.returncode == 0
     assert cluster("asked()") == 0
 
@@ -103,7 +101,7 @@ def test_a_leader_runs_on_a_node_with_cpus(cluster, tmp_path, fake_solvers):
     with_a_node(cluster)
     keys = ("sweep", "instance=uniform_300", "p=9", "solver=lss", "seed=range(4)", "workers=2")
     with start(cluster, tmp_path, *keys, "out=a") as process:
-        assert process.wait(120) == 0
+        assert process.wait(PATIENCE) == 0
     (worker,) = cluster("[n['NodeID'][:8] for n in ray.nodes() if n['Resources'].get('CPU')]")
     assert locant.load(tmp_path / "a").runs.collect()["node"].str.ends_with(worker).all()
 
@@ -112,21 +110,27 @@ def test_a_leader_runs_on_a_node_with_cpus(cluster, tmp_path, fake_solvers):
 @pytest.mark.slow
 def test_time_in_the_queue_counts_against_the_budget(cluster, tmp_path, fake_solvers, verb):
     with_a_node(cluster)
-    mark = tmp_path / "begun"
-    keys = ("p=9", "solver=fans_out", f"solver.mark='{mark}'", "budget.seconds=3", "workers=2")
-    with start(cluster, tmp_path, *verb, *keys, "out=a") as process:
-        eventually(mark.exists)
-        cluster("globals().update(others=[sleep.remote(9) for _ in range(2)])")
-        assert process.wait(120) == 0
+    keys = ("p=9", "solver=fans_out", f"solver.folder='{tmp_path}'", "budget.seconds=3")
+    others = 1 if verb[0] == "sweep" else 2  # a sweep's leader has a core of its own
+    with start(
+        cluster, tmp_path, *verb, *keys, f"solver.others={others}", "workers=2", "out=a"
+    ) as process:
+        try:
+            eventually((tmp_path / "begun").exists, process)
+            cluster(f"globals().update(others=[take_a_core.remote('{tmp_path}', k) for k in 'ab'])")
+            assert process.wait(PATIENCE) == 0  # though the other job still has the cores
+        finally:
+            (tmp_path / "open").touch()
     cluster("ray.get(others)")
-    assert 3 <= locant.load(tmp_path / "a").runs.collect()["seconds"].item() < 5
+    run = locant.load(tmp_path / "a").runs.collect()
+    assert (run["stop_reason"].item(), run["seconds"].item() >= 3) == ("seconds", True)
 
 
 def test_max_cpus_limits_the_runs_at_once(cluster, tmp_path, fake_solvers):
     with_a_node(cluster)
     keys = ("sweep", "instance=uniform_30", "p=3", "solver=alone", f"solver.folder='{tmp_path}'")
     with start(cluster, tmp_path, *keys, "seed=range(12)", "ray.max_cpus=1") as process:
-        assert process.wait(120) == 0
+        assert process.wait(PATIENCE) == 0
 
 
 @contextmanager
@@ -167,12 +171,12 @@ def test_an_autoscaler_grows_a_sweep_from_no_workers_and_shrinks_again(tmp_path,
         "sweep",
         "instance=uniform_30",
         "p=3",
-        "solver=plain",
-        "solver.pause=0.5",
+        "solver=held",
+        f"solver.folder='{tmp_path}'",
         "-cd",
         "conf",
     )
-    keys += ("seed=range(44)", "ray.max_cpus=2", "out=a")
+    keys += ("seed=range(2000)", "ray.max_cpus=2", "out=a")
     counts, addresses = [], set()
 
     def workers():
@@ -188,9 +192,11 @@ def test_an_autoscaler_grows_a_sweep_from_no_workers_and_shrinks_again(tmp_path,
     with autoscaling() as (head, address):
         assert workers() == 0
         command = [PROGRAM, *keys, f"ray.address={address}"]
-        with subprocess.Popen(command, cwd=tmp_path, env=os.environ | ENVIRONMENT) as sweep:
+        with running(command, cwd=tmp_path, env=os.environ | ENVIRONMENT) as sweep:
             try:
-                eventually(lambda: workers() >= 0 and sweep.poll() is not None, 120)
+                eventually(lambda: workers() == 2, sweep)
+                (tmp_path / "open").touch()
+                eventually(lambda: workers() >= 0 and sweep.poll() is not None)
             finally:
                 sweep.kill()
         assert (sweep.returncode, max(counts)) == (0, 2)

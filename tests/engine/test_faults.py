@@ -11,11 +11,16 @@ import polars as pl
 import psutil
 import pytest
 from cases import PROGRAM
+from waiting import PATIENCE, eventually
 
 import locant
 
-GRID = ("instance=uniform_30", "p=3", "solver=plain", "--config-dir", "conf")
+GRID = ("instance=uniform_30", "p=3", "--config-dir", "conf")
 pytestmark = pytest.mark.usefixtures("fake_solvers")
+
+
+def held(tmp_path):
+    return "solver=held", f"solver.folder='{tmp_path}'"
 
 
 def start(tmp_path, *keys, **options):
@@ -31,11 +36,7 @@ def rows(out):
 
 
 def wait_for_rows(out, count, process):
-    ends = time.monotonic() + 90
-    while rows(out) < count:
-        assert process.poll() is None, process.communicate()
-        assert time.monotonic() < ends
-        time.sleep(0.05)
+    eventually(lambda: rows(out) >= count, process)
 
 
 def tables(out):
@@ -50,21 +51,21 @@ def tables(out):
     ]
 
 
+@pytest.mark.slow
 def test_a_sweep_killed_four_times_equals_an_undisturbed_one(tmp_path, command):
-    keys, chance = ("seed=range(1000)", "solver.pause=0.012"), random.Random(0)
+    keys = ("seed=range(1000)", *held(tmp_path), "solver.pause=0.1")
+    chance = random.Random(0)
     for kill in range(4):
-        process = start(tmp_path, *keys, "out=killed")
+        process = start(tmp_path, *keys, "out=killed", "ray.cpus=2")
         if kill % 2:
             wait_for_rows(tmp_path / "killed", rows(tmp_path / "killed") + 1, process)
         time.sleep(chance.uniform(0, 1 if kill % 2 else 5))
         family = psutil.Process(process.pid).children(recursive=True)
         process.kill()
         process.wait()
-        ends = time.monotonic() + 15
-        while left := [member for member in family if is_alive(member)]:
-            assert time.monotonic() < ends, [member.cmdline() for member in left]
-            time.sleep(0.1)
+        eventually(lambda family=family: not any(map(is_alive, family)))
     assert 0 < rows(tmp_path / "killed") < 1000
+    (tmp_path / "open").touch()
     command("sweep", *GRID, *keys, "out=killed")
     command("sweep", *GRID, *keys, "out=whole", "ray.cpus=4")
     assert tables(tmp_path / "killed") == tables(tmp_path / "whole")
@@ -82,11 +83,11 @@ def is_alive(process):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_sweep_keeps_its_runs_and_says_how_to_resume(tmp_path, stop):
-    process = start(tmp_path, "seed=range(9999)", "solver.pause=0.05", "out=a")
+    process = start(tmp_path, "seed=range(9999)", *held(tmp_path), "out=a")
     wait_for_rows(tmp_path / "a", 1, process)
     before = rows(tmp_path / "a")
     process.send_signal(stop)
-    errors = process.communicate(timeout=30)[1]
+    errors = process.communicate(timeout=PATIENCE)[1]
     assert process.returncode == 130, errors
     assert (
         errors
@@ -96,8 +97,10 @@ def test_an_interrupted_sweep_keeps_its_runs_and_says_how_to_resume(tmp_path, st
 
 
 def test_a_local_sweep_listens_on_loopback_only_and_connects_nowhere_else(tmp_path):
-    process, seen, heads = start(tmp_path, "seed=range(40)", "solver.pause=0.05"), set(), []
+    process, seen, heads = start(tmp_path, "seed=range(2000)", *held(tmp_path)), set(), []
     while process.poll() is None:
+        if seen and heads and rows(tmp_path / "outputs/sweep"):
+            (tmp_path / "open").touch()
         with suppress(psutil.Error):
             for member in (
                 psutil.Process(process.pid),

@@ -4,13 +4,13 @@ import itertools
 import json
 import signal
 import subprocess
-import time
 from contextlib import suppress
 
 import pytest
 from cases import PROGRAM
 from moto.server import ThreadedMotoServer
 from pyarrow import dataset, fs
+from waiting import PATIENCE, eventually, running
 from writing import fast_writer, id_of, rows_of
 
 import locant
@@ -71,26 +71,28 @@ def seeds(uri):
 
 @pytest.mark.slow
 def test_sixty_reads_beside_a_fast_writer_never_fail(uri):
-    counts = set()
-    with fast_writer(uri):
-        for turn in range(60):
-            found = (plain_seeds if turn % 2 else seeds)(uri)
-            assert found == [*range(len(found))]
-            counts.add(len(found))
-    assert len(counts) > 10
+    counts, turns = set(), itertools.count()
+
+    def has_read_enough():
+        found = (plain_seeds if (turn := next(turns)) % 2 else seeds)(uri)
+        assert found == [*range(len(found))]
+        counts.add(len(found))
+        return turn >= 60 and len(counts) > 10
+
+    with fast_writer(uri) as writer:
+        eventually(has_read_enough, writer)
 
 
 @pytest.mark.slow
 def test_a_paused_writer_that_wakes_up_harms_nothing(
-    uri, main, fake_solvers, monkeypatch, private_ray
+    uri, main, fake_solvers, monkeypatch, private_ray, tmp_path
 ):
-    keys = ("sweep", "instance=uniform_30", "p=3", "solver=plain", "solver.pause=0.05")
-    keys += ("seed=range(200)", "-cd", str(fake_solvers), f"out={uri}")
-    with subprocess.Popen([PROGRAM, *keys], stderr=subprocess.PIPE, text=True) as paused:
-        while not folder_at(uri).exists("planned.parquet") or not seeds(uri):
-            assert paused.poll() is None
-            time.sleep(0.1)
+    keys = ("sweep", "instance=uniform_30", "p=3", "solver=held", f"solver.folder='{tmp_path}'")
+    keys += ("seed=range(200)", "ray.cpus=1", "-cd", str(fake_solvers), f"out={uri}")
+    with running([PROGRAM, *keys], stderr=subprocess.PIPE, text=True) as paused:
+        eventually(lambda: folder_at(uri).exists("planned.parquet") and seeds(uri), paused)
         paused.send_signal(signal.SIGSTOP)
+        (tmp_path / "open").touch()
         try:
             assert "another locant is writing" in main(*keys, status=2).err
             monkeypatch.setattr(leases, "LEASE_SECONDS", 0)
@@ -99,7 +101,7 @@ def test_a_paused_writer_that_wakes_up_harms_nothing(
             before = locant.load(uri).runs.sort("seed").collect()
         finally:
             paused.send_signal(signal.SIGCONT)
-        assert "took s3://study/a over" in paused.communicate(timeout=60)[1]
+        assert "took s3://study/a over" in paused.communicate(timeout=PATIENCE)[1]
     assert paused.returncode == 2
     assert locant.load(uri).runs.sort("seed").collect().equals(before)
     assert plain_seeds(uri) == [*range(200)]

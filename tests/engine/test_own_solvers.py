@@ -117,6 +117,14 @@ def test_a_partial_gives_settings_and_an_object_as_a_setting_is_refused(tmp_path
         locant.solve("uniform_30", 2, solver=partial(own, rule=range(3)))
 
 
+def test_a_function_at_the_address_of_one_that_has_gone_is_not_taken_for_it():
+    def own(instance, context, site: int = 0):
+        return locant.Toolkit(instance).allocate([site])
+
+    for site in range(20):
+        assert locant.solve("uniform_30", 1, solver=partial(own, site=site)).center_index == [site]
+
+
 def test_prints_logs_and_tracebacks_are_kept_for_each_run(main, write):
     write("""
         seed = context.seed.entropy
@@ -155,6 +163,14 @@ def test_a_crash_leaves_its_log(main, write):
     printed = main("logs", "o").out
     assert "last words" in printed
     assert "in solve" in printed.partition("Segmentation fault")[2]
+    assert "died 3 times of SIGSEGV" in locant.load("o").runs.collect()["error"].item()
+
+
+def test_a_task_that_crashes_names_its_signal(main, write):
+    write("list(context.map(item, [0]))", top="def item(shared, k, context):\n os.abort()")
+    main("sweep", *GRID, "workers=2", status=1)
+    assert "its tasks died of SIGABRT" in locant.load("o").runs.collect()["error"].item()
+    assert "in item" in main("logs", "o").out
 
 
 def test_what_tasks_print_and_raise_reaches_the_log(main, write):

@@ -4,12 +4,14 @@ import itertools
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import suppress
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
 import pytest
+from waiting import PATIENCE
 from writing import fast_writer, id_of, rows_of
 
 import locant
@@ -107,8 +109,13 @@ class Crashing(Folder):
 
 def test_six_hundred_reads_beside_a_fast_writer_never_fail(tmp_path):
     out, seen = tmp_path / "a", {"plain": [], "locant": []}
-    with fast_writer(out):
-        for turn in range(600):
+    started = time.monotonic()
+    with fast_writer(out) as writer:
+        for turn in itertools.count():
+            if turn >= 600 and len({*seen["plain"]}) > 2 and len({*seen["locant"]}) > 15:
+                break
+            assert writer.poll() is None
+            assert time.monotonic() < started + PATIENCE, "the readers see no new rows"
             if turn % 4:
                 runs = pl.read_parquet(out / "runs/*.parquet", columns=["seed"])
             else:
@@ -117,9 +124,7 @@ def test_six_hundred_reads_beside_a_fast_writer_never_fail(tmp_path):
             seen["plain" if turn % 4 else "locant"].append(runs.height)
     for counts in seen.values():
         assert counts == sorted(counts)
-    assert len({*seen["plain"]}) > 1
-    assert len({*seen["locant"]}) > 15
-    assert len([*(out / "runs").iterdir()]) < 20
+    assert len([*(out / "runs").iterdir()]) < 20  # their number grows as the time's logarithm
 
 
 def test_a_newer_format_is_refused(main, tmp_path):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from cases import new_context
 from threadpoolctl import threadpool_info, threadpool_limits
+from waiting import PATIENCE
 
 import locant
 from locant.instances.errors import InputError
@@ -45,7 +46,7 @@ def test_an_iteration_budget_gives_one_answer_on_any_number_of_threads(shape, p,
 
 
 def test_items_run_at_once_and_come_in_order():
-    meeting = threading.Barrier(3, timeout=20)
+    meeting = threading.Barrier(3, timeout=PATIENCE)
 
     def work(shared, item, context):
         meeting.wait()

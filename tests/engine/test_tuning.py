@@ -10,6 +10,7 @@ import polars as pl
 import pytest
 import yaml
 from cases import PROGRAM
+from waiting import running
 
 import locant
 
@@ -42,7 +43,7 @@ def test_it_finds_the_planted_setting_in_a_third_of_the_grid_and_survives_a_kill
     command("solve", "uniform_120", "p=1", "solver=planted_tuned", "-cd", "conf")
 
     again = ("tune", *keys, "out=killed", "tune.name=second")
-    with subprocess.Popen([PROGRAM, *again], cwd=tmp_path, stderr=subprocess.PIPE) as process:
+    with running([PROGRAM, *again], cwd=tmp_path, stderr=subprocess.PIPE) as process:
         next(line for line in process.stderr if b"12 trials" in line)
         time.sleep(0.05)
         process.send_signal(signal.SIGKILL)

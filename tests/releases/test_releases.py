@@ -14,10 +14,11 @@ from pathlib import Path
 import polars as pl
 import pyarrow.parquet as pq
 import pytest
+from waiting import PATIENCE
 
 import locant
 
-TABLES = ("runs", "traces", "solutions", "curves")
+TABLES = ("runs", "traces", "solutions", "curves", "flows", "logs")
 
 
 @pytest.fixture(params=sorted(path.name for path in Path(__file__).parent.glob("v*")))
@@ -29,14 +30,17 @@ def release(request, tmp_path):
 
 
 def stored(out):
-    return {table: pl.read_parquet(out / table / "*.parquet") for table in TABLES}
+    """The tables that have rows."""
+    folders = [out / table for table in TABLES if (out / table).exists()]
+    tables = {folder.name: pl.read_parquet(folder / "*.parquet") for folder in folders}
+    return {name: rows for name, rows in tables.items() if rows.height}
 
 
 def test_its_results_open_whole(release, main, tmp_path):
     results = locant.load(tmp_path / "results")
     for table, rows in stored(release / "study/results").items():
-        assert rows.height
         assert getattr(results, table).select(rows.columns).collect().equals(rows)
+    assert results.traces.collect().height >= results.solutions.collect().height > 0
     assert results.summary()["runs"].sum() == results.runs.collect().height
     main("report", "results")
 
@@ -46,22 +50,22 @@ def test_repeating_its_commands_runs_nothing(release, main, tmp_path):
         assert ", 0 to do" in main(*shlex.split(line), "--dry-run").out, line
         main(*shlex.split(line), status=int("capacity=6,8" in line))  # 6 is infeasible
     before, after = stored(release / "study/results"), stored(tmp_path / "results")
-    assert all(after[table].equals(before[table]) for table in TABLES)
+    assert all(after[table].equals(before[table]) for table in before)
 
 
 def test_a_plain_reader_reads_its_results_once_they_are_extended(release, main, tmp_path):
-    main("solve", "points.txt", "p=6", "solver=ibc", "solver.p_min=4", "out=results")
+    main("solve", "uniform_20", "p=6", "solver=ibc", "solver.p_min=4", "out=results")
     before, after = stored(release / "study/results"), stored(tmp_path / "results")
     for table, rows in before.items():
         assert after[table].head(rows.height).select(rows.columns).equals(rows)
         assert pq.read_table(tmp_path / "results" / table).num_rows == after[table].height
-        assert after[table].height > rows.height
+        assert after[table].height > rows.height or table in ("flows", "logs")
     assert after["runs"]["version"][-1] == locant.__version__
 
 
 def test_its_program_still_works(release, tmp_path):
     program = [sys.executable, release / "program.py"]
-    done = subprocess.run(program, cwd=tmp_path, capture_output=True, text=True, timeout=900)
+    done = subprocess.run(program, cwd=tmp_path, capture_output=True, text=True, timeout=PATIENCE)
     assert done.stdout.endswith("all is as it was\n"), done.stderr
 
 

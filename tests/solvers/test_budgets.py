@@ -164,7 +164,7 @@ def test_a_matrix_is_built_only_if_there_is_time_for_it():
 
 def test_a_run_whose_first_pass_is_longer_than_its_budget_says_so(main, monkeypatch):
     with warnings.catch_warnings(action="error"):
-        locant.solve("uniform_50", 2, solver="alt", seconds=5, iterations=1)
+        locant.solve("uniform_50", 2, solver="alt", seconds=1e4, iterations=1)
     place = Clustering.place
     monkeypatch.setattr(Clustering, "place", lambda *given: (time.sleep(0.3), place(*given)))
     with pytest.warns(RuntimeWarning, match="budget of 0.01 s: .* one pass over the data"):

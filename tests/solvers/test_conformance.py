@@ -22,6 +22,7 @@ from locant.plan.methods import builtin_target, find_method
 from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
 from locant.solvers.core.context import Budget, run_inline
+from locant.solvers.core.tracing import whole_trace
 
 SOLVERS = Groups().options("solver")
 EVERY_CASE = [
@@ -62,8 +63,24 @@ def run(solver, instance, seed=0, iterations=2, seconds=None):
     return perform(instance, spec, seed, run_inline)
 
 
+@pytest.fixture
+def reported(monkeypatch):
+    """For each run, the costs that its solver reported, before the engine ends them at its own.
+
+    None may be below the cost of its answer, or the trace would claim what no one can have.
+    """
+    runs = []
+
+    def noting(context):
+        runs.append([cost for _, cost in whole_trace(context)])
+        return whole_trace(context)
+
+    monkeypatch.setattr("locant.run.runner.whole_trace", noting)
+    return runs
+
+
 @pytest.mark.parametrize(("solver", "problem", "metric"), CASES)
-def test_answers_are_valid_and_each_point_has_its_nearest_center(solver, problem, metric):
+def test_answers_are_valid_and_each_point_has_its_nearest_center(solver, problem, metric, reported):
     for seed in range(16):
         instance = random_instance(seed, problem, metric)
         try:
@@ -73,13 +90,11 @@ def test_answers_are_valid_and_each_point_has_its_nearest_center(solver, problem
             continue
         nearest = center_costs(instance, outcome.solution).min(axis=1).sum()
         assert outcome.solution.objective == close_to(nearest, instance), seed
-        costs = [cost for _, cost in outcome.trace]
-        assert costs == sorted(costs, reverse=True)
-        assert costs[-1] == outcome.solution.objective
+        assert min([*reported.pop(), nearest]) == close_to(nearest, instance), seed
 
 
 @pytest.mark.parametrize(("solver", "problem", "metric"), LIMITED_CASES)
-def test_answers_keep_their_limits(solver, problem, metric):
+def test_answers_keep_their_limits(solver, problem, metric, reported):
     for seed in range(6):
         n, p = ((60, 6), (240, 3), (330, 110))[seed % 3 if solver != "cs" else 0]
         instance = limited_instance(seed, problem, metric, n, p, (1.2, 1.5) if p < 100 else (2, 3))
@@ -89,8 +104,7 @@ def test_answers_keep_their_limits(solver, problem, metric):
         assert (loads <= terms.capacities[0 if index is None else index] + 1e-9).all(), seed
         assert loads.min() >= terms.min_load - 1e-9, seed
         assert instance.balanced is None or np.ptp(sizes) <= 1, seed
-        costs = [cost for _, cost in outcome.trace]
-        assert costs == sorted(costs, reverse=True)
+        assert min(reported.pop()) == close_to(outcome.solution.objective, instance), seed
 
 
 @pytest.mark.parametrize(("solver", "problem"), PAIRS)

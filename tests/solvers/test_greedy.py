@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cases import KINDS, close_to, costs_from, new_context, random_instance, site_costs
+from waiting import drive_the_clock
 
 import locant
 from locant.instances.model import Instance
@@ -102,9 +103,10 @@ def test_the_variants_find_clear_clusters(solver, settings):
 
 
 @pytest.mark.parametrize("solver", ["ga_classic", "ga_greedy"])
-def test_the_best_member_is_settled_even_when_the_time_ends_the_search(solver):
+def test_the_best_member_is_settled_even_when_the_time_ends_the_search(solver, monkeypatch):
+    drive_the_clock(monkeypatch, 1e-4)
     points = np.random.default_rng(0).random((300, 2))
-    found = locant.solve(points, 5, problem="kmeans", solver=solver, seconds=1)
+    found = locant.solve(points, 5, problem="kmeans", solver=solver, seconds=0.3, threads=1)
     means = [points[found.labels == center].mean(axis=0) for center in range(5)]
     assert np.allclose(found.centers, means)
 

@@ -1,8 +1,6 @@
 """Capacities with opening costs, a longest distance, unserved points and shared demands."""
 
 import math
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -153,13 +151,3 @@ def test_clusters_stay_balanced_beside_opening_costs():
     )
     assert sorted(np.bincount(auto.labels)) == [3, 4, 4]
     assert auto.objective == pytest.approx(exact.lower_bound)
-
-
-def test_the_warm_up_compiles_every_kernel_of_the_search():
-    script = (
-        "from locant.solvers.auto.plants.search import warm_up; warm_up();"
-        "from locant.solvers.kernels import bins, cut_sets, exact_cover, exchanges, primal_dual;"
-        "kernels = (bins.price_pairs, cut_sets.grow_sets, exact_cover.cover, exchanges.exchange,"
-        " primal_dual.refine_savings); print([len(kernel.signatures) for kernel in kernels])"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[1, 1, 1, 1, 1]\n"

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from cases import needs_data, new_context
 from scipy.sparse import csr_array
+from waiting import PATIENCE
 
 import locant
 from locant.instances.arguments import source_of
@@ -87,9 +88,8 @@ def test_bounds_and_proofs_hold_in_any_units(solver, n, limited):
         optimum = optimum_of(keys, costs)
         try:
             found = locant.solve(**keys, solver=solver, iterations=1)
-        except (InfeasibleError, NotFoundError) as error:
-            gave_up = solver == "auto" and isinstance(error, NotFoundError)
-            assert optimum == math.inf or gave_up, seed
+        except (InfeasibleError, NotFoundError):
+            assert optimum == math.inf, seed
             continue
         assert found.objective >= optimum * (1 - 1e-12), seed
         assert found.lower_bound <= optimum * (1 + 2e-9), seed
@@ -200,4 +200,4 @@ program = highs.Program(1 + rng.random(900), 0.0, [rows], 900, np.zeros(900))
 context = Context(np.random.SeedSequence(0), Budget(0.6))
 assert highs.minimise(program, np.inf, context) == (None, -np.inf)
 """
-    assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 0
+    assert subprocess.run([sys.executable, "-c", program], timeout=PATIENCE).returncode == 0

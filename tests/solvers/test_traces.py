@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from waiting import drive_the_clock
 
 import locant
 from locant.plan.methods import builtin_names, builtin_target, find_method
@@ -60,7 +61,8 @@ def test_a_search_by_jumps_reports_a_gain_within_a_share_of_its_work(solver, mon
 
 
 @pytest.mark.parametrize(("solver", "problem"), [("sa", "cpmp"), ("ga_ghfp", "pmedian")])
-def test_one_long_step_has_a_trace_of_its_own(solver, problem):
+def test_one_long_step_has_a_trace_of_its_own(solver, problem, monkeypatch):
+    drive_the_clock(monkeypatch, 1e-4)
     outcome = run(solver, problem, 1 if solver == "sa" else 25)
     assert len(outcome.trace) > 2
     assert outcome.trace[0][0] < outcome.seconds / 2

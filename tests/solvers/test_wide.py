@@ -11,11 +11,9 @@ from cases import (
     weighted,
     wide_points,
 )
-from numba.core import event
 
 import locant
 from locant.instances.model import Data
-from locant.plan.methods import builtin_target, find_method
 from locant.run.check import check
 from locant.solvers.auto import wide
 from locant.solvers.kernels.space import COSINE, SQEUCLIDEAN
@@ -160,26 +158,3 @@ def test_a_short_budget_buys_means_and_not_points():
     points = np.random.default_rng(0).normal(size=(30_000, 100)).astype(np.float32)
     solution = locant.solve(points, 100, problem="kmeans", seconds=1e-3)
     assert solution.objective < 1.25 * points.size
-
-
-@pytest.mark.parametrize(
-    ("solver", "problem", "metric"),
-    [
-        ("auto", "kmeans", "cosine"),
-        ("auto", "pmedian", "manhattan"),
-        ("auto", "weber", "euclidean"),
-        ("auto", "cccp", "sqeuclidean"),
-        ("cls", "kmeans", "sqeuclidean"),
-        ("lss", "pmedian", "jaccard"),
-        ("gh", "kmedians", "manhattan"),
-    ],
-)
-def test_nothing_is_compiled_while_the_clock_runs(solver, problem, metric):
-    points = wide_points(np.random.default_rng(0), "single", metric, 3000, 40)
-    limits = {"balanced": 1} if problem == "cccp" else {}
-    instance = Data(points=points, **limits).pose(problem, metric, 25)
-    method = find_method(builtin_target(solver))
-    method.warm_up(instance)
-    with event.install_recorder("numba:compiler_lock") as recorded:
-        method.solve(instance, method.settings(), new_context(seconds=1.5, iterations=2))
-    assert not recorded.buffer

@@ -206,7 +206,8 @@ class Question:
 def warm_up(instance: Instance) -> None:
     """A cover is also the way to meet a longest trip, and to find the least one."""
     _warm_up("maxcover")
-    if instance.problem != "maxcover" or not {*instance.constraints} <= {CANDIDATES, FIXED}:
+    plain = instance.points is not None and {*instance.constraints} <= {CANDIDATES, FIXED}
+    if instance.problem != "maxcover" or not plain:
         _warm_up("pcenter")
         _warm_up("setcover")
         swapping.warm_up(True)

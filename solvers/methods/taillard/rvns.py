@@ -13,6 +13,7 @@ from locant.instances.model import Instance
 from locant.solvers.core.clock import amounts
 from locant.solvers.core.context import UNLIMITED, Context
 from locant.solvers.core.decoding import to_solution
+from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import first_centers
@@ -53,6 +54,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 def _warm_up_shaking() -> None:
     instance = Instance(points=np.arange(200), problem="pmedian", metric="euclidean", p=2)
     solve(instance, Settings(patience=1), Context(np.random.SeedSequence(0)))
+    toy_layout()
 
 
 METHOD = replace(
