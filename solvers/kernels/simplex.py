@@ -26,6 +26,7 @@ NODE = np.dtype(
         ("amount", np.float64),
         ("cost", np.float64),  # of a unit
         ("potential", np.float64),  # what a unit costs from here to the root
+        ("blur", np.float64),  # the rounding of that sum, whose terms may cancel
         ("priced", np.int64),  # the pivot for which that holds
         ("seen", np.int64),  # the last pivot whose cycle it may have been on
         ("point", np.int64),  # or NONE
@@ -105,10 +106,11 @@ def _price_point(basis: Basis, point: int) -> tuple[float, int]:
     present = _potential(basis, at) + (basis.own[point] if at < len(basis.ends) else 0.0)
     least, best = np.inf, 0
     for rank in range(basis.options.shape[1]):
-        potential, cost = _potential(basis, basis.options[point, rank]), basis.costs[point, rank]
-        cost += potential + ROUNDING * (cost + abs(potential))
+        center = basis.options[point, rank]
+        potential, cost = _potential(basis, center), basis.costs[point, rank]
+        cost += potential + ROUNDING * cost + basis.node[center].blur
         least, best = min(cost, least), rank if cost < least else best
-    return present - ROUNDING * abs(present) - least, best
+    return present - ROUNDING * abs(present) - basis.node[at].blur - least, best
 
 
 @inline
@@ -118,7 +120,7 @@ def _price_load(basis: Basis, center: int) -> tuple[float, int]:
     if own.parent == len(basis.ends):
         return 0.0, 0
     potential, below = _potential(basis, center), basis.excess * (own.piece - WITHIN)
-    noise = ROUNDING * (abs(potential) + abs(own.cost))
+    noise = own.blur + ROUNDING * abs(own.cost)
     if potential < below:
         return below - potential - noise, own.piece
     return potential - (below + basis.excess) - noise, own.piece + 1
@@ -141,6 +143,7 @@ def _reprice(basis: Basis, at: int) -> None:
         at = basis.path[step]
         own = nodes[at]
         own.potential = nodes[own.parent].potential + (own.cost if _rises(basis, at) else -own.cost)
+        own.blur = max(ROUNDING * abs(own.potential), nodes[own.parent].blur)
         own.priced = now
 
 

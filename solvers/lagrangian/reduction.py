@@ -92,6 +92,8 @@ class Reduction:
             layout = layout._replace(tariff=layout.tariff._replace(beyond=beyond))
         for site, penalty in enumerate(penalties):
             check_time(context)
+            if penalty == np.inf:  # the fixed sites leave it no place
+                continue
             cost = site_costs(layout, site)
             usable = (cost <= limits) & (cost < beyond) & (cost - multipliers <= room - penalty)
             point = np.flatnonzero(usable)

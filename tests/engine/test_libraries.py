@@ -50,6 +50,13 @@ def test_a_cache_that_cannot_be_written_is_done_without(python, tmp_path):
     assert python(ONE_KERNEL, cache=tmp_path / "file") == "compiled"
 
 
+def test_bounds_checks_have_code_of_their_own(python):
+    beyond = "connect(np.array([0]), np.array([3]), np.arange(9)[:3])"
+    checked = "import os, pytest; os.environ['NUMBA_BOUNDSCHECK'] = '1'"
+    assert python(ONE_KERNEL) == "compiled"
+    assert python(checked, ONE_KERNEL, f"with pytest.raises(IndexError): {beyond}") == "compiled"
+
+
 def test_a_read_only_cache_is_used(python, tmp_path):
     python(ONE_KERNEL)
     for path in tmp_path.rglob("*"):

@@ -121,6 +121,19 @@ def test_the_proof_finds_the_optimum_from_any_solution_in_any_units(n, limited):
     assert improved > 50
 
 
+def test_a_proof_with_every_site_fixed_warns_of_nothing():
+    keys, costs = odd_case(1993, 9, True)
+    keys |= {"balanced": False, "fixed": list(range(keys["p"]))}
+    found = locant.solve(**keys, solver="exact", iterations=1)
+    assert found.lower_bound == found.objective == pytest.approx(optimum_of(keys, costs))
+
+
+def test_shares_are_found_where_weights_differ_by_twenty_digits():
+    """Large potentials cancel there, and their rounding must not pass for a gain."""
+    keys = odd_case(2501, 9, True)[0] | {"balanced": False, "split": True, "fixed": [0, 1]}
+    assert locant.solve(**keys, iterations=1).objective == 0
+
+
 def posed(keys):
     given = (keys.get(key) for key in ("weights", "demands", "capacity", "candidates", "fixed"))
     source = source_of(keys["points"], keys["metric"], *given, None)
