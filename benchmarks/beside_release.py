@@ -13,7 +13,9 @@ from benchmarks.measure import command, table
 
 RELEASE = os.environ.get("LOCANT_RELEASE", "4db4e24")  # a commit; this one is 0.2.0
 ROOT = Path(__file__).parents[1]
-REPEATS, SEEDS = 3, 3
+REPEATS = 3  # of a first answer
+# Of timed runs for one case: at least, and at most unless they have taken that many seconds.
+FEWEST_PAIRS, MOST_PAIRS, CASE_SECONDS = 3, 60, 8
 
 QUESTIONS = (
     "swiss_towns p=12",
@@ -65,7 +67,7 @@ for line in sys.stdin:
     cost = locant.solve(points, p, threads=1, **keys).objective
     print(json.dumps([time.perf_counter() - started, cost]), flush=True)
 """
-LEAST_SECONDS = 0.3  # of a timed run, so that reading its instance counts for little
+LEAST_SECONDS = 0.05  # of a timed run, so that reading its instance counts for little
 
 
 def main() -> None:
@@ -103,6 +105,7 @@ class _Timer:
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         program = [sys.executable, "-c", _TIMER]
         self.process = subprocess.Popen(program, cwd=ROOT, env=os.environ | version, **pipes)
+        os.sched_setaffinity(self.process.pid, [max(os.sched_getaffinity(0))])
 
     def seconds(self, name: str, p: int | None, keys: dict[str, object]) -> float:
         print(json.dumps([name, p, keys]), file=self.process.stdin, flush=True)
@@ -123,16 +126,16 @@ def _speeds(release: dict[str, str]) -> Iterator[tuple[object, ...]]:
 
 
 def _ratio(timers: tuple[_Timer, _Timer], name: str, p: int | None, keys: dict) -> float:
-    """Of the same iterations and seeds, each at the least of its times."""
+    """The median of many short pairs of the same work, since a machine's speed drifts."""
     for timer in timers:
         timer.seconds(name, p, keys | {"iterations": 1})  # loads the kernels
     keys["iterations"] = 1
     while keys["iterations"] < 4**6 and timers[0].seconds(name, p, keys) < LEAST_SECONDS:
         keys["iterations"] *= 4
-    totals = [0.0, 0.0]
-    for seed in range(SEEDS):
-        turns = [
-            [t.seconds(name, p, keys | {"seed": seed}) for t in timers] for _ in range(REPEATS)
-        ]
-        totals = [total + min(own) for total, *own in zip(totals, *turns, strict=True)]
-    return totals[1] / totals[0]
+    pairs: list[dict[_Timer, float]] = []
+    for seed in range(MOST_PAIRS):
+        turns = timers[:: -1 if seed % 2 else 1]
+        pairs.append({timer: timer.seconds(name, p, keys | {"seed": seed}) for timer in turns})
+        if len(pairs) >= FEWEST_PAIRS and sum(sum(one.values()) for one in pairs) > CASE_SECONDS:
+            break
+    return median(one[timers[1]] / one[timers[0]] for one in pairs)

@@ -179,7 +179,7 @@ def _join(address: str, stack: ExitStack) -> None:
 def _shut_down() -> None:
     import ray
 
-    with uninterrupted():
+    with uninterrupted(), left_as_it_was():
         ray.shutdown()
 
 

@@ -14,7 +14,7 @@ from hydra.core.utils import setup_globals
 from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf.errors import GrammarParseError, OmegaConfBaseException
 
 from locant.instances.errors import InputError, not_too_deep, unknown
 from locant.plan.formulas import deferred
@@ -75,6 +75,8 @@ class Groups:
             return text
         try:
             return OmegaConf.create({"value": deferred(key, text)}).value
+        except GrammarParseError:
+            raise InputError(f"{key}={text}: each ${{ must hold one name and be closed") from None
         except OmegaConfBaseException as error:
             raise InputError(f"{key}={text}: {str(error).splitlines()[0]}") from None
 

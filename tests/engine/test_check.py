@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from locant.instances.model import Instance
+from locant.instances.errors import NotFoundError
+from locant.instances.model import Data, Instance
 from locant.instances.model.distances import distances
 from locant.instances.model.evaluation import InvalidSolutionError
 from locant.instances.model.problems import PROBLEMS, Constraint
 from locant.run.check import check
-from locant.solvers.core.solution import Solution
+from locant.solvers.core.solution import Alternative, Solution
 
 LINE = Instance(
     points=[0, 1, 5, 7], weights=[1, 2, 1, 3], problem="pmedian", metric="euclidean", p=2
@@ -32,6 +33,9 @@ def test_a_right_answer_gains_its_centers():
         ({"labels": np.array([0, 0, 1])}, "labels has shape"),
         ({"labels": np.array([0, 0, 1, 2])}, "labels is not within 0..1"),
         ({"labels": np.array([0, 0, 1, -1])}, "labels is not within 0..1"),
+        ({"labels": np.array([0.0, 0, 1, 1])}, "labels does not hold integers"),
+        ({"objective": 3 + 1e-6}, "claims to cost"),
+        ({"center_index": np.array([1, 4])}, "center_index is not within 0..3"),
         ({"center_index": np.array([1, 1])}, "opened twice"),
         ({"center_index": np.array([0, 1, 3])}, "center_index has shape"),
         ({"lower_bound": 3.1}, "above its cost"),
@@ -42,6 +46,91 @@ def test_a_right_answer_gains_its_centers():
 def test_a_wrong_answer_is_refused(change, fault):
     with pytest.raises(InvalidSolutionError, match=fault):
         check(LINE, replace(RIGHT, **change))
+
+
+def test_what_is_no_solution_is_refused():
+    with pytest.raises(InvalidSolutionError, match="it is a tuple, not a Solution"):
+        check(LINE, (3.0, RIGHT.labels))
+    for centers, fault in (([[1, 0], [7, 0]], "has shape"), ([[1], [math.inf]], "is not finite")):
+        with pytest.raises(InvalidSolutionError, match=fault):
+            check(replace(LINE, problem="weber"), replace(RIGHT, centers=centers))
+
+
+@pytest.mark.parametrize(
+    ("claimed", "bound", "stated"),
+    [(3 + 1e-7, 3 + 1e-7, 3), (3, 3 + 1e-12, 3), (3, 3 - 1e-12, 3), (3, 3 - 1e-9, 3 - 1e-9)],
+)
+def test_only_rounding_separates_a_proof_from_the_recomputed_cost(claimed, bound, stated):
+    checked = check(LINE, replace(RIGHT, objective=claimed, lower_bound=bound))
+    assert (checked.objective, checked.lower_bound) == (3, stated)
+
+
+@pytest.mark.parametrize(
+    ("problem", "fields", "labels", "parts"),
+    [
+        ("pmedian", {"opening_costs": [1, 2, 4]}, [0, 0, 1], {"transport": 14, "opening": 5}),
+        ("pmedian", {"unserved_cost": 3}, [0, -1, 1], {"transport": 0, "unserved": 21}),
+        ("pmedian", {"max_distance": 2}, [0, 0, 1], {"transport": 14}),
+        ("weber", {"opening_costs": 3}, [0, 0, 1], {"transport": 14, "opening": 6}),
+        ("pcenter", {}, [0, 1, 1], {"longest": 7}),
+        ("pcenter", {"stretch": 3}, [0, 0, 1], {"longest": 6}),
+        ("maxcover", {"radius": 2}, [0, 0, 1], {"uncovered": 0}),
+        ("maxcover", {"radius": 1.9}, [0, 0, 1], {"uncovered": 7}),
+        (
+            "maxcover",
+            {"radius": 2, "unserved_cost": 0},
+            [0, 0, -1],
+            {"uncovered": 2, "unserved": 0},
+        ),
+        ("setcover", {"radius": 2}, [0, 0, 1], {"opening": 2}),
+        ("setcover", {"radius": 1, "coverage": 0.3}, [0, 0, 1], {"opening": 2}),
+    ],
+)
+def test_each_objective_has_the_parts_that_were_worked_out_by_hand(problem, fields, labels, parts):
+    instance = Data(points=[0, 2, 9], weights=[1, 7, 2], **fields).pose(problem, "euclidean", 2)
+    claimed = Solution(sum(parts.values()), np.array(labels), [[0], [9]], np.array([0, 2]))
+    assert check(instance, claimed).parts == parts
+    with pytest.raises(InvalidSolutionError, match="claims to cost"):
+        check(instance, replace(claimed, objective=claimed.objective + 1e-5))
+
+
+@pytest.mark.parametrize(
+    ("problem", "fields", "error", "message"),
+    [
+        ("pmedian", {}, NotFoundError, "every point; .* leave out 1, the first at index 2. .*2"),
+        ("cpmp", {"capacities": 3}, NotFoundError, "within the limits on loads"),
+        ("pmedian", {"unserved_cost": 1}, InvalidSolutionError, "point 2 cannot reach its center"),
+    ],
+)
+def test_a_pair_that_cannot_be_used_is_never_in_an_answer(problem, fields, error, message):
+    data = Data(costs=[[0, 99], [1, 99], [99, 0]], unreachable=99, **fields)
+    claimed = Solution(100.0, np.zeros(3, int), center_index=np.array([0]))
+    with pytest.raises(error, match=message):
+        check(data.pose(problem, "precomputed", 1), claimed)
+
+
+def test_a_distance_on_a_step_of_euclidean_floor_may_round_either_way():
+    data = Data(points=[[0, 0], [3, 4], [0, 2.5]])
+    instance = data.pose("pmedian", "euclidean_floor", 1)
+    claimed = Solution(6.0, np.zeros(3, int), center_index=np.array([0]))
+    assert check(instance, claimed).objective == 7
+    with pytest.raises(InvalidSolutionError, match=r"claims to cost 5\.0"):
+        check(instance, replace(claimed, objective=5.0))
+
+
+def test_a_solver_that_chooses_p_keeps_within_its_range():
+    free = replace(LINE, p=3, any_p=True, fixed=[1, 3])
+    assert check(free, RIGHT).objective == check(replace(LINE, p=3), RIGHT, True).objective == 3
+    for sites in (None, np.array([1]), np.arange(4)):
+        with pytest.raises(InvalidSolutionError, match="has not 2 to 3 centers"):
+            check(free, replace(RIGHT, center_index=sites))
+
+
+def test_the_other_values_of_p_are_costed_anew_and_keep_the_fixed_sites():
+    claimed = replace(RIGHT, curve=(Alternative(0.0, None, np.array([1])),))
+    assert check(LINE, claimed).curve[0].objective == 23
+    with pytest.raises(InvalidSolutionError, match="fixed site is closed"):
+        check(replace(LINE, fixed=[3]), claimed)
 
 
 def test_fixed_sites_and_capacities_are_enforced():
@@ -96,6 +185,14 @@ def test_distances_on_spheres_match_hand_values():
     assert distances("haversine", a, b) == pytest.approx([22.239, 10007.557, 20015.114], abs=1e-3)
     angle = distances("angular", np.array([[2.0, 0]]), np.array([[5.0, 5]]))
     assert angle == pytest.approx(math.pi / 4)
+
+
+def test_clusters_that_are_too_small_or_too_large_are_not_balanced():
+    instance = Data(points=np.zeros(7), balanced=1).pose("cpmp", "euclidean", 3)
+    for labels in ([0, 1, 1, 1, 2, 2, 2], [0, 0, 0, 0, 1, 1, 2]):
+        with pytest.raises(InvalidSolutionError, match="center 0 is not balanced"):
+            check(instance, Solution(0.0, np.array(labels), center_index=np.arange(3)))
+    check(instance, Solution(0.0, np.array([0, 0, 1, 1, 2, 2, 2]), center_index=np.arange(3)))
 
 
 def test_a_constraint_that_has_no_test_is_never_passed(monkeypatch):

@@ -73,7 +73,7 @@ assert results.flows.collect().columns[:2] == ["run_id", "point"]
 assert results.logs.collect().height == 12
 own = results.select(method=["greedy", "lss"], case=["m*"])
 assert set(own.runs.collect()["solver"]) == {"greedy", "lss"}
-assert own.plot("anytime") is None or own.plot("anytime").axes
+assert locant.load("more").plot("anytime").axes
 columns = {"code", "threads", "solver_starts", "worst", "mood", "cpu_seconds"}
 assert columns <= set(results.runs.collect_schema())
 

@@ -1,0 +1,139 @@
+"""The store's guards, each by itself: checksums, leases, and what counts as done."""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+import time
+
+import polars as pl
+import pytest
+from writing import id_of, rows_of
+
+import locant
+from locant.store import leases, sealing
+from locant.store.arrow_tables import texts_of
+from locant.store.folder import Folder
+from locant.store.journal import Journal, journals_in
+from locant.store.leases import Lease, has_died, holds_lease, writers_of
+from locant.store.writer import Store
+
+
+@pytest.fixture
+def store(tmp_path, monkeypatch):
+    """It seals only when it is told to, and holds the runs 0 and 1."""
+    monkeypatch.setattr(sealing, "LEAST_AGE", 3600)
+    with (store := Store(Folder(tmp_path / "a"))).writing(""):
+        store.append(rows_of([0, 1]))
+    return store
+
+
+def seeds_of(store):
+    """As locant reads them, and as any reader of Parquet does."""
+    plain = pl.read_parquet(store.folder.root / "runs/*.parquet")
+    return [
+        runs["seed"].to_list() for runs in (locant.load(store.folder.root).runs.collect(), plain)
+    ]
+
+
+def leave_a_journal(store, seeds):
+    (journal := Journal.new(9)).add(rows_of(seeds))
+    store.folder.write(journal.file, journal.content())
+    return store.folder.root / journal.file
+
+
+def test_a_run_is_read_from_the_moment_that_it_is_committed(store, monkeypatch):
+    monkeypatch.setattr(sealing, "MOST_FRAMES", 5)
+    with store.writing(""):
+        for seed in range(2, 9):
+            store.append(rows_of([seed]))
+            assert seeds_of(store) == [[*range(seed + 1)], [0, 1]]
+            assert [row["seed"] for row in store.find("runs", id_of(seed))] == [seed]
+        assert len(journals_in(store.folder)[0].frames) < 15
+        monkeypatch.setattr(sealing, "FULL_BYTES", 1)
+        store.append(rows_of([9]))
+        assert seeds_of(store) == [[*range(10)]] * 2
+    assert not [*store.folder.root.glob(".[uwj]*")]
+
+
+def test_an_interrupted_writer_seals_what_it_has(store):
+    def interrupted():
+        with store.writing(""):
+            store.append(rows_of([2]))
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    assert seeds_of(store) == [[0, 1, 2]] * 2
+
+
+def test_a_journal_of_runs_that_are_stored_doubles_none(store):
+    leave_a_journal(store, [1, 2])
+    with store.writing(""):
+        assert seeds_of(store) == [[0, 1, 2]] * 2
+
+
+@pytest.mark.parametrize("harm", ["flipped", "cut", "emptied"])
+def test_a_damaged_journal_is_named(store, harm):
+    content = (file := leave_a_journal(store, [2])).read_bytes()
+    harmed = {"flipped": content[:-20] + bytes([content[-20] ^ 1]) + content[-19:], "emptied": b""}
+    file.write_bytes(harmed.get(harm, content[:-1]))
+    with pytest.raises(locant.InputError, match=f"{file.name} is damaged"):
+        seeds_of(store)
+
+
+def test_a_changed_number_in_a_part_is_found_by_its_checksum(store):
+    import pyarrow.parquet as pq
+
+    part = store.folder.root / max(store.folder.parts("traces"))
+    column = pq.read_metadata(part).row_group(0).column(0)
+    content = bytearray(part.read_bytes())
+    content[column.data_page_offset - 1] ^= 1  # the last byte of the run ids
+    part.write_bytes(content)
+    with pytest.raises(locant.InputError, match=r"is damaged .*checksum"):
+        store.find("traces", id_of(0))
+
+
+def test_a_file_is_on_the_disk_before_it_has_its_name(store, monkeypatch):
+    seen = []
+
+    def synced(descriptor):
+        seen.append((os.fstat(descriptor).st_size, store.folder.exists("new")))
+
+    monkeypatch.setattr(os, "fsync", synced)
+    store.folder.write("new", b"whole")
+    assert seen == [(5, False)]
+
+
+@pytest.mark.parametrize("lost", ["runs", "traces", "solutions"])
+def test_a_run_is_done_only_if_it_is_whole_did_not_fail_and_is_not_asked_again(store, lost):
+    with store.writing(""):
+        store.append(rows_of([2], failed=True))
+        store.append({table: rows for table, rows in rows_of([3]).items() if table != lost})
+    ids = texts_of(map(id_of, range(5)))
+    assert store.lacks(ids, texts_of([id_of(1)])) == [False, True, True, True, True]
+    assert id_of(2) not in {run.run_id for run in store.solved()}
+
+
+def test_a_later_writer_takes_over_and_the_earlier_one_sees_it(store):
+    (first := Lease(store.folder)).renew()
+    first.check()
+    with (second := Lease(store.folder)).kept():
+        second.renew()
+        assert [*writers_of(store.folder)] == [second.file]
+        second.check()
+        with pytest.raises(locant.InputError, match=r"took .* over"):
+            first.check()
+
+
+def test_a_lease_ends_with_its_writer_or_after_a_silence(store):
+    (lease := Lease(store.folder)).renew()
+    writer = json.loads(store.folder.read(lease.file))
+    assert holds_lease(writer | {"time": time.time()})
+    assert not holds_lease(writer | {"time": time.time(), "ended": True})
+    assert not holds_lease(writer | {"time": time.time() - leases.LEASE_SECONDS})
+    (ended := subprocess.Popen([sys.executable, "-c", ""])).wait()
+    assert not has_died(writer)
+    assert has_died(writer | {"pid": ended.pid})
+    assert not has_died(writer | {"pid": ended.pid, "host": f"not {platform.node()}"})
