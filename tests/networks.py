@@ -6,6 +6,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from locant.instances.model.graphs import Arcs
+from locant.instances.model.network import Network
 
 
 def random_arcs(rng, nodes, whole=False, joined=True, length=1.0):
@@ -15,6 +16,12 @@ def random_arcs(rng, nodes, whole=False, joined=True, length=1.0):
     head = np.append(np.roll(ring, 1)[: len(tail) - count], rng.integers(nodes, size=count))
     cost = rng.integers(0, 5, len(tail)) if whole else rng.random(len(tail))
     return Arcs(nodes, tail, head, length * cost)
+
+
+def three_in_a_row(length):
+    """The first link is 1 long, and both go both ways."""
+    start, tail, cost = [0, 1, 3, 4], [1, 0, 2, 1], [1.0, 1.0, length, length]
+    return Network(*map(np.array, (start, tail, cost, range(3))), None, 1 + length, None, "row")
 
 
 def all_paths(arcs):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from networks import three_in_a_row
 from scipy.spatial.distance import cdist
 
 from locant.instances.errors import NotFoundError
@@ -109,8 +110,14 @@ def test_a_pair_that_cannot_be_used_is_never_in_an_answer(problem, fields, error
         check(data.pose(problem, "precomputed", 1), claimed)
 
 
+def test_a_network_is_costed_along_its_links():
+    instance = Data(network=three_in_a_row(2.5)).pose("pmedian", "precomputed", 1)
+    claimed = Solution(4.5, np.zeros(3, int), center_index=np.array([0]))
+    assert check(instance, claimed).parts == {"transport": 4.5}
+
+
 def test_a_distance_on_a_step_of_euclidean_floor_may_round_either_way():
-    data = Data(points=[[0, 0], [3, 4], [0, 2.5]])
+    data = Data(points=[[0, 0], [3, 4], [0, 2 + 1e-11]])
     instance = data.pose("pmedian", "euclidean_floor", 1)
     claimed = Solution(6.0, np.zeros(3, int), center_index=np.array([0]))
     assert check(instance, claimed).objective == 7
@@ -121,6 +128,9 @@ def test_a_distance_on_a_step_of_euclidean_floor_may_round_either_way():
 def test_a_solver_that_chooses_p_keeps_within_its_range():
     free = replace(LINE, p=3, any_p=True, fixed=[1, 3])
     assert check(free, RIGHT).objective == check(replace(LINE, p=3), RIGHT, True).objective == 3
+    assert check(replace(free, p=2), RIGHT).objective == 3
+    anywhere = replace(free, problem="weber", fixed=None)
+    assert check(anywhere, Solution(3.0, RIGHT.labels, [[1], [7]])).objective == 3
     for sites in (None, np.array([1]), np.arange(4)):
         with pytest.raises(InvalidSolutionError, match="has not 2 to 3 centers"):
             check(free, replace(RIGHT, center_index=sites))
@@ -169,7 +179,7 @@ def test_a_center_of_cccp_must_be_its_clusters_weighted_centroid(origin):
 
     assert check(instance, at(2 / 3, 6.5)).objective == pytest.approx(13 / 3)
     with pytest.raises(InvalidSolutionError, match="center 1 is no centroid"):
-        check(instance, at(2 / 3, 6.51))
+        check(instance, at(2 / 3, 6.51 if origin else 6.5 + 1e-7))
     assert check(replace(instance, fixed=[3]), at(2 / 3, 7)).objective == pytest.approx(10 / 3)
 
 

@@ -131,6 +131,7 @@ def test_the_check_puts_flows_in_order():
         ({"share": [1, 0.2, 0.8]}, "center 0 is over its capacity"),
         ({"share": [1, 2 / 3, 1 / 3]}, "label of point 0 is not its largest share"),
         ({"share": [1, -1, 2]}, "a share is not above 0"),
+        ({"share": [1, 0, 1]}, "a share is not above 0"),
         ({"center": [1, 0, 0]}, "two shares with one center"),
         ({"center": [1, -1, 0]}, "flows.center is not within 0..1"),
     ],
@@ -138,6 +139,14 @@ def test_the_check_puts_flows_in_order():
 def test_the_check_refuses_wrong_flows(change, fault):
     with pytest.raises(InvalidSolutionError, match=fault):
         check(PAIR, replace(RIGHT, flows=RIGHT.flows._replace(**change)))
+
+
+def test_a_point_is_whole_without_flows_and_a_share_may_be_unserved():
+    whole = check(replace(PAIR, capacities=3), replace(RIGHT, objective=0.0, flows=None))
+    assert whole.flows.share.tolist() == [1, 1]
+    flows = Flows(np.array([0, 0, 1, 1]), np.array([0, 1, 1, -1]), np.array([2, 1, 1.5, 1.5]) / 3)
+    part = check(replace(PAIR, unserved_cost=4), replace(RIGHT, objective=8 / 3, flows=flows))
+    assert part.parts == pytest.approx({"transport": 2 / 3, "unserved": 2})
 
 
 def test_the_check_refuses_flows_that_were_not_asked_for():

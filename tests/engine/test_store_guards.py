@@ -8,6 +8,7 @@ import sys
 import time
 
 import polars as pl
+import pyarrow.parquet as pq
 import pytest
 from writing import id_of, rows_of
 
@@ -17,7 +18,8 @@ from locant.store.arrow_tables import texts_of
 from locant.store.folder import Folder
 from locant.store.journal import Journal, journals_in
 from locant.store.leases import Lease, has_died, holds_lease, writers_of
-from locant.store.writer import Store
+from locant.store.parts import Parts, as_parquet
+from locant.store.writer import Store, best_known_in
 
 
 @pytest.fixture
@@ -57,6 +59,36 @@ def test_a_run_is_read_from_the_moment_that_it_is_committed(store, monkeypatch):
     assert not [*store.folder.root.glob(".[uwj]*")]
 
 
+def test_a_journal_is_sealed_once_it_is_old(store, monkeypatch):
+    with store.writing(""):
+        store.append(rows_of([2]))
+        later = time.monotonic() + sealing.MOST_AGE + 1
+        monkeypatch.setattr(time, "monotonic", lambda: later)
+        store.append({})
+        assert seeds_of(store) == [[0, 1, 2]] * 2
+
+
+def test_large_parts_are_never_written_again(store, monkeypatch):
+    monkeypatch.setattr(sealing, "MOST_SMALL", 0)
+    monkeypatch.setattr(sealing, "SMALL_BYTES", 100)
+    before = store.folder.parts("runs")
+    with store.writing(""):
+        assert store.folder.parts("runs") == before
+
+
+def test_rows_that_are_in_a_part_and_still_in_its_journal_are_read_once(store):
+    name = leave_a_journal(store, [2]).name
+    store.folder.write(f"traces/part-{name}.parquet", as_parquet(rows_of([2])["traces"]))
+    assert Parts.of(store.folder, "traces").columns("run_id").num_rows == 3
+    assert [run.run_id for run in store.solved()] == [*map(id_of, range(3))]
+
+
+def test_a_part_of_another_table_is_named(store):
+    store.folder.write("runs/part-000007.parquet", as_parquet(rows_of([2])["traces"]))
+    with pytest.raises(locant.InputError, match=r"000007.* is damaged \(it has other columns"):
+        store.other_versions()
+
+
 def test_an_interrupted_writer_seals_what_it_has(store):
     def interrupted():
         with store.writing(""):
@@ -84,8 +116,6 @@ def test_a_damaged_journal_is_named(store, harm):
 
 
 def test_a_changed_number_in_a_part_is_found_by_its_checksum(store):
-    import pyarrow.parquet as pq
-
     part = store.folder.root / max(store.folder.parts("traces"))
     column = pq.read_metadata(part).row_group(0).column(0)
     content = bytearray(part.read_bytes())
@@ -114,6 +144,16 @@ def test_a_run_is_done_only_if_it_is_whole_did_not_fail_and_is_not_asked_again(s
     ids = texts_of(map(id_of, range(5)))
     assert store.lacks(ids, texts_of([id_of(1)])) == [False, True, True, True, True]
     assert id_of(2) not in {run.run_id for run in store.solved()}
+
+
+def test_a_folder_keeps_its_config_its_machine_and_the_latest_best_known_values(store):
+    case, other = (("digest", "pmedian", "euclidean", p) for p in (1, 2))
+    with store.writing("p: 1"):
+        store.keep_best_known({case: 5.0, other: 4.0})
+        store.keep_best_known({case: 3.0})
+    assert best_known_in(store.folder) == {case: 3, other: 4}
+    assert store.folder.read("config.yaml") == b"p: 1"
+    assert json.loads(store.folder.read("machine.json"))["host"] == platform.node()
 
 
 def test_a_later_writer_takes_over_and_the_earlier_one_sees_it(store):

@@ -4,6 +4,7 @@ import math
 
 import pytest
 from cases import new_context
+from networks import three_in_a_row
 
 from locant.instances.model import Data
 from locant.solvers.core.layout import lay_out
@@ -63,6 +64,19 @@ def test_costs_are_whole_only_if_every_term_is(problem, metric, fields, whole):
 )
 def test_a_bound_is_raised_only_as_far_as_it_proves_and_never_lowered(metric, bound, stated):
     assert stated_bound(layout_of("pmedian", metric), bound, 1000.0) == stated
+
+
+@pytest.mark.parametrize("cost", [1e-30, 1e-9, 1e30])
+def test_what_a_bound_proves_is_the_same_in_any_units(cost):
+    layout = layout_of("pmedian", "euclidean")
+    assert stated_bound(layout, proving_bound(layout, cost), cost) == cost
+    assert stated_bound(layout, cost * (1 - 2e-9), cost) < cost
+
+
+@pytest.mark.parametrize(("length", "whole"), [(2.0, True), (2.5, False)])
+def test_a_network_has_whole_costs_if_its_links_have(length, whole):
+    layout = layout_of("pmedian", "precomputed", points=None, network=three_in_a_row(length))
+    assert layout.whole_costs == whole
 
 
 def test_a_search_goes_on_while_a_better_solution_has_room():
