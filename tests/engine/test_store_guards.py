@@ -10,6 +10,7 @@ import time
 import polars as pl
 import pyarrow.parquet as pq
 import pytest
+from waiting import eventually
 from writing import id_of, rows_of
 
 import locant
@@ -156,11 +157,17 @@ def test_a_folder_keeps_its_config_its_machine_and_the_latest_best_known_values(
     assert json.loads(store.folder.read("machine.json"))["host"] == platform.node()
 
 
+def test_stray_files_among_the_parts_are_passed_over(store):
+    for name in ("runs/._part-000001.parquet", "runs/notes.txt", ".journal/.DS_Store"):
+        store.folder.write(name, b"left by another program")
+    assert [run.run_id for run in store.solved()] == [id_of(0), id_of(1)]
+
+
 def test_a_later_writer_takes_over_and_the_earlier_one_sees_it(store):
     (first := Lease(store.folder)).renew()
     first.check()
     with (second := Lease(store.folder)).kept():
-        second.renew()
+        eventually(lambda: store.folder.exists(second.file))
         assert [*writers_of(store.folder)] == [second.file]
         second.check()
         with pytest.raises(locant.InputError, match=r"took .* over"):

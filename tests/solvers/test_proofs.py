@@ -122,16 +122,18 @@ def test_the_proof_finds_the_optimum_from_any_solution_in_any_units(n, limited):
 
 
 def test_a_proof_with_every_site_fixed_warns_of_nothing():
-    keys, costs = odd_case(1993, 9, True)
-    keys |= {"balanced": False, "fixed": list(range(keys["p"]))}
-    found = locant.solve(**keys, solver="exact", iterations=1)
-    assert found.lower_bound == found.objective == pytest.approx(optimum_of(keys, costs))
+    keys, costs = odd_case(33, 9, True)
+    keys["fixed"] = list(range(keys["p"]))
+    assert optimum_of(keys, costs) == math.inf
+    with pytest.raises(InfeasibleError):
+        locant.solve(**keys, solver="exact", iterations=1)
 
 
 def test_shares_are_found_where_weights_differ_by_twenty_digits():
     """Large potentials cancel there, and their rounding must not pass for a gain."""
-    keys = odd_case(2501, 9, True)[0] | {"balanced": False, "split": True, "fixed": [0, 1]}
-    assert locant.solve(**keys, iterations=1).objective == 0
+    keys, costs = odd_case(2501, 9, True)
+    keys |= {"balanced": False, "split": True, "fixed": [0, 1]}
+    assert locant.solve(**keys, iterations=1).objective == pytest.approx(optimum_of(keys, costs))
 
 
 def posed(keys):
