@@ -52,6 +52,7 @@ def test_every_kernel_is_in_the_list(command):
             assert f"{file.stem}.{text.partition('(')[0]}" in listed
 
 
+@pytest.mark.slow
 def test_nothing_is_compiled_or_loaded_while_the_clock_runs():
     script = [sys.executable, Path(__file__).parents[1] / "warming.py"]
     late = json.loads(subprocess.check_output(script))

@@ -81,6 +81,7 @@ def is_alive(process):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_sweep_keeps_its_runs_and_says_how_to_resume(tmp_path, stop):
     process = start(tmp_path, "seed=range(9999)", *held(tmp_path), "out=a")

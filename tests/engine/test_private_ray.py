@@ -49,6 +49,7 @@ ctypes.string_at(0)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [["-X", "faulthandler"], []])
 def test_ray_leaves_the_callers_process_as_it_was(flags):
     done = subprocess.run([sys.executable, *flags, "-c", CALLER], capture_output=True, text=True)
@@ -88,6 +89,7 @@ with connected(RayOptions(cpus=1)):
 """
 
 
+@pytest.mark.slow
 def test_a_node_that_is_slow_to_register_is_waited_for():
     assert subprocess.check_output([sys.executable, "-c", SLOW_NODE], text=True) == "1 7\n"
 

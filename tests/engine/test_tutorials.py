@@ -84,6 +84,7 @@ def test_the_study_compiles(study):
     assert "Overfull" not in printed
 
 
+@pytest.mark.slow
 def test_a_script_sweeps_its_own_function(tmp_path):
     (tmp_path / "mine.py").write_text(blocks("own-solvers.md", "python")[0])
     done = subprocess.run([sys.executable, "mine.py"], cwd=tmp_path, capture_output=True, text=True)

@@ -37,6 +37,10 @@ def stored(out):
 
 
 def test_its_results_open_whole(release, main, tmp_path):
+    if (given := tmp_path / "results/best_known.parquet").exists():
+        known = locant.load(given.parent).runs.collect()["best_known"]
+        assert {*pl.read_parquet(given)["value"]} <= {*known}
+        given.unlink()  # since it replaces the stored gaps as they are read
     results = locant.load(tmp_path / "results")
     for table, rows in stored(release / "study/results").items():
         assert getattr(results, table).select(rows.columns).collect().equals(rows)
@@ -63,6 +67,7 @@ def test_a_plain_reader_reads_its_results_once_they_are_extended(release, main, 
     assert after["runs"]["version"][-1] == locant.__version__
 
 
+@pytest.mark.slow
 def test_its_program_still_works(release, tmp_path):
     program = [sys.executable, release / "program.py"]
     done = subprocess.run(program, cwd=tmp_path, capture_output=True, text=True, timeout=PATIENCE)

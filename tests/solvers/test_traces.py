@@ -25,7 +25,9 @@ def run(solver, problem, iterations, points=POINTS, **settings):
     return perform(instance, spec, 0, run_inline)
 
 
-@pytest.mark.parametrize("solver", builtin_names())
+@pytest.mark.parametrize(
+    "solver", [pytest.param(s, marks=[pytest.mark.slow] * (s == "cs")) for s in builtin_names()]
+)
 def test_no_solver_notes_a_cost_that_it_did_not_reach(solver, monkeypatch):
     noted = []
     for name in ("report", "antedate"):
