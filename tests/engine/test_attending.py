@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 import pytest
 from cases import PROGRAM
-from waiting import PATIENCE, eventually, running
+from waiting import PATIENCE, drive_the_clock, eventually, running
 
 import locant
 from locant.cluster.connection import temporary_base
@@ -25,7 +25,9 @@ SOLVE = ("solve", "uniform_3000", "p=100", "budget.seconds=5000", "out=a")
 
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.slow
-def test_ctrl_c_writes_the_best_answer_so_far_and_stores_no_run(tmp_path, command, workers):
+def test_ctrl_c_writes_the_best_answer_so_far_and_stores_no_run(
+    tmp_path, command, main, monkeypatch, workers
+):
     keys = (*SOLVE, f"workers={workers}")
     with running([PROGRAM, *keys], cwd=tmp_path, **PIPES) as process:
         line = next(line for line in process.stderr if "above optimal" in line)
@@ -41,7 +43,8 @@ def test_ctrl_c_writes_the_best_answer_so_far_and_stores_no_run(tmp_path, comman
     assert cost <= float(re.search(r"best ([\d,.]+),", line)[1].replace(",", "")) * (1 + 1e-8)
     assert "1 to do" in command(*keys, "--dry-run").stdout
     if workers == 1:
-        assert "a: centers.csv" in command(*keys, "budget.seconds=0.1").stdout
+        drive_the_clock(monkeypatch, 5.0)
+        assert "a: centers.csv" in main(*keys).out
 
 
 def test_a_second_ctrl_c_ends_a_solver_that_does_not_listen(tmp_path, fake_solvers):
