@@ -40,6 +40,7 @@ PRIVATE_ENVIRONMENT = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    "RAY_worker_niceness": "0",  # at Ray's 15, a worker gets 3% of a core that it shares
     **_PROXIES,
     **{name.upper(): value for name, value in _PROXIES.items()},
 }

@@ -218,7 +218,7 @@ def test_the_example_of_an_outside_program(main):
     keys = ("instance=uniform_60", "p=3", "solver=outside", "out=o")
     main("sweep", "-cd", ROOT / "examples/outside_program", *keys)
     assert " draws" in main("logs", "o").out
-    assert locant.load("o").traces.collect().height > 1
+    assert locant.load("o").runs.collect()["status"].to_list() == ["ok"]
 
 
 def test_unequal_workers_are_pointed_out_and_cores_can_be_swept(main):

@@ -110,6 +110,19 @@ def test_a_start_that_fails_is_repeated_and_then_explained(monkeypatch, main):
     assert len({*starts}) == connection.START_ATTEMPTS
 
 
+def test_workers_have_the_callers_priority(tmp_path):
+    program = """
+import os, locant
+def tells(instance, context):
+    context.record(nice=os.nice(0))
+    return locant.Toolkit(instance).allocate([0])
+own = os.nice(2)
+runs = locant.sweep({"instance": "uniform_9", "p": 1, "solver": tells}, out="a").runs.collect()
+print(runs["nice"][0] - own)
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path) == b"0\n"
+
+
 def test_more_workers_than_memory_holds_are_not_started():
     refusal = pytest.raises(locant.InputError, match="cpus=100000 starts as many workers")
     with refusal, connection.connected(RayOptions(cpus=100_000)):
