@@ -16,10 +16,8 @@ def main() -> None:
 def _rows(folder: str) -> Iterator[tuple[str, str]]:
     solve = ("solve", "pmed1", "solver=lss")
     yield "`locant --help`", f"{median(command('--help')[0] for _ in range(5)):.2f} s"
-    seconds = command(*solve, f"out={folder}/first", LOCANT_CACHE=f"{folder}/cache")[0]
-    yield "`locant solve pmed1 solver=lss`, compiling", f"{seconds:.0f} s"
-    times = [command(*solve, f"out={folder}/{k}", LOCANT_CACHE=f"{folder}/cache") for k in range(5)]
-    yield "The same, compiled", f"{median(seconds for seconds, _ in times):.2f} s"
+    _, *times = (command(*solve, f"out={folder}/{k}")[0] for k in range(6))  # the first compiles
+    yield "`locant solve pmed1 solver=lss`, once compiled", f"{median(times):.2f} s"
     one, two = (_half_second_runs(f"{folder}/cores{cpus}", cpus) for cpus in (1, 2))
     yield "40 half-second runs, one core and two", f"{one:.2f} s, {two:.2f} s: {one / two:.2f}x"
 
