@@ -1,1 +1,1 @@
-"""Hydra config groups: problem, solver and experiment."""
+"""The table of keys, and Hydra's config groups: problem, solver and experiment."""

@@ -1,4 +1,5 @@
-# Every key, with its default. docs/experiments.md explains them.
+# For programs that compose locant's config with their own Hydra, and for users to copy.
+# scripts/write_keys.py makes it from keys.py.
 defaults:
   - _self_
   - problem: null
@@ -21,7 +22,6 @@ radius: null
 coverage: null
 candidates: null
 fixed: null
-columns: {}
 scale: null
 sheet: null
 encoding: null
@@ -33,22 +33,21 @@ missing: null
 crs: null
 units: null
 detour: null
+columns: {}
 budget:
   seconds: null
   iterations: null
   target: null
-
 workers: null
 threads: null
 fail_fast: false
 stale: null
 best_known: null
+out: null
 ray:
   address: null
   cpus: null
   max_cpus: null
-out: null
-
 description: null
 grid: null
 paper: null

@@ -3,21 +3,17 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
+from locant.conf.keys import KEYS
 from locant.export.answer import answer_of
-from locant.export.fitted import Fitted
-from locant.export.input_rows import by_input_rows
+from locant.export.fitted import for_the_user
 from locant.instances.arguments import posed_again, source_of
 from locant.instances.errors import InputError
 from locant.instances.model import Instance
 from locant.instances.model.feasibility import check_feasibility
 from locant.instances.model.metrics import metric_named
-from locant.instances.readers.asking import Asked
-from locant.instances.readers.reading import opening_rule
 from locant.instances.readers.source import Source
-from locant.instances.readers.units import in_units, measure_of
 from locant.plan.extremes import refuse_extremes
 from locant.plan.methods import builtin_target, chooses_p, function_target
 from locant.plan.options import Options
@@ -26,7 +22,7 @@ from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
 from locant.solvers.core.context import Budget
 from locant.solvers.core.settings import build
-from locant.solvers.core.solution import Solution, answering
+from locant.solvers.core.solution import Solution
 from locant.study.lead import lead
 
 if TYPE_CHECKING:
@@ -54,6 +50,8 @@ def solve(
     fixed: Any = None,
     columns: Mapping[str, Any] | None = None,
     scale: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
     costs: Any = None,
     network: Any = None,
     travel: str | None = None,
@@ -112,6 +110,8 @@ def solve(
         columns: Which column of a table has which role, such as `{"x": "E", "y": "N"}`.
         scale: `"standard"` gives each coordinate the mean 0 and the deviation 1. The centers come
             back in the original units.
+        sheet: Which sheet of a workbook, layer of a GIS file or file of an archive to read.
+        encoding: Of text files, such as `"cp1252"`. By default it is detected.
         costs: Travel costs for the `points`: a frame or a path, which is joined by id, or an array.
         network: Roads, whose shortest paths from point to center are the costs: a path, a frame of
             edges or of lines, or a NetworkX graph. Points and candidates name a `node` or snap to
@@ -150,7 +150,7 @@ def solve(
         >>> solution.objective, solution.center_index.tolist(), solution.labels.tolist()
         (4.0, [3, 1], [1, 1, 1, 0])
     """
-    refuse_extremes(locals())
+    refuse_extremes(arguments := dict(locals()))
     for key, value in (("columns", columns), ("settings", settings)):
         if isinstance(value, int | float | str):
             raise InputError(f"{key} must be a mapping, not {value!r}")
@@ -158,26 +158,14 @@ def solve(
     name, code = function_target(solver) if callable(solver) else (solver, builtin_target(solver))
     settings = dict(settings or {}) | ({} if bound is None else {"bound": bound})
     own_choice = chooses_p(code, settings)
-    keys = {"costs": costs, "crs": crs, "unreachable": unreachable, "missing": missing}
-    keys |= {"network": network, "travel": travel}
-    arrays = {"weights": weights, "demands": demands, "capacity": capacity}
-    arrays |= {"candidates": candidates, "fixed": fixed, "columns": columns}
-    asked = Asked(max_distance, unserved_cost, radius, coverage)
+    keys = {k.name.removesuffix(".*"): arguments[k.argument] for k in KEYS.values() if k.of_case}
+    keys |= {"metric": metric, "weights": weights, "demands": demands}
     if isinstance(points, Instance):
-        others = {"opening_cost": opening_cost, "scale": scale, "units": units, "detour": detour}
-        others |= {"min_load": min_load, "balanced": balanced or None, "split": split or None}
-        instance = posed_again(points, problem, metric, p, keys | arrays | asked._asdict() | others)
-        source = Source(instance)
+        source = Source(instance := posed_again(points, keys))
     else:
-        keys["opening"] = opening_rule(opening_cost, has_p=own_choice or p is not None)
-        keys["measure"] = measure_of(units)
-        source = source_of(points, metric, **arrays, opening_cost=opening_cost, **keys)
-        source = in_units(source.scaled(scale, metric), metric, units, detour)
-        source = source.limited(None, min_load, balanced, split).asking(opening_cost, asked)
+        source = source_of(keys, has_p=own_choice or p is not None)
         initial = source.labels.sites.among_kept(initial)
-        if p is None and own_choice:
-            p = min(source.data.n, source.data.m)
-        instance = source.pose(problem, metric, p)
+        instance = source.pose(problem, metric, p, own_choice)
     check_feasibility(instance, source.labels.points.name_of)
     budget = build(Budget, {"seconds": seconds, "iterations": iterations, "target": target})
     spec = make_spec(instance, name, code, settings, budget, initial, stored=False)
@@ -190,17 +178,13 @@ def solve(
     if outcome.remark:
         warnings.warn(outcome.remark, RuntimeWarning, stacklevel=2)
     answer = answer_of(instance, solution, source.labels)
-    solution = replace(solution, coverage=answer.coverage, center_coverage=answer.center_coverage)
     if verbose:
         from locant.export.centers_table import show_centers
         from locant.export.figures import figures_of
 
         print(*source.notes, *map(" ".join, figures_of(answer).items()), sep="\n")
         show_centers(answer)
-    if source.labels.is_scaled:
-        solution = replace(solution, centers=answer.unscaled(solution.centers))
-    question = Fitted.of(source, instance.metric, columns, crs, options.threads, answer)
-    return answering(by_input_rows(solution, source.labels), question)
+    return for_the_user(solution, answer, source, keys, options.threads)
 
 
 def sweep(
@@ -214,7 +198,8 @@ def sweep(
 
     Args:
         overrides: Keys and their values, as on the command line; or as a mapping, in which a list
-            or a range holds several values, and a solver may be a function.
+            or a range holds several values, and a solver may be a function. An instance may be an
+            array or a frame, or a mapping of names to those; the folder keeps them in `inputs/`.
         out: The results folder. By default the key `out`, or `outputs/sweep`.
         config_dir: A folder with more experiments and solvers.
 
@@ -225,6 +210,9 @@ def sweep(
         >>> grid = {"instance": "uniform_50", "p": [3, 4], "solver": ["lss", "alt"]}
         >>> locant.sweep(grid, out="study").runs.collect().height
         4
+        >>> line = {"line": np.array([0.0, 1, 2, 50])}
+        >>> locant.sweep({"instance": line, "p": 2}, out="line").summary()["case"].to_list()
+        ['line p=2']
     """
     from locant.plan.expand import expand
     from locant.plan.request import read_request

@@ -3,7 +3,7 @@
 import copy
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -11,8 +11,9 @@ import polars as pl
 import yaml
 
 from locant.analysis import landscape, summaries
+from locant.analysis.names import Names
 from locant.analysis.runs import labelled
-from locant.analysis.selection import selected
+from locant.analysis.selection import one_run, selected
 from locant.instances.errors import InputError, unknown
 from locant.store.columns import CASE, GIVEN_P
 from locant.store.folder import Folder
@@ -21,7 +22,9 @@ from locant.store.stored_tables import StoredTables
 
 if TYPE_CHECKING:
     from locant.analysis.statistics import Comparison
+    from locant.analysis.stored_answers import StoredAnswers
     from locant.export.pictures import Picture
+    from locant.solvers.core.solution import Solution
 
 MOST_SHOWN = 10  # methods, in a notebook
 
@@ -41,17 +44,62 @@ class Results(StoredTables):
     """
 
     def select(
-        self, method: str | Sequence[str] | None = None, case: str | Sequence[str] | None = None
+        self,
+        method: str | Sequence[str] | None = None,
+        case: str | Sequence[str] | None = None,
+        keys: Mapping[str, Any] | None = None,
     ) -> "Results":
         """Only some of the runs, for every table, plot and report. Names and gaps stay as they are.
 
         Args:
             method: Names of methods or of solvers, or patterns such as `"ga_*"`. By default all.
             case: Names of cases or of instances, or patterns such as `"pmed*"`. By default all.
+            keys: Any others that `locant rm` takes, such as `{"p": [3, 4], "status": "ok"}`.
         """
-        runs, part = selected(self._labelled, method, case), copy.copy(self)
+        named = {"method": method, "case": case}
+        wanted = {k: [v] if isinstance(v, str) else v for k, v in named.items() if v is not None}
+        runs, part = selected(self._labelled, {**(keys or {}), **wanted}), copy.copy(self)
+        if runs.is_empty():
+            raise InputError(
+                "no run has all of these values"
+                if keys
+                else "none of these methods has a run of these cases"
+            )
         part._only, vars(part)["_labelled"] = runs["run_id"].to_list(), runs
+        vars(part).pop("_edits", None)
         return part
+
+    def solution(self, run_id: str | None = None) -> "Solution":
+        """A stored run as a `Solution`, which predicts, draws and gives frames.
+
+        Its input is read again. If that is gone or has changed, centers that are plain coordinates
+        can still predict.
+
+        Args:
+            run_id: Or its first letters. If the runs are of one case, by default the best.
+
+        Example:
+            >>> locant.load("study").select(keys={"p": 3}).solution().predict([[0, 0]]).shape
+            (1,)
+        """
+        from locant.analysis.silhouettes import best_of_cases
+        from locant.analysis.stored_solutions import solution_of
+
+        with self._explaining("the results cannot be read"):
+            if run_id is None and (best := best_of_cases(self._labelled)).height != 1:
+                raise InputError(f"{best.height:,} cases have a solution: give a run's id")
+            run = one_run(self._labelled.lazy(), best["run_id"][0] if run_id is None else run_id)
+            return solution_of(run, self._answers, self.curves)
+
+    def silhouettes(self) -> pl.DataFrame:
+        """The mean silhouette of each case's best solution, as `Solution.silhouette` gives it.
+
+        It is null for one cluster, and where the input is gone or has changed.
+        """
+        from locant.analysis.silhouettes import best_of_cases, silhouettes
+
+        with self._explaining("the results cannot be read"):
+            return silhouettes(best_of_cases(self._labelled), self._answers)
 
     def summary(self, by: Literal["case", "method"] = "case") -> pl.DataFrame:
         """Costs, gaps, hits, times and lost runs.
@@ -68,7 +116,9 @@ class Results(StoredTables):
         """Which method wins: `ranks`, `pairs` with their tests, `friedman` and `cautions`."""
         from locant.analysis.statistics import compare
 
-        return compare(self._labelled)
+        found = compare(self._labelled)
+        found.cautions[:0] = self._edits
+        return found
 
     def landscape(self) -> landscape.Landscape:
         """How local minima lie to the optima, for cases with 12 or more single starts of `lss`."""
@@ -110,12 +160,12 @@ class Results(StoredTables):
             "time_to_target": lambda: plots.time_to_target(runs, self.traces, target),
             "profile": lambda: plots.performance_profile(runs),
             "gaps": lambda: plots.gap_distributions(runs),
-            "cost_against_p": lambda: plots.cost_against_p(runs, self.curves, self.solutions),
-            "trade_off": lambda: plots.trade_off(runs, self._with_flows),
+            "cost_against_p": lambda: plots.cost_against_p(runs, self.curves, self._answers),
+            "trade_off": lambda: plots.trade_off(runs, self._answers),
             "landscape": lambda: plots.intersections(
                 landscape.landscape(runs, self.solutions), runs
             ),
-            "map": lambda: best_map(runs, self._with_flows),
+            "map": lambda: best_map(runs, self._answers),
         }
         if kind not in makers:
             raise unknown("plot", kind, makers)
@@ -148,32 +198,48 @@ class Results(StoredTables):
         return html_text(f"{self!r}: {counts}{best}") + html_table(methods.head(MOST_SHOWN))
 
     @property
-    def _with_flows(self) -> pl.LazyFrame:
+    def _answers(self) -> "StoredAnswers":
+        from locant.analysis.stored_answers import StoredAnswers
+
         shares = self.flows.group_by("run_id").agg("point", "center", "share")
-        return self.solutions.join(shares, "run_id", how="left")
+        return StoredAnswers(self.solutions.join(shares, "run_id", how="left"), self._folders)
+
+    @cached_property
+    def _edits(self) -> list[str]:
+        from locant.analysis.edited import edited_inputs
+
+        return edited_inputs(self._labelled.lazy(), self._answers, self._folders)
+
+    @cached_property
+    def _names(self) -> Names:
+        return Names(self._folders)
 
     @cached_property
     def _labelled(self) -> pl.DataFrame:
-        """With a row for each run that was planned and has not finished."""
         with self._explaining("the results cannot be read"):
-            runs = self._bare_runs.collect()
-            for folder in (folder for folder in self._folders if folder.exists(PLANNED_FILE)):
-                missing = pl.read_parquet(folder.read(PLANNED_FILE)).join(
-                    runs, "run_id", how="anti"
-                )
-                runs = pl.concat(
-                    [runs, missing.with_columns(status=pl.lit("missing"))], how="diagonal"
-                )
+            runs = self._with_waiting(self._bare_runs.collect().lazy()).collect()
         # A run that is missing would be made by the code that its solver last had.
         latest = pl.col("code").drop_nulls().last().over("solver")
         runs = runs.with_columns(code=pl.when(status="missing").then(latest).otherwise("code"))
-        return labelled(runs, [entry for folder in self._folders for entry in _paper(folder)])
+        paper = [entry for folder in self._folders for entry in paper_of(folder)]
+        return labelled(runs, paper, self._names)
+
+    def _with_waiting(self, runs: pl.LazyFrame) -> pl.LazyFrame:
+        """With a row for each run that was planned and has not finished."""
+        for folder in (folder for folder in self._folders if folder.exists(PLANNED_FILE)):
+            planned = pl.read_parquet(folder.read(PLANNED_FILE)).lazy()
+            missing = planned.join(runs, "run_id", how="anti").with_columns(
+                status=pl.lit("missing")
+            )
+            runs = pl.concat([runs, missing], how="diagonal")
+        return runs
 
 
 def load(
     out: str | os.PathLike[str],
     *more: str | os.PathLike[str],
     best_known: str | os.PathLike[str] | None = None,
+    names: str | os.PathLike[str] | Mapping[str, str] | None = None,
 ) -> Results:
     """Open the results that `solve` or `sweep` wrote, or is writing.
 
@@ -182,12 +248,16 @@ def load(
         more: Other folders, to be read with it as one study.
         best_known: A table of values to measure gaps from, with the columns `instance`, `p` and
             `value`. The folders do not change.
+        names: What to call methods and instances, such as `{"lss starts=1": "LSS"}`, or a YAML file
+            of that. They come before those of a folder's `names.yaml`.
 
     Example:
         >>> locant.load("study").query("SELECT COUNT(*) FROM runs WHERE p = 3").item()
         2
     """
     results = Results(out, *more)
+    if names is not None:
+        vars(results)["_names"] = Names(results._folders, names)
     if best_known is not None:
         from locant.plan.best_known import best_known_of
 
@@ -200,7 +270,7 @@ def load(
     return results
 
 
-def _paper(folder: Folder) -> list[Any]:
+def paper_of(folder: Folder) -> list[Any]:
     """The published figures of the folder's experiment: the last key of its config."""
     text = folder.read(CONFIG_FILE).decode("utf-8", "replace") if folder.exists(CONFIG_FILE) else ""
     try:

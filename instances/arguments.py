@@ -1,4 +1,4 @@
-"""The arguments of `locant.solve` as a source."""
+"""From keys to a source: the one way for the command, a sweep and `locant.solve`."""
 
 import math
 import os
@@ -8,102 +8,135 @@ from typing import Any
 
 import numpy as np
 
+from locant.conf.keys import KEYS, Role, names_of
 from locant.instances.catalogue.names import load_source
-from locant.instances.errors import InputError
+from locant.instances.errors import InputError, about
 from locant.instances.memory import MOST_COSTS, require_room
 from locant.instances.model import Array, Data, Instance
 from locant.instances.model.arrays import is_wide_single, with_unreachable
+from locant.instances.model.metrics import metric_named
 from locant.instances.model.problems import SYNONYMS
 from locant.instances.readers import with_sites
-from locant.instances.readers.reading import Reading, is_graph
+from locant.instances.readers.content import is_network
+from locant.instances.readers.reading import Reading, is_frame, is_graph, opening_rule
 from locant.instances.readers.source import Naming, Source
+from locant.instances.readers.units import in_units, measure_of
+
+# These are an array, or the name of the column that has this role. Only Python has the first two.
+_QUANTITIES = {
+    "weights": "weight",
+    "demands": "demand",
+    "capacity": "capacity",
+    "opening_cost": "opening_cost",
+}
+_FILES = [name for name in names_of(Role.READING) if KEYS[name].path]
+# The other metrics all say the same of a table: that it holds points.
+_OF_TABLES = (None, "precomputed", "hamming", "jaccard", "gower")
 
 
 def source_of(
-    points: Any,
-    metric: str | None,
-    weights: Any,
-    demands: Any,
-    capacity: Any,
-    candidates: Any,
-    fixed: Any,
-    columns: Mapping[str, Any] | None,
-    opening_cost: Any = None,
-    **keys: Any,
+    keys: Mapping[str, Any], has_p: bool = True, files: dict[str, Source] | None = None
 ) -> Source:
-    """A quantity is an array or a column's name. Fixed sites are indices, ids or positions.
+    """By the names of the table of keys, with `columns` as a mapping. Those left out are unset.
 
-    The other `keys` are those of `Reading`.
+    `files` keeps what has been read from disk, for other keys that read it in the same way.
     """
-    quantities = {"weight": weights, "demand": demands, "capacity": capacity}
-    named = {role: name for role, name in quantities.items() if isinstance(name, str)}
-    weights, demands, capacities = (None if r in named else v for r, v in quantities.items())
-    places = None if fixed is None else np.atleast_1d(fixed)
-    by_id = places is not None and places.dtype.kind in "UO" and places.ndim == 1
-    candidates = os.fspath(candidates) if isinstance(candidates, os.PathLike) else candidates
-    if is_graph(points) and keys.get("network") is None:
-        keys["network"] = points
-    tabled = isinstance(candidates, str) or _is_frame(candidates)
-    tabled |= candidates is not None and keys.get("network") is not None
-    ids = places.tolist() if places is not None and by_id else None
-    keys = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in keys.items()}
-    if keys.get("crs") is not None:
-        keys["crs"] = str(keys["crs"])  # it may be a code, or pyproj's object
-    roles = {**(columns or {}), **named}
-    roles |= {"opening_cost": opening_cost} if isinstance(opening_cost, str) else {}
-    reading = Reading(roles, candidates if tabled else None, ids, metric, **keys)
-    source = _read(points, reading, weights)
-    rows, sites = source.labels.points, source.labels.sites
-    weights, demands, capacities = (
-        rows.of_kept(weights),
-        rows.of_kept(demands),
-        sites.of_kept(capacities),
-    )
-    arrays = {"weights": weights, "demands": demands, "candidates": None if tabled else candidates}
-    if places is not None and not by_id and places.size:
-        arrays["fixed"] = np.flatnonzero(places) if places.dtype.kind == "b" else places
-        arrays["fixed"] = (
-            sites.among_kept(arrays["fixed"]) if candidates is None or tabled else arrays["fixed"]
-        )
-    if not tabled and candidates is not None:
-        source = replace(source, labels=source.labels._replace(sites=Naming()))
-    if arrays := {name: array for name, array in arrays.items() if array is not None}:
-        source = replace(source, data=replace(source.data, **arrays))
-    return source.limited(capacities)
+    keys = {**keys, "metric": (metric := keys.get("metric") and metric_named(keys["metric"]))}
+    source, points = read_source(keys, has_p, files), keys["instance"]
+    # A quantity that is given as a column has been read.
+    given = {k: v for k, v in keys.items() if k not in _QUANTITIES or not isinstance(v, str)}
+    limits, asked = ({k: given.get(k) for k in names_of(r)} for r in (Role.LIMIT, Role.ASKING))
+    with about(points if isinstance(points, str | os.PathLike) else None):
+        source = source.scaled(keys.get("scale"), metric)
+        source = in_units(source, metric, keys.get("units"), keys.get("detour"))
+        return source.limited(**limits).asking(**asked)
 
 
-def posed_again(
-    instance: Instance,
-    problem: str | None,
-    metric: str | None,
-    p: int | None,
-    others: Mapping[str, Any],
-) -> Instance:
-    """With whatever is given of its question. None of the `others` may be."""
-    for name in (name for name, value in others.items() if value is not None):
-        raise InputError(f"an Instance holds all its data, so {name} cannot be given with one")
-    own = instance.question
+def read_source(
+    keys: Mapping[str, Any], has_p: bool = True, files: dict[str, Source] | None = None
+) -> Source:
+    """The first step of `source_of`: the data as it is, before any scale, unit or limit."""
+    given = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in keys.items()}
+    named = {k: given.pop(k) for k in _QUANTITIES if isinstance(given.get(k), str)}
+    points, reading = given["instance"], _reading_of(given, named, has_p)
+    if not isinstance(points, str):
+        return _with_arrays(_read(points, reading, given.get("weights")), given, reading)
+    if reading.metric not in _OF_TABLES:
+        reading = replace(reading, metric="euclidean")
+    # The text of an array leaves out most of it.
+    is_plain = all(isinstance(getattr(reading, k), str | None) for k in _FILES)
+    files, key = files if files is not None and is_plain else {}, repr((points, reading))
+    files[key] = files.get(key) or load_source(points, reading)
+    return _with_arrays(files[key], given, reading)
+
+
+def posed_again(instance: Instance, keys: Mapping[str, Any]) -> Instance:
+    """With whatever the `keys` say of its question. They may say nothing else of it."""
+    for name, value in keys.items():
+        is_set = bool(value) if name in KEYS and KEYS[name].kind is bool else value is not None
+        if is_set and name not in names_of(Role.QUESTION):
+            raise InputError(f"an Instance holds all its data, so {name} cannot be given with one")
+    (problem, metric, p), own = (keys[k] for k in ("problem", "metric", "p")), instance.question
     problem = SYNONYMS.get(str(problem), problem or own[0])
     return instance.pose(problem, metric or own[1], own[2] if p is None else p)
 
 
+def _reading_of(given: dict[str, Any], named: dict[str, str], has_p: bool) -> Reading:
+    """Fixed sites are ids, if they are text. Candidates are a table, unless they are an array."""
+    points, own = given["instance"], {name: given.get(name) for name in names_of(Role.READING)}
+    if is_graph(points) and own["network"] is None:
+        own["network"] = points
+    on_roads = own["network"] is not None or (isinstance(points, str) and is_network(points))
+    if not (isinstance(own["candidates"], str) or is_frame(own["candidates"]) or on_roads):
+        own["candidates"] = None
+    places = _places(own["fixed"])
+    own["fixed"] = places.tolist() if places.dtype.kind in "UO" and places.ndim == 1 else None
+    own |= {key: str(own[key]) for key in ("crs", "sheet") if own[key] is not None}
+    return Reading(
+        {**(given.get("columns") or {}), **{_QUANTITIES[k]: name for k, name in named.items()}},
+        metric=given.get("metric"),
+        opening=opening_rule(named.get("opening_cost", given.get("opening_cost")), has_p),
+        measure=measure_of(given.get("units")) if on_roads else None,
+        **own,
+    )
+
+
+def _places(fixed: Any) -> Array:
+    try:
+        return np.atleast_1d(() if fixed is None else fixed)
+    except ValueError:
+        raise InputError("fixed must be a list of sites, or of positions of one length") from None
+
+
+def _with_arrays(source: Source, given: dict[str, Any], reading: Reading) -> Source:
+    """Those that Python gives beside the points, which the `reading` has not taken."""
+    rows, sites = source.labels.points, source.labels.sites
+    arrays = {name: rows.of_kept(given.get(name)) for name in ("weights", "demands")}
+    if reading.candidates is None and given.get("candidates") is not None:
+        arrays["candidates"], sites = given["candidates"], Naming()
+        source = replace(source, labels=source.labels._replace(sites=sites))
+    if reading.fixed is None and (places := _places(given.get("fixed"))).size:
+        fixed = np.flatnonzero(places) if places.dtype.kind == "b" else places
+        arrays["fixed"] = sites.among_kept(fixed)
+    arrays = {name: array for name, array in arrays.items() if array is not None}
+    return replace(source, data=replace(source.data, **arrays)) if arrays else source
+
+
 def _read(points: Any, reading: Reading, weights: Any) -> Source:
-    if isinstance(points, str | os.PathLike):
-        return load_source(os.fspath(points), reading)
     if reading.network is not None:
         from locant.instances.readers.roads.placing import network_source
 
         return network_source(points, reading)
     with_gaps = reading.missing is not None and reading.metric != "precomputed"
     if (
-        _is_frame(points)
+        is_frame(points)
         or reading.costs is not None
         or (with_gaps and not hasattr(points, "toarray"))
     ):
         from locant.instances.readers.tables.loading import table_source
 
         source = table_source(points, reading)
-        return source if _is_frame(points) else replace(source, metric=reading.metric)
+        return source if is_frame(points) else replace(source, metric=reading.metric)
     if hasattr(points, "toarray"):
         raise InputError("points must be dense: call .toarray() on a sparse matrix")
     if reading.metric != "precomputed":
@@ -136,7 +169,3 @@ def _from_condensed(pairs: Array) -> Array:
         )
     require_room(f"the distances of {n:,} points", n * n, "costs", MOST_COSTS)
     return np.asarray(squareform(pairs, checks=False)).T  # the same, in the order that is kept
-
-
-def _is_frame(value: Any) -> bool:
-    return any(kind.__name__ in ("DataFrame", "LazyFrame") for kind in type(value).__mro__)

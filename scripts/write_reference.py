@@ -12,12 +12,12 @@ import locant
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 MEMBERS = {  # every public name, in the page's order
     "solve": "",
-    "Solution": "predict silhouette plot",
+    "Solution": "predict centers_frame assignments_frame silhouette plot",
     "LocationClustering": "fit predict transform score",
     "sweep": "",
     "load": "",
-    "Results": "runs traces solutions curves flows logs query select summary compare plot sites "
-    "alternatives landscape report",
+    "Results": "runs traces solutions curves flows logs query select solution summary compare "
+    "plot silhouettes sites alternatives landscape report",
     "Instance": "",
     "Context": "expired plan iterate report record map",
     "Toolkit": "start cost allocate swap_descent alternate",
@@ -32,7 +32,7 @@ def reference() -> str:
         "# Python reference",
         "These are all the public names; submodules may change. The page is made from their\n"
         "docstrings by `scripts/write_reference.py`. The examples run in order, after\n"
-        "`import locant` and `import numpy as np`.",
+        "`import locant`, `import numpy as np` and `import polars as pl`.",
     ]
     for name, members in MEMBERS.items():
         owner = getattr(locant, name)

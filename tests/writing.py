@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
+import pytest
 
 import locant
 from locant.plan.expand import expand
@@ -16,7 +17,9 @@ from locant.plan.request import read_request
 from locant.run.outcome import Outcome
 from locant.run.rows import Rows, joined
 from locant.store import sealing
+from locant.store.folder import Folder
 from locant.store.opening import folder_at
+from locant.store.schema import TABLES
 from locant.store.writer import Store
 
 
@@ -33,6 +36,38 @@ def rows_of(seeds, failed=False):
     solution = locant.Solution(1.0, np.zeros(9, int), center_index=np.zeros(1, int))
     facts = {} if failed else {"status": "ok", "solution": solution, "trace": [(0.1, 1.0)]}
     return joined([Rows.of([(run_set(), Outcome(seed, **facts)) for seed in seeds])])
+
+
+def contents(out):
+    """Each table's rows, in an order of their own."""
+    results = locant.load(out)
+    return {name: sorted(results._scan(name).collect().rows(), key=repr) for name in TABLES}
+
+
+class Killed(BaseException):
+    pass
+
+
+def cut_short(steps, work, *arguments):
+    """Whether the work needed more changes to files than that. None is made after the last."""
+    left = iter(range(steps))
+
+    def counted(change):
+        def step(folder, name, *content):
+            if not name.startswith(".writers") and next(left, None) is None:
+                raise Killed
+            change(folder, name, *content)
+
+        return step
+
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("write", "delete", "delete_folder"):
+            patch.setattr(Folder, name, counted(getattr(Folder, name)))
+        try:
+            work(*arguments)
+        except Killed:
+            return True
+    return False
 
 
 @contextmanager

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from locant.conf.keys import CORES
 from locant.instances.errors import some_of
-from locant.plan.request import CORES
 
 _TERMS = {
     "Budgets": ("budget_seconds", "budget_iterations", "budget_target"),

@@ -23,14 +23,16 @@ from locant.analysis.panels import (
     styles_of,
     time_scale,
 )
-from locant.analysis.silhouettes import silhouettes
+from locant.analysis.silhouettes import best_of_cases, silhouettes
 from locant.analysis.statistics import profile
+from locant.analysis.stored_answers import StoredAnswers
 from locant.analysis.summaries import by_case
 from locant.analysis.trade_offs import coverages, swept
 from locant.export.pictures import Picture, plain
 from locant.plan.instance_lists import stem_of
 from locant.store.columns import CHOSE_P
 
+MOST_SILHOUETTES = 30  # of a panel, since each takes a pass over the data
 MOST_TRACED = 200  # runs of a method on a case
 
 
@@ -127,10 +129,10 @@ def gap_distributions(runs: pl.DataFrame) -> Picture | None:
 
 
 def cost_against_p(
-    runs: pl.DataFrame, curves: pl.LazyFrame, solutions: pl.LazyFrame
+    runs: pl.DataFrame, curves: pl.LazyFrame, answers: StoredAnswers
 ) -> Picture | None:
     """The best cost for each p, from the runs and their curves; and the best runs' silhouettes."""
-    styles, keys = styles_of(runs), ("instance", "problem", "metric", "inputs")
+    styles, keys = styles_of(runs), ("instance", "paper_instance", "problem", "metric", "inputs")
     solved = runs.filter(pl.col("method").is_in(list(styles)), ~CHOSE_P, status="ok").lazy()
     others = solved.drop("p", "objective").join(curves.select("run_id", "p", "objective"), "run_id")
     columns = (*keys, "method", "p", "objective")
@@ -142,19 +144,22 @@ def cost_against_p(
     every = costs.filter(pl.col("p").n_unique().over(keys) > 1).collect().partition_by(keys)
     if not (families := every[:MOST_PANELS]):
         return None
-    titles = [f"{stem_of(own['instance'][0])}, {own['problem'][0]}" for own in families]
+    firsts = (own.select(keys[:3]).row(0) for own in families)
+    titles = [f"{stem_of(old) if new == old else new}, {problem}" for old, new, problem in firsts]
     figure, panels = panels_of(titles, styles, "p", "best cost")
     for panel, family in zip(panels, families, strict=True):
         for own in family.sort("p").partition_by("method"):
             panel.plot(own["p"], own["objective"], **styles[own["method"][0]])
         panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         own = runs.filter(status="ok", **family.select(keys).row(0, named=True))
-        if found := silhouettes(own, solutions):
-            _beside(panel, list(found), list(found.values()), "mean silhouette")
+        if (best := best_of_cases(own.filter(pl.col("p") > 1)).sort("p")).height > 1:
+            some = best.gather_every(math.ceil(best.height / MOST_SILHOUETTES))
+            if (found := silhouettes(some, answers).drop_nulls("silhouette")).height:
+                _beside(panel, found["p"], found["silhouette"], "mean silhouette")
     return say_what_is_shown(figure, runs, None, len(styles), (len(families), len(every)))
 
 
-def trade_off(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Picture | None:
+def trade_off(runs: pl.DataFrame, answers: StoredAnswers) -> Picture | None:
     """The best cost for each value of a swept key, with the centers or the share covered."""
     styles = styles_of(runs)
     solved = runs.filter(pl.col("method").is_in(list(styles)), status="ok")
@@ -173,7 +178,7 @@ def trade_off(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Picture | None:
             _beside(panel, best["value"], best["p"], "centers").yaxis.set_major_locator(
                 MaxNLocator(integer=True)
             )
-        elif found := coverages(best, solutions):
+        elif found := coverages(best, answers):
             _beside(panel, list(found), list(found.values()), "% covered")
     return say_what_is_shown(figure, runs, None, len(styles), (len(families), len(every)))
 

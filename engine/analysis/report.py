@@ -13,6 +13,7 @@ from locant.analysis.landscape import Landscape
 from locant.analysis.paper_table import PaperTable
 from locant.analysis.scenarios import scenario_sections, scenarios_of
 from locant.analysis.statistics import Comparison
+from locant.analysis.stored_answers import StoredAnswers
 from locant.export.markup import html_text, whole_page
 from locant.export.pictures import Picture
 from locant.store.folder import Folder
@@ -39,7 +40,9 @@ class Findings(Protocol):
     @property
     def _labelled(self) -> pl.DataFrame: ...
     @property
-    def _with_flows(self) -> pl.LazyFrame: ...
+    def _answers(self) -> StoredAnswers: ...
+    @property
+    def _edits(self) -> list[str]: ...
     def summary(self, by: Literal["case", "method"] = ...) -> pl.DataFrame: ...
     def compare(self) -> Comparison: ...
     def landscape(self) -> Landscape: ...
@@ -69,9 +72,10 @@ def _sections(
         + ", ".join(f"{count:,} {status}" for status, count in counts)
         + "."
     )
+    yield from map(_caution, results._edits)
     if (scenarios := scenarios_of(runs)) is not None:
         curves = [html_picture(figures[kind], PLOTS[kind]) for kind in _CURVES if kind in figures]
-        yield from scenario_sections(scenarios, results._with_flows, curves)
+        yield from scenario_sections(scenarios, results._answers, curves)
         figures = {kind: own for kind, own in figures.items() if kind not in (*_CURVES, "map")}
     yield "<h2>Methods</h2>"
     yield html_text(
@@ -114,7 +118,7 @@ def _sections(
 def _statistics(results: Findings) -> Iterator[str]:
     comparison = results.compare()
     yield "<h2>Statistics</h2>"
-    yield from (f'<p class="caution">{escape(caution)}</p>' for caution in comparison.cautions)
+    yield from (_caution(text) for text in comparison.cautions if text not in results._edits)
     if comparison.pairs.height:
         friedman = (
             "" if comparison.friedman is None else f" Friedman's p is {comparison.friedman:.3g}."
@@ -126,6 +130,10 @@ def _statistics(results: Findings) -> Iterator[str]:
             "is in points of gap."
         )
         yield html_table(comparison.pairs)
+
+
+def _caution(text: str) -> str:
+    return f'<p class="caution">{escape(text)}</p>'
 
 
 def _sites(results: Findings) -> Iterator[str]:

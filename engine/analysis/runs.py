@@ -1,6 +1,5 @@
 """Runs with what every analysis needs: a name for the case and the method, and a gap."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -9,29 +8,29 @@ from typing import Any
 
 import polars as pl
 
-from locant.instances.readers.asking import ASKING
+from locant.analysis.names import Names, refuse_merging
+from locant.conf.keys import AMOUNTS, key_named
 from locant.plan.formulas import is_formula
 from locant.plan.instance_lists import stem_of
 from locant.plan.paper import reported
-from locant.plan.request import CORES
+from locant.plan.stored_keys import BUDGET, keys_of
 from locant.store.columns import CASE, GIVEN_P
 
 HIT_PCT = 1e-5  # published values are rounded
-SWEPT = (*ASKING, "capacity", "min_load")  # the keys that make a trade-off
-_BUDGET = ("seconds", "iterations", "target")
-_METHOD = ("solver", "code", "settings", *(f"budget_{name}" for name in _BUDGET))
+_METHOD = ("solver", "code", "settings", *BUDGET.values())
 
 
-def labelled(runs: pl.DataFrame, paper: Any = None) -> pl.DataFrame:
+def labelled(runs: pl.DataFrame, paper: Any = None, names: Names | None = None) -> pl.DataFrame:
     """Adds `given_p`, `case`, `short`, `method`, `gap`, `gap_to`, and the paper's gap and cost.
 
     `short` is the case's name for figures, without what its file shares with the others.
+    `plain_case` and `plain_method` are as they would be without the user's `names`.
     The rows come in order of case, and within one in order of method.
     """
-    return with_labels(runs.lazy(), paper).sort("place", "seed").collect()
+    return with_labels(runs.lazy(), paper, names).sort("place", "seed").collect()
 
 
-def with_labels(runs: pl.LazyFrame, paper: Any = None) -> pl.LazyFrame:
+def with_labels(runs: pl.LazyFrame, paper: Any = None, names: Names | None = None) -> pl.LazyFrame:
     """As `labelled`, but in any order, and without holding the runs. `place` gives the order."""
     runs, by = runs.with_columns(GIVEN_P), ["instance", "inputs", *CASE, *_METHOD]
     kinds = runs.group_by(by).agg(least=pl.col("objective").min()).collect(engine="streaming")
@@ -41,18 +40,31 @@ def with_labels(runs: pl.LazyFrame, paper: Any = None) -> pl.LazyFrame:
         .str.replace_all(r"0*(\d{9})", "$1")
     )
     kinds = kinds.sort(natural, *by)
-    keys = [_keys(row) for row in kinds.iter_rows(named=True)]
+    keys = [keys_of(row) for row in kinds.iter_rows(named=True)]
     short = _short_names(kinds["instance"].unique().to_list())
-    briefly = [own | {"instance": short[own["instance"]]} for own in keys]
+    names, cases, methods = names or Names(), _case_names(kinds, keys), _method_names(kinds, keys)
+    own_names = {name: new for name in short if (new := names.of_instance(name, short[name]))}
+    refuse_merging("instances", short, (own_names.get(name, name) for name in short))
+    codes = [f"#{(code or '')[:6]}" for code in kinds["code"]]
+    named = [*map(names.of_method, methods, map(_facts, keys, codes))]
+    refuse_merging("methods", methods, named)
+
+    def cases_by(new: dict[str, str]) -> pl.Series:
+        renamed = [own | {"instance": new.get(own["instance"], own["instance"])} for own in keys]
+        return pl.Series(_case_names(kinds, renamed) if new else cases, dtype=pl.String)
+
     kinds = kinds.with_columns(
         least=pl.col("least").min().over(CASE),
-        short=pl.Series(_case_names(kinds, briefly), dtype=pl.String),
-        case=pl.Series(_case_names(kinds, keys), dtype=pl.String),
-        method=pl.Series(_method_names(kinds, keys), dtype=pl.String),
+        short=cases_by(short | own_names),
+        case=cases_by(own_names),
+        plain_case=cases_by({}),
+        method=pl.Series(named, dtype=pl.String),
+        plain_method=pl.Series(methods, dtype=pl.String),
+        paper_instance=pl.col("instance").replace(own_names),
         paper_gap=pl.Series([reported(paper, own, "gap_pct") for own in keys], dtype=pl.Float64),
         paper_cost=pl.Series([reported(paper, own, "objective") for own in keys], dtype=pl.Float64),
     )
-    kinds = kinds.sort(natural, "problem", "given_p", *map(value_of, SWEPT), "case", "method")
+    kinds = kinds.sort(natural, "problem", "given_p", *map(value_of, AMOUNTS), "case", "method")
     objective, published = pl.col("objective"), pl.col("best_known")
     reference = published.fill_null(pl.col("least"))
     gap = pl.when(objective == reference).then(0.0).otherwise(100 * (objective / reference - 1))
@@ -64,16 +76,6 @@ def with_labels(runs: pl.LazyFrame, paper: Any = None) -> pl.LazyFrame:
 def value_of(key: str) -> pl.Expr:
     """Of a key among a run's `inputs`; null unless it is a number."""
     return pl.col("inputs").str.json_path_match(f"$.{key}").cast(pl.Float64, strict=False)
-
-
-def _keys(row: dict[str, Any]) -> dict[str, Any]:
-    return {
-        **{key: row[key] for key in ("instance", "problem", "metric", "solver")},
-        "p": row["given_p"],
-        **{f"solver.{name}": value for name, value in json.loads(row["settings"]).items()},
-        **{f"budget.{name}": row[f"budget_{name}"] for name in _BUDGET},
-        **json.loads(row["inputs"]),  # which has any formulas of those
-    }
 
 
 def _short_names(instances: list[str]) -> dict[str, str]:
@@ -117,14 +119,20 @@ def _method_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
     return ["".join(part) for part in parts]
 
 
+def _facts(keys: dict[str, Any], code: str) -> list[str]:
+    """Every word that the name of its method could have."""
+    own = {key: value for key, value in keys.items() if is_of_method(key)}
+    return [code, *(f"{key.rpartition('.')[2]}={_shown(key, own[key])}" for key in own)]
+
+
 def _shown(key: str, value: Any) -> str:
     if is_formula(value):
         return re.sub(r"\$\{([\w.]+)\}|\s", r"\1", value)
-    return f"{value:.15g}" if key in SWEPT and isinstance(value, float) else str(value)
+    return f"{value:.15g}" if key in AMOUNTS and isinstance(value, float) else str(value)
 
 
 def is_of_method(key: str) -> bool:
-    return key.startswith(("solver", "budget.", "initial", *CORES))
+    return not ((row := key_named(key)) and row.of_case)
 
 
 def _differences(groups: Sequence[Any], values: Sequence[dict[str, Any]]) -> list[str]:

@@ -9,8 +9,9 @@ import numpy as np
 import polars as pl
 
 from locant.analysis.html_parts import html_picture, html_table
-from locant.analysis.runs import SWEPT, is_of_method
-from locant.analysis.stored_answers import answers_of
+from locant.analysis.runs import is_of_method
+from locant.analysis.stored_answers import StoredAnswers
+from locant.conf.keys import Role, names_of
 from locant.export.answer import Answer
 from locant.export.figures import most_above
 from locant.export.maps import map_of
@@ -20,7 +21,8 @@ from locant.export.sketches import FOR_A_SOLUTION, sketch_of
 
 MOST_MAPS = 24
 MOST_SITES = 200
-_VARYING = (*SWEPT, "p", "fixed", "split", "balanced")  # which leave the sites' numbers as they are
+# These leave the sites' numbers as they are.
+_VARYING = ("p", "fixed", *names_of(Role.LIMIT, Role.ASKING))
 
 
 def scenarios_of(runs: pl.DataFrame) -> pl.DataFrame | None:
@@ -38,17 +40,17 @@ def scenarios_of(runs: pl.DataFrame) -> pl.DataFrame | None:
 
 
 def scenario_sections(
-    scenarios: pl.DataFrame, solutions: pl.LazyFrame, curves: Sequence[str]
+    scenarios: pl.DataFrame, stored: StoredAnswers, curves: Sequence[str]
 ) -> Iterator[str]:
     """`curves` are the trade-offs, as HTML."""
     solved = scenarios.filter(status="ok")
     shown = solved[np.unique(np.linspace(0, solved.height - 1, MOST_MAPS).round().astype(int))]
-    answers = {run["scenario"]: own for run, own in answers_of(shown, solutions) if own}
+    answers = {run["scenario"]: own for run, own in stored.each(shown) if own}
     yield "<h2>Scenarios</h2>" + html_text("Each has the best solution that any run found.")
     yield html_table(_figures(scenarios, answers))
     yield from curves
     chosen = solved.lazy().join(
-        solutions.select("run_id", "center_index"), "run_id", maintain_order="left"
+        stored.solutions.select("run_id", "center_index"), "run_id", maintain_order="left"
     )
     sites = dict(chosen.select("scenario", "center_index").drop_nulls().collect().rows())
     counts = Counter(site for own in sites.values() for site in own)

@@ -1,27 +1,29 @@
-"""The mean silhouette of the best stored solution for each p."""
+"""The mean silhouette of the best stored solution of each case."""
 
-import math
+from contextlib import suppress
 
 import polars as pl
 
-from locant.analysis.stored_answers import read_again, solution_of
+from locant.analysis.stored_answers import StoredAnswers
 from locant.export.fitted import measuring
 from locant.export.silhouette import mean_silhouette
+from locant.instances.errors import InputError
 
-MOST_VALUES = 30  # of p, since each takes a pass over the data
+_COLUMNS = ("case", "problem", "p", "method", "run_id", "objective")
 
 
-def silhouettes(runs: pl.DataFrame, solutions: pl.LazyFrame) -> dict[int, float]:
-    """By p, for runs on one instance. Empty if only one p was run, or the data is not there."""
-    best = runs.filter(pl.col("p") > 1).sort("p", "objective", "run_id")
-    best = best.unique("p", keep="first", maintain_order=True)
-    if best.height < 2 or (run_set := read_again(best.row(0, named=True))) is None:
-        return {}
+def best_of_cases(runs: pl.DataFrame) -> pl.DataFrame:
+    first = pl.col("place").min().over("case")
+    solved = runs.filter(status="ok").sort(first, "objective", "run_id")
+    return solved.unique("case", keep="first", maintain_order=True)
+
+
+def silhouettes(best: pl.DataFrame, answers: StoredAnswers) -> pl.DataFrame:
+    """Of each of these runs. It is null for one cluster, and if the input is gone or changed."""
+    values: list[float | None] = [None] * best.height
     with measuring(None) as context:
-        return {
-            run["p"]: mean_silhouette(
-                run_set.data, run["metric"], solution_of(run, solutions), context
-            )
-            for run in best.gather_every(math.ceil(best.height / MOST_VALUES)).iter_rows(named=True)
-            if run["digest"] == run_set.spec.digest
-        }
+        for row, run in enumerate(best.iter_rows(named=True)):
+            with suppress(InputError):
+                data, solution = answers.read(run)[1], answers.solution(run)
+                values[row] = mean_silhouette(data, data.metric, solution, context)
+    return best.select(*_COLUMNS, silhouette=pl.Series(values, dtype=pl.Float64).fill_nan(None))

@@ -30,7 +30,8 @@ def by_case(runs: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
         .group_by("case", "method")
         .agg(
             pl.col("place").min(),
-            pl.col("instance", "problem").first(),
+            pl.col("paper_instance").first().alias("instance"),
+            pl.col("problem").first(),
             pl.coalesce(pl.col("p").min_by("objective"), pl.col("p").first()),
             objective.min().alias("best"),
             objective.mean().alias("mean"),

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from locant.analysis.runs import SWEPT, value_of
-from locant.analysis.stored_answers import answers_of
+from locant.analysis.runs import value_of
+from locant.analysis.stored_answers import StoredAnswers
+from locant.conf.keys import AMOUNTS
 
 MOST_READ = 15  # values of a key, since each takes a pass over the data
 
@@ -21,7 +22,7 @@ class Swept(NamedTuple):
 def swept(runs: pl.DataFrame) -> list[Swept]:
     """For each key, the sets of runs that differ in its value and in no other input."""
     found = []
-    for key in SWEPT:
+    for key in AMOUNTS:
         own = runs.with_columns(value=value_of(key)).drop_nulls("value")
         rests = {text: _without(key, text) for text in own["inputs"].unique()}
         own = own.with_columns(rest=pl.col("inputs").replace(rests))
@@ -33,10 +34,10 @@ def swept(runs: pl.DataFrame) -> list[Swept]:
     return found
 
 
-def coverages(runs: pl.DataFrame, solutions: pl.LazyFrame) -> dict[float, float]:
+def coverages(runs: pl.DataFrame, answers: StoredAnswers) -> dict[float, float]:
     """By `value`, the percentage within the radius. Empty without a radius, or without the data."""
     found = {}
-    for run, answer in answers_of(runs.gather_every(math.ceil(runs.height / MOST_READ)), solutions):
+    for run, answer in answers.each(runs.gather_every(math.ceil(runs.height / MOST_READ))):
         if answer is None or answer.coverage is None:
             return {}
         found[run["value"]] = 100 * answer.coverage

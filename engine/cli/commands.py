@@ -8,14 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from locant.export.remarks import say
-from locant.instances.errors import InputError, some_of, unknown
+from locant.instances.errors import InputError, some_of
 
 if TYPE_CHECKING:
     from locant.plan.request import Request
     from locant.plan.run_sets import Plan
     from locant.store.writer import Store
-
-_OF_A_REPORT = ("method", "case", "best_known")
 
 
 def run_solve(options: Namespace) -> int:
@@ -81,37 +79,68 @@ def run_logs(options: Namespace) -> int:
 
 
 def run_query(options: Namespace) -> int:
-    from locant.cli.frames import show_frame
+    from locant.cli.frames import show_frame, write_frame
     from locant.results import load
 
-    show_frame(load(options.out).query(options.sql), options.format)
+    frame = load(options.out).query(options.sql)
+    if options.output:
+        write_frame(frame, options.format, options.output)
+    else:
+        show_frame(frame, options.format)
     return 0
 
 
+def run_show(options: Namespace) -> int:
+    from locant.cli.showing import show_run
+
+    show_run(options.out, options.run_id)
+    return 0
+
+
+def run_rm(options: Namespace) -> int:
+    from locant.cli.keeping import purge_removals, remove_runs, undo_removal
+
+    if options.overrides and (options.undo or options.purge):
+        raise InputError("--undo and --purge take no keys: they are about earlier removals")
+    if options.undo:
+        return undo_removal(options.out)
+    if options.purge:
+        return purge_removals(options.out, options.yes)
+    return remove_runs(options.out, options.overrides, options.yes)
+
+
+def run_copy(options: Namespace) -> int:
+    from locant.cli.keeping import copy_to
+
+    if "=" in options.new and options.new.partition("=")[0].replace(".", "_").isidentifier():
+        raise InputError(f"name the new folder before the keys, such as {options.new}")
+    return copy_to(options.out, options.new, options.overrides)
+
+
 def run_report(options: Namespace) -> int:
+    from locant.cli.keeping import keys_in
     from locant.cli.summary import show_cautions, show_summary
     from locant.results import load
 
-    outs, keys = [], dict[str, str]()
-    for word in options.overrides:
-        key, equals, value = word.partition("=")
-        if not equals or not key.isidentifier() or os.path.exists(word):
-            outs.append(word)
-        elif key in _OF_A_REPORT:
-            keys[key] = f"{keys[key]},{value}" if key in keys else value
-        else:
-            raise unknown("key", key, _OF_A_REPORT)
+    words = options.overrides
+    outs = [word for word in words if not re.match(r"[\w.]+=", word) or os.path.exists(word)]
     if not outs:
         raise InputError("report needs a results folder")
-    results = load(*outs, best_known=(values := keys.pop("best_known", None)))
+    keys = keys_in([word for word in words if word not in outs])
+    values, names = keys.pop("best_known", None), keys.pop("names", None)
+    results = load(*outs, best_known=values, names=names)
     if keys:
-        results = results.select(**{key: text.split(",") for key, text in keys.items()})
+        results = results.select(keys=keys)
     lacking = results._labelled.filter(gap_to="best found")["case"].unique(maintain_order=True)
     if values and len(lacking):
         say(f"{values} has no value for {some_of(lacking.to_list())}")
+    if unused := results._names.unused:
+        say(f"{names}: no method or instance is called {some_of(unused)}")
     page = results.report(options.export)
     show_summary(results._labelled.lazy())
     show_cautions(results._labelled.lazy())
+    for text in results._edits:
+        say(text)
     print(f"\nreport: {page}")
     return 0
 

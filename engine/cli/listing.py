@@ -23,7 +23,7 @@ def show_listing(what: str | None, config_dir: str | None) -> None:
 def _solvers(groups: Groups) -> None:
     rows = []
     for name in groups.options("solver"):
-        config = groups.compose(solver=name)["solver"]
+        config = groups.compose(solver=name).tree["solver"]
         method = find_method(str(config.get("_target_")))
         defaults = asdict(build(method.settings, {k: v for k, v in config.items() if k[0] != "_"}))
         settings = " ".join(f"{k}={json.dumps(v)}".replace('"', "") for k, v in defaults.items())
@@ -46,5 +46,5 @@ def _instances(groups: Groups) -> None:
 
 def _experiments(groups: Groups) -> None:
     names = groups.options("experiment")
-    rows = [(name, groups.compose(experiment=name)["description"]) for name in names]
+    rows = [(name, groups.compose(experiment=name).tree["description"]) for name in names]
     show_table(("experiment", "description"), rows, ("experiment", "description"))

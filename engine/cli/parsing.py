@@ -10,9 +10,11 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import locant.version as release
+from locant.cli.completion import SCRIPTS, completions
+from locant.cli.key_help import keys_help
 from locant.export.remarks import say
 from locant.instances.errors import InputError
 from locant.instances.memory import out_of_memory
@@ -26,35 +28,6 @@ _EXAMPLES = """examples:
   locant sweep instance=swiss_towns p=10,50 solver=lss,mra 'seed=range(5)' out=outputs/a
   locant query outputs/a "SELECT solver, p, AVG(objective) FROM runs GROUP BY solver, p"
 """
-_KEYS = """keys:
-  instance                  a catalogue name or a file; in a sweep, also a folder or 'data/*.txt'
-  problem, metric, p        default to the instance's own
-  capacity, min_load, balanced
-                            limits on each center's load
-  split                     true lets centers share a point's demand
-  opening_cost, max_distance, unserved_cost, radius, coverage
-                            what a site costs, and who must be served
-  candidates, fixed         a file of sites; the ids of sites that stay open, or their column
-  columns.ROLE              the column of id, name, x, y, lat, lon, node, weight, demand, ...
-  costs, unreachable        a file of travel costs, joined by id; its code for "no route"
-  network, travel           roads: OpenStreetMap, GraphML, lines or edges; drive, bike or walk
-  scale, sheet, encoding, crs, missing
-                            how to read a table
-  units, detour             km, miles, m, minutes, ...; what every distance is multiplied by
-  solver, solver.SETTING    default auto; see `locant list solvers`
-  seed                      default 0
-  initial                   centers to start from: a results folder, a file or a list
-  budget.seconds, budget.iterations, budget.target
-                            whichever comes first ends a run; '${n} / 100' follows the size
-  best_known                a table of instance, p and value, to measure gaps from
-  stale                     redo or keep the stored runs of a solver whose code has changed
-  workers                   Ray tasks that one run may have in flight
-  threads                   of one run; default: all cores for solve, 1 in a sweep
-  ray.address, ray.cpus     default: a private Ray on all cores
-  ray.max_cpus              the most cores to use, and to ask an autoscaler for
-  out                       the results folder
-  +experiment=NAME          a stored grid; see `locant list experiments`
-"""
 _TUNING_KEYS = """keys, beside those of a sweep:
   solver.SETTING            'interval(1,20)', 'tag(log,interval(0.01,1))' or 'choice(a,b)'
   tune.trials               how many settings to try; default 40
@@ -63,15 +36,28 @@ _TUNING_KEYS = """keys, beside those of a sweep:
   tune.parallel             trials that run side by side; default 4
   tune.seed                 of the search; default 0
 """
-_REPORT_KEYS = """keys:
-  method, case              only these, by names or patterns: method='ga_*,lss' case='pmed*'
+_CHOOSING_KEYS = """keys that choose runs, which must have one of the values of each:
+  any key of a run          as in a sweep: solver=lss p=5,10 'seed=range(3)' 'instance=pmed*'
+  method, case              by their names in reports, or patterns: method='ga_*,lss'
+  status                    ok, failed, infeasible, or waiting for those that were only planned
+  run_id, digest, code      or their first letters
+  version, node, stop_reason
+"""
+_REPORT_KEYS = f"""{_CHOOSING_KEYS}other keys:
   best_known                a table of instance, p and value, to measure gaps from
+  names                     a YAML file of what to call methods and instances
 """
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. `{self.prog} --help` shows the usage")
+
+
+class _Printing(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, _: Any, value: Any, *flag: Any) -> None:
+        print(self.const(value))
+        parser.exit()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -139,28 +125,46 @@ def _build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"locant {release.VERSION}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    parser.add_argument(
+        "--completion",
+        action=_Printing,
+        const=SCRIPTS.get,
+        choices=SCRIPTS,
+        help="print what sets up completion in this shell",
+    )
+    parser.add_argument(
+        "--complete",  # which that calls
+        action=_Printing,
+        const=lambda line: "\n".join(completions(line, commands.choices)),
+        help=argparse.SUPPRESS,
+    )
 
     def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
         return commands.add_parser(
             name, help=summary, description=summary, epilog=epilog, formatter_class=verbatim
         )
 
-    solve = command("solve", "do one run", _KEYS)
+    def on_results(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        own = command(name, summary, epilog)
+        own.add_argument("out", metavar="OUT", help="a results folder")
+        return own
+
+    solve = command("solve", "do one run", keys := keys_help())
     solve.add_argument("input", metavar="INPUT", help="a catalogue name or a file")
-    sweep = command("sweep", "run a grid on Ray: key=a,b  key=range(5)  key=glob(pmed*)", _KEYS)
+    sweep = command("sweep", "run a grid on Ray: key=a,b  key=range(5)  key=glob(pmed*)", keys)
     tune = command(
         "tune", "search a solver's settings, and write the best as a preset", _TUNING_KEYS
     )
-    for keyed in (solve, sweep, tune):
-        keyed.add_argument("overrides", metavar="key=value", nargs="*", default=[])
     for runs in (solve, sweep):
         runs.add_argument("--dry-run", action="store_true", help="count the runs, and do none")
         runs.add_argument("-c", "--cfg", choices=["job"], help="print the resolved config")
         runs.add_argument("-m", "--multirun", action="store_true", help="sweep, as in Hydra")
-    query = command("query", "run Polars SQL over runs, traces, solutions, curves, flows and logs")
-    query.add_argument("out", metavar="OUT", help="a results folder")
+    query = on_results(
+        "query", "run Polars SQL over runs, traces, solutions, curves, flows and logs"
+    )
     query.add_argument("sql", metavar="SQL")
-    query.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    query.add_argument("--format", choices=["table", "csv", "json", "parquet"])
+    query.add_argument("-o", "--output", metavar="FILE", help="a .parquet, .csv or .json to write")
     report = command("report", "write OUT/report.html, and print the summary", _REPORT_KEYS)
     report.add_argument(
         "overrides", metavar="OUT", nargs="+", help="results folders, read as one study; and keys"
@@ -168,13 +172,24 @@ def _build_parser() -> argparse.ArgumentParser:
     report.add_argument(
         "--export", action="store_true", help="also write OUT/report/: tables and plots"
     )
-    status = command("status", "show how far a sweep has come, and whether its driver is alive")
-    status.add_argument("out", metavar="OUT", help="a results folder")
-    logs = command("logs", "show what runs have printed, and the tracebacks of those that failed")
-    logs.add_argument("out", metavar="OUT", help="a results folder")
+    on_results("status", "show how far a sweep has come, and whether its driver is alive")
+    logs = on_results(
+        "logs", "show what runs have printed, and the tracebacks of those that failed"
+    )
     logs.add_argument(
         "run_id", metavar="RUN_ID", nargs="?", default="", help="or its first letters"
     )
+    show = on_results("show", "print a run, and the command that repeats it alone")
+    show.add_argument("run_id", metavar="RUN_ID", help="or its first letters")
+    copy = on_results("copy", "write some of the runs as a folder of their own", _CHOOSING_KEYS)
+    copy.add_argument("new", metavar="NEW", help="the folder to write")
+    remove = on_results("rm", "take runs out, in a way that can be undone", _CHOOSING_KEYS)
+    remove.add_argument("-y", "--yes", action="store_true", help="do not ask")
+    later = remove.add_mutually_exclusive_group()
+    later.add_argument("--undo", action="store_true", help="bring back what was last removed")
+    later.add_argument("--purge", action="store_true", help="delete all that was removed, for good")
+    for keyed in (solve, sweep, tune, copy, remove):
+        keyed.add_argument("overrides", metavar="key=value", nargs="*", default=[])
     listing = command("list", "show the solvers, the instances or the experiments")
     listing.add_argument("what", nargs="?", choices=["solvers", "instances", "experiments"])
     fetch = command("fetch", "download benchmark files into the user's cache")

@@ -1,5 +1,6 @@
 """`locant status`."""
 
+import shlex
 import time
 from typing import Any
 
@@ -38,6 +39,8 @@ def show_status(out: str) -> None:
         "running": f"{running:,}" + _where(progress.get("cores")),
         "waiting": f"{missing - running:,}",
     }
+    if missing and not alive:
+        lines["waiting"] += f". `locant rm {shlex.quote(folder.name)} status=waiting` gives them up"
     if rate := progress.get("rate"):
         lines["rate"] = f"{rate:,.3g} runs a second" if 1 <= rate < 1000 else _slow_or_fast(rate)
         lines["time left"] = f"about {duration(progress['left'] / rate)}"

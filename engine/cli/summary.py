@@ -6,6 +6,7 @@ import polars as pl
 
 from locant.analysis import summaries
 from locant.analysis.cautions import unequal_terms
+from locant.analysis.edited import ASKED, edited_inputs
 from locant.analysis.runs import with_labels
 from locant.export.remarks import say
 from locant.export.terminal import show_table
@@ -31,7 +32,7 @@ def show_sweep(plan: Plan, request: Request) -> int:
     counts = (found := kinds.collect(engine="streaming")).filter("ours")["status", "len"]
     stored, alone = results._bare_runs.filter(beside), found["ours"].all()
     runs, fine = (
-        with_labels(stored if alone else stored.filter(ours), request.paper),
+        with_labels(stored if alone else stored.filter(ours), request.paper, results._names),
         (counts["status"] == "ok").all(),
     )
     show_summary(runs, failures=not fine)
@@ -40,6 +41,14 @@ def show_sweep(plan: Plan, request: Request) -> int:
     show_cautions(
         runs if alone else with_labels(stored).join(cases, CASE, "semi", nulls_equal=True)
     )
+    asked = {(one.name, one.spec.problem, one.spec.metric, one.inputs) for one in plan.run_sets}
+    others = (
+        results._scan("runs").filter(~beside).select(ASKED).unique().collect(engine="streaming")
+    )
+    if edited := [name for name, *rest in others.rows() if (name, *rest) in asked]:
+        theirs = results._scan("runs").filter(pl.col("instance").is_in(edited))
+        for text in edited_inputs(theirs, results._answers, results._folders):
+            say(text)
     if results.logs.filter(ours).select(pl.len()).collect().item():
         say(f"`locant logs {out}` shows what was printed, and any tracebacks")
     if not alone:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from locant.export.answer_tables import Assignments, Tables, listed, names_of, with_others
 from locant.instances.model import Array, Instance
 from locant.instances.model.evaluation import (
     UNSERVED,
@@ -17,7 +18,7 @@ from locant.instances.model.evaluation import (
 from locant.instances.model.flows import Flows, of_shares
 from locant.instances.model.metrics import METRICS, ON_GLOBE
 from locant.instances.model.problems import TOTAL_DISTANCE, find_problem
-from locant.instances.readers.source import Labels, Naming
+from locant.instances.readers.source import Labels
 from locant.solvers.core.solution import Solution
 
 
@@ -134,7 +135,7 @@ class Answer:
     def centers(self) -> dict[str, list[Any]]:
         index = self.solution.center_index
         others = self.labels.sites.others if index is not None else ()
-        return _with_others(self.own_centers, others, index)
+        return with_others(self.own_centers, others, index)
 
     @cached_property
     def own_centers(self) -> dict[str, list[Any]]:
@@ -175,28 +176,31 @@ class Answer:
             columns["opening_cost"] = instance.site_costs[index]
         if self.covered is not None:
             columns["coverage"] = self.center_coverage
-        return {name: _listed(values) for name, values in columns.items()}
+        return {name: listed(values) for name, values in columns.items()}
 
     @cached_property
     def assignments(self) -> dict[str, list[Any]]:
-        labels = self.solution.labels
-        columns: dict[str, Any] = names_of(self.labels.points, self.rows.tolist())
-        if self.labels.points.names is None:
-            del columns["name"]
-        columns["center"] = labels
-        for key in ("id", "name") if self.labels.sites.names is not None else ("id",):
-            columns[f"center_{key}"] = np.array([*self.site_names[key], None], object)[labels]
-        if self.flows is not None:
-            columns |= {"share": self.flows.share, "amount": self.instance.demands}
-        columns["distance"] = [
-            d if own else None for d, own in zip(self.distances.tolist(), self.served, strict=True)
-        ]
-        if self.labels.unit:
-            columns["unit"] = [self.labels.unit] * len(labels)
-        if self.covered is not None:
-            columns["covered"] = self.covered
-        own = {name: _listed(values) for name, values in columns.items()}
-        return _with_others(own, self.labels.points.others, self.rows)
+        return self.tables.assignments.columns()
+
+    @cached_property
+    def tables(self) -> Tables:
+        labels, flows = self.labels, self.flows
+        names = {
+            k: v for k, v in self.site_names.items() if k == "id" or labels.sites.names is not None
+        }
+        shares = {} if flows is None else {"share": flows.share, "amount": self.instance.demands}
+        assignments = Assignments(
+            labels.points._replace(positions=None),
+            None if flows is None else self.rows,
+            self.solution.labels,
+            names,
+            shares,
+            self.distances,
+            labels.unit,
+            self.covered,
+        )
+        on_sites = self.solution.center_index is not None
+        return Tables(self.centers, assignments, labels.sites.id_type if on_sites else None)
 
     @cached_property
     def is_fixed(self) -> Array:
@@ -251,30 +255,3 @@ def answer_of(instance: Instance, solution: Solution, labels: Labels) -> Answer:
     if (flows := solution.flows) is None:
         return Answer(instance, solution, labels)
     return Answer(of_shares(instance, flows), replace(solution, labels=flows.center), labels, flows)
-
-
-def names_of(naming: Naming, index: list[int]) -> dict[str, list[Any]]:
-    ids = index if naming.ids is None else naming.ids.gather(index).to_list()
-    names = [""] * len(index) if naming.names is None else naming.names.gather(index).to_list()
-    return {"id": ids, "name": names}
-
-
-def _with_others(
-    columns: dict[str, list[Any]], others: tuple[tuple[str, Any], ...], index: Array | None
-) -> dict[str, list[Any]]:
-    """A name that is taken, in any letter case, gets a `_`. Numbers stay so if none is missing."""
-    columns, taken = columns.copy(), {name.casefold() for name in columns}
-    for name, cells in others:
-        while not name or name.casefold() in taken:
-            name += "_"
-        taken.add(name.casefold())
-        cells = cells if index is None else cells.gather(index)
-        whole = cells.dtype.is_integer() or (cells.dtype.is_float() and cells.is_finite().all())
-        columns[name] = (
-            cells if whole and not cells.has_nulls() else cells.cast(str).fill_null("")
-        ).to_list()
-    return columns
-
-
-def _listed(values: Any) -> list[Any]:
-    return list(values.tolist() if isinstance(values, np.ndarray) else values)

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from locant.export.answer import Answer
+from locant.export.answer_tables import Tables
+from locant.export.input_rows import by_input_rows
 from locant.export.silhouette import mean_silhouette
 from locant.export.sketches import FOR_A_SOLUTION, Sketch, sketch_of
-from locant.instances.arguments import source_of
+from locant.instances.arguments import read_source
 from locant.instances.errors import InputError
 from locant.instances.model import Array, Data
 from locant.instances.model.metrics import METRICS
@@ -19,7 +21,7 @@ from locant.instances.readers.source import Source
 from locant.instances.readers.systems import reprojected
 from locant.solvers.core.context import Context
 from locant.solvers.core.measuring import nearest_places
-from locant.solvers.core.solution import Solution
+from locant.solvers.core.solution import Solution, answering
 from locant.solvers.core.threads import usable_cores, working_on
 
 _COORDINATES = ("lat", "lon", "x", "y", "z", "features", "node")
@@ -27,42 +29,39 @@ _COORDINATES = ("lat", "lon", "x", "y", "z", "features", "node")
 
 @dataclass(frozen=True)
 class Fitted:
+    """Without its input, only the first four are known."""
+
     metric: str
     width: int  # coordinates; or sites, for a matrix
-    axes: tuple[str, ...] | None  # as in `Labels`, as are the next two
-    mean: Array | float
-    spread: Array | float
     columns: Mapping[str, Any]  # of a table, that were named as coordinates
     crs: Any  # as it was given
-    system: Any  # as in `Labels`
-    threads: int | None  # None: every core
-    kept: Array | None  # as in `Naming`
-    sketch: Sketch | None
-    on_roads: Any  # as in `Labels`
+    axes: tuple[str, ...] | None = None  # as in `Labels`, as are the next four
+    mean: Array | float = 0.0
+    spread: Array | float = 1.0
+    system: Any = None
+    on_roads: Any = None
+    threads: int | None = None  # None: every core
+    kept: Array | None = None  # as in `Naming`
+    sketch: Sketch | None = None
+    tables: Tables | None = None
+    lacking: str = "it was pickled by an earlier release"  # why there are no tables
 
     @classmethod
-    def of(
-        cls,
-        source: Source,
-        metric: str,
-        columns: Mapping[str, Any] | None,
-        crs: Any,
-        threads: int | str,
-        answer: Answer,
-    ) -> "Fitted":
-        data, labels = source.data, source.labels
-        width = data.m if data.points is None else data.points.shape[1]
-        named = {role: name for role, name in (columns or {}).items() if role in _COORDINATES}
-        count = threads if isinstance(threads, int) else None
-        scaling = (labels.axes, labels.mean, labels.spread)
-        rest = (count, labels.points.kept, sketch_of(answer, FOR_A_SOLUTION))
-        return cls(metric, width, *scaling, named, crs, labels.system, *rest, labels.on_roads)
+    def of(cls, keys: Mapping[str, Any], metric: str, width: int, **others: Any) -> "Fitted":
+        named = {k: name for k, name in (keys["columns"] or {}).items() if k in _COORDINATES}
+        return cls(metric, width, named, keys["crs"], **others)
+
+    def frame(self, which: str) -> Any:
+        if self.tables is None:
+            raise InputError(f"this solution lacks its {which}: {self.lacking}")
+        return self.tables.frame(which)
 
     def plot(self) -> Any:
         from locant.export.maps import map_of
 
         if self.sketch is None:
-            raise InputError("these points have no coordinates, so there is no map of them")
+            why = "these points have no coordinates" if self.tables else self.lacking
+            raise InputError(f"{why}, so there is no map of them")
         return map_of(self.sketch)
 
     def predict(self, solution: Solution, points: Any) -> Array:
@@ -98,9 +97,8 @@ class Fitted:
             raise InputError("these points were categories in a table, whose codes are not kept")
         is_array = isinstance(points, np.ndarray | list | tuple)
         columns, crs = (None, None) if is_array else (self.columns, self.crs)
-        source = source_of(
-            points, self.metric, None, None, None, None, None, columns, crs=crs, missing=missing
-        )
+        keys = {"metric": self.metric, "columns": columns, "crs": crs, "missing": missing}
+        source = read_source(keys | {"instance": points})
         data, axes, system = source.data, source.labels.axes, source.labels.system
         if data.points is not None and system and self.system and system != self.system:
             data, axes = Data(points=reprojected(data.points, system, self.system)), None
@@ -123,6 +121,30 @@ class Fitted:
     def _scaled(self, rows: Array | None) -> Array:
         assert rows is not None
         return (rows - self.mean) / self.spread
+
+
+def for_the_user(
+    solution: Solution, answer: Answer, source: Source, keys: Mapping[str, Any], threads: int | str
+) -> Solution:
+    """In the input's own units and rows, and able to be asked about points."""
+    data, labels = source.data, source.labels
+    solution = replace(solution, coverage=answer.coverage, center_coverage=answer.center_coverage)
+    if labels.is_scaled:
+        solution = replace(solution, centers=answer.unscaled(solution.centers))
+    width = data.m if data.points is None else data.points.shape[1]
+    question = Fitted.of(
+        keys,
+        answer.instance.metric,
+        width,
+        **{
+            name: getattr(labels, name) for name in ("axes", "mean", "spread", "system", "on_roads")
+        },
+        threads=threads if isinstance(threads, int) else None,
+        kept=labels.points.kept,
+        sketch=sketch_of(answer, FOR_A_SOLUTION),
+        tables=answer.tables,
+    )
+    return answering(by_input_rows(solution, labels), question)
 
 
 @contextmanager

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from locant.conf.keys import AMOUNTS
 from locant.instances.errors import InputError, about
 from locant.instances.model.metrics import metric_named
 from locant.instances.model.problems import SYNONYMS, find_problem
-from locant.instances.readers.asking import ASKING
 from locant.instances.readers.tables.files import read_table
 from locant.instances.readers.tables.numbers import Numbers
 from locant.instances.readers.tables.table import Table
@@ -19,7 +19,7 @@ from locant.plan.instance_lists import stem_of
 Case = tuple[str, str, str, int | None]  # the digest, the problem, the metric and the given p
 
 _VALUE = ("value", "best_known", "objective")  # what that column may be called
-_NUMBERS = ("p", "capacity", "min_load", *ASKING)
+_NUMBERS = ("p", *AMOUNTS)
 
 
 class _Row(NamedTuple):

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+from locant.conf.keys import AXES, CORES, KEYS, Role, key_named, names_of
 from locant.instances.catalogue.published import Published, published
 from locant.instances.errors import (
     InfeasibleError,
@@ -18,30 +19,29 @@ from locant.instances.errors import (
     unknown,
 )
 from locant.instances.model.feasibility import check_feasibility
-from locant.instances.readers.asking import ASKING
 from locant.plan.blocks import Block
 from locant.plan.formulas import is_formula, worked_out
 from locant.plan.grammar import MOST_VALUES, Interval
 from locant.plan.instance_lists import instances_in
 from locant.plan.methods import chooses_p, find_method, is_builtin
 from locant.plan.options import Options
-from locant.plan.request import AXES, CORES, READING, Request
+from locant.plan.request import Request
 from locant.plan.run_sets import Plan, RunSet, check_seed
 from locant.plan.run_spec import RunSpec, make_spec
-from locant.plan.sources import Sources, question_of, under
+from locant.plan.sources import Sources, case_of, under
+from locant.plan.values import checked, typed
 from locant.solvers.core.context import UNLIMITED, Budget
 from locant.solvers.core.settings import build, setting_types
 
-_GIVEN = ("initial", "capacity", "min_load", "balanced", "split", *ASKING, *READING, *CORES)
-_FILES = ("candidates", "costs", "network", "initial")
-_TEXTS = ("instance", *_FILES, "sheet")  # with no arithmetic in their formulas
+# A run's row has no column for these, so it lists them as its `inputs`.
+_INPUTS = ("initial", *names_of(Role.LIMIT, Role.ASKING, Role.READING, Role.MEASURE, Role.CORES))
+_FILES = [name for name in AXES if KEYS[name].path and name != "instance"]
 
 
-def expand(request: Request, sources: Sources | None = None) -> Plan:
-    """`sources` may hold files that have been read already."""
-    expansion = _Expansion(request, sources)
+def expand(request: Request) -> Plan:
+    expansion = _Expansion(request)
     for block in request.blocks:
-        for problem, solver in product(block.get("problem", [None]), block.get("solver", [None])):
+        for problem, solver in product(block["problem"], block["solver"]):
             expansion.add(block, problem, solver)
     plan = expansion.finish()
     file = request.options.best_known
@@ -49,43 +49,46 @@ def expand(request: Request, sources: Sources | None = None) -> Plan:
 
 
 class _Expansion:
-    def __init__(self, request: Request, sources: Sources | None) -> None:
+    def __init__(self, request: Request) -> None:
         self._request, self._runs = request, 0
         self._run_sets: dict[RunSpec, RunSet] = {}
         self._notes: dict[str, None] = dict.fromkeys(request.notes)
-        self._sources = sources or Sources(self._notes.setdefault)
+        self._sources = Sources(self._notes.setdefault, request.in_memory.inputs)
         self._skipped: dict[str, dict[str, None]] = {}  # a reason, and the instances
         self._settings: set[str] = set()  # the keys that some solver has
+        self._of_experiment: set[str] = set()  # the settings at its top level
 
-    def add(self, block: Block, problem: str | None, solver: str | None) -> None:
+    def add(self, block: Block, problem: str | None, solver: str) -> None:
         defaults = self._request.defaults(problem, solver)
-        solver = defaults.pop("solver._name_")
         if "solver._target_" not in defaults:
             raise InputError(f"the config of solver={solver} has no _target_")
         target = str(defaults.pop("solver._target_"))
-        hints = setting_types(find_method(target).settings)
-        own = [f"solver.{name}" for name in hints]
-        self._settings.update(own)
-        if strays := [key for key in defaults if key.startswith("solver.") and key not in own]:
-            raise unknown("key", strays[0], own, f"It is in the config of solver={solver}.")
+        hints = {f"solver.{k}": v for k, v in setting_types(find_method(target).settings).items()}
+        self._settings.update(hints)
+        for key in (key for key in defaults if key.startswith("solver.") and key not in hints):
+            if key in self._request.defaults(problem, solver, alone=True):
+                raise unknown("key", key, hints, f"It is in the config of solver={solver}.")
+            self._of_experiment.add(key)
+        columns = (key for key in (*defaults, *block) if key.startswith("columns."))
         axes = {
             key: block.get(key, [defaults.get(key)])
-            for key in (*AXES, *own, *(k for k in (*defaults, *block) if k.startswith("columns.")))
+            for key in (*AXES, *hints, *columns)
             if key in block or key in defaults
         }
         axes |= {key: block[key] for key in CORES if key in block}
         axes |= {"problem": [defaults["problem"]], "solver": [solver]}
         for key in (key for key, values in axes.items() if isinstance(values[0], Interval)):
             raise InputError(f"{key}: a grid takes a list or a range; an interval is for `tune`")
+        seeds = dict.fromkeys(map(_seed, axes.pop("seed")))
+        axes = {k: [typed(k, v, hints.get(k)) for v in values] for k, values in axes.items()}
         axes["instance"] = self._instances(axes)
-        seeds = dict.fromkeys(map(check_seed, axes.pop("seed")))
         self._runs += len(seeds) * math.prod(map(len, axes.values()))
         if self._runs > MOST_VALUES:
             raise InputError(
                 f"the grid has {self._runs:,} runs or more, and the limit is {MOST_VALUES:,}"
             )
         varying = [key for key, values in axes.items() if any(map(is_formula, values))]
-        texts = [*_TEXTS, *(f"solver.{name}" for name, hint in hints.items() if hint is str)]
+        texts = [key for key, hint in hints.items() if hint is str]
         for choice in product(*axes.values()):
             values = dict(zip(axes, choice, strict=True))
             formulas = {key: values[key] for key in varying if is_formula(values[key])}
@@ -94,8 +97,11 @@ class _Expansion:
             self._add_run_set(values, formulas, target, seeds)
 
     def finish(self) -> Plan:
-        for key in {key for block in self._request.blocks for key in block}:
-            if key.startswith("solver.") and key not in self._settings:
+        in_blocks = {key for block in self._request.blocks for key in block}
+        for key in sorted((in_blocks | self._of_experiment) - self._settings):
+            if key not in in_blocks and self._request.other_solver:
+                self._notes[f"the experiment's {key} is not used: no solver here has it"] = None
+            elif key.startswith("solver."):
                 hint = "`locant list solvers` shows each solver's settings."
                 raise unknown("key", key, sorted(self._settings), hint)
         skips = [f"{reason} ({some_of(list(names))})" for reason, names in self._skipped.items()]
@@ -103,29 +109,29 @@ class _Expansion:
             raise InputError(skips[0] if skips else "the overrides match no row of the experiment")
         _refuse_if_all_infeasible(self._run_sets.values())
         notes = [*_folded(self._notes), *(f"skipped: {s}" for s in skips)]
-        return Plan(list(self._run_sets.values()), notes)
+        found_in = self._sources.kept, self._request.groups.config_dir
+        return Plan(list(self._run_sets.values()), notes, {}, *found_in)
 
     def _instances(self, axes: Block) -> list[Any]:
         others = [self._request.options.best_known, *(v for key in _FILES for v in axes[key])]
         files = [name for name in others if isinstance(name, str)]
-        note = self._notes.setdefault
-        return [name for value in axes["instance"] for name in instances_in(value, files, note)]
+        note, kept = self._notes.setdefault, self._sources.kept
+        found = ([v] if v in kept else instances_in(v, files, note) for v in axes["instance"])
+        return [name for own in found for name in own]
 
     def _add_run_set(
         self, values: dict[str, Any], formulas: dict[str, str], target: str, seeds: dict[int, None]
     ) -> None:
-        question = question_of(values)
-        name, budget = str(question.instance), build(Budget, under("budget.", values), "budget.")
+        case = case_of(values)
+        name, budget = case["instance"], build(Budget, under("budget.", values), "budget.")
         if (budget.iterations or 0) > UNLIMITED:  # which is also the most that can be stored
             raise InputError(f"budget.iterations must be at most {UNLIMITED:,}")
-        settings, p = under("solver.", values), question.p
+        settings, p = under("solver.", values), case["p"]
         own_choice = chooses_p(target, settings)
-        source = self._sources.read(question, values, has_p=own_choice or p is not None)
-        if p is None and own_choice:
-            p = min(source.data.n, source.data.m)
+        source = self._sources.read(case, has_p=own_choice or p is not None)
         try:
             with about(name):
-                instance = source.pose(question.problem, question.metric, p)
+                instance = source.pose(case["problem"], case["metric"], p, own_choice)
             spec = make_spec(
                 instance, values["solver"], target, settings, budget, values["initial"]
             )
@@ -137,11 +143,7 @@ class _Expansion:
         if source.weighs_by_demand(instance.problem):
             self._notes[f"{name}: the demand serves as the weight in {instance.problem}"] = None
         if spec not in self._run_sets:
-            keys = (key for key in values if key in _GIVEN or key.startswith("columns."))
-            given = {key: values[key] for key in keys if values[key] is not None}
-            for switch in ("balanced", "split"):
-                if not getattr(question, switch):
-                    del given[switch]
+            given = {key: value for key, value in values.items() if _is_input(key, value)}
             if instance.any_p:
                 given["p"] = None  # since a run's row holds the number that was chosen
             # A method goes by its formula, whatever that comes to on each instance.
@@ -151,6 +153,17 @@ class _Expansion:
         elif (first := self._run_sets[spec].name) != name:
             self._notes[f"{name} holds the same as {first}, so its runs go by that name"] = None
         self._run_sets[spec].seeds.update(seeds)
+
+
+def _seed(value: Any) -> int:
+    if isinstance(value, list):
+        checked("seed", value)
+    return check_seed(value if type(value) is int else typed("seed", value))
+
+
+def _is_input(key: str, value: Any) -> bool:
+    row = key_named(key)
+    return (key in _INPUTS or key.startswith("columns.")) and bool(row and value is not row.default)
 
 
 def _folded(notes: Iterable[str]) -> Iterator[str]:
@@ -188,7 +201,7 @@ def _with_best_known(plan: Plan, file: str) -> Plan:
     ]
     lacking = {f"{one.name} p={one.spec.p}": None for one in run_sets if not one.published}
     notes = [f"{file} has no value for {some_of([*lacking])}"] * bool(lacking)
-    return Plan(run_sets, plan.notes + notes, values)
+    return replace(plan, run_sets=run_sets, notes=plan.notes + notes, best_known=values)
 
 
 def _refuse_if_all_infeasible(run_sets: Iterable[RunSet]) -> None:

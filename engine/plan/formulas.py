@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
+from locant.conf.keys import key_named
 from locant.instances.errors import InputError, unknown
 
 OF_THE_DATA = ("n", "m", "d", "stem")  # points, sites, coordinates, and the file's bare name
@@ -32,12 +33,17 @@ def is_formula(value: Any) -> bool:
     return isinstance(value, str) and "${" in value and bool(_REFERENCE.search(value))
 
 
+def is_sweep(text: str) -> bool:
+    """Whether it calls a function of Hydra's that makes several values."""
+    return bool(_SWEEP.search(text))
+
+
 def deferred(key: str, text: str) -> str:
     """With its references to a run's keys escaped, so that Hydra leaves them.
 
     Those that say which runs there are, or name their own key, mean the file's top level.
     """
-    if key.rpartition(".")[2] == "seed" or _SWEEP.search(text):
+    if key.rpartition(".")[2] == "seed" or is_sweep(text):
         return text
     return _REFERENCE.sub(lambda m: "\\" * (not f".{key}".endswith(f".{m[1]}")) + m[0], text)
 
@@ -55,9 +61,11 @@ def worked_out(
     values: Mapping[str, Any],
     texts: Collection[str],
     ask: Callable[[str, Callable[[str], Any]], Any],
+    seeded: bool = False,
 ) -> dict[str, Any]:
-    """The `values` without formulas. Those of keys that are `texts` involve no arithmetic.
+    """The `values` without formulas. Those of keys that hold text involve no arithmetic.
 
+    `texts` are the settings that do. Only if it is `seeded` may a formula use the seed.
     `ask(name, value_of)` gives what the data says of a name that has no value, or None.
     """
     done: dict[str, Any] = {}
@@ -68,13 +76,15 @@ def worked_out(
             if key in waiting:
                 raise InputError(f"{key}={text} depends on itself")
             waiting.append(key)
-            done[key] = _evaluated(key, str(text), key not in texts, referred)
+            row = key_named(key)
+            is_text = key in texts or bool(row and (row.is_text or row.path))
+            done[key] = _evaluated(key, str(text), not is_text, referred)
             waiting.pop()
         return done.get(key, values.get(key))
 
     def referred(name: str) -> Any:
         place = f"{waiting[-1]}={values[waiting[-1]]}"
-        if name == "seed":
+        if name == "seed" and not seeded:
             raise InputError(f"{place}: the runs of a method differ in their seed alone")
         if name not in values and name not in OF_THE_DATA:
             raise InputError(f"{place}: {unknown('key', name, [*OF_THE_DATA, *values])}")

@@ -1,5 +1,6 @@
 """A checked list of runs."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -9,6 +10,7 @@ from locant.instances.catalogue.published import Published
 from locant.instances.errors import InputError
 from locant.instances.model import Data, Instance
 from locant.instances.readers.source import Labels
+from locant.plan.kept_inputs import KeptInputs
 from locant.plan.run_spec import RunSpec
 
 LARGEST_SEED = 2**63 - 1
@@ -35,6 +37,11 @@ class RunSet:
         asked = zip(("problem", "metric", "p"), self.case[1:], strict=True)
         return {"instance": self.name, **dict(asked), **self.given}
 
+    @property
+    def inputs(self) -> str:
+        """As a run's row holds them."""
+        return json.dumps(self.given, sort_keys=True)
+
     def pose(self) -> Instance:
         return self.spec.pose(self.data)
 
@@ -47,6 +54,8 @@ class Plan:
     run_sets: list[RunSet]
     notes: list[str]  # what was skipped and why, and warnings about files
     best_known: dict[Any, float] = field(default_factory=dict)  # the user's, by case
+    kept: KeptInputs = field(default_factory=KeptInputs)
+    config_dir: str | None = None
 
     def __len__(self) -> int:
         return sum(len(run_set.seeds) for run_set in self.run_sets)

@@ -1,7 +1,6 @@
 """Finished runs as rows of the tables."""
 
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -94,7 +93,7 @@ def run_row(run_set: RunSet, outcome: Outcome) -> dict[str, Any]:
         "solver": spec.solver,
         "settings": spec.settings,
         "seed": outcome.seed,
-        "inputs": json.dumps(run_set.given, sort_keys=True),
+        "inputs": run_set.inputs,
         "status": outcome.status,
         "error": outcome.error,
         "stop_reason": outcome.stop_reason,
@@ -131,7 +130,7 @@ def planned_rows(pending: Pending, ids: pa.ChunkedArray) -> Iterator[pa.Table]:
         yield pa.table([own.get(name, shared[name]) for name in PLANNED.names], schema=PLANNED)
 
 
-def stored_solution(run: dict[str, Any], row: dict[str, Any]) -> Solution:
+def stored_solution(run: Mapping[str, Any], row: dict[str, Any]) -> Solution:
     """`row` is from `solutions`. If the run has flows, it holds their columns too, as lists."""
     centers, index, *shares = (
         np.array(row[name]) if row.get(name) else None
@@ -179,8 +178,14 @@ def _details(ids: list[str], finished: Sequence[Finished]) -> pa.Table:
             rows.append((run_id, THREADS, outcome.threads))
         if outcome.records:
             rows += [(run_id, record_column(name), v) for name, v in outcome.records.items()]
-    values = ([v if isinstance(v, kind) else None for *_, v in rows] for kind in (int, float, str))
-    return table_of(DETAILS, [[row[0] for row in rows], [row[1] for row in rows], *values])
+    return table_of(DETAILS, [*zip(*((*row[:2], *_cells(row[2])) for row in rows), strict=True)])
+
+
+def _cells(value: int | float | str) -> tuple[Any, ...]:
+    """For `integer`, `real` and `text`. A whole number too wide for the first has both others."""
+    if isinstance(value, int) and abs(value) >= 2**63:
+        return None, float(value), str(value)
+    return tuple(value if isinstance(value, kind) else None for kind in (int, float, str))
 
 
 def _logs(ids: list[str], outcomes: list[Outcome]) -> pa.Table:

@@ -44,7 +44,9 @@ def with_settings(runs: pl.LazyFrame) -> pl.LazyFrame:
     for name in sorted({name for own in settings for name in own}):
         values = [own.get(name) for own in settings]
         kind = _KINDS.get(frozenset(type(value) for value in values if value is not None))
-        if kind is None:
+        if kind == pl.Int64:
+            kind = _holding([value for value in values if value is not None])
+        if kind in (None, pl.String):
             values = [v if v is None or isinstance(v, str) else json.dumps(v) for v in values]
         columns.append(pl.Series(SETTING + name, values, kind or pl.String, strict=False))
     return runs.join(pl.LazyFrame(columns), "settings", how="left", maintain_order="left")
@@ -57,10 +59,15 @@ def with_details(runs: pl.LazyFrame, details: pl.LazyFrame, records: bool = True
     runs = runs.with_columns(
         pl.lit(1, pl.Int64).alias(THREADS), pl.lit(None, pl.String).alias(CODE)
     )
-    kinds = details.group_by("name").agg(real.count(), text.count()).collect(engine="streaming")
-    for name, reals, texts in kinds.sort("name").iter_rows():
+    wide = real.is_not_null() & text.is_not_null()  # a whole number of over 63 bits
+    counts = (real.count() - wide.sum(), text.count() - wide.sum(), wide.any().alias("wide"))
+    kinds = details.group_by("name").agg(counts).collect(engine="streaming")
+    for name, reals, texts, has_wide in kinds.sort("name").iter_rows():
         if name == CODE:
             value = text.cast(pl.Categorical)
+        elif records and has_wide and not (texts or reals):
+            wholes = details.filter(name=name).select(as_text).collect().to_series()
+            value = as_text.cast(_holding([*map(int, wholes)]))
         elif records or name == THREADS:
             value = as_text if texts else real.fill_null(integer) if reals else integer
         else:
@@ -71,3 +78,10 @@ def with_details(runs: pl.LazyFrame, details: pl.LazyFrame, records: bool = True
         value = value.fill_null(1) if name == THREADS else value
         runs = runs.with_columns(value.alias(name)).drop("_value", "_key", strict=False)
     return runs
+
+
+def _holding(wholes: list[int]) -> Any:
+    """The narrowest type that rounds none of them."""
+    least, most = min(wholes), max(wholes)
+    ends = ((pl.Int64, -(2**63), 2**63), (pl.UInt64, 0, 2**64), (pl.Int128, -(2**127), 2**127))
+    return next((kind for kind, low, high in ends if low <= least and most < high), pl.String)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -54,6 +55,13 @@ class Folder:
     def delete(self, name: str) -> None:
         with self._writing(name):
             _patiently(partial((self.root / name).unlink, missing_ok=True))
+
+    def inside(self, name: str) -> "Folder":
+        return type(self)(os.path.join(self.name, name))
+
+    def delete_folder(self, name: str) -> None:
+        with self._writing(name), suppress(FileNotFoundError):
+            shutil.rmtree(self.root / name)
 
     def write(self, name: str, content: bytes | memoryview) -> None:
         # A report takes no lock, and a lease is renewed by a thread of its own.

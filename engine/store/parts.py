@@ -4,9 +4,10 @@ A part never changes. Part 0 is empty: it lets a reader find the schema before t
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from locant.instances.errors import InputError
@@ -38,6 +39,26 @@ class Parts(NamedTuple):
             yield self.read(name, columns)
         for rows in self.recent:
             yield rows.select(columns) if columns else rows
+
+    def holding(self, ids: pa.ChunkedArray) -> Iterator[tuple[str, Any]]:
+        """Each part's name, and which of its rows are of these runs."""
+        own = [self.read(name, ["run_id"])["run_id"] for name in self.names]
+        every = pa.chunked_array([chunk for one in own for chunk in one.chunks], pa.string())
+        wanted, start = pc.is_in(every, ids if len(every) else every), 0  # one hash table for all
+        for name, one in zip(self.names, own, strict=True):
+            yield name, wanted.slice(start, len(one))
+            start += len(one)
+
+    def rows_of(self, ids: pa.ChunkedArray) -> Iterator[pa.Table]:
+        """A part at a time, and none twice."""
+        for name, wanted in self.holding(ids):
+            if pc.any(wanted).as_py():
+                yield self.read(name).filter(wanted)
+        for rows in self.recent:
+            sealed = self._replace(recent=[]).columns("run_id")["run_id"]
+            new = pc.and_not(pc.is_in(rows["run_id"], ids), pc.is_in(rows["run_id"], sealed))
+            if pc.any(new).as_py():
+                yield rows.filter(new)
 
     def columns(self, *names: str) -> pa.Table:
         tables = [*self.scan([*names])] or [table_of(TABLES[self.table]).select(names)]

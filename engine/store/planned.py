@@ -15,17 +15,19 @@ def announce(folder: Folder, planned: Iterable[pa.Table], known: pa.ChunkedArray
     """With those of earlier sweeps whose ids are not `known`. Pieces keep the memory small."""
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(sink, PLANNED, compression="zstd") as file:
-        for pieces in (_left(folder, known), planned):
+        for pieces in (planned_in(folder, known, among=False), planned):
             for rows in pieces:
                 file.write_table(rows)
     folder.write(PLANNED_FILE, memoryview(sink.getvalue()))
 
 
-def _left(folder: Folder, known: pa.ChunkedArray) -> Iterator[pa.Table]:
+def planned_in(folder: Folder, ids: pa.ChunkedArray, among: bool = True) -> Iterator[pa.Table]:
+    """The rows whose ids are `among` these, or else those that are not."""
     if folder.exists(PLANNED_FILE):
         with suppress(pa.ArrowException):  # it only serves to count the missing runs
             file, start = pq.ParquetFile(folder.open(PLANNED_FILE)), 0
-            left = pc.invert(pc.is_in(file.read(["run_id"])["run_id"], known))
-            for rows in file.iter_batches() if pc.any(left).as_py() else ():
-                yield pa.Table.from_batches([rows]).filter(left.slice(start, len(rows)))
+            wanted = pc.is_in(file.read(["run_id"])["run_id"], ids)
+            wanted = wanted if among else pc.invert(wanted)
+            for rows in file.iter_batches() if pc.any(wanted).as_py() else ():
+                yield pa.Table.from_batches([rows]).filter(wanted.slice(start, len(rows)))
                 start += len(rows)

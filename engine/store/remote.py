@@ -1,5 +1,6 @@
 """A results folder in an object store, through pyarrow's file systems."""
 
+import copy
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -53,6 +54,18 @@ class RemoteFolder(Folder):
         self._fence(name)
         with suppress(FileNotFoundError), self._reaching():
             self.filesystem.delete_file(self.path(name))
+
+    def inside(self, name: str) -> "Folder":
+        inner = copy.copy(self)
+        inner.name, inner._prefix = f"{self.name.rstrip('/')}/{name}", self.path(name)
+        inner._lease = None
+        return inner
+
+    def delete_folder(self, name: str) -> None:
+        self._fence(name)
+        with suppress(FileNotFoundError), self._reaching():
+            if self.exists(name):
+                self.filesystem.delete_dir(self.path(name))
 
     @contextmanager
     def locked(self) -> Iterator[Lease]:

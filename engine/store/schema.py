@@ -8,6 +8,9 @@ CONFIG_FILE = "config.yaml"
 MACHINE_FILE = "machine.json"
 PLANNED_FILE = "planned.parquet"
 JOURNALS = ".journal"
+INPUTS = "inputs"  # the arrays and frames that sweeps were given
+NAMES_FILE = "names.yaml"
+REMOVED = ".removed"  # a results folder in this for each removal, until it is purged
 BEST_KNOWN_FILE = "best_known.parquet"
 
 _TEXT, _INTEGER, _REAL = pa.string(), pa.int64(), pa.float64()
@@ -80,7 +83,8 @@ CURVES = pa.schema(
 FLOWS = pa.schema(
     {"run_id": _TEXT, "point": _INTEGER, "center": _INTEGER, "share": _REAL, "amount": _REAL}
 )
-# What only some runs have, a row for each fact. One of the last three columns holds its value.
+# What only some runs have, a row for each fact. One of the last three columns holds its value;
+# a whole number of over 63 bits is in `text`, and rounded in `real`.
 DETAILS = pa.schema(
     {"run_id": _TEXT, "name": _TEXT, "integer": _INTEGER, "real": _REAL, "text": _TEXT}
 )

@@ -1,6 +1,7 @@
 """Reading the stored tables with Polars."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +15,14 @@ from locant.store.opening import folder_at
 from locant.store.parts import Parts
 from locant.store.schema import TABLES
 from locant.store.writer import best_known_in
+
+_NO_CODE = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|--[^\n]*|/\*.*?\*/""", re.DOTALL)
+# At the start of a statement, or after its common table expressions.
+_CHANGE = re.compile(
+    r"(?:(?:^|;)[\s(]*|\)\s*(?=(?:delete\s+from|insert\s+into|update\s+\w+\s+set)\b))"
+    r"(delete|update|insert|merge|truncate|drop|alter|create|replace|copy)\b",
+    re.IGNORECASE,
+)
 
 
 class StoredTables:
@@ -66,8 +75,13 @@ class StoredTables:
         """Run a query on `runs`, `traces`, `solutions`, `curves`, `flows` and `logs`.
 
         Args:
-            sql: In Polars' SQL.
+            sql: In Polars' SQL. It only reads, so `DELETE` and the like are refused.
         """
+        if change := _CHANGE.search(_NO_CODE.sub(" ", sql)):
+            raise InputError(
+                f"a query only reads, so {change[1].upper()} would change nothing. `locant rm` "
+                "takes runs out, and `locant query --output` writes a result to a file"
+            )
         with self._explaining("the query fails"):
             named = (table for table in TABLES if table in sql.lower())
             tables = {table: self.runs if table == "runs" else self._scan(table) for table in named}

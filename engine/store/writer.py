@@ -18,7 +18,7 @@ from locant.store.arrow_tables import table_of, texts_of
 from locant.store.folder import Folder
 from locant.store.leases import Lease
 from locant.store.parts import Parts, as_parquet
-from locant.store.planned import announce
+from locant.store.planned import announce, planned_in
 from locant.store.schema import (
     BEST_KNOWN_FILE,
     CASE_VALUES,
@@ -81,6 +81,17 @@ class Store:
                 if status == "ok":
                     yield Solved(codes.get(run[0]), *run)
 
+    def finished_ids(self) -> pa.ChunkedArray:
+        return self._ids("runs")
+
+    def known_ids(self) -> pa.ChunkedArray:
+        """Of the runs that are finished or planned."""
+        ids = self.finished_ids()
+        planned = planned_in(self.folder, ids, among=False)
+        return pa.chunked_array(
+            [*ids.chunks, *(c for one in planned for c in one["run_id"].chunks)], pa.string()
+        )
+
     def other_versions(self) -> list[str]:
         versions = pc.unique(self._parts("runs").columns("version")["version"]).to_pylist()
         return sorted({*versions} - {release.VERSION})
@@ -98,15 +109,20 @@ class Store:
         return []
 
     @contextmanager
-    def writing(self, config: str) -> Iterator[None]:
-        """Be the folder's only writer, and make it a store if it is none."""
+    def writing(self, config: str | None = None, config_dir: str | None = None) -> Iterator[None]:
+        """Be the folder's only writer, and make it a store if it is none.
+
+        A command that does runs gives its `config`.
+        """
         self.folder.holds_results()
         with self.folder.locked() as lease:
             if not self.folder.holds_results():
                 self.folder.write(FORMAT_FILE, json.dumps({"format": FORMAT}).encode())
             self._writing = lease, (sealer := Sealer(self.folder))
-            self.folder.write(CONFIG_FILE, config.encode())
-            self.folder.write(MACHINE_FILE, json.dumps(_machine(), indent=1).encode())
+            if config is not None:
+                machine = _machine() | ({"config_dir": config_dir} if config_dir else {})
+                self.folder.write(CONFIG_FILE, config.encode())
+                self.folder.write(MACHINE_FILE, json.dumps(machine, indent=1).encode())
             try:
                 yield
             except BaseException:
@@ -120,14 +136,10 @@ class Store:
         recorded = self._ids("runs")
         kept = recorded.filter(pc.invert(pc.is_in(recorded, pending)))
         for table in reversed(TABLES):
-            parts, start = self._parts(table)._replace(recent=[]), 0
-            ids = [rows["run_id"] for rows in parts.scan(["run_id"])]
-            every = pa.chunked_array([chunk for own in ids for chunk in own.chunks], pa.string())
-            wanted = pc.is_in(every, kept if len(every) else every)
-            for name, own in zip(parts.names, ids, strict=True):
-                if len(own) and not pc.all(mask := wanted.slice(start, len(own))).as_py():
-                    self._sealer.replace(table, [name], parts.read(name).filter(mask))
-                start += len(own)
+            parts = self._parts(table)
+            for name, wanted in parts.holding(kept):
+                if len(wanted) and not pc.all(wanted).as_py():
+                    self._sealer.replace(table, [name], parts.read(name).filter(wanted))
 
     def announce(self, planned: Iterable[pa.Table], ids: pa.ChunkedArray) -> None:
         """Record the runs that are to be done, with any that earlier sweeps left undone."""
@@ -146,11 +158,11 @@ class Store:
             table = table_of(CASE_VALUES, [*zip(*kept, strict=True), [*kept.values()]])
             self.folder.write(BEST_KNOWN_FILE, as_parquet(table))
 
-    def append(self, tables: dict[str, pa.Table]) -> None:
+    def append(self, tables: dict[str, pa.Table], seal: bool = False) -> None:
         """Commit some runs, or none: their rows of every table."""
         if tables:
             self._sealer.append(tables)
-        self._sealer.seal(only_if_due=True)
+        self._sealer.seal(only_if_due=not seal)
 
     @property
     def _sealer(self) -> Sealer:

@@ -42,7 +42,8 @@ def carry_out(
 ) -> None:
     """Without `on_ray`, each run is led from this process."""
     again = to_redo(plan, store, options.stale, observer.note)
-    with store.writing(config):
+    with store.writing(config, plan.config_dir):
+        plan.kept.store_in(store.folder)
         store.keep_best_known(plan.best_known)
         if versions := store.other_versions():
             observer.note(f"{store.folder.name} holds runs of locant {', '.join(versions)}")

@@ -12,7 +12,6 @@ from locant.instances.cache import cache_root
 from locant.instances.catalogue.generators import generate
 from locant.instances.errors import InputError, unknown
 from locant.instances.readers import read, with_sites
-from locant.instances.readers.asking import Asked
 from locant.instances.readers.content import plain_name
 from locant.instances.readers.reading import Reading
 from locant.instances.readers.source import Source
@@ -121,4 +120,5 @@ def _load_path(path: Path, part: int | None, reading: Reading) -> Source:
 def _with_defaults(source: Source, entry: Entry) -> Source:
     metric, p = entry.metric or source.metric, entry.p or source.p
     problem = entry.problem if source.problem == "pmedian" else source.problem
-    return replace(source, problem=problem, metric=metric, p=p, asked=Asked(radius=entry.radius))
+    asked = {} if entry.radius is None else {"radius": entry.radius}
+    return replace(source, problem=problem, metric=metric, p=p, asked=asked)

@@ -9,7 +9,8 @@ from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
-from locant.instances.errors import InputError, MismatchError, unknown
+from locant.conf.keys import KEYS, Role, names_of
+from locant.instances.errors import InputError
 from locant.instances.memory import MOST_COSTS, require_room
 from locant.instances.model.arrays import (
     LARGEST_VALUE,
@@ -21,18 +22,10 @@ from locant.instances.model.arrays import (
 from locant.instances.model.digests import digest_of
 from locant.instances.model.metrics import METRICS
 from locant.instances.model.network import Network
-from locant.instances.model.problems import (
-    ANY_P,
-    LOADS,
-    OPENING,
-    SERVICE,
-    SPLIT,
-    UNSERVED,
-    Constraint,
-    find_problem,
-)
+from locant.instances.model.problems import LOADS, OPENING, SERVICE, SPLIT, Constraint, find_problem
+from locant.instances.model.questions import check_keys, check_metric, checked_p
 
-SINGLE_VALUES = ("max_distance", "unserved_cost", "radius", "coverage", "stretch")
+SINGLE_VALUES = (*(key for key in names_of(Role.ASKING) if not KEYS[key].field), "stretch")
 RADIUS_TOLERANCE = 1e-9  # so that a distance of just the radius is within it, however it rounds
 
 
@@ -78,10 +71,9 @@ class Data:
         for name in ("points", "candidates"):
             self._adopt(name, dimensions=2, signed=True)
         self._adopt("costs", dimensions=2, order="F")  # kernels read one site's costs at a time
-        for name in ("weights", "demands", "capacities", "min_load", "balanced", "unreachable"):
-            self._adopt(name, dimensions=1)
-        for name in ("opening_costs", "split", "limited", *SINGLE_VALUES):
-            self._adopt(name, dimensions=1)
+        for name in self._arrays():
+            if name not in ("points", "candidates", "costs", "fixed", "network"):
+                self._adopt(name, dimensions=1)
         self._adopt("fixed", dimensions=None, signed=True)
         self._check_shapes()
         self._check_fixed()
@@ -380,68 +372,9 @@ class Instance(Data):
         return value is not None and value is not False and not ignored
 
     def _check_question(self) -> None:
-        self._check_metric()
-        self._check_p()
-        self._check_keys()
-        if self.discrete and self.fixed is not None and self.fixed.ndim == 2:
-            raise MismatchError(f"{self.problem} takes fixed sites as indices, not as positions")
-        if not self.discrete and self.candidates is not None and self.fixed is None:
-            raise MismatchError(f"{self.problem} puts centers anywhere, so it takes no candidates")
-        limited = self.min_load is not None or self.balanced is not None
-        if self.capacitated and self.capacities is None and not limited:
-            raise MismatchError(f"{self.problem} needs capacity=, min_load= or balanced=true")
-        if self.capacitated and not self.discrete and np.unique(self.terms.capacities).size > 1:
-            raise MismatchError(f"{self.problem} has no sites, so it takes one capacity for all")
-
-    def _check_keys(self) -> None:
-        kind = find_problem(self.problem)
-        for one in (*SERVICE, *OPENING, SPLIT):
-            if self._imposes(one) and one not in kind.constraints:
-                raise MismatchError(f"{self.problem} does not take `{one.name}`")
-        for one in (ANY_P, UNSERVED, SPLIT) if self.capacitated else ():
-            if self._imposes(one) and self.balanced is not None:
-                raise MismatchError(
-                    f"balanced=true deals all the points, whole, among a given p, so it does not "
-                    f"go with `{one.name}`; capacity= and min_load= do"
-                )
-        unlimited = self.capacities is None and self.min_load is None
-        if self.split is not None and (unlimited or not self.capacitated):
-            raise MismatchError("split=true needs capacity= or min_load=")
-        if kind.covers and self.radius is None:
-            raise MismatchError(f"{self.problem} needs radius=<the distance that a center covers>")
-        if self.coverage is not None and self.problem != "setcover":
-            raise MismatchError(f"{self.problem} does not take `coverage`; problem=setcover does")
-
-    def _check_metric(self) -> None:
-        accepted = find_problem(self.problem).metrics
-        if self.metric not in METRICS:
-            raise unknown("metric", self.metric, METRICS)
-        have = (
-            "a network"
-            if self.network
-            else "a cost matrix"
-            if self.points is None
-            else "coordinates"
-        )
-        if self.points is None and not self.discrete:
-            raise MismatchError(f"{self.problem} needs coordinates, and the data is {have}")
-        if self.metric not in accepted:
-            raise MismatchError(f"{self.problem} takes {' or '.join(accepted)}, not {self.metric}")
-        if (self.metric == "precomputed") != (self.points is None):
-            raise MismatchError(f"the metric {self.metric} does not apply to {have}")
-        for name in ("points", "candidates", "fixed"):
-            array = getattr(self, name)
-            if array is not None and array.ndim == 2:
-                METRICS[self.metric].check_domain(name, array)
-
-    def _check_p(self) -> None:
-        if isinstance(self.p, bool) or not isinstance(self.p, int | np.integer):
-            raise InputError(f"p must be a whole number, not {self.p!r}")
-        object.__setattr__(self, "p", int(self.p))
-        most, what = self.n, "points"
-        if self.discrete and self.m != self.n:
-            most, what = self.m, "sites"
-        if not 1 <= self.p <= most:
-            raise InputError(f"p={self.p} must be from 1 to {most}, the number of {what}")
-        if self.fixed is not None and len(self.fixed) > self.p:
-            raise InputError(f"p={self.p} is less than the {len(self.fixed)} fixed sites")
+        data = {name: own for name, own in self._arrays().items() if own is not None}
+        check_metric(self.problem, self.metric, data)
+        most = (self.m, "sites") if self.discrete and self.m != self.n else (self.n, "points")
+        object.__setattr__(self, "p", checked_p(self.p, *most, data))
+        imposed = [*filter(self._imposes, (*SERVICE, *OPENING, SPLIT))]
+        check_keys(self.problem, imposed, self.capacitated, data)

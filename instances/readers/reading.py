@@ -16,6 +16,10 @@ def is_graph(value: Any) -> bool:
     return all(hasattr(value, name) for name in ("nodes", "edges", "graph", "is_directed"))
 
 
+def is_frame(value: Any) -> bool:
+    return any(kind.__name__ in ("DataFrame", "LazyFrame") for kind in type(value).__mro__)
+
+
 def opening_rule(opening_cost: Any, has_p: bool) -> Literal["taken", "mentioned"] | None:
     """Release 0.1.0 ignored such a column, so with a p it still counts only if it is named."""
     return None if opening_cost is not None else "mentioned" if has_p else "taken"

@@ -1,12 +1,13 @@
 """Data as it was read, with the question that its file or the catalogue asks of it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from locant.conf.keys import KEYS
 from locant.instances.errors import InputError, MismatchError, unknown
 from locant.instances.model import Array, Data, Instance
 from locant.instances.model.metrics import ON_GLOBE, metric_named
@@ -23,6 +24,7 @@ class Naming(NamedTuple):
     positions: Array | None = None  # where they are, if the costs are a matrix
     kept: Array | None = None  # where rows were left out, the places of the others among all
     left_out: tuple[int, ...] = ()  # the numbers of those rows, as their file counts them
+    id_type: Any = None  # of the ids, where they were whole numbers in a frame
 
     def among_kept(self, indices: Any) -> Any:
         """Indices of the input's rows, as those of the rows that were kept."""
@@ -92,34 +94,29 @@ class Source:
     notes: tuple[str, ...] = ()  # what the user should know about how it was read
     needs_limits: bool = False  # the user asked for them, so no problem may ignore them
     demand_is_weight: bool = False  # if there is no other; see `weighs_by_demand`
-    asked: Asked = Asked()  # noqa: RUF009
+    asked: Asked = field(default_factory=dict)
 
-    def asking(self, opening_cost: Any, asked: Asked) -> "Source":
-        """With the user's own keys. A column of opening costs has been read already."""
-        own = {key: value for key, value in asked.checked()._asdict().items() if value is not None}
-        source = replace(self, asked=self.asked._replace(**own)) if own else self
-        if opening_cost is None or isinstance(opening_cost, str):
+    def asking(self, opening_cost: Any = None, **keys: Any) -> "Source":
+        """With the user's own prices and limits on service."""
+        own = _those_set(keys)
+        for key in (key for key in own if KEYS[key].kind is not bool):
+            check_amount(key, own[key])
+        source = replace(self, asked={**self.asked, **own}) if own else self
+        if opening_cost is None:
             return source
         if np.ndim(opening_cost) == 0:
             check_amount("opening_cost", opening_cost)
         costs = self.labels.sites.of_kept(opening_cost)
         return replace(source, data=self.data.changed(opening_costs=costs))
 
-    def limited(
-        self,
-        capacity: Any = None,
-        min_load: float | None = None,
-        balanced: bool = False,
-        split: bool = False,
-    ) -> "Source":
-        """With the user's own limits, which make the problem a capacitated one."""
-        given = {"capacities": capacity, "min_load": min_load}
-        given |= {name: 1 for name, on in (("balanced", balanced), ("split", split)) if on}
-        given = {name: value for name, value in given.items() if value is not None}
+    def limited(self, capacity: Any = None, **keys: Any) -> "Source":
+        """With the user's own limits on loads, which make the problem a capacitated one."""
+        given = _those_set({"capacity": self.labels.sites.of_kept(capacity), **keys})
         if not given:
             return self
+        data = replace(self.data, **{KEYS[key].field or key: own for key, own in given.items()})
         problem = self.problem if find_problem(self.problem).capacitated else "cpmp"
-        return replace(self, data=replace(self.data, **given), problem=problem, needs_limits=True)
+        return replace(self, data=data, problem=problem, needs_limits=True)
 
     def scaled(self, scale: str | None, metric: str | None = None) -> "Source":
         """`standard` gives each coordinate the mean 0 and the deviation 1.
@@ -150,9 +147,18 @@ class Source:
         return replace(self, data=replace(data, **arrays), labels=labels)
 
     def pose(
-        self, problem: str | None = None, metric: str | None = None, p: int | None = None
+        self,
+        problem: str | None = None,
+        metric: str | None = None,
+        p: int | None = None,
+        up_to_p: bool = False,
     ) -> Instance:
-        """The instance, with the source's own choice for whatever is None."""
+        """The instance, with the source's own choice for whatever is None.
+
+        For a solver that opens `up_to_p` centers, p is by default as many as there can be.
+        """
+        if p is None and up_to_p:
+            p = min(self.data.n, self.data.m)
         if problem == "uflp" and self.data.opening_costs is None:
             raise MismatchError("uflp needs opening_cost=<a number, or a column of the sites>")
         problem = SYNONYMS.get(str(problem), problem or self.problem)
@@ -203,3 +209,9 @@ class Source:
                 "treat the degrees as a plane"
             )
         return accepted[0]
+
+
+def _those_set(keys: dict[str, Any]) -> dict[str, Any]:
+    """A switch that is on has the value 1."""
+    values = {k: (1 if v else None) if KEYS[k].kind is bool else v for k, v in keys.items()}
+    return {key: value for key, value in values.items() if value is not None}

@@ -62,5 +62,5 @@ def in_units(source: Source, metric: str | None, units: str | None, detour: floa
         else:
             stretch *= sizes[own] / sizes[unit]
     labels = labels._replace(unit=unit, stretch=stretch, weights=source.data.weights)
-    radius = source.asked.radius and source.asked.radius * stretch  # the catalogue's
-    return replace(source, labels=labels, notes=notes, asked=source.asked._replace(radius=radius))
+    asked = {key: radius * stretch for key, radius in source.asked.items()}  # the catalogue's
+    return replace(source, labels=labels, notes=notes, asked=asked)

@@ -192,8 +192,8 @@ class Context:
                 raise InputError(f"record({name}=) takes a number or text, not {given!r:.40}")
             if isinstance(value, str):
                 value = value[:LONGEST_RECORD]
-            elif isinstance(value, int):
-                value = int(value) if abs(value) < 2**63 else float(value)
+            elif isinstance(value, int) and abs(value := int(value)) > sys.float_info.max:
+                raise InputError(f"record({name}=) takes no number above 10^308")
             self.records[name] = value
         if len(self.records) > MOST_RECORDS:
             raise InputError(f"a run can record up to {MOST_RECORDS} names")

@@ -53,6 +53,14 @@ def build(kind: type[Settings], values: Mapping[str, Any], prefix: str = "") -> 
         raise InputError(f"{prefix}{error}{given}") from None
 
 
+def converted(name: str, value: Any, hint: Any) -> Any:
+    """One value, as `build` takes it."""
+    try:
+        return _convert(name, value, hint)
+    except SettingError as error:
+        raise InputError(f"{error}, not {value!r}") from None
+
+
 def _convert(name: str, value: Any, hint: Any) -> Any:
     is_union = typing.get_origin(hint) in (types.UnionType, typing.Union)
     number = (

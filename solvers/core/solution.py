@@ -25,6 +25,7 @@ class Question(Protocol):
     def predict(self, solution: "Solution", points: Any) -> Array: ...
     def silhouette(self, solution: "Solution", points: Any) -> float: ...
     def plot(self) -> Any: ...
+    def frame(self, which: str) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,6 +80,30 @@ class Solution:
             [0, 1]
         """
         return self._asked.predict(self, points)
+
+    def centers_frame(self) -> Any:
+        """A Polars frame with a row for each center, and the columns of centers.csv.
+
+        Example:
+            >>> towns = {"id": ["a", "b", "c", "d"], "x": [0, 1, 2, 50], "y": [0, 0, 0, 0]}
+            >>> solution = locant.solve(pl.DataFrame(towns), p=2, fixed=["d"])
+            >>> solution.centers_frame().select("id", "points", "status").rows()
+            [('d', 1, 'fixed'), ('b', 3, 'new')]
+        """
+        return self._asked.frame("centers")
+
+    def assignments_frame(self) -> Any:
+        """A Polars frame with a row for each point, and the columns of assignments.csv.
+
+        With `split` a row is a share. Rows that `missing="skip"` left out have none. Without ids,
+        points and sites go by their place in the input, from 0.
+
+        Example:
+            >>> solution = locant.solve([0, 1, 5], p=1)
+            >>> solution.assignments_frame().select("id", "center_id", "distance").rows()
+            [(0, 1, 1.0), (1, 1, 0.0), (2, 1, 4.0)]
+        """
+        return self._asked.frame("assignments")
 
     def silhouette(self, points: Any) -> float:
         """The mean silhouette, from -1 to 1. A p for which it is high suits the points.
@@ -137,7 +162,9 @@ class Solution:
     @property
     def _asked(self) -> Question:
         if self._question is None:
-            raise InputError("this solution has no metric: only one from locant.solve has")
+            raise InputError(
+                "this solution has no metric: only one from locant.solve or from results has"
+            )
         return self._question
 
 

@@ -39,6 +39,20 @@ def uri(monkeypatch):
     server.stop()
 
 
+def test_runs_are_copied_removed_and_brought_back(main, uri):
+    for seed in (0, 1):
+        main("solve", "uniform_9", "p=2", "solver=lss", f"seed={seed}", "out=here")
+    main("copy", "here", uri)
+    assert "secret" not in main("rm", uri, "seed=0", "--yes").out
+    main("rm", uri, "seed=1", "--yes")
+    main("rm", uri, "--undo")
+    assert locant.load(uri).runs.collect()["seed"].to_list() == [1]
+    assert "Deleted 1 run" in main("rm", uri, "--purge", "--yes").out
+    assert not folder_at(uri).exists(".removed/1/format.json")
+    main("copy", uri, "back")
+    assert "locant solve uniform_9" in main("show", "back", "").out
+
+
 def test_runs_are_stored_resumed_and_queried(command, uri):
     keys = ("solve", "uniform_40", "p=3", "solver=lss", f"out={uri}")
     for seed in (0, 1, 1):

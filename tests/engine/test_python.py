@@ -59,7 +59,7 @@ def test_scaling_evens_out_the_features_and_centers_keep_their_units():
 
 def test_the_callers_hydra_is_left_alone():
     with initialize_config_module("locant.conf", version_base=None):
-        assert read_request(["solver=lss"]).blocks == [{"solver": ["lss"]}]
+        assert read_request(["solver=lss"]).blocks[0]["solver"] == ["lss"]
         assert compose("config").seed == 0
 
 

@@ -6,6 +6,7 @@ import runpy
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 import pytest
 
 import locant
@@ -31,7 +32,7 @@ def test_every_argument_is_explained(name):
 def test_every_name_has_an_example_that_runs(tmp_path, monkeypatch, private_ray):
     monkeypatch.chdir(tmp_path)
     for name in SCRIPT["MEMBERS"]:
-        text, names = inspect.getdoc(getattr(locant, name)), {"locant": locant, "np": np}
+        text, names = inspect.getdoc(getattr(locant, name)), {"locant": locant, "np": np, "pl": pl}
         example = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
         failed, tried = doctest.DocTestRunner().run(example)
         assert (failed, tried > 0) == (0, True), name

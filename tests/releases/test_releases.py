@@ -15,8 +15,13 @@ import polars as pl
 import pyarrow.parquet as pq
 import pytest
 from waiting import PATIENCE
+from writing import contents, cut_short
 
 import locant
+from locant.plan.expand import expand
+from locant.plan.request import read_request
+from locant.store.folder import Folder
+from locant.store.removals import removals_in
 
 TABLES = ("runs", "traces", "solutions", "curves", "flows", "logs")
 
@@ -27,6 +32,10 @@ def release(request, tmp_path):
     folder = Path(__file__).with_name(request.param)
     shutil.copytree(folder / "study", tmp_path, dirs_exist_ok=True)
     return folder
+
+
+def config_dir():
+    return "conf" if Path("conf").exists() else None
 
 
 def stored(out):
@@ -65,6 +74,56 @@ def test_a_plain_reader_reads_its_results_once_they_are_extended(release, main, 
         assert pq.read_table(tmp_path / "results" / table).num_rows == after[table].height
         assert after[table].height > rows.height or table in ("flows", "logs")
     assert after["runs"]["version"][-1] == locant.__version__
+
+
+def test_each_of_its_runs_shows_the_command_that_gives_its_id(release, main, tmp_path):
+    for run_id in stored(release / "study/results")["runs"].filter(status="ok")["run_id"]:
+        _, _, instance, *words = shlex.split(main("show", "results", run_id).out.splitlines()[-1])
+        if "--config-dir" in words:
+            del words[-2:]
+        assert [*expand(read_request(words, config_dir(), instance)).run_ids()] == [run_id], words
+
+
+def test_a_copy_of_its_results_is_whole_and_its_config_plans_them(release, main, tmp_path):
+    main("copy", "results", "new", "seed=0")
+    before, after = stored(release / "study/results"), stored(tmp_path / "new")
+    ids = before["runs"].filter(seed=0)["run_id"]
+    for table, rows in before.items():
+        own = rows.filter(pl.col("run_id").is_in(ids.implode()))
+        assert own.is_empty() or after[table].equals(own)
+    plan = expand(read_request(["+experiment=new/config.yaml"], config_dir()))
+    assert {*plan.run_ids()} == {*ids}
+    main("report", "new")
+
+
+@pytest.mark.parametrize("last", ["--undo", "--purge"])
+def test_a_kill_at_any_step_of_a_removal_loses_no_other_run(release, main, tmp_path, last):
+    """Each command is cut short after every number of writes, and then given again."""
+    before = contents("results")
+    ids = sorted({row[0] for row in before["runs"]})[::3]
+    others = {name: [row for row in rows if row[0] not in ids] for name, rows in before.items()}
+    commands = [("rm", "o", f"run_id={','.join(ids)}", "--yes"), ("rm", "o", last, "--yes")]
+    ends = (others, before if last == "--undo" else others)
+    for words, end in zip(commands, ends, strict=True):
+        for steps in range(0, 1000, 1 if release.name == "v0_1_0" else 13):
+            shutil.rmtree("o", ignore_errors=True)
+            shutil.copytree("results", "o")
+            if not cut_short(steps, main, *words):
+                break
+            now = contents("o")
+            there = {row[0] for row in now["runs"]} | {row[0] for row in others["runs"]}
+            for name, rows in before.items():  # a run that is there is whole
+                assert [r for r in now[name] if r[0] in there] == [r for r in rows if r[0] in there]
+            if last == "--undo" and removals_in(Folder("o")) and steps % 2:
+                main("rm", "o", "--undo")
+                assert contents("o") == before
+            elif words == commands[0] or removals_in(Folder("o")):
+                main(*words)
+                assert contents("o") == end
+        assert contents("o") == end
+        shutil.rmtree("results")
+        shutil.move("o", "results")
+    assert not any(Path("results/.removed").glob("*"))
 
 
 @pytest.mark.slow

@@ -48,7 +48,7 @@ def no_matrix(monkeypatch):
 
 
 def _network(roads):
-    return source_of(roads["points"], *[None] * 7, network=roads["network"]).data.network
+    return source_of({"instance": roads["points"], "network": roads["network"]}).data.network
 
 
 def as_if_large(monkeypatch):

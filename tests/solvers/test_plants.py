@@ -10,7 +10,6 @@ from scipy.optimize import LinearConstraint, milp
 
 import locant
 from locant.instances.model import Data
-from locant.instances.readers.asking import Asked
 from locant.instances.readers.source import Source
 from locant.run.check import check
 from locant.solvers.auto.plants.relaxing import relaxed_by_duals
@@ -107,9 +106,10 @@ def test_cuts_close_most_of_the_gap_and_never_pass_the_optimum(split):
 def test_regions_keep_every_limit_and_gain_what_they_say(p, keys, split):
     _, data, total = towns(0, 400)
     source = Source(Data(**data, fixed=keys.get("fixed")))
-    source = source.limited(total / 35, keys.get("min_load"), split=split)
-    asked = Asked(keys.get("max_distance"), keys.get("unserved_cost", 1.0 if not split else None))
-    instance, context = source.asking(keys.get("opening_cost"), asked).pose(p=p), new_context()
+    source = source.limited(total / 35, min_load=keys.get("min_load"), split=split)
+    asked = {key: keys.get(key) for key in ("opening_cost", "max_distance")}
+    asked["unserved_cost"] = keys.get("unserved_cost", 1.0 if not split else None)
+    instance, context = source.asking(**asked).pose(p=p), new_context()
     layout = prepare(instance, context)
     first = first_solution(instance, layout, context)
     regions = OpenRegions(layout, first, _improve_region, context)

@@ -137,10 +137,7 @@ def test_shares_are_found_where_weights_differ_by_twenty_digits():
 
 
 def posed(keys):
-    given = (keys.get(key) for key in ("weights", "demands", "capacity", "candidates", "fixed"))
-    source = source_of(keys["points"], keys["metric"], *given, None)
-    source = source.limited(None, keys.get("min_load"), keys.get("balanced", False))
-    return source.pose(None, keys["metric"], keys["p"])
+    return source_of(keys | {"instance": keys["points"]}).pose(None, keys["metric"], keys["p"])
 
 
 @pytest.mark.parametrize("problem", ["pmedian", "kmeans", "weber", "kmedians", "cpmp", "cccp"])

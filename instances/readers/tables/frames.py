@@ -69,6 +69,22 @@ def read_parquet(content: bytes) -> Table:
     return table
 
 
+def as_parquet(frame: Any) -> bytes:
+    """A file that `read_parquet` reads as `from_frame` reads the frame."""
+    from pyarrow import parquet
+
+    table, sink = from_frame(frame), io.BytesIO()
+    if len({*table.header}) < len(table.header):
+        raise InputError("two of its columns have the same name")
+    cells = pl.DataFrame(dict(zip(table.header, table.columns, strict=True))).to_arrow()
+    for column, system in [*table.shapes.items()][:1]:
+        name = table.header[column]
+        geo = {"primary_column": name, "columns": {name: {"encoding": "WKB", "crs": system}}}
+        cells = cells.replace_schema_metadata({"geo": json.dumps({"version": "1.0.0", **geo})})
+    parquet.write_table(cells, sink)
+    return sink.getvalue()
+
+
 def _from_pandas(series: Any) -> pl.Series:
     if series.dtype.name == "geometry":
         return pl.Series([shape and shape.wkb for shape in series], dtype=pl.Binary)

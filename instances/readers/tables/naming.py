@@ -23,8 +23,9 @@ def naming_of(table: Table, roles: Mapping[str, int], used: Collection[int | Non
     for column in {*own} - {None}:
         refuse_sums(table, cast(int, column))
     ids, names = (None if column is None else table.texts(column) for column in own)
+    kind = None if own[0] is None else table.columns[own[0]].dtype
     if ids is None and table.kept is not None:
-        ids = pl.Series(table.kept).cast(pl.String)
+        ids, kind = pl.Series(table.kept).cast(pl.String), pl.Int64()
     others = tuple(
         (
             name,
@@ -33,7 +34,8 @@ def naming_of(table: Table, roles: Mapping[str, int], used: Collection[int | Non
         for k, (name, cells) in enumerate(zip(table.header, table.columns, strict=True))
         if k not in used and k not in own and table.is_plain(k)
     )
-    return Naming(ids, names, others, kept=table.kept, left_out=table.left_out)
+    kind = kind if kind is not None and kind.is_integer() else None
+    return Naming(ids, names, others, kept=table.kept, left_out=table.left_out, id_type=kind)
 
 
 def refuse_sums(table: Table, column: int) -> None:
