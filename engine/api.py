@@ -177,7 +177,7 @@ def solve(
     assert solution is not None
     if outcome.remark:
         warnings.warn(outcome.remark, RuntimeWarning, stacklevel=2)
-    answer = answer_of(instance, solution, source.labels)
+    answer = answer_of(instance, solution, source.labels, outcome.costs)
     if verbose:
         from locant.export.centers_table import show_centers
         from locant.export.figures import figures_of

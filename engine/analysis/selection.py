@@ -1,10 +1,11 @@
 """Choosing stored runs by any key, by the names of their methods and cases, or by their state."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from locant.conf.keys import ALIASES, AXES, CORES, key_named
@@ -46,6 +47,9 @@ def one_run(runs: pl.LazyFrame, start: str) -> dict[str, Any]:
 
 
 def _test(runs: pl.DataFrame, key: str, wanted: Any) -> pl.Expr:
+    if not isinstance(wanted, str):  # from Python
+        wanted = wanted if isinstance(wanted, Iterable) else [wanted]
+        wanted = [one.item() if isinstance(one, np.generic) else one for one in wanted]
     if key in OTHERS:
         texts = wanted.split(",") if isinstance(wanted, str) else [*map(str, wanted)]
         if not all(texts):

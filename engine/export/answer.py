@@ -30,6 +30,12 @@ class Answer:
     solution: Solution
     labels: Labels
     flows: Flows | None = None
+    known_costs: Array | None = None  # the `point_costs`, if they are at hand
+
+    @cached_property
+    def _costs(self) -> Array:
+        known = self.known_costs
+        return point_costs(self.instance, self.solution) if known is None else known
 
     @cached_property
     def rows(self) -> Array:
@@ -106,16 +112,14 @@ class Answer:
 
     @property
     def parts(self) -> dict[str, float]:
-        return cost_parts(self.instance, self.solution)
+        return cost_parts(self.instance, self.solution, self._costs)
 
     @cached_property
     def covered(self) -> Array | None:
         """(n,) whether each point is within the radius, if there is one."""
         if self.instance.radius is None:
             return None
-        return covered(
-            self.instance, self.solution.labels, point_costs(self.instance, self.solution)
-        )
+        return covered(self.instance, self.solution.labels, self._costs)
 
     @property
     def coverage(self) -> float | None:
@@ -146,7 +150,7 @@ class Answer:
         demands = (
             weights if instance.demands is None and not instance.capacitated else instance.demands
         )
-        loads = self._sums(demands).astype(np.float64)
+        loads = (sizes if demands is None else self._sums(demands)).astype(np.float64)
         largest = np.zeros(p)
         np.maximum.at(largest, solution.labels, self.distances)  # the unserved have 0
         columns: dict[str, Any] = {"center": np.arange(p), **self.site_names}
@@ -166,9 +170,10 @@ class Answer:
         columns["mean_distance"] = self._sums(self.distances) / sizes.clip(1)
         columns["max_distance"] = largest
         columns["status"] = np.where(self.is_fixed, "fixed", "new")
-        weights = instance.point_weights
-        sums, masses = self._sums(weights * self.distances), self._sums(weights)
-        columns["weighted_mean_distance"] = sums / np.where(masses > 0, masses, 1.0)
+        columns["weighted_mean_distance"] = columns["mean_distance"]
+        if (weights := instance.weights) is not None:
+            sums, masses = self._sums(weights * self.distances), self._sums(weights)
+            columns["weighted_mean_distance"] = sums / np.where(masses > 0, masses, 1.0)
         if self.labels.unit:
             columns["unit"] = [self.labels.unit] * p
         if instance.opening_costs is not None:
@@ -222,7 +227,11 @@ class Answer:
 
     def _sums(self, values: Array | None) -> Array:
         """(p,) over each center's points."""
-        return np.bincount(self.solution.labels + 1, values, self._p + 1)[1:]
+        return np.bincount(self._bins, values, self._p + 1)[1:]
+
+    @cached_property
+    def _bins(self) -> Array:
+        return self.solution.labels + 1  # the first is for the unserved
 
     @property
     def _p(self) -> int:
@@ -231,8 +240,8 @@ class Answer:
     @cached_property
     def distances(self) -> Array:
         """(n,) never squared, and in the user's unit; 0 for a point that is unserved."""
-        metric = METRICS[self.instance.metric].unsquared
-        return self.labels.stretch * point_costs(self.instance, self.solution, metric)
+        squared = METRICS[self.instance.metric].unsquared
+        return self.labels.stretch * (np.sqrt(self._costs) if squared else self._costs)
 
     @cached_property
     def site_names(self) -> dict[str, list[Any]]:
@@ -251,7 +260,11 @@ class Answer:
         return names
 
 
-def answer_of(instance: Instance, solution: Solution, labels: Labels) -> Answer:
+def answer_of(
+    instance: Instance, solution: Solution, labels: Labels, costs: Array | None = None
+) -> Answer:
     if (flows := solution.flows) is None:
-        return Answer(instance, solution, labels)
-    return Answer(of_shares(instance, flows), replace(solution, labels=flows.center), labels, flows)
+        return Answer(instance, solution, labels, None, costs)
+    return Answer(
+        of_shares(instance, flows), replace(solution, labels=flows.center), labels, flows, costs
+    )

@@ -90,14 +90,18 @@ class Groups:
         for number, layer in enumerate(config.layers):
             _merge(config.tree, layer.tree, (), number, config.setters)
         if "problem" in choices:
-            own = (layer.tree for layer in config.layers[::-1] if layer.name.startswith("problem/"))
-            named = (tree["problem"] for tree in own if "problem" in tree)
+            trees = (one.tree for one in config.layers[::-1] if one.name.startswith("problem/"))
+            named = (tree["problem"] for tree in trees if "problem" in tree)
             config.tree["problem"] = next(named, config.tree["problem"])
         if "solver" in choices:
             config.tree["solver"]["_name_"] = choices["solver"]
         if "${" not in (text := repr(config.tree)) and _REQUIRED not in text:
             return config
         seen = OmegaConf.create(_deferring("", config.tree))
+        if isinstance(config.tree.get("hydra", {}), dict):  # what Hydra would say of its job
+            runtime = {"cwd": os.getcwd(), "choices": choices}
+            own = {"job": {"name": "locant"}, "runtime": runtime}
+            seen.hydra = OmegaConf.merge(own, seen.get("hydra", {}))
         for key, value in self.given.items():
             OmegaConf.update(seen, key, value, merge=False)
         return config._replace(tree=_resolved(config.tree, seen))
@@ -155,7 +159,7 @@ def _deferring(key: str, value: Any) -> Any:
         return {name: _deferring(f"{key}.{name}", own) for name, own in value.items()}
     if isinstance(value, list):
         return [_deferring(key, own) for own in value]
-    return deferred(key, value) if isinstance(value, str) else value
+    return deferred(key, value.replace("${hydra:", "${hydra.")) if isinstance(value, str) else value
 
 
 def _resolved(tree: Any, seen: Any) -> Any:

@@ -115,9 +115,12 @@ class Experiment:
         """Hydra's, unless `out` is as late. One of its two serves where the other is not set."""
         places = [_FOLDERS[sweeping], _FOLDERS[not sweeping]]
         place = next((place for place in places if self._unused.get(place) is not None), None)
-        if place is None or isinstance(self._unused[place], Lacking):
+        if place is None:
             return None
         own = _Given([self._unused.pop(place)], place, self._config.setters_of(place))
+        if isinstance(lacking := own.values[0], Lacking):
+            self.notes[f"{dotted(place)} is not used, as it has no value: {lacking.reason}"] = None
+            return None
         out = self._top["out"]
         if out.values != [None] and out.setters[-1] >= own.setters[-1]:
             self._lost("out", own, out)

@@ -22,6 +22,8 @@ def case_of(values: dict[str, Any]) -> dict[str, Any]:
         raise InputError("no instance is given: add instance=<name or file>, or +experiment=")
     if isinstance(case["capacity"], float) and case["capacity"] <= 0:
         raise InputError(f"capacity must be above 0, not {values['capacity']!r}")
+    if (case["min_load"] or 0) < 0:
+        raise InputError(f"min_load must be at least 0, not {values['min_load']!r}")
     columns = under("columns.", values)
     return case | {"columns": {role: name for role, name in columns.items() if name is not None}}
 

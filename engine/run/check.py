@@ -31,6 +31,11 @@ BOUND_ROUNDING = 1e-12  # relative: a bound that is further above the cost is wr
 
 def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
     """The solution with the recomputed objective, and with centers wherever it names sites."""
+    return check_with_costs(instance, solution, any_p)[0]
+
+
+def check_with_costs(instance: Instance, solution: Any, any_p: bool) -> tuple[Solution, Array]:
+    """Also its `point_costs`, which took a pass over the data."""
     require(isinstance(solution, Solution), f"it is a {type(solution).__name__}, not a Solution")
     curve = tuple(_check_alternative(instance, alternative) for alternative in solution.curve)
     if any_p or instance.any_p:
@@ -45,7 +50,7 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
         flows = checked["flows"] = checked_flows(instance, labels, solution.flows)
         instance, answer = of_shares(instance, flows), answer._replace(labels=flows.center)
     check_constraints(instance, answer)
-    parts = cost_parts(instance, answer)
+    parts = cost_parts(instance, answer, costs := point_costs(instance, answer))
     objective = sum(parts.values())
     slack = TOLERANCE * objective
     if not abs(solution.objective - objective) <= slack:
@@ -62,7 +67,7 @@ def check(instance: Instance, solution: Any, any_p: bool = False) -> Solution:
         require(proved or bound < objective, fault)
         bound = objective if proved else float(bound)
     checked["parts"] = parts
-    return replace(solution, objective=objective, lower_bound=bound, curve=curve, **checked)
+    return replace(solution, objective=objective, lower_bound=bound, curve=curve, **checked), costs
 
 
 def _with_own_p(instance: Instance, answer: Solution | Alternative) -> Instance:

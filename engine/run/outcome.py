@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from locant.instances.model import Array
 from locant.solvers.core.solution import Solution
 
 
@@ -23,4 +24,5 @@ class Outcome:
     remark: str | None = None  # why it was late, if it was
     threads: int = 1
     records: dict[str, int | float | str] | None = None  # the solver's own figures
+    costs: Array | None = None  # of each point, or share, as the check found them
     log: str = ""  # what it printed, and the traceback if it failed

@@ -14,7 +14,7 @@ from locant.instances.model.evaluation import InvalidSolutionError
 from locant.instances.model.feasibility import check_feasibility
 from locant.plan.methods import is_builtin
 from locant.plan.run_spec import RunSpec
-from locant.run.check import TOLERANCE, check
+from locant.run.check import TOLERANCE, check_with_costs
 from locant.run.flat_opening import with_constant, without_constant
 from locant.run.isolation import isolated
 from locant.run.live import shown
@@ -55,11 +55,12 @@ def perform(
         seconds, cpu_seconds = context.seconds, clock() - cpu_before
         stop_reason = context.stop_reason()
     trace = whole_trace(context)
-    solution = check(instance, answer, method.chooses_p(settings))
+    solution, costs = check_with_costs(instance, answer, method.chooses_p(settings))
     return Outcome(
         seed,
         "ok",
         solution=solution,
+        costs=costs,
         trace=_ending_at(solution.objective, seconds, trace),
         stop_reason=stop_reason,
         seconds=seconds,
@@ -78,7 +79,9 @@ def attempt(
     """As `perform`, but a run that raises gives a failed outcome."""
     try:
         with nullcontext() if is_builtin(spec.target) else isolated():
-            return perform(instance, spec, seed, executor, threads)
+            outcome = perform(instance, spec, seed, executor, threads)
+        outcome.costs = None  # they are not stored, and a batch holds many outcomes
+        return outcome
     except InfeasibleError as error:
         return Outcome(seed, "infeasible", str(error), node=platform.node())
     except (Exception, SystemExit) as error:

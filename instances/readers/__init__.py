@@ -71,8 +71,9 @@ def read(
 def with_sites(source: Source, reading: Reading) -> Source:
     """Give data that is no table the user's candidates and fixed sites, which go by index."""
     data = source.data
-    if reading.columns.keys() - (set() if reading.candidates is None else {"opening_cost"}):
-        raise InputError("it is not a table, so it has no columns to name")
+    for role, name in reading.columns.items():
+        if role != "opening_cost" or reading.candidates is None:
+            raise InputError(f"it is not a table, so it has no columns to name: {role}={name}")
     for key in ("costs", "crs", "unreachable", "network", "travel"):
         if getattr(reading, key) is not None:
             raise InputError(f"it is not a table, so {key}= does not apply")

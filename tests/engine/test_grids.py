@@ -188,6 +188,10 @@ def test_a_hydra_block_is_honoured_or_named(monkeypatch):
     request = read_request(["p=3", "+experiment=a"], ".", "uniform_9")  # as in Hydra, no sweep
     assert (rows(expand(request), "seed"), request.out) == ([7], "010")
     assert "hydra.sweeper.params.+seed" in request.notes[0]
+    experiment("a", "hydra:\n  run:\n    dir: ${hydra:runtime.cwd}/${hydra.job.name}")
+    assert Path(read_request(["+experiment=a"], ".").out) == Path.cwd() / "locant"
+    experiment("a", "hydra:\n  run:\n    dir: ${hydra.job.num}")
+    assert "hydra.run.dir is not used" in read_request(["+experiment=a"], ".").notes[0]
 
 
 @pytest.mark.parametrize(

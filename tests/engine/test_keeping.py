@@ -6,6 +6,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import pytest
 from writing import contents, cut_short
@@ -108,6 +109,11 @@ def test_a_mistake_changes_nothing(main, monkeypatch, words, message):
     before = contents("a")
     assert message in main(*shlex.split(words), status=2).err
     assert contents("a") == before
+
+
+def test_python_chooses_by_the_same_keys(main):
+    keys = {"p": range(3, 5), "seed": np.int64(1), "status": "ok", "solver.starts": (1, 2)}
+    assert locant.load("a").select(case="*20", keys=keys).runs.collect().height == 2
 
 
 def test_rm_lists_the_runs_and_asks(main, monkeypatch):
