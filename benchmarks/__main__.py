@@ -10,6 +10,7 @@ NAMES = (
     "pan_zhu",
     "overhead",
     "beside_release",
+    "comparison",
     "taillard",
     "decomposition",
     "quality",

@@ -72,7 +72,7 @@ LEAST_SECONDS = 0.05  # of a timed run, so that reading its instance counts for 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        release = {"PYTHONPATH": _unpacked(Path(folder))}
+        release = {"PYTHONPATH": unpacked(Path(folder))}
         header = ("`locant solve`, with an empty cache", "Release s", "Now s", "Ratio")
         table(header, (_first_answer(question, release) for question in QUESTIONS))
         with tempfile.TemporaryDirectory() as cache:
@@ -80,7 +80,7 @@ def main() -> None:
         table(("Solver", "Cases", "Time over the release's", "Worst case"), _speeds(release))
 
 
-def _unpacked(folder: Path) -> str:
+def unpacked(folder: Path) -> str:
     """Laid out as an installed package is."""
     for part in ("engine", "conf", "instances", "solvers"):
         (target := folder / "locant" / part.replace("engine", "")).mkdir(exist_ok=True)

@@ -1,0 +1,130 @@
+"""Running the comparison's experiment, with the present code or with a release."""
+
+import json
+import os
+import platform
+import re
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir, suppress
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import psutil
+import yaml
+
+import locant
+from benchmarks.beside_release import RELEASE, unpacked
+from benchmarks.comparison.inputs import write_inputs
+from benchmarks.measure import PROGRAM
+from locant.plan.stored_keys import keys_of
+from locant.store.columns import GIVEN_P
+
+HERE = Path(__file__).parent
+RECORD = HERE / f"release_{RELEASE}.csv"
+
+
+def of_release(anew: bool = False) -> pl.DataFrame:
+    """Its recorded figures hold only for the kind of processor that gave them."""
+    if not anew and RECORD.exists() and RECORD.read_text().startswith(f"# {_processor()}\n"):
+        return pl.read_csv(RECORD, comment_prefix="#", infer_schema_length=None)
+    with tempfile.TemporaryDirectory() as folder:
+        figures = measured(version={"PYTHONPATH": unpacked(Path(folder))})
+    if anew:
+        RECORD.write_text(f"# {_processor()}\n{figures.write_csv()}")
+    return figures
+
+
+def measured(
+    keys: Sequence[str] = (),
+    families: str = "",
+    slowing: float = 1.0,
+    version: dict[str, str] | None = None,
+) -> pl.DataFrame:
+    """A row a run. With `slowing`, runs get so much less time, and it counts as much more."""
+    config = yaml.safe_load((HERE / "experiment/comparison.yaml").read_text())
+    grid = config["grid"]
+    grid["families"] = [one for one in grid["families"] if re.search(families, next(iter(one)))]
+    grid["budgets"][0]["budget.seconds"] /= slowing
+    cases = {name: rows for family in grid["families"] for name, rows in family.items()}
+    environment = os.environ | (version or {})
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        write_inputs(Path(folder))
+        os.mkdir("experiment")
+        Path("experiment/own.yaml").write_text(f"# @package _global_\n{yaml.dump(config)}")
+        sweep = [PROGRAM, "sweep", "-cd", ".", "+experiment=own", "out=out", *keys]
+        done = subprocess.run(sweep, env=environment, capture_output=True, text=True)
+        if done.returncode > 1 or "skipped" in done.stderr:
+            raise SystemExit(done.stderr)
+        with ThreadPoolExecutor(psutil.cpu_count()) as pool:
+            peaks = pool.map(lambda rows: _megabytes(rows[0], keys, environment), cases.values())
+        megabytes, results = dict(zip(cases, peaks, strict=True)), locant.load("out")
+        traces = results.traces.collect().partition_by("run_id", as_dict=True, include_key=False)
+        runs = results.runs.with_columns(GIVEN_P).collect().to_dicts()
+    found = []
+    for run in runs:
+        family, case = _case_of(keys_of(run), cases)
+        steps = traces[run["run_id"],].rows() if run["status"] == "ok" else []
+        timed = run["budget_seconds"] is not None
+        found.append(
+            {
+                "family": family,
+                "case": " ".join(_words(case)),
+                "budget": run["budget_seconds"] and run["budget_seconds"] * slowing,
+                "seed": run["seed"],
+                "cost": run["objective"],
+                "bound": run["lower_bound"],
+                "seconds": run["seconds"] and round(run["seconds"] * slowing, 4),
+                "megabytes": megabytes[family] if case is cases[family][0] and not timed else None,
+                "trace": json.dumps(_thinned(steps, slowing) if timed else []),
+            }
+        )
+    return pl.DataFrame(found, infer_schema_length=None).sort("family", "case", "budget", "seed")
+
+
+def _case_of(keys: dict[str, Any], cases: dict[str, list[Any]]) -> tuple[str, dict[str, Any]]:
+    fitting = (
+        (family, row)
+        for family, rows in cases.items()
+        for row in rows
+        if row.items() <= keys.items()
+    )
+    return max(fitting, key=lambda found: len(found[1]))
+
+
+def _words(case: dict[str, Any]) -> list[str]:
+    others = (f"{key}={value}".replace("True", "true") for key, value in case.items())
+    return [case["instance"], *(word for word in others if not word.startswith("instance="))]
+
+
+def _thinned(steps: list[tuple[float, float]], slowing: float) -> list[tuple[float, float]]:
+    """Of the gains within 3% of one time, the last."""
+    times = [*(seconds for seconds, _ in steps[1:]), float("inf")]
+    kept, since = [], 0.0
+    for (seconds, cost), following in zip(steps, times, strict=False):
+        if following > 1.03 * (since := since or seconds):
+            kept.append((round(seconds * slowing, 4), float(f"{cost:.9g}")))
+            since = 0.0
+    return kept
+
+
+def _megabytes(case: dict[str, Any], keys: Sequence[str], environment: dict[str, str]) -> int:
+    """The peak of `locant solve` on one thread, with no budget."""
+    words = [PROGRAM, "solve", *_words(case), "threads=1", *keys]
+    silent, peak = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}, 0
+    with subprocess.Popen(words, env=environment, **silent) as process:
+        while process.poll() is None:
+            with suppress(OSError, TypeError, subprocess.TimeoutExpired):
+                status = Path(f"/proc/{process.pid}/status").read_text()
+                peak = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) // 1000
+                process.wait(0.05)
+    return peak
+
+
+def _processor() -> str:
+    from llvmlite.binding import get_host_cpu_name
+
+    return f"{psutil.cpu_count()} cores of {platform.machine()} {get_host_cpu_name()}"
