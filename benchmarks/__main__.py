@@ -29,7 +29,7 @@ NAMES = (
     "vaishali_garg",
     "capacities",
     "depots",
-    "plants",
+    "capacitated_location",
     "kazakovtsev",
     "landscape",
     "sweeps",

@@ -28,7 +28,7 @@ from locant.plan.request import read_request
 from locant.plan.run_spec import make_spec
 from locant.run.outcome import Outcome
 from locant.run.runner import perform
-from locant.solvers.core.context import Budget
+from locant.solvers.core.budget import Budget
 from locant.store.folder import Folder
 from locant.store.writer import Store
 from locant.study.carrying_out import Observer, carry_out

@@ -17,11 +17,11 @@ from locant.instances.model.problems import PROBLEMS
 from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
 from locant.run.runner import is_late
-from locant.solvers.capacitated.packing import Packing, packed_solution
+from locant.solvers.capacitated.packing import Packing, capacitated_solution
 from locant.solvers.capacitated.rough import rough_solution
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
-from locant.solvers.core.layout import has_tree, lay_out
+from locant.solvers.core.laying_out import has_tree, lay_out
 from locant.solvers.core.starts import positions_of, seeded_start
 from locant.solvers.local.alternation import Clustering
 
@@ -221,7 +221,7 @@ def _one_pass(instance: Instance, solver: str) -> Result:
     layout = lay_out(instance)
     if instance.capacitated:
         rough = Packing(layout, context).load(*rough_solution(layout, context)).present()
-        packed_solution(instance, layout, rough._replace(cost=0.0))
+        capacitated_solution(instance, layout, rough._replace(cost=0.0))
     else:
         context.deadline = 0.0
         sites = seeded_start(layout, "spread", context)

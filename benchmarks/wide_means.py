@@ -9,9 +9,9 @@ from benchmarks.measure import table, timed
 from benchmarks.wide_data import wide_points
 from benchmarks.wide_race import HEADER, Race, Result, Rows
 from locant.instances.model import Data
-from locant.solvers.auto import wide_means
 from locant.solvers.core.blocks import Places
 from locant.solvers.core.context import Context
+from locant.solvers.wide import k_means as wide_means
 from locant.solvers.wide.means import Means
 from locant.solvers.wide.problem import wide_problem
 

@@ -20,7 +20,7 @@ from locant.plan.options import Options
 from locant.plan.run_sets import check_seed
 from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
-from locant.solvers.core.context import Budget
+from locant.solvers.core.budget import Budget
 from locant.solvers.core.settings import build
 from locant.solvers.core.solution import Solution
 from locant.study.lead import lead

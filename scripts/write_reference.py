@@ -16,7 +16,8 @@ MEMBERS = {  # every public name, in the page's order
     "LocationClustering": "fit predict transform score",
     "sweep": "",
     "load": "",
-    "Results": "runs traces solutions curves flows logs query select solution summary compare "
+    "Results": "runs traces solutions curves flows logs operators query select solution summary "
+    "compare "
     "plot silhouettes sites alternatives landscape report",
     "Instance": "",
     "Context": "expired plan iterate report record map",

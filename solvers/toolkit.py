@@ -8,19 +8,20 @@ import numpy as np
 from locant.instances.errors import InputError, MismatchError
 from locant.instances.model import Array, Instance
 from locant.instances.model.metrics import METRICS
-from locant.solvers.capacitated import packed_layout
-from locant.solvers.capacitated.packing import Packing, packed_solution
+from locant.solvers.capacitated import capacity_layout
+from locant.solvers.capacitated.packing import Packing, capacitated_solution
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_centers, to_solution
 from locant.solvers.core.embedding import embed
-from locant.solvers.core.layout import Layout, Placement, inverse, needs_tariff
+from locant.solvers.core.laying_out import needs_cost_function
+from locant.solvers.core.layout import Layout, Placement, inverse
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import positions_of, seeded_start
 from locant.solvers.local import alternation, swapping
 from locant.solvers.local.alternation import Clustering
 from locant.solvers.local.swapping import Swapping
-from locant.solvers.methods.warming import warm_up_blocks
+from locant.solvers.warming import warm_up_blocks
 
 
 class Toolkit:
@@ -52,7 +53,7 @@ class Toolkit:
         self._instance = instance
         self._context = context = context or Context(np.random.SeedSequence(0))
         if instance.capacitated:
-            self._layout = packed_layout.prepare(instance, context, True)._replace(spare=None)
+            self._layout = capacity_layout.prepare(instance, context, True)._replace(spare=None)
         else:
             self._layout = prepare(instance, context, True, instance.discrete)
         self._places = inverse(self._layout.site_ids)
@@ -77,8 +78,8 @@ class Toolkit:
             packing = Packing(layout, self._context).place(sites, positions)
             packing.allocate(self._context)
             packing.locate()
-            return self._packed(min(packing.best(), packing.present(), key=lambda one: one.cost))
-        if layout.has_tariff:
+            return self._decoded(min(packing.best(), packing.present(), key=lambda one: one.cost))
+        if layout.has_cost_function:
             return to_solution(self._instance, layout, Swapping(layout, sites).placement())
         return to_solution(self._instance, layout, Clustering(layout, sites, positions).placement())
 
@@ -101,17 +102,17 @@ class Toolkit:
         Not with opening costs, a radius or limits on service.
         """
         layout, sites, positions = self._placed(centers)
-        if layout.has_tariff:
+        if layout.has_cost_function:
             raise MismatchError("alternate minimises plain distances alone: use swap_descent")
         if layout.limits:
             packing = Packing(layout, self._context).place(sites, positions)
-            return self._packed(packing.settle(self._context))
+            return self._decoded(packing.settle(self._context))
         found = alternation.alternation(layout, sites, positions, self._context)
         return to_solution(self._instance, layout, found)
 
-    def _packed(self, found: Placement) -> Solution:
+    def _decoded(self, found: Placement) -> Solution:
         layout = self._layout._replace(p=len(found.sites))
-        decode = packed_solution if found.cost < math.inf else to_solution
+        decode = capacitated_solution if found.cost < math.inf else to_solution
         return decode(self._instance, layout, found)
 
     def _placed(self, centers: Any) -> tuple[Layout, Array, Array]:
@@ -130,17 +131,17 @@ def warm_up(instance: Instance) -> None:
     if _unsuited(instance):
         return
     if instance.capacitated:
-        packed_layout.warm_up()
+        capacity_layout.warm_up()
     alternation.warm_up()
     if instance.discrete:
-        swapping.warm_up(needs_tariff(instance))
+        swapping.warm_up(needs_cost_function(instance))
     warm_up_blocks(instance)
 
 
 def _unsuited(instance: Instance) -> str | None:
     if instance.problem in ("pcenter", "setcover"):
         return instance.problem
-    if instance.capacitated and (needs_tariff(instance) or instance.problem == "weber"):
+    if instance.capacitated and (needs_cost_function(instance) or instance.problem == "weber"):
         return "limits on loads together with weber, split, opening costs or limits on service"
     return "opening costs off sites" if instance.any_p and not instance.discrete else None
 

@@ -11,7 +11,8 @@ from locant.instances.model import Instance
 from locant.instances.model.distances import distances
 from locant.instances.model.metrics import ON_GLOBE
 from locant.instances.model.problems import PROBLEMS, UNCAPACITATED
-from locant.solvers.core.context import Budget, Context
+from locant.solvers.core.budget import Budget
+from locant.solvers.core.context import Context
 
 PROGRAM = os.path.join(os.path.dirname(sys.executable), "locant")
 KINDS = [(name, metric) for name in UNCAPACITATED for metric in PROBLEMS[name].metrics]
@@ -65,7 +66,7 @@ def random_instance(seed, problem, metric, n=None, p=None, plain=False):
     return Instance(**fields, problem=problem, metric=metric, p=p)
 
 
-def limited_instance(seed, problem, metric, n, p, spare):
+def capacitated_instance(seed, problem, metric, n, p, spare):
     """By chance it has zero or equal demands, twins, own capacities, floors and fixed sites."""
     rng = np.random.default_rng(seed)
     points = random_points(rng, metric, n, 2)[rng.integers(n, size=n) if seed % 3 else slice(n)]

@@ -33,7 +33,7 @@ QUESTIONS = {
     "opening costs": {"opening_cost": 3, "p": None},
     "uneven demands": UNEVEN,
     "depots on new ground": UNEVEN | {"problem": "weber"},
-    "plants": UNEVEN | {"opening_cost": 3, "p": None},
+    "capacitated location": UNEVEN | {"opening_cost": 3, "p": None},
     "roads": {"side": 12},
     "depots on roads": {"side": 80, "capacity": 1e9, "split": True, "p": 4, "bound": True},
     "wide cosine": {"points": WIDE, "problem": "kmeans", "metric": "cosine", "p": 25},

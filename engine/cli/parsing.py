@@ -159,9 +159,7 @@ def _build_parser() -> argparse.ArgumentParser:
         runs.add_argument("--dry-run", action="store_true", help="count the runs, and do none")
         runs.add_argument("-c", "--cfg", choices=["job"], help="print the resolved config")
         runs.add_argument("-m", "--multirun", action="store_true", help="sweep, as in Hydra")
-    query = on_results(
-        "query", "run Polars SQL over runs, traces, solutions, curves, flows and logs"
-    )
+    query = on_results("query", "run Polars SQL over runs, traces, solutions and the other tables")
     query.add_argument("sql", metavar="SQL")
     query.add_argument("--format", choices=["table", "csv", "json", "parquet"])
     query.add_argument("-o", "--output", metavar="FILE", help="a .parquet, .csv or .json to write")

@@ -23,7 +23,7 @@ from locant.run.outcome import Outcome
 from locant.run.output import captured
 from locant.run.rows import Finished, Rows
 from locant.run.runner import attempt
-from locant.solvers.core.context import run_inline
+from locant.solvers.core.jobs import run_inline
 from locant.solvers.core.threads import working_on
 
 OVERRUN = 2.5  # a batch that takes this many times too long returns what it has, to be stored

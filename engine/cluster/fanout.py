@@ -22,7 +22,7 @@ from locant.run.live import is_watched
 from locant.run.outcome import Outcome
 from locant.run.output import captured, death_told_by
 from locant.run.processor_time import processor_clock
-from locant.solvers.core.context import Job, run_inline
+from locant.solvers.core.jobs import Job, run_inline
 from locant.solvers.core.threads import working_on
 
 # A task costs about 10 ms, between the leader, Ray and the worker.

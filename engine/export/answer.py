@@ -165,7 +165,7 @@ class Answer:
             "utilisation": [None] * p,
         }
         if instance.capacitated and instance.capacities is not None:
-            capacity = instance.capacities_at(solution.center_index)
+            capacity = instance.capacities_at(solution.center_index)[:p]
             columns |= {"capacity": capacity, "utilisation": loads / np.maximum(capacity, 1e-300)}
         columns["mean_distance"] = self._sums(self.distances) / sizes.clip(1)
         columns["max_distance"] = largest

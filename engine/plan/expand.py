@@ -30,7 +30,7 @@ from locant.plan.run_sets import Plan, RunSet, check_seed
 from locant.plan.run_spec import RunSpec, make_spec
 from locant.plan.sources import Sources, case_of, under
 from locant.plan.values import checked, typed
-from locant.solvers.core.context import UNLIMITED, Budget
+from locant.solvers.core.budget import UNLIMITED, Budget
 from locant.solvers.core.settings import build, setting_types
 
 # A run's row has no column for these, so it lists them as its `inputs`.

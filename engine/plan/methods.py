@@ -126,7 +126,7 @@ def _code_of_plugin(target: str) -> str | None:
 def _warm_up(method: Method, instance: Instance) -> None:
     """On wide points, the steps that all methods share have other kernels."""
     from locant.solvers.core.warming import together
-    from locant.solvers.methods.warming import warm_up_blocks
+    from locant.solvers.warming import warm_up_blocks
 
     with together():
         method.warm_up(instance)

@@ -12,7 +12,7 @@ from locant.instances.errors import InputError
 from locant.instances.model import Array, Data, Instance
 from locant.plan.initial import initial_centers
 from locant.plan.methods import code_of, find_method, is_builtin
-from locant.solvers.core.context import Budget
+from locant.solvers.core.budget import Budget
 from locant.solvers.core.method import Method
 from locant.solvers.core.settings import build
 

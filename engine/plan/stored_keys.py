@@ -7,7 +7,7 @@ from typing import Any
 
 from locant.conf.keys import CORES, KEYS
 from locant.plan.run_spec import RunSpec
-from locant.solvers.core.context import Budget
+from locant.solvers.core.budget import Budget
 
 BUDGET = {name: name.replace(".", "_") for name in KEYS if name.startswith("budget.")}  # columns
 

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from locant.run.outcome import Outcome
-from locant.solvers.core.context import Alarm, Context
+from locant.solvers.core.budget import Alarm
+from locant.solvers.core.context import Context
 
 
 class Live:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from locant.instances.model import Array
+from locant.solvers.core.ledger import Count
 from locant.solvers.core.solution import Solution
 
 
@@ -24,5 +25,6 @@ class Outcome:
     remark: str | None = None  # why it was late, if it was
     threads: int = 1
     records: dict[str, int | float | str] | None = None  # the solver's own figures
+    operators: dict[str, Count] = field(default_factory=dict)
     costs: Array | None = None  # of each point, or share, as the check found them
     log: str = ""  # what it printed, and the traceback if it failed

@@ -19,6 +19,7 @@ from locant.store.schema import (
     DETAILS,
     FLOWS,
     LOGS,
+    OPERATORS,
     PLANNED,
     RUNS,
     SOLUTIONS,
@@ -75,6 +76,7 @@ def _tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
         "flows": _flows(ids, finished),
         "details": _details(ids, finished),
         "logs": _logs(ids, outcomes),
+        "operators": _operators(ids, outcomes),
     }
 
 
@@ -191,6 +193,15 @@ def _cells(value: int | float | str) -> tuple[Any, ...]:
 def _logs(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
     logs = {run_id: run.log for run_id, run in zip(ids, outcomes, strict=True) if run.log}
     return table_of(LOGS, [list(logs), list(logs.values())])
+
+
+def _operators(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
+    rows = [
+        (run_id, name, count.calls, count.seconds, count.gain)
+        for run_id, run in zip(ids, outcomes, strict=True)
+        for name, count in run.operators.items()
+    ]
+    return table_of(OPERATORS, [*zip(*rows, strict=True)])
 
 
 def _curves(ids: list[str], outcomes: list[Outcome]) -> pa.Table:

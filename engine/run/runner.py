@@ -21,7 +21,8 @@ from locant.run.live import shown
 from locant.run.outcome import Outcome
 from locant.run.output import traceback_of
 from locant.run.processor_time import processor_clock
-from locant.solvers.core.context import Context, Executor, run_inline
+from locant.solvers.core.context import Context
+from locant.solvers.core.jobs import Executor, run_inline
 from locant.solvers.core.threads import working_on
 from locant.solvers.core.tracing import whole_trace
 
@@ -70,6 +71,7 @@ def perform(
         remark=_lateness(spec, seconds, context.trace),
         threads=threads,
         records=context.records or None,
+        operators=context.ledger.counts,
     )
 
 

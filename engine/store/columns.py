@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from locant.store.schema import CASE_VALUES, CODE, SETTING, THREADS
+from locant.store.schema import CASE_VALUES, CODE, SETTING, STRATEGY, THREADS
 
 CHOSE_P = pl.col("inputs").str.contains('"p": null', literal=True)
 GIVEN_P = pl.when(~CHOSE_P).then("p").alias("given_p")
@@ -56,9 +56,8 @@ def with_details(runs: pl.LazyFrame, details: pl.LazyFrame, records: bool = True
     """A figure is text if any of its values is, and a whole number if all are."""
     integer, real, text = map(pl.col, ("integer", "real", "text"))
     as_text = pl.coalesce(text, integer.cast(pl.String), real.cast(pl.String))
-    runs = runs.with_columns(
-        pl.lit(1, pl.Int64).alias(THREADS), pl.lit(None, pl.String).alias(CODE)
-    )
+    empty = (pl.lit(None, pl.String).alias(name) for name in (CODE, STRATEGY)[: 1 + records])
+    runs = runs.with_columns(pl.lit(1, pl.Int64).alias(THREADS), *empty)
     wide = real.is_not_null() & text.is_not_null()  # a whole number of over 63 bits
     counts = (real.count() - wide.sum(), text.count() - wide.sum(), wide.any().alias("wide"))
     kinds = details.group_by("name").agg(counts).collect(engine="streaming")

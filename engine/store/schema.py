@@ -89,7 +89,11 @@ DETAILS = pa.schema(
     {"run_id": _TEXT, "name": _TEXT, "integer": _INTEGER, "real": _REAL, "text": _TEXT}
 )
 LOGS = pa.schema({"run_id": _TEXT, "log": _TEXT})
+OPERATORS = pa.schema(
+    {"run_id": _TEXT, "operator": _TEXT, "calls": _INTEGER, "seconds": _REAL, "gain": _REAL}
+)
 CODE, THREADS = "code", "threads"  # the details that are locant's own
+STRATEGY = "strategy"  # which `auto` records, as any solver may
 SETTING = "solver_"  # before the name of a setting's column
 CASE_VALUES = pa.schema(
     {"digest": _TEXT, "problem": _TEXT, "metric": _TEXT, "given_p": _INTEGER, "value": _REAL}
@@ -103,6 +107,7 @@ TABLES = {
     "flows": FLOWS,
     "details": DETAILS,
     "logs": LOGS,
+    "operators": OPERATORS,
     "runs": RUNS,
 }
 FIRST_TABLES = ("traces", "solutions", "curves", "runs")  # which every release has written

@@ -71,8 +71,13 @@ class StoredTables:
         """One row a run that has printed something, or has failed with a traceback."""
         return self._scan("logs")
 
+    @property
+    def operators(self) -> pl.LazyFrame:
+        """One row for each operator that a run of `auto` or `exact` has called."""
+        return self._scan("operators")
+
     def query(self, sql: str) -> pl.DataFrame:
-        """Run a query on `runs`, `traces`, `solutions`, `curves`, `flows` and `logs`.
+        """Run a query on `runs`, `traces`, `solutions`, `curves`, `flows`, `logs` and `operators`.
 
         Args:
             sql: In Polars' SQL. It only reads, so `DELETE` and the like are refused.

@@ -7,7 +7,7 @@ from locant.instances.model import Instance
 from locant.plan.options import Options
 from locant.plan.run_spec import RunSpec
 from locant.run.outcome import Outcome
-from locant.solvers.core.context import Executor, run_inline
+from locant.solvers.core.jobs import Executor, run_inline
 from locant.solvers.core.threads import own_cores
 
 Runner = Callable[[Instance, RunSpec, int, Executor, int], Outcome]

@@ -5,36 +5,26 @@ It carries no name and no published value, so no solver can see either.
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
-from locant.conf.keys import KEYS, Role, names_of
 from locant.instances.errors import InputError
 from locant.instances.memory import MOST_COSTS, require_room
 from locant.instances.model.arrays import (
-    LARGEST_VALUE,
     Array,
-    check_values,
     is_wide_single,
     with_unreachable,
 )
 from locant.instances.model.digests import digest_of
+from locant.instances.model.fields import check_shapes, checked_field
 from locant.instances.model.metrics import METRICS
 from locant.instances.model.network import Network
 from locant.instances.model.problems import LOADS, OPENING, SERVICE, SPLIT, Constraint, find_problem
 from locant.instances.model.questions import check_keys, check_metric, checked_p
+from locant.instances.model.terms import Terms, terms_of
 
-SINGLE_VALUES = (*(key for key in names_of(Role.ASKING) if not KEYS[key].field), "stretch")
 RADIUS_TOLERANCE = 1e-9  # so that a distance of just the radius is within it, however it rounds
-
-
-class Terms(NamedTuple):
-    demands: Array  # (n,)
-    capacities: Array  # (m,)
-    min_load: float
-    least_size: int
-    most_size: int
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -68,15 +58,9 @@ class Data:
     def __post_init__(self) -> None:
         if (self.points is None) == (self.costs is None and self.network is None):
             raise InputError("give either points or a cost matrix")
-        for name in ("points", "candidates"):
-            self._adopt(name, dimensions=2, signed=True)
-        self._adopt("costs", dimensions=2, order="F")  # kernels read one site's costs at a time
         for name in self._arrays():
-            if name not in ("points", "candidates", "costs", "fixed", "network"):
-                self._adopt(name, dimensions=1)
-        self._adopt("fixed", dimensions=None, signed=True)
-        self._check_shapes()
-        self._check_fixed()
+            self._adopt(name)
+        check_shapes(self._arrays(), self.n if self._rows.size else 0, self.m)
 
     @property
     def n(self) -> int:
@@ -142,8 +126,8 @@ class Data:
         data = object.__new__(Data)
         vars(data).update(self._arrays(), **arrays)
         for name in arrays:
-            data._adopt(name, dimensions=1)
-        data._check_shapes()
+            data._adopt(name)
+        check_shapes(data._arrays(), data.n, data.m)
         return data
 
     def tabulated(self, costs: Array | None = None) -> Self:
@@ -169,68 +153,11 @@ class Data:
     def _arrays(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(Data)}
 
-    def _adopt(
-        self,
-        name: str,
-        dimensions: int | None,
-        signed: bool = False,
-        order: Literal["C", "F"] = "C",
-    ) -> None:
-        """Replace a field by a checked, read-only array that no caller can change."""
+    def _adopt(self, name: str) -> None:
         given = getattr(self, name)
-        if given is None:
-            return
-        frozen = isinstance(given, np.ndarray) and not given.flags.writeable
-        kept = name == "points" and type(self) is Data and is_wide_single(given)
-        kind = np.float32 if kept else np.float64
-        try:
-            array = np.array(given, kind, order=order, ndmin=1, copy=None if frozen else True)
-        except (OverflowError, TypeError, ValueError) as error:
-            raise InputError(f"{name} must be an array of numbers: {error}") from None
-        if dimensions == 2 and array.ndim == 1 and name != "costs":
-            array = array[:, None]
-        if dimensions is not None and array.ndim != dimensions:
-            raise InputError(f"{name} must be {dimensions}-dimensional, not of shape {array.shape}")
-        check_values(name, array, -LARGEST_VALUE if signed else 0.0)
-        array.flags.writeable = False
-        object.__setattr__(self, name, array)
-
-    def _check_shapes(self) -> None:
-        if self._rows.size == 0 or self.m == 0:
-            raise InputError("there are no points" if self.m else "there are no points or no sites")
-        for name in ("weights", "demands"):
-            array = getattr(self, name)
-            if array is not None and len(array) != self.n:
-                raise InputError(f"there are {len(array)} {name} for {self.n} points")
-        if self.weights is not None and not self.weights.any():
-            raise InputError("all weights are zero")
-        for what, array in (("capacities", self.capacities), ("opening costs", self.opening_costs)):
-            if array is not None and len(array) not in (1, self.m):
-                raise InputError(f"there are {len(array)} {what} for {self.m} sites")
-        for name in SINGLE_VALUES:
-            if (array := getattr(self, name)) is not None and len(array) != 1:
-                raise InputError(f"{name} must be one number")
-        if self.coverage is not None and not 0 < self.coverage[0] <= 1:
-            raise InputError(
-                f"coverage is a share, above 0 and at most 1 as in 0.95, not {self.coverage[0]:g}"
-            )
-        for name in ("candidates", "fixed"):
-            array = getattr(self, name)
-            if array is None or array.ndim == 1:
-                continue
-            if self.points is None:
-                raise InputError(f"{name} cannot be coordinates: the costs are a matrix")
-            if array.shape[1:] != self.points.shape[1:]:
-                raise InputError(f"{name} have shape {array.shape}, the points {self.points.shape}")
-
-    def _check_fixed(self) -> None:
-        if self.fixed is None or self.fixed.ndim == 2:
-            return
-        for site in self.fixed:
-            if site != int(site) or not 0 <= site < self.m:
-                raise InputError(f"fixed site {site:g} is not an index from 0 to {self.m - 1}")
-        if len(np.unique(self.fixed)) < len(self.fixed):
-            raise InputError("a fixed site is listed twice")
+        if given is not None and name != "network":
+            single = name == "points" and type(self) is Data and is_wide_single(given)
+            object.__setattr__(self, name, checked_field(name, given, single))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -354,17 +281,8 @@ class Instance(Data):
     @cached_property
     def terms(self) -> Terms:
         """The limits on a cluster, spelled out."""
-        least, most = (
-            (self.n // self.p, -(-self.n // self.p)) if self.balanced is not None else (0, self.n)
-        )
-        by_size = self.capacities is None and self.min_load is None
-        demands = np.ones(self.n) if self.demands is None or by_size else self.demands
-        capacity = self.capacities
-        if capacity is None:
-            capacity = np.array([most if by_size else 2 * demands.sum()], np.float64)
-        floor = 0.0 if self.min_load is None else float(self.min_load[0])
-        sites = self.m if self.discrete or len(capacity) > 1 else self.n
-        return Terms(demands, np.broadcast_to(capacity, sites), floor, least, most)
+        sites = self.m if self.discrete else self.n
+        return terms_of(self._arrays(), self.n, self.p, sites)
 
     def _imposes(self, constraint: Constraint) -> bool:
         value = True if constraint.field is None else getattr(self, constraint.field)

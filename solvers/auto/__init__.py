@@ -1,1 +1,1 @@
-"""The portfolios of `auto`, their trials and their parameters; see docs/auto.md."""
+"""`auto`: one search with many moves. docs/auto.md describes it, and `plan.py` is its table."""

@@ -2,20 +2,16 @@
 
 import math
 from dataclasses import replace
-from functools import wraps
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from locant.instances.model import Array, Data, Instance
 from locant.instances.model.arrays import row_blocks
-from locant.instances.model.instance import SINGLE_VALUES
-from locant.solvers.core.context import Context
+from locant.solvers.auto.constraints import Kind, carried
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.hashing import row_hashes
 from locant.solvers.core.layout import inverse
-from locant.solvers.core.method import Solve
-from locant.solvers.core.preparing import UNNOTICED
 from locant.solvers.core.solution import Solution
 
 LEAST_MERGED = 0.1  # the share of the points that must go, for merging to repay its time
@@ -45,20 +41,6 @@ class Merged(NamedTuple):
         return replace(solution, labels=labels, centers=centers, center_index=index)
 
 
-def merging_repeats(solve: Solve) -> Solve:
-    """Have a solver see coincident points as one. They would slow every step, and add nothing."""
-
-    @wraps(solve)
-    def solve_merged(instance: Instance, settings: Any, context: Context) -> Solution:
-        plain = not instance.capacitated and context.initial is None
-        if not plain or (merged := merge_repeats(instance)) is None:
-            return solve(instance, settings, context)
-        context.reserve(max(context.seconds / 4 - UNNOTICED, 0.0))  # to take them apart again
-        return merged.unmerged(solve(merged.instance, settings, context))
-
-    return solve_merged
-
-
 def _sites_are_points(instance: Instance) -> bool:
     return (instance.network.site_nodes if instance.network else instance.candidates) is None
 
@@ -76,7 +58,7 @@ def _has_repeats(instance: Instance, points: Array) -> bool:
 
 
 def merge_repeats(instance: Instance) -> Merged | None:
-    """For a problem without limits on loads. None if too few points coincide."""
+    """None if too few points coincide."""
     n, network, on_points = instance.n, instance.network, _sites_are_points(instance)
     points = network.point_nodes[:, None].astype(np.float64) if network else instance.points
     # With a given p, a second site in one place may be the cheapest that is left.
@@ -105,12 +87,8 @@ def merge_repeats(instance: Instance) -> Merged | None:
     crowded = p < instance.p and instance.fixed is not None and not (on_points and len(fixed))
     if len(kept) > (1 - LEAST_MERGED) * n or crowded or not _are_equal(rows, first):
         return None
-    prices = instance.opening_costs
     smaller = Data(
-        **{name: getattr(instance, name) for name in SINGLE_VALUES},
-        opening_costs=instance.site_costs[kept]
-        if prices is not None and on_points and len(prices) > 1
-        else prices,
+        **carried(instance, Kind.REPEATS, kept if on_points else np.arange(instance.m)),
         **_places_of(instance, kept),
         weights=np.bincount(owner, instance.weights),
         fixed=owner[fixed] if on_points and len(fixed) else instance.fixed,
@@ -127,7 +105,7 @@ def _places_of(instance: Instance, kept: Array) -> dict[str, Any]:
     if costs is not None:
         costs = costs.T[np.ix_(kept, kept)].T if network.site_nodes is None else costs[kept]
     network = replace(network, point_nodes=network.point_nodes[kept])
-    return {"network": network, "costs": costs, "unreachable": instance.unreachable}
+    return {"network": network, "costs": costs}
 
 
 def _are_equal(points: Array, first: Array) -> bool:

@@ -138,7 +138,7 @@ class Allocation:
 
     def forget(self) -> None:
         """Drop the best solution, and the penalties."""
-        usual = self.mean_cost() / self.limits.grain
+        usual = self.mean_cost() / self.limits.mean_demand
         self.search, self.bins.bin["penalty"] = self.search._replace(usual_penalty=usual), usual
         self.search.record["cost"] = np.inf
 
@@ -152,7 +152,7 @@ class Allocation:
 
     def penalise_by_potentials(self) -> None:
         """Make breaking a limit dearer than keeping it is."""
-        prices = np.abs(self.bins.bin["potential"]) / self.limits.grain
+        prices = np.abs(self.bins.bin["potential"]) / self.limits.mean_demand
         self.bins.bin["penalty"] = np.maximum(self.search.usual_penalty, 2 * prices)
 
     def jump(self, center: int, site: int) -> None:

@@ -24,7 +24,7 @@ class CostTable:
         self.limits, self.demand = allocation.limits, allocation.limits.demand
         n, p = len(self.demand), len(allocation.bins.site)
         self.p, self._capacity = p, allocation.bins.bin["capacity"].copy()
-        self.prices = np.append(split.potentials, 0.0)[:p] / self.limits.grain
+        self.prices = np.append(split.potentials, 0.0)[:p] / self.limits.mean_demand
         everyone = np.tile(np.arange(p, dtype=np.uint32), (n, 1))
         self.costs = option_costs(allocation, context, everyone)
         priced = self.costs + self.demand[:, None] * self.prices

@@ -29,17 +29,17 @@ def exchanged(
     usable[np.arange(len(labels)), labels] = True
     if not len(points := np.flatnonzero(usable.sum(axis=1) > 1)):
         return None
-    scale, grain = table.reduced_cost_of(SCALE_SHARE * pairs), table.demand[points].mean()
+    scale, mean_demand = table.reduced_cost_of(SCALE_SHARE * pairs), table.demand[points].mean()
     state = _state(table, labels, points, usable[points], context)
-    state.center["penalty"] = np.abs(table.prices) + scale / grain
+    state.center["penalty"] = np.abs(table.prices) + scale / mean_demand
     temperatures, moves = scale * np.geomspace(*TEMPERATURES, sweeps), MOVES * len(state.pairs)
     rates = (math.exp(GROWTH), math.exp(-GROWTH * BROKEN / table.p))
     with optional(context):
         for first, last in slices(sweeps, 3 * moves, context):
-            exchange(state, temperatures[first:last], moves, *rates, STEP * grain)
+            exchange(state, temperatures[first:last], moves, *rates, STEP * mean_demand)
         cold = np.full((sweeps // 5 + 20) * (state.best_cost[0] == math.inf), temperatures[-1])
         for first, last in slices(len(cold), 3 * moves, context):
-            exchange(state, cold[first:last], moves, LAST_GROWTH, 1.0, STEP * grain)
+            exchange(state, cold[first:last], moves, LAST_GROWTH, 1.0, STEP * mean_demand)
     found = labels.copy()
     found[points] = state.best_label
     return found if state.best_cost[0] < math.inf else None

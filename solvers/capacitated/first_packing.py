@@ -86,7 +86,7 @@ def _tightly(packing: Packing, last: Placement, attempt: int, context: Context) 
     packing.place(sites, positions, labels)
     packing.bins.bin["penalty"] *= 1e4 if attempt % 2 else 1.0
     temperature = (
-        0.0 if attempt in (1, 3) else packing.search.usual_penalty * limits.grain * 2**attempt
+        0.0 if attempt in (1, 3) else packing.search.usual_penalty * limits.mean_demand * 2**attempt
     )
     return packing.anneal(
         np.linspace(temperature, 0, 60 * bool(temperature), endpoint=False), context

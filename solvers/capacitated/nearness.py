@@ -5,10 +5,12 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, optional, slices
 from locant.solvers.core.context import Context
+from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.nearest import least, nearest
 from locant.solvers.kernels.space import Space
 
 NEAR_SITES = 6
+MOST_SEEDS = 5000  # of regions in a round, so that the first are solved soon
 
 
 def near_sites(space: Space, context: Context) -> Array:
@@ -43,3 +45,25 @@ def near_centers(
     near[rows, (near == of[:, None]).argmax(axis=1)] = near[:, 0]  # coincident centers tie
     near[:, 0] = of
     return near
+
+
+def disjoint_regions(
+    layout: Layout,
+    best: Placement,
+    waiting: Array,
+    r: int,
+    context: Context,
+    most: int = MOST_SEEDS,
+) -> tuple[Array, Array]:
+    """Rows of a center that is `waiting` (p,) and those nearest to it; and each center's row."""
+    drawn = context.rng.permutation(np.flatnonzero(waiting))[: min(most, MOST_SEEDS)]
+    at = (best.sites, best.positions, best.labels)
+    near = near_centers(layout.space, *at, drawn, min(r, len(waiting)), context)
+    owner = np.full(len(waiting), -1)
+    seeds: list[int] = []  # rows of `near`
+    for seed, centers in enumerate(near):
+        check_time(context)
+        if (owner[centers] < 0).all():
+            owner[centers] = len(seeds)
+            seeds.append(seed)
+    return near[seeds], owner

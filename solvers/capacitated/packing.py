@@ -14,7 +14,8 @@ from locant.solvers.capacitated.transportation import allocate_exactly, alternat
 from locant.solvers.core.clock import OutOfTimeError, amounts, check_time
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
-from locant.solvers.core.layout import Layout, Placement, lay_out
+from locant.solvers.core.laying_out import lay_out
+from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.site_costs import site_costs
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import seeded_start
@@ -111,7 +112,7 @@ class Packing(Allocation):
         return min(self.best(), self.present(), key=lambda solution: solution.cost)
 
 
-def packed_solution(instance: Instance, layout: Layout, best: Placement | None) -> Solution:
+def capacitated_solution(instance: Instance, layout: Layout, best: Placement | None) -> Solution:
     best = layout.or_spare(best)
     if best.cost == math.inf:
         raise NotFoundError

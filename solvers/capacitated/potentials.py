@@ -64,7 +64,7 @@ def _margins(packing: Allocation, costs: Array) -> tuple[float, float]:
     Beyond that it would draw points that do not list its center, and overshoot unseen.
     """
     bins, limits, some = packing.bins, packing.limits, slice(None, None, len(costs) // 2000 + 1)
-    shares = limits.demand[some, None] / limits.grain
+    shares = limits.demand[some, None] / limits.mean_demand
     own = np.sort(costs[some] + shares * bins.bin["potential"][bins.options[some]], axis=1)
     gaps = (own - own[:, :1]).mean(axis=0)
     reach = TRUSTED * gaps[-1] if len(gaps) < len(bins.site) else 0.0
@@ -74,8 +74,8 @@ def _margins(packing: Allocation, costs: Array) -> tuple[float, float]:
 def allocate_roughly(packing: Allocation, context: Context) -> None:
     """Give each point its best center at steered potentials. Penalties mend what is left."""
     bins, limits = packing.bins, packing.limits
-    low = np.full(len(bins.site), limits.floor / limits.grain)
-    steer(packing, low, np.maximum(bins.bin["capacity"] / limits.grain, low), context)
+    low = np.full(len(bins.site), limits.floor / limits.mean_demand)
+    steer(packing, low, np.maximum(bins.bin["capacity"] / limits.mean_demand, low), context)
     packing.list_options()
     bins.label[:] = bins.options[:, 0]
     recount(packing.layout.space, bins, False)

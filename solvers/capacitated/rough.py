@@ -34,7 +34,7 @@ def equal_loads(layout: Layout, context: Context) -> tuple[Array, Array]:
     space, p, limits = layout.space, layout.p, layout.limits
     assert limits is not None
     n, d = space.points.shape
-    loads = limits.demand + 1e-9 * limits.grain if limits.most >= n else np.ones(n)
+    loads = limits.demand + 1e-9 * limits.mean_demand if limits.most >= n else np.ones(n)
     order, starts = np.arange(n), np.concatenate([[0], np.full(p - 1, -1), [n]])
     if p > n:
         return with_room(layout, random_start(layout, context.rng)), order

@@ -70,8 +70,10 @@ def split_among(
         basis.progress["calm"] = 0
         while not pivot(basis, next(work)):
             check_time(context)
-        bins.bin["potential"] = basis.node["potential"][:p] * limits.grain
-        enough = not checked and np.abs(bins.bin["potential"]).max() < excess * limits.grain / 2
+        bins.bin["potential"] = basis.node["potential"][:p] * limits.mean_demand
+        enough = (
+            not checked and np.abs(bins.bin["potential"]).max() < excess * limits.mean_demand / 2
+        )
         if k == p or enough or basis.progress["pivots"][0] == before:
             break
         bins.label[:] = np.where(basis.label < p, basis.label, bins.options[:, 0])
@@ -120,7 +122,7 @@ def with_large_whole(allocation: Allocation, split: Split, context: Context) -> 
         assert split.placement.shared is not None
         point, center, share = split.placement.shared
         sizes, rows = limits.demand[point], dict[int, int]()
-        large = np.flatnonzero(sizes >= max(LARGE * limits.grain, sizes.max(initial=0.0) / 2))
+        large = np.flatnonzero(sizes >= max(LARGE * limits.mean_demand, sizes.max(initial=0.0) / 2))
         for row in large[np.argsort(rng.exponential(size=len(large)) / share[large] ** 2)]:
             if point[row] not in rows and sizes[row] <= room[center[row]]:
                 rows[point[row]] = row

@@ -1,95 +1,25 @@
 """What a solver is given besides its instance: a seed, a budget, a trace and `map`."""
 
+import itertools
 import math
-import sys
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from locant.instances.errors import InputError
 from locant.instances.model import Array
-from locant.solvers.core.settings import require
+from locant.solvers.core.budget import UNLIMITED, Alarm, Budget
+from locant.solvers.core.jobs import Executor, Job, Sharer, run_inline
+from locant.solvers.core.ledger import Ledger
+from locant.solvers.core.records import add_records
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Work = Callable[[Any, Item, "Context"], Result]
-
-UNLIMITED = sys.maxsize
-MOST_RECORDS, LONGEST_RECORD = 100, 1000  # names of a run, and letters of a text
-
-
-@dataclass(frozen=True)
-class Budget:
-    """Whichever limit comes first ends a run."""
-
-    seconds: float | None = None
-    iterations: int | None = None
-    target: float | None = None
-
-    def __post_init__(self) -> None:
-        require(self.seconds is None or self.seconds > 0, "seconds", "above 0")
-        require(self.iterations is None or self.iterations >= 1, "iterations", "at least 1")
-
-
-class Alarm:
-    """It brings the deadline of a run, and of all its items in this process, forward to now."""
-
-    at = math.inf
-
-    def ring(self) -> None:
-        self.at = time.perf_counter()
-
-    @property
-    def has_rung(self) -> bool:
-        return self.at < math.inf
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Alarm, ()  # another process has another clock
-
-
-@dataclass(frozen=True)
-class Job:
-    """One call of `map`: what is needed to run any of its items in any process."""
-
-    function: Work[Any, Any]
-    seed: np.random.SeedSequence
-    alarm: Alarm
-
-    def context_for(self, shared: Any, index: int, deadline: float) -> "Context":
-        """`deadline` is on this process's `time.perf_counter` clock."""
-        seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, index))
-        context = Context(seed, shared=shared)
-        context.deadline, context.records, context.alarm = deadline, None, self.alarm
-        return context
-
-    def run(self, shared: Any, index: int, item: Any, deadline: float) -> Any:
-        return self.function(shared, item, self.context_for(shared, index, deadline))
-
-
-class Executor(Protocol):
-    def __call__(
-        self, job: Job, shared: Any, items: Iterable[Any], deadline: float
-    ) -> Generator[Any, None, None]:
-        """Yield the results in the order of the items, which may be endless."""
-
-
-class Sharer(Protocol):
-    workers: int
-
-    def share(self, work: Callable[[int], None], parts: int) -> None:
-        """Call `work(part)` for each part, in any order and from any thread."""
-
-
-def run_inline(
-    job: Job, shared: Any, items: Iterable[Any], deadline: float
-) -> Generator[Any, None, None]:
-    for index, item in enumerate(items):
-        yield job.run(shared, index, item, deadline)
 
 
 class Context:
@@ -127,11 +57,12 @@ class Context:
         self.best, self.bound = math.inf, 0.0
         self.droppable = False  # whether the run has a solution without the step in hand
         self.trace: list[tuple[float, float]] = []  # seconds, objective
-        self.glimpses: list[tuple[float, float]] | None = None  # of an item that is `traced`
-        self.antedated: list[tuple[float, float]] = []  # those of this context's items
+        self.interim: list[tuple[float, float]] | None = None  # of an item that is `traced`
+        self.interim_trace: list[tuple[float, float]] = []  # those of this context's items
         self.records: dict[str, int | float | str] | None = {}  # None in an item of `map`
         self._executor, self._shared = executor, shared
-        self._maps, self._timed_out, self._constant = 0, False, 0.0
+        self._maps, self._timed_out, self._constant = itertools.count(1), False, 0.0
+        self.ledger = Ledger()
         self.workers: int = getattr(executor, "workers", 1)
         self.threads: Sharer | None = None  # for the parts of one step
 
@@ -167,16 +98,16 @@ class Context:
         if bound > 0 and self._constant < math.inf:
             self.bound = max(self.bound, bound + self._constant)
 
-    def glimpse(self, objective: float) -> None:
+    def report_interim(self, objective: float) -> None:
         """Note a solution on the way to an item's result. It affects nothing but the trace."""
-        if self.glimpses is not None:
-            least = self.glimpses[-1][1] if self.glimpses else math.inf
+        if self.interim is not None:
+            least = self.interim[-1][1] if self.interim else math.inf
             if objective + self._constant < least:
-                self.glimpses.append((time.time(), objective + self._constant))
+                self.interim.append((time.time(), objective + self._constant))
 
-    def antedate(self, seconds: float, objective: float) -> None:
+    def add_interim(self, seconds: float, objective: float) -> None:
         if objective + self._constant < self.best:
-            self.antedated.append((seconds, objective + self._constant))
+            self.interim_trace.append((seconds, objective + self._constant))
 
     def record(self, **figures: float | str) -> None:
         """Store figures of the solver's own with the run. Each becomes a column of `runs`.
@@ -186,17 +117,7 @@ class Context:
         """
         if self.records is None:
             raise InputError("an item of `map` cannot record: return the figure to the solver")
-        for name, given in figures.items():
-            value = given.item() if isinstance(given, np.generic) else given
-            if not isinstance(value, int | float | str):
-                raise InputError(f"record({name}=) takes a number or text, not {given!r:.40}")
-            if isinstance(value, str):
-                value = value[:LONGEST_RECORD]
-            elif isinstance(value, int) and abs(value := int(value)) > sys.float_info.max:
-                raise InputError(f"record({name}=) takes no number above 10^308")
-            self.records[name] = value
-        if len(self.records) > MOST_RECORDS:
-            raise InputError(f"a run can record up to {MOST_RECORDS} names")
+        add_records(self.records, figures)
 
     def expired(self) -> bool:
         """Whether the time is up or the target is reached."""
@@ -237,7 +158,8 @@ class Context:
 
     def aside(self) -> "Context":
         """A context for an auxiliary problem, whose costs belong in no trace and meet no target."""
-        context = Context(self.seed)
+        context = Context(self.seed, None, self._executor)
+        context._maps, context.ledger = self._maps, self.ledger  # so its items have other seeds
         context.deadline, context.rng, context.droppable = self._deadline, self.rng, self.droppable
         context.threads, context.alarm = self.threads, self.alarm
         return context
@@ -276,9 +198,9 @@ class Context:
             shared: It is sent once, arrives read-only and must not be changed afterwards. By
                 default the instance.
         """
-        self._maps += 1
-        key = (*self.seed.spawn_key, self._maps)
-        job = Job(function, np.random.SeedSequence(self.seed.entropy, spawn_key=key), self.alarm)
+        key = (*self.seed.spawn_key, next(self._maps))
+        seed = np.random.SeedSequence(self.seed.entropy, spawn_key=key)
+        job = Job(function, seed, self.alarm, Context)
         return self._executor(
             job, self._shared if shared is None else shared, items, self._deadline
         )

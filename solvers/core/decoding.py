@@ -3,16 +3,17 @@
 import numpy as np
 
 from locant.instances.model import Array, Instance
+from locant.solvers.core.cost_functions import completed, costs_of, farthest_key, total_cost
 from locant.solvers.core.embedding import unembed
-from locant.solvers.core.layout import Layout, Placement, needs_tariff
+from locant.solvers.core.laying_out import needs_cost_function
+from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.solution import Solution
-from locant.solvers.core.tariffs import completed, farthest_key, prices_of
 from locant.solvers.core.unreachable import nearest_for_weightless
 
 
 def to_solution(instance: Instance, layout: Layout, placement: Placement) -> Solution:
-    if needs_tariff(instance):
-        return under_tariff(instance, layout, placement.sites)
+    if needs_cost_function(instance):
+        return under_cost_function(instance, layout, placement.sites)
     labels = np.empty(instance.n, np.int64)
     labels[layout.point_ids] = placement.labels
     centers, index = to_centers(instance, layout, placement.sites, placement.positions)
@@ -23,14 +24,16 @@ def to_solution(instance: Instance, layout: Layout, placement: Placement) -> Sol
     return Solution(placement.cost, labels, centers, index)
 
 
-def under_tariff(instance: Instance, layout: Layout, sites: Array) -> Solution:
-    prices = prices_of(instance, layout)
-    sites, labels, keys = completed(layout, prices, sites)
+def under_cost_function(instance: Instance, layout: Layout, sites: Array) -> Solution:
+    costs = costs_of(instance, layout)
+    sites, labels, keys = completed(layout, costs, sites)
     farthest = instance.farthest(instance.max_distance)
     if instance.unserved_cost is not None and instance.problem == "pmedian":
         farthest = min(farthest, float(instance.unserved_cost[0]))
     served = keys <= farthest_key(layout.space, farthest)
-    return served_by(instance, layout, sites, labels, served, prices.total(layout, sites, keys))
+    return served_by(
+        instance, layout, sites, labels, served, total_cost(layout, costs, sites, keys)
+    )
 
 
 def served_by(

@@ -11,7 +11,8 @@ from locant.solvers.core.blocks import embedded_cloud, is_wide
 from locant.solvers.core.clock import check_time, in_parts, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import LEAST_INDEXED, Layout, from_matrix, indexable, lay_out
+from locant.solvers.core.laying_out import LEAST_INDEXED, from_matrix, indexable, lay_out
+from locant.solvers.core.layout import Layout
 from locant.solvers.core.nearest import least
 from locant.solvers.core.site_costs import site_costs
 from locant.solvers.kernels.centers import new_centers, search_for

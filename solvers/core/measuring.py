@@ -8,7 +8,7 @@ from locant.instances.model import Array
 from locant.solvers.core.blocks import Places, cloud_of, is_wide
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import METRIC_CODES, embed, frozen
-from locant.solvers.core.layout import from_coordinates, has_tree
+from locant.solvers.core.laying_out import from_coordinates, has_tree
 from locant.solvers.core.matrices import fill_costs
 from locant.solvers.core.nearest import nearest
 from locant.solvers.kernels.space import SQUARED

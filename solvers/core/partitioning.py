@@ -8,8 +8,9 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import slices
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, restrict
+from locant.solvers.core.layout import Layout
 from locant.solvers.core.nearest import nearest
+from locant.solvers.core.restricting import restrict
 from locant.solvers.kernels.centers import LEAST_INDEXED
 
 

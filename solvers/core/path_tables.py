@@ -7,11 +7,11 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, slices
 from locant.solvers.core.context import Context
+from locant.solvers.kernels.cost_function import NO_COST_FUNCTION, CostFunction
 from locant.solvers.kernels.graph import count_nodes, new_search
 from locant.solvers.kernels.path_tables import add_savings, tabulate_paths
 from locant.solvers.kernels.reach import new_hits, new_reach
 from locant.solvers.kernels.space import Space
-from locant.solvers.kernels.tariff import NO_TARIFF, Tariff
 
 JUDGED_AFTER = 0.1  # seconds, from which a table's whole time is foreseen
 
@@ -23,19 +23,24 @@ def path_keys(
     n = len(space.weights)
     table = np.full((len(space.sites), n), np.inf)
     columns = np.arange(n) if columns is None else columns
-    _fill(space, NO_TARIFF, np.full(n, limit), columns, np.empty(0), table, context)
+    _fill(space, NO_COST_FUNCTION, np.full(n, limit), columns, np.empty(0), table, context)
     return table
 
 
 def group_costs(
-    space: Space, tariff: Tariff, groups: Array, limits: Array, beyond: Array, context: Context
+    space: Space,
+    cost_function: CostFunction,
+    groups: Array,
+    limits: Array,
+    beyond: Array,
+    context: Context,
 ) -> Array:
     """(m, k) what each of the `groups` (n,) costs, if all its points go to one site.
 
     A point costs `beyond` (n,) at the sites that are farther than its `limits` (n,).
     """
     table = np.tile(np.bincount(groups, beyond), (len(space.sites), 1))
-    _fill(space, tariff, limits, groups, beyond, table, context)
+    _fill(space, cost_function, limits, groups, beyond, table, context)
     return table.clip(0.0, out=table)
 
 
@@ -55,7 +60,7 @@ def savings_at_sites(
 
 def _fill(
     space: Space,
-    tariff: Tariff,
+    cost_function: CostFunction,
     limits: Array,
     columns: Array,
     beyond: Array,
@@ -67,7 +72,7 @@ def _fill(
     reach, hits, started = new_reach(space), new_hits(space), time.perf_counter()
     reach.point[:], arrays = limits, (np.array(columns, np.int64), np.array(beyond), table)
     for first, last in slices(len(table), count_nodes(space.graph) // 16, context):
-        tabulate_paths(space, tariff, reach, hits, *arrays, first, last)
+        tabulate_paths(space, cost_function, reach, hits, *arrays, first, last)
         if not first:
             started, since = time.perf_counter(), last
         elif (spent := time.perf_counter() - started) > JUDGED_AFTER:

@@ -8,9 +8,10 @@ from locant.instances.model import Instance
 from locant.solvers.core.blocks import embedded_cloud, is_wide, seconds_of_a_pass
 from locant.solvers.core.clock import amounts, optional
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, lay_out, needs_tariff
+from locant.solvers.core.cost_functions import costs_of, nearest_sites, priced
+from locant.solvers.core.laying_out import lay_out, needs_cost_function
+from locant.solvers.core.layout import Layout
 from locant.solvers.core.matrices import as_matrix, with_shortlist
-from locant.solvers.core.tariffs import nearest_sites, priced, prices_of
 from locant.solvers.kernels.centers import new_centers, search_for, search_work_of
 
 UNNOTICED = 0.03  # seconds: no time is kept back for a step as short as this
@@ -42,8 +43,8 @@ def prepare(
     covers = instance.any_p or instance.max_distance is not None or instance.problem == "pcenter"
     if instance.is_sparse or (covers and instance.discrete and layout.space.points.size):
         layout = layout._replace(nearest=nearest_sites(layout, None))
-    if needs_tariff(instance) and instance.problem in ("pmedian", "maxcover"):
-        layout = priced(layout, prices_of(instance, layout))
+    if needs_cost_function(instance) and instance.problem in ("pmedian", "maxcover"):
+        layout = priced(layout, costs_of(instance, layout))
     return layout
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.core.context import Context
+from locant.solvers.core.cost_functions import nearest_of
 from locant.solvers.core.layout import Layout
-from locant.solvers.core.tariffs import nearest_of
 
 
 def drawn_sites(layout: Layout, count: int, rng: np.random.Generator) -> Array:

@@ -7,8 +7,8 @@ from locant.solvers.core.graphs import with_sites
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.path_tables import path_keys
 from locant.solvers.kernels import space as metrics
+from locant.solvers.kernels.cost_function import charge_all
 from locant.solvers.kernels.space import Space, keys_from
-from locant.solvers.kernels.tariff import charge_all
 
 
 def site_keys(space: Space, site: int) -> Array:
@@ -26,7 +26,7 @@ def site_keys(space: Space, site: int) -> Array:
 def charges(layout: Layout, keys: Array) -> Array:
     """(n,) the cost of each point, at its key."""
     costs = np.empty(len(keys))
-    charge_all(layout.space, layout.tariff, np.ascontiguousarray(keys), costs)
+    charge_all(layout.space, layout.cost_function, np.ascontiguousarray(keys), costs)
     return costs
 
 

@@ -19,7 +19,7 @@ class Alternative(NamedTuple):
     center_index: Array | None
 
 
-class Question(Protocol):
+class Solved(Protocol):
     """The metric and the units of the points that were solved."""
 
     def predict(self, solution: "Solution", points: Any) -> Array: ...
@@ -65,7 +65,7 @@ class Solution:
     coverage: float | None = None
     center_coverage: Array | None = None
     flows: Flows | None = None
-    _question: ClassVar[Question | None] = None  # no field: `answering` gives a solution its own
+    _question: ClassVar[Solved | None] = None  # no field: `answering` gives a solution its own
 
     def predict(self, points: Any) -> Array:
         """(k,) the nearest center of each of some points, whatever its capacity.
@@ -160,7 +160,7 @@ class Solution:
         return facts
 
     @property
-    def _asked(self) -> Question:
+    def _asked(self) -> Solved:
         if self._question is None:
             raise InputError(
                 "this solution has no metric: only one from locant.solve or from results has"
@@ -175,7 +175,7 @@ def count_of(answer: Solution | Alternative) -> int:
     return len(own)
 
 
-def answering(solution: Solution, question: Question) -> Solution:
+def answering(solution: Solution, question: Solved) -> Solution:
     """A copy that can be asked about points."""
     vars(copy := replace(solution))["_question"] = question
     return copy

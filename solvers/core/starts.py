@@ -10,10 +10,11 @@ from locant.instances.model import Array, Instance
 from locant.solvers.core.blocks import embedded_cloud, is_wide
 from locant.solvers.core.clock import amounts, check_time, followed_by, seconds_left
 from locant.solvers.core.context import Context
+from locant.solvers.core.cost_functions import nearest_sites
 from locant.solvers.core.embedding import embed, frozen
-from locant.solvers.core.layout import Layout, among_points, inverse
+from locant.solvers.core.layout import Layout, inverse
 from locant.solvers.core.pooled_starts import PooledStart
-from locant.solvers.core.tariffs import nearest_sites
+from locant.solvers.core.restricting import among_points
 from locant.solvers.kernels import seeding
 
 Rule = Literal["farthest", "weighted", "kmeans++"]

@@ -20,7 +20,8 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from locant.solvers.core.context import Context, Job
+from locant.solvers.core.context import Context
+from locant.solvers.core.jobs import Job
 
 BATCH_SECONDS = 0.01  # of items for one thread: handing them over takes about 0.1 ms
 # Items that are quicker than this spend their time in Python, where threads only queue for it.

@@ -11,18 +11,18 @@ from locant.solvers.core.context import Context, Item, Result, Work
 def traced(
     context: Context, function: Work[Item, Result], items: Iterable[Item], shared: Any
 ) -> Iterator[Result]:
-    """`context.map`, for items that solve the run's own problem and call `glimpse`."""
-    for result, glimpses in context.map(_Traced(function), items, shared):
+    """`context.map`, for items that solve the run's own problem and call `report_interim`."""
+    for result, interim in context.map(_Traced(function), items, shared):
         now, seconds = time.time(), context.seconds
-        for moment, cost in glimpses:  # another node's clock may be off
-            context.antedate(min(max(seconds - (now - moment), 0.0), seconds), cost)
+        for moment, cost in interim:  # another node's clock may be off
+            context.add_interim(min(max(seconds - (now - moment), 0.0), seconds), cost)
         yield result
 
 
 def whole_trace(context: Context) -> list[tuple[float, float]]:
-    """The improvements among the reports and the glimpses."""
+    """The improvements among the reports and the interim reports."""
     steps: list[tuple[float, float]] = []
-    for step in sorted(context.trace + context.antedated):
+    for step in sorted(context.trace + context.interim_trace):
         if not steps or step[1] < steps[-1][1] * (1 - 1e-12):
             steps.append(step)
     return steps
@@ -35,5 +35,5 @@ class _Traced:
     function: Work[Any, Any]
 
     def __call__(self, shared: Any, item: Any, context: Context) -> tuple[Any, list[Any]]:
-        context.glimpses = []
-        return self.function(shared, item, context), context.glimpses
+        context.interim = []
+        return self.function(shared, item, context), context.interim

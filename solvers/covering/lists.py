@@ -6,10 +6,11 @@ from locant.instances.model import Array
 from locant.solvers.core.clock import slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import Layout, on_points
+from locant.solvers.core.layout import Layout
+from locant.solvers.core.restricting import on_points
+from locant.solvers.kernels.cost_function import CostFunction
 from locant.solvers.kernels.graph import count_nodes
 from locant.solvers.kernels.primal_dual import Pairs
-from locant.solvers.kernels.tariff import Tariff
 from locant.solvers.kernels.weighting import Lists, list_by_point
 from locant.solvers.lagrangian.pricing import Pricing
 
@@ -28,8 +29,13 @@ class Listing:
             layout = on_points(layout, rows)
             self.rows = layout.point_ids
         self._wanted = ones = frozen(np.ones(len(rows)))
-        tariff = Tariff(ones[:0], False, 0.0, np.inf, 0.0, frozen(limits[self.rows]), ones)
-        self._layout, self._pricing = layout, Pricing(layout._replace(tariff=tariff, limits=None))
+        cost_function = CostFunction(
+            ones[:0], False, 0.0, np.inf, 0.0, frozen(limits[self.rows]), ones
+        )
+        self._layout, self._pricing = (
+            layout,
+            Pricing(layout._replace(cost_function=cost_function, limits=None)),
+        )
 
     def affordable(self, context: Context) -> int:
         """How many sites can be listed. A matrix is larger than its lists."""

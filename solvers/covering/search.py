@@ -12,10 +12,10 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import run_kernel
 from locant.solvers.core.context import Context
+from locant.solvers.core.cost_functions import nearest_of
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.sampled_sites import sampled_sites
 from locant.solvers.core.starts import evenly_spread
-from locant.solvers.core.tariffs import nearest_of
 from locant.solvers.covering.lists import Listing, missed_by
 from locant.solvers.kernels import indexset
 from locant.solvers.kernels.chance import new_chance

@@ -133,12 +133,12 @@ def _epoch(
             while len(members) < settings.population:
                 genes = genes_at(layout, seeded_start(layout, "spread", context))
                 members.append(parts.assess(layout, genes, settings, context))
-                context.glimpse(members[-1].cost)
+                context.report_interim(members[-1].cost)
             check_time(context)
             one, other = (members[k].genes for k in rng.choice(len(members), 2, replace=False))
             genes = parts.recombine(layout, one, other, settings, context)
             child = parts.assess(layout, genes, settings, context)
-            context.glimpse(child.cost)
+            context.report_interim(child.cost)
             barren, generations = barren + 1 if _twins(child, members) else 0, generations + 1
             if _is_new(child, members):
                 rivals = rng.choice(len(members), 2, replace=False)

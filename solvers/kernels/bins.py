@@ -33,8 +33,8 @@ class Limits(NamedTuple):
     floor: float  # the least load
     least: int  # members
     most: int
-    grain: float  # a usual demand
-    opening: Array  # (m,) what a site costs; empty unless the problem needs a tariff
+    mean_demand: float  # a usual demand
+    opening: Array  # (m,) what a site costs; empty unless the problem needs a cost function
     farthest: float = np.inf  # the key beyond which a point cannot be served
     barred: float = np.inf  # what such a pair costs at least: more than any solution without one
     unserved: float = np.inf  # the price of a unit of weight that has no center
@@ -79,8 +79,8 @@ def opening_at(limits: Limits, site: int) -> float:
 def excess(limits: Limits, load: float, size: int, capacity: float) -> float:
     """How far a cluster is outside its limits, in units of demand. Any breach counts for some."""
     over = max(load - capacity * (1 + LEEWAY), 0.0) + max(limits.floor * (1 - LEEWAY) - load, 0.0)
-    over += limits.grain * (max(size - limits.most, 0) + max(limits.least - size, 0))
-    return over + 0.1 * limits.grain if over > 0.0 and capacity < np.inf else 0.0
+    over += limits.mean_demand * (max(size - limits.most, 0) + max(limits.least - size, 0))
+    return over + 0.1 * limits.mean_demand if over > 0.0 and capacity < np.inf else 0.0
 
 
 @inline
@@ -270,7 +270,7 @@ def fill(space: Space, bins: Bins, points: Array, done: int, work: int) -> int:
 
 @inline
 def _with_potential(space: Space, bins: Bins, point: int, center: int) -> float:
-    share = bins.limits.demand[point] / bins.limits.grain
+    share = bins.limits.demand[point] / bins.limits.mean_demand
     return cost_to(space, bins, point, center) + share * bins.bin[center].potential
 
 
@@ -278,7 +278,7 @@ def _with_potential(space: Space, bins: Bins, point: int, center: int) -> float:
 def _overflow(bins: Bins, point: int, center: int) -> float:
     own, limits = bins.bin[center], bins.limits
     over = max(own.load + limits.demand[point] - own.capacity * (1 + LEEWAY), 0.0)
-    return over + limits.grain * (own.size >= limits.most)
+    return over + limits.mean_demand * (own.size >= limits.most)
 
 
 @inline

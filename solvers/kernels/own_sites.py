@@ -1,14 +1,16 @@
 """A site for each point alone: which is the best, and opening those of the points that are left."""
 
 from locant.instances.model import Array
+from locant.solvers.kernels.cost_function import CostFunction
 from locant.solvers.kernels.jit import kernel
 from locant.solvers.kernels.reach import Hits, Reach, gather, refit
 from locant.solvers.kernels.space import Space
-from locant.solvers.kernels.tariff import Tariff
 
 
 @kernel
-def survey(space: Space, tariff: Tariff, own: Array, found: Array, first: int, last: int) -> None:
+def survey(
+    space: Space, cost_function: CostFunction, own: Array, found: Array, first: int, last: int
+) -> None:
     """Look at a range of a matrix's sites, for the points that have them within their horizon.
 
     `own` (n,) gets the site that costs least, opening included. `found` (3, n) holds that cost,
@@ -16,11 +18,14 @@ def survey(space: Space, tariff: Tariff, own: Array, found: Array, first: int, l
     """
     least, farthest, count = found[0], found[1], found[2]
     for site in range(first, last):
-        keys, price = space.costs[site], tariff.opening[site]
+        keys, price = space.costs[site], cost_function.opening[site]
         for point in range(len(keys)):
             key = keys[point]
-            usable, step = key <= tariff.horizon[point], tariff.step * (key > tariff.radius)
-            cost = price + space.weights[point] * (tariff.slope * key + step)
+            usable, step = (
+                key <= cost_function.horizon[point],
+                cost_function.step * (key > cost_function.radius),
+            )
+            cost = price + space.weights[point] * (cost_function.slope * key + step)
             better = usable & (cost < least[point])
             own[point] = site if better else own[point]
             least[point] = cost if better else least[point]

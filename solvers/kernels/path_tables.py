@@ -3,17 +3,17 @@
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.kernels.cost_function import CostFunction, charge
 from locant.solvers.kernels.graph import Graph, Search, explore
 from locant.solvers.kernels.jit import kernel
 from locant.solvers.kernels.reach import Hits, Reach, gather, refit
 from locant.solvers.kernels.space import Space
-from locant.solvers.kernels.tariff import Tariff, charge
 
 
 @kernel
 def tabulate_paths(
     space: Space,
-    tariff: Tariff,
+    cost_function: CostFunction,
     reach: Reach,
     hits: Hits,
     columns: Array,
@@ -35,7 +35,9 @@ def tabulate_paths(
         for hit in range(gather(space, reach, space.sites, site, hits)):
             point, key = hits.point[hit], hits.key[hit]
             if len(beyond):
-                row[columns[point]] -= max(beyond[point] - charge(space, tariff, point, key), 0.0)
+                row[columns[point]] -= max(
+                    beyond[point] - charge(space, cost_function, point, key), 0.0
+                )
             else:
                 row[columns[point]] = key
 

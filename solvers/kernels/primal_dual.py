@@ -11,8 +11,8 @@ Relaxing Σ_j x_ij = 1 with the multipliers λ_i gives (Cornuéjols, Fisher and 
 which is a lower bound for any λ. ρ_j is site j's reduced cost. With a capacity Q_j, -ρ_j is the
 value of the knapsack max {Σ_i (λ_i - c_ij) x_ij : Σ_i q_i x_ij <= Q_j}.
 
-Under a tariff, ρ_j includes the opening cost f_j, and λ_i is at most u_i. If the number of centers
-is free, the sum is over all negative ρ_j.
+Under a cost function, ρ_j includes the opening cost f_j, and λ_i is at most u_i. If the number
+of centers is free, the sum is over all negative ρ_j.
 
 A site lists only the points with c_ij below a ceiling on λ_i, so the memory grows with n, and not
 with n times m.
@@ -24,6 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.kernels.cost_function import CostFunction, charge, key_of_charge
 from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint64
 from locant.solvers.kernels.knapsack import Knapsack, pack
 from locant.solvers.kernels.reach import SLACK, Hits, Reach, gather, gather_overhead, refit
@@ -37,7 +38,6 @@ from locant.solvers.kernels.residual_cuts import (
     saving_under_cuts,
 )
 from locant.solvers.kernels.space import Space
-from locant.solvers.kernels.tariff import Tariff, charge, key_of_charge
 
 LEAST_SUBGRADIENT = -2.0  # or a point that many sites serve would lose its multiplier at once
 
@@ -98,10 +98,12 @@ NO_CUTS = Cuts(
 
 
 @kernel
-def set_limits(space: Space, tariff: Tariff, reach: Reach, limits: Array, hits: Hits) -> None:
+def set_limits(
+    space: Space, cost_function: CostFunction, reach: Reach, limits: Array, hits: Hits
+) -> None:
     """Make each point reach all places where its weighted cost is below `limits` (n,)."""
     for point in range(len(limits)):
-        key = key_of_charge(space, tariff, point, limits[point])
+        key = key_of_charge(space, cost_function, point, limits[point])
         reach.point[point], hits.point[point] = SLACK * key, point
     refit(space, reach, hits.point[: len(limits)])
 
@@ -109,7 +111,7 @@ def set_limits(space: Space, tariff: Tariff, reach: Reach, limits: Array, hits: 
 @kernel
 def price_sites(
     space: Space,
-    tariff: Tariff,
+    cost_function: CostFunction,
     reach: Reach,
     multipliers: Array,
     hits: Hits,
@@ -136,7 +138,7 @@ def price_sites(
         count, saving, items = gather(space, reach, space.sites, sites[done], hits), 0.0, 0
         for hit in range(count):
             point = hits.point[hit]
-            cost = charge(space, tariff, point, hits.key[hit])
+            cost = charge(space, cost_function, point, hits.key[hit])
             saving += max(multipliers[point] - cost, 0.0)
             if knapsack is not None and len(capacity):
                 knapsack.gain[items] = multipliers[point] - cost

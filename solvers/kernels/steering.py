@@ -24,7 +24,7 @@ def choose_options(
     """Put some points' best options in `chosen` (n,), and add their demands to `loads` (p,)."""
     for point in range(start, stop):
         best, least = bins.options[point, 0], np.inf
-        share = bins.limits.demand[point] / bins.limits.grain
+        share = bins.limits.demand[point] / bins.limits.mean_demand
         for rank in range(costs.shape[1]):
             center = bins.options[point, rank]
             cost = costs[point, rank] + share * bins.bin[center].potential
@@ -43,7 +43,7 @@ def options_from_block(
     """
     for row in range(len(points)):
         point, options = points[row], bins.options[points[row]]
-        share = bins.limits.demand[point] / bins.limits.grain
+        share = bins.limits.demand[point] / bins.limits.mean_demand
         for rank in range(len(least)):
             least[rank] = np.inf
         for center in range(len(bins.site)):

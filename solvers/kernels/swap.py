@@ -3,8 +3,8 @@
 Each point knows its two nearest centers, so one pass over the points that a site can win evaluates
 that site against every removal (Whitaker 1983; Resende and Werneck 2007).
 
-Where a tariff leaves the number of centers free, some are closed. Closing those costs nothing, so
-a swap with one adds a center.
+Where a cost function leaves the number of centers free, some are closed. Closing those costs
+nothing, so a swap with one adds a center.
 """
 
 from typing import NamedTuple
@@ -25,6 +25,7 @@ from locant.solvers.kernels.centers import (
     set_site,
     two_nearest,
 )
+from locant.solvers.kernels.cost_function import CostFunction, applies, charge
 from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint32, uint64
 from locant.solvers.kernels.reach import (
     SLACK,
@@ -37,7 +38,6 @@ from locant.solvers.kernels.reach import (
     refit,
 )
 from locant.solvers.kernels.space import NETWORK, PRECOMPUTED, Space
-from locant.solvers.kernels.tariff import Tariff, applies, charge
 
 ROUNDING = 1e-12  # a gain below this share of its own terms is noise
 
@@ -64,7 +64,7 @@ PROGRESS = np.dtype(
 
 class Swaps(NamedTuple):
     far: float  # the phantom center's key
-    tariff: Tariff
+    cost_function: CostFunction
     service: Array  # (n,) of SERVICE
     progress: Array  # (1,) of PROGRESS
     reach: Reach  # the second-nearest key
@@ -77,14 +77,16 @@ class Swaps(NamedTuple):
     orphans: Hits  # the points in reach of the center that is leaving
 
 
-def new_swaps(space: Space, tariff: Tariff, sites: Array, fixed: int, far: float) -> Swaps:
+def new_swaps(
+    space: Space, cost_function: CostFunction, sites: Array, fixed: int, far: float
+) -> Swaps:
     n, loss = len(space.weights), np.zeros(len(sites))
-    if len(tariff.horizon):  # only then can the phantom be a point's nearest
-        loss = np.append(np.where(sites == CLOSED, 0.0, -tariff.opening[sites]), np.inf)
+    if len(cost_function.horizon):  # only then can the phantom be a point's nearest
+        loss = np.append(np.where(sites == CLOSED, 0.0, -cost_function.opening[sites]), np.inf)
     p, loss[:fixed] = len(loss), np.inf
     return Swaps(
         far,
-        tariff,
+        cost_function,
         np.zeros(n, SERVICE),
         np.array([(0.0, 0, 0, np.count_nonzero(sites != CLOSED))], PROGRESS),
         new_reach(space),
@@ -159,13 +161,13 @@ def descend(
     while progress.misses < len(order):
         if work <= 0:
             return False
-        if swaps.tariff.free and progress.standing == len(centers.site):
+        if swaps.cost_function.free and progress.standing == len(centers.site):
             break
         site = order[progress.cursor]
         allowance = allowances[progress.cursor] if len(allowances) else 0.0
         progress.cursor = progress.cursor + 1 if progress.cursor + 1 < len(order) else 0
         progress.misses += 1
-        if swaps.tariff.free and progress.standing > 1:
+        if swaps.cost_function.free and progress.standing > 1:
             center = int64(centers.taken[site]) - 1
             if center < 0 and allowance == 0.0:
                 center = int64(swaps.cheapest[1])  # or it would pay for a swap with any site
@@ -179,8 +181,8 @@ def descend(
             continue
         count = gather(space, swaps.reach, space.sites, site, swaps.won)
         center, change, scale = best_swap(space, swaps, count)
-        if applies(swaps.tariff):
-            price = swaps.tariff.opening[site]
+        if applies(swaps.cost_function):
+            price = swaps.cost_function.opening[site]
             change, scale = change + price, abs(scale) + price
         work -= count + overhead
         enough = max(min_gain * progress.cost, ROUNDING * scale, 0.0)
@@ -205,7 +207,7 @@ def best_swap(space: Space, swaps: Swaps, count: int) -> tuple[int, float, float
     for hit in range(count):
         point = swaps.won.point[hit]
         service = swaps.service[point]
-        cost = charge(space, swaps.tariff, point, swaps.won.key[hit])
+        cost = charge(space, swaps.cost_function, point, swaps.won.key[hit])
         gain += max(service.nearest_cost - cost, 0.0)
         refund = swaps.refund[service.nearest]
         swaps.refunded[uint64(touched)] = service.nearest
@@ -279,7 +281,11 @@ def _drop(
 @inline
 def _price_of(centers: Centers, swaps: Swaps, center: int) -> float:
     site = centers.site[center]
-    return swaps.tariff.opening[site] if applies(swaps.tariff) and site != CLOSED else 0.0
+    return (
+        swaps.cost_function.opening[site]
+        if applies(swaps.cost_function) and site != CLOSED
+        else 0.0
+    )
 
 
 @inner
@@ -348,8 +354,10 @@ def _serve(
 ) -> None:
     """Give a point two centers, in either order, and keep the cost and the losses in step."""
     service, horizon = swaps.service[point], np.inf
-    if applies(swaps.tariff):  # nothing tells a point that a center beyond its horizon has moved
-        horizon, phantom = swaps.tariff.horizon[point], len(swaps.loss) - 1
+    if applies(
+        swaps.cost_function
+    ):  # nothing tells a point that a center beyond its horizon has moved
+        horizon, phantom = swaps.cost_function.horizon[point], len(swaps.loss) - 1
         one, key = (one, key) if key <= horizon else (phantom, np.inf)
         other, other_key = (other, other_key) if other_key <= horizon else (phantom, np.inf)
     swaps.loss[service.nearest] -= service.second_cost - service.nearest_cost
@@ -360,8 +368,8 @@ def _serve(
     else:
         service.nearest, service.second = one, other
     service.nearest_key, service.second_key = min(key, other_key), max(key, other_key)
-    service.nearest_cost = charge(space, swaps.tariff, point, service.nearest_key)
-    service.second_cost = charge(space, swaps.tariff, point, service.second_key)
+    service.nearest_cost = charge(space, swaps.cost_function, point, service.nearest_key)
+    service.second_cost = charge(space, swaps.cost_function, point, service.second_key)
     swaps.reach.point[point] = SLACK * min(service.second_key, horizon)
     swaps.progress[0].cost += service.nearest_cost - before
     swaps.loss[service.nearest] += service.second_cost - service.nearest_cost

@@ -73,7 +73,9 @@ def _renewed(relaxation: Relaxation, climbs: int, context: Context) -> Relaxatio
 def _climbed(relaxation: Relaxation, places: Array, steps: int, context: Context) -> Array:
     """The places after climbing, without those that met another."""
     space, reach, hits = relaxation.layout.space, relaxation.pricing.reach, relaxation.pricing.hits
-    set_limits(space, relaxation.layout.tariff, reach, frozen(relaxation.mean_multipliers), hits)
+    set_limits(
+        space, relaxation.layout.cost_function, reach, frozen(relaxation.mean_multipliers), hits
+    )
     marks, scratch = np.zeros(len(places), np.int64), np.empty((4, max(space.points.shape) + 1))
     step = partial(climb, space, reach, hits, places, marks, scratch, steps)
     run_through(step, len(places), context)

@@ -29,7 +29,7 @@ class CutRelaxation(Relaxation):
         assert layout.limits is not None
         self._unit = float(layout.limits.capacity.max()) or 1.0
         self._demand, self._cutting = layout.limits.demand / self._unit, False
-        self._rates, self.hasty = CUTTING.rates, True
+        self._rates, self.adaptive = CUTTING.rates, True
         self._cut, self._sets = np.zeros(0, CUT), np.zeros((0, len(self._demand)), np.bool_)
         self._inside = np.zeros((len(self.opening), 0), np.float32)
         self._add(self._sets)
@@ -106,7 +106,7 @@ class CutRelaxation(Relaxation):
         assert layout.limits is not None
         opening = layout.limits.opening
         savings = -self.pricing.price(multipliers, every, context)[0]
-        level = 0.0 if layout.tariff.free else self.cardinality
+        level = 0.0 if layout.cost_function.free else self.cardinality
         enough = opening + level - CUTTING.margin * abs(level + opening @ self.opening / layout.p)
         hopeful = np.flatnonzero((savings > enough) | (self.opening > 0))
         for some in np.array_split(hopeful, len(hopeful) // CUTTING.sites_at_once + 1):

@@ -42,10 +42,10 @@ class AscentParams:
     margin: float = 10
     # The same, at least, as a share of s.
     least_margin: float = 0.01
-    # In a hasty ascent, if λ moves this many steps in a stage, its s grows by a factor, to a limit.
+    # With adaptive steps, if λ moves this many in a stage, its s grows by a factor, to a limit.
     far: float = 8
-    hastening: float = 2.0
-    most_haste: float = 30
+    boosting: float = 2.0
+    most_boost: float = 30
     # Otherwise it falls back by this one.
     calming: float = 1.4
     # Sites in the working set for each center: room for those partly open, and for their rivals.

@@ -39,7 +39,7 @@ class Pricing:
     ) -> tuple[Array, Pairs]:
         """The sites' reduced costs without f and, if `listing`, the pairs with c_ij < λ_i."""
         layout, n, sites = self._layout, len(multipliers), sites.astype(np.int64)
-        state = (layout.space, layout.tariff, self.reach, frozen(multipliers), self.hits)
+        state = (layout.space, layout.cost_function, self.reach, frozen(multipliers), self.hits)
         set_limits(*state)
         capacity = _NONE if listing or layout.limits is None else layout.limits.capacity
         knapsack = None if layout.limits is None else self.knapsack

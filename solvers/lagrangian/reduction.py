@@ -17,7 +17,7 @@ from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import on_sites
+from locant.solvers.core.restricting import on_sites
 from locant.solvers.core.site_costs import site_costs
 from locant.solvers.lagrangian.pricing import COPYING_SECONDS
 from locant.solvers.lagrangian.relaxation import Relaxation
@@ -39,7 +39,7 @@ class Remainder(NamedTuple):
     sites: Array  # (k,) the layout's
     opened: Array  # (k,) whether the site must be open
     point: Array  # a pair's point, ascending; then its cost ascends
-    site: Array  # in `sites`; k for no site, where a tariff has a price for that
+    site: Array  # in `sites`; k for no site, where a cost function has a price for that
     cost: Array
 
 
@@ -83,13 +83,21 @@ class Reduction:
         for site in np.flatnonzero(opened).tolist() if layout.limits is None else ():
             check_time(context)
             np.minimum(limits, site_costs(layout, site), out=limits)
-        found, total, beyond = [], 0, layout.tariff.beyond if layout.has_tariff else np.inf
-        if layout.has_tariff and (layout.limits is None or layout.limits.unserved < np.inf):
-            point = np.flatnonzero(layout.tariff.beyond <= limits)
-            found.append((point, np.full(len(point), len(penalties)), layout.tariff.beyond[point]))
-        if layout.has_tariff and layout.limits is not None:  # a center may need any load it can get
+        found, total, beyond = (
+            [],
+            0,
+            layout.cost_function.beyond if layout.has_cost_function else np.inf,
+        )
+        if layout.has_cost_function and (layout.limits is None or layout.limits.unserved < np.inf):
+            point = np.flatnonzero(layout.cost_function.beyond <= limits)
+            found.append(
+                (point, np.full(len(point), len(penalties)), layout.cost_function.beyond[point])
+            )
+        if (
+            layout.has_cost_function and layout.limits is not None
+        ):  # a center may need any load it can get
             beyond = frozen(np.full(len(limits), np.inf))
-            layout = layout._replace(tariff=layout.tariff._replace(beyond=beyond))
+            layout = layout._replace(cost_function=layout.cost_function._replace(beyond=beyond))
         for site, penalty in enumerate(penalties):
             check_time(context)
             if penalty == np.inf:  # the fixed sites leave it no place
@@ -110,7 +118,7 @@ class Reduction:
         """ρ_(p + rank), counting the fixed sites first."""
         layout, reduced = self._relaxation.layout, self._relaxation.best_reduced_costs
         free = np.sort(np.delete(reduced, layout.fixed_sites))
-        if layout.tariff.free:  # if no ρ is negative, one site opens all the same
+        if layout.cost_function.free:  # if no ρ is negative, one site opens all the same
             return 0.0 if layout.fixed else max(float(free[0]), 0.0)
         place = layout.p - layout.fixed - 1 + rank
         return -np.inf if place < 0 else float(free[place]) if place < len(free) else np.inf
@@ -155,4 +163,4 @@ def _on_sites(relaxation: Relaxation, left: Array, opened: int | None = None) ->
 
 
 def _fewest(relaxation: Relaxation) -> int:
-    return 1 if relaxation.layout.tariff.free else relaxation.layout.p
+    return 1 if relaxation.layout.cost_function.free else relaxation.layout.p

@@ -86,16 +86,16 @@ class Relaxation:
         self.opening[start.sites] = 1.0
         self.best_multipliers = np.zeros_like(near)
         self.reduced_costs = self.best_reduced_costs = np.zeros_like(self.opening)
-        if layout.has_tariff and not layout.tariff.slope:
+        if layout.has_cost_function and not layout.cost_function.slope:
             self.scale = _covering_scale(layout, start)
             self.multipliers = self.mean_multipliers = np.minimum(self.multipliers, self.scale)
-        elif layout.has_tariff:  # the points pay for their sites too
-            share = layout.tariff.opening[start.sites].sum() / len(near)
+        elif layout.has_cost_function:  # the points pay for their sites too
+            share = layout.cost_function.opening[start.sites].sum() / len(near)
             self.scale = np.maximum(self.scale, ASCENT.opening_scale * share)
-        if layout.has_tariff and not layout.tariff.free:
+        if layout.has_cost_function and not layout.cost_function.free:
             self.scale = np.maximum(self.scale, _holding_scale(service, second - near, layout.p))
-        self.cardinality, self._site_seconds, self._haste = 0.0, 0.0, np.ones(1)
-        self.hasty = False  # whether a multiplier that keeps moving takes longer steps
+        self.cardinality, self._site_seconds, self._boost = 0.0, 0.0, np.ones(1)
+        self.adaptive = False  # whether a multiplier that keeps moving takes longer steps
         self.pricing = Pricing(layout, whole)
 
     def branch(self, layout: Layout, opening: Array) -> Self:
@@ -113,7 +113,7 @@ class Relaxation:
         self.multipliers = self.mean_multipliers = near + ASCENT.start * (second - near)
 
     def follow_part(self, part: "Relaxation", context: Context) -> None:
-        """Start from that of a condensed problem, each point at the rate of the nearest there."""
+        """Start from that of an aggregate, each point at the rate of the nearest there."""
         space, few = self.layout.space, part.layout
         groups = self.groups_in(few, context)
         shares = space.weights / np.where(few.space.weights > 0, few.space.weights, 1.0)[groups]
@@ -123,7 +123,7 @@ class Relaxation:
         self.evaluate(self.multipliers, context)
 
     def groups_in(self, few: Layout, context: Context) -> Array:
-        """(n,) each point's nearest among those of a condensed problem."""
+        """(n,) each point's nearest among those of an aggregate."""
         points = self.layout.space.points
         return nearest(points[few.point_ids], points, 1, context)[:, 0]
 
@@ -132,14 +132,16 @@ class Relaxation:
 
         A first bound, in case the time ends, shares each site's price among its points.
         """
-        tariff, sites = self.layout.tariff, np.arange(len(self.opening))
+        cost_function, sites = self.layout.cost_function, np.arange(len(self.opening))
         if self.layout.space.sites_are_points:
-            sizes = -self.pricing.price(1.0 * (tariff.beyond > 0), sites, context)[0]
-            self.evaluate(tariff.opening / np.maximum(sizes, 1), context)
+            sizes = -self.pricing.price(1.0 * (cost_function.beyond > 0), sites, context)[0]
+            self.evaluate(cost_function.opening / np.maximum(sizes, 1), context)
         if weights.any():
-            guess = (self.layout.tariff.opening @ self.opening) * weights / weights.sum()
+            guess = (self.layout.cost_function.opening @ self.opening) * weights / weights.sum()
             self.scale = ASCENT.followed_scale[0] * self.scale + ASCENT.followed_scale[1] * guess
-            self.multipliers = self.mean_multipliers = np.minimum(guess, self.layout.tariff.beyond)
+            self.multipliers = self.mean_multipliers = np.minimum(
+                guess, self.layout.cost_function.beyond
+            )
 
     def tighten(self, step_sizes: Array, enough: float, context: Context) -> None:
         """Go through a stage for each step size, unless the bound comes to be `enough`."""
@@ -161,40 +163,43 @@ class Relaxation:
         working = self.working_set(max(ASCENT.margin * step_size, ASCENT.least_margin), context)
         working.ascend(ASCENT.steps, step_size, 0.0, context)
         state, unit = working.state, working.pairs.unit
-        if self.hasty:
-            self._hasten(np.abs(unit * state.multiplier - self.multipliers) / step_size)
+        if self.adaptive:
+            self._adapt(np.abs(unit * state.multiplier - self.multipliers) / step_size)
         self.multipliers = unit * state.multiplier
         self.mean_multipliers = unit * state.mean_multiplier
         self.cardinality, self.opening[working.sites] = working.cardinality, state.opening
         return working
 
-    def _hasten(self, moves: Array) -> None:
+    def _adapt(self, moves: Array) -> None:
         """A price of room can put a multiplier's place far from where it starts."""
-        factor = np.where(moves > ASCENT.far * self.scale, ASCENT.hastening, 1 / ASCENT.calming)
-        haste = (self._haste * factor).clip(1, ASCENT.most_haste)
-        self.scale, self._haste = self.scale * haste / self._haste, haste
+        factor = np.where(moves > ASCENT.far * self.scale, ASCENT.boosting, 1 / ASCENT.calming)
+        boost = (self._boost * factor).clip(1, ASCENT.most_boost)
+        self.scale, self._boost = self.scale * boost / self._boost, boost
 
     def evaluate(self, multipliers: Array, context: Context) -> float:
         """L(λ) = Σ λ + Σ ρ over the fixed sites and the least of the rest. Returns the best yet."""
-        tariff, prices, started = (
-            self.layout.tariff,
+        cost_function, prices, started = (
+            self.layout.cost_function,
             np.zeros(len(self.opening)),
             time.perf_counter(),
         )
-        if self.layout.has_tariff:
-            multipliers, prices = np.minimum(multipliers, tariff.beyond), tariff.opening
+        if self.layout.has_cost_function:
+            multipliers, prices = (
+                np.minimum(multipliers, cost_function.beyond),
+                cost_function.opening,
+            )
         reduced = prices + self.pricing.price(multipliers, np.arange(len(prices)), context)[0]
         self.reduced_costs = reduced
         self._site_seconds = (time.perf_counter() - started) / len(reduced)
         self._note(multipliers, reduced)
-        if tariff.free:
+        if cost_function.free:
             self._lower(multipliers, reduced, context)
         return self.bound
 
     def _note(self, multipliers: Array, reduced: Array, offset: float = 0.0) -> None:
         fixed, count = self.layout.fixed_sites, self.layout.p - self.layout.fixed
         savings = np.sort(-np.delete(reduced, fixed))[::-1]
-        if self.layout.tariff.free:
+        if self.layout.cost_function.free:
             count = max(int((savings > 0).sum()), not len(fixed))
         total, saved = multipliers.sum(), savings[:count].sum() - reduced[fixed].sum()
         bound = total - saved - offset - ROUNDING * (total + abs(saved))
@@ -210,21 +215,21 @@ class Relaxation:
         A site saves at most t times as much at tλ, and for a cover just that. Where costs follow
         the distance it saves about t³ times as much, in the plane.
         """
-        tariff, sites = self.layout.tariff, np.flatnonzero(reduced < 0)
-        savings = tariff.opening[sites] - reduced[sites]
-        order = np.argsort(shares := tariff.opening[sites] / savings)
+        cost_function, sites = self.layout.cost_function, np.flatnonzero(reduced < 0)
+        savings = cost_function.opening[sites] - reduced[sites]
+        order = np.argsort(shares := cost_function.opening[sites] / savings)
         last = int(np.searchsorted(np.cumsum(savings[order]), multipliers.sum()))
         if last >= len(sites) or not shares[order[last]]:
             return
         lowered, reduced = (
-            multipliers * shares[order[last]] ** (1 / 3 if tariff.slope else 1),
+            multipliers * shares[order[last]] ** (1 / 3 if cost_function.slope else 1),
             reduced.copy(),
         )
-        if tariff.slope or tariff.step:
+        if cost_function.slope or cost_function.step:
             savings = -self.pricing.price(lowered, sites, context)[0]
         else:
             savings *= shares[order[last]]
-        reduced[sites] = tariff.opening[sites] - savings
+        reduced[sites] = cost_function.opening[sites] - savings
         self._note(lowered, reduced)  # the others' are higher now, so these are safe
 
     def core(self, size: int) -> Array:
@@ -232,7 +237,7 @@ class Relaxation:
         rank = np.where(self.opening > 0, -np.inf, self.reduced_costs)
         rank[self.layout.fixed_sites] = np.inf
         # A cover's y can be spread over so many sites that none would ever join them.
-        least = int(np.count_nonzero(self.opening)) + self.layout.has_tariff * size // 2
+        least = int(np.count_nonzero(self.opening)) + self.layout.has_cost_function * size // 2
         size = min(max(size, least), len(rank) - self.layout.fixed)
         return np.sort(np.argpartition(rank, size - 1)[:size])
 
@@ -242,10 +247,10 @@ class Relaxation:
         core = self.core(ASCENT.sites_a_center * layout.p + ASCENT.spare_sites)
         sites = np.concatenate([layout.fixed_sites, core])
         prices = np.zeros(len(sites))
-        if layout.has_tariff:
+        if layout.has_cost_function:
             ceiling, prices = (
-                np.minimum(ceiling, layout.tariff.beyond),
-                layout.tariff.opening[sites],
+                np.minimum(ceiling, layout.cost_function.beyond),
+                layout.cost_function.opening[sites],
             )
         pairs = self.pricing.price(ceiling, sites, context, listing=True)[1]
         loads, unit = np.empty(len(sites)), pairs.unit
@@ -255,7 +260,7 @@ class Relaxation:
         bonus = -prices / unit
         bonus[: layout.fixed] = 10 * ceiling.sum()  # more than any site could save
         state = PrimalDual(
-            p=0 if layout.tariff.free else layout.p,
+            p=0 if layout.cost_function.free else layout.p,
             multiplier=self.multipliers / unit,
             ceiling=ceiling,
             scale=scale,
@@ -265,7 +270,7 @@ class Relaxation:
             site_scale=1 / np.maximum(loads, ASCENT.least_load * scale.sum() / layout.p),
             bonus=bonus,
             goal=np.empty_like(bonus),
-            cardinality=np.array([0.0 if layout.tariff.free else self.cardinality / unit]),
+            cardinality=np.array([0.0 if layout.cost_function.free else self.cardinality / unit]),
             capacity=np.empty(0) if layout.limits is None else layout.limits.capacity[sites],
             price=np.zeros(0 if layout.limits is None else len(sites)),
             packed=np.zeros(0 if layout.limits is None else len(sites), np.bool_),
@@ -297,9 +302,9 @@ def _holding_scale(service: Array, losses: Array, p: int) -> Array:
 
 def _covering_scale(layout: Layout, start: Swapping) -> Array:
     """(n,) s, where no cost follows the distance. A few points carry most of a site's price."""
-    tariff, n, sites = layout.tariff, len(layout.point_ids), start.sites
-    price = tariff.opening[sites].mean() or np.inf
-    usual = np.minimum(tariff.beyond, ASCENT.cover_scale * price * math.sqrt(len(sites) / n))
+    cost_function, n, sites = layout.cost_function, len(layout.point_ids), start.sites
+    price = cost_function.opening[sites].mean() or np.inf
+    usual = np.minimum(cost_function.beyond, ASCENT.cover_scale * price * math.sqrt(len(sites) / n))
     if layout.dearest is not None and layout.dearest.any():
         usual = np.minimum(usual, layout.dearest + ASCENT.idle_scale * layout.dearest.mean())
     return usual + 1e-9 * (usual.mean() or 1.0)

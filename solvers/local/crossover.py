@@ -16,7 +16,7 @@ MOST_UNEVEN = 400  # areas whose counts differ, of those that are likeliest to p
 
 def cross(layout: Layout, one: Placement, other: Placement) -> tuple[Array, Array] | None:
     """Sites and positions that cost less than `one`, or None. Shared centers keep their places."""
-    p, q, tariff = len(one.sites), len(other.sites), layout.tariff
+    p, q, cost_function = len(one.sites), len(other.sites), layout.cost_function
     twins = np.where(np.arange(q) < layout.fixed, np.arange(q), -1)  # of `other`'s centers in `one`
     if layout.space.discrete:
         center_at = np.full(max(one.sites.max(), other.sites.max()) + 1, -1)
@@ -33,16 +33,16 @@ def cross(layout: Layout, one: Placement, other: Placement) -> tuple[Array, Arra
     area, sign = np.arange(len(shared)), np.repeat([-1, 1, 0], [p, q, 1]) * ~shared
     connect(ends[0][moves], ends[1][moves], area)
     change = np.bincount(area[ends[0][moves]], (other.costs - one.costs)[moves], len(area))
-    if layout.has_tariff:
-        prices = tariff.opening[np.concatenate([one.sites, other.sites, [0]])]
+    if layout.has_cost_function:
+        prices = cost_function.opening[np.concatenate([one.sites, other.sites, [0]])]
         change = change + np.bincount(area, sign * prices)
-    surplus = np.bincount(area, sign).astype(np.int64) * (not tariff.free)
+    surplus = np.bincount(area, sign).astype(np.int64) * (not cost_function.free)
     taken = (surplus == 0) & (change < 0)
     taken[_even_out(change, surplus)] = True
     leaving, coming = np.split((taken[area] & ~shared)[:-1], [p])
     if change[taken].sum() >= -1e-11 * one.cost or (leaving.all() and not coming.any()):
         return None
-    if tariff.free:
+    if cost_function.free:
         sites = np.concatenate([one.sites[~leaving], other.sites[coming]])
         return sites, layout.space.sites[sites]
     sites, positions = one.sites.copy(), one.positions.copy()

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from locant.solvers.core.budget import UNLIMITED
 from locant.solvers.core.clock import amounts
-from locant.solvers.core.context import UNLIMITED, Context
+from locant.solvers.core.context import Context
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.jumps import CANDIDATE_LIST, Jumps, new_jumps, search

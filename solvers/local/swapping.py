@@ -8,11 +8,11 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, run_kernel, run_through
 from locant.solvers.core.context import Context
+from locant.solvers.core.cost_functions import cost_function, nearest_of, priced, with_own_sites
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.site_costs import key_beyond_all
 from locant.solvers.core.starts import random_start
-from locant.solvers.core.tariffs import Prices, nearest_of, priced, with_own_sites
 from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.centers import CLOSED, new_centers
 from locant.solvers.kernels.graph import count_nodes
@@ -43,7 +43,7 @@ class Swapping:
         check_time(context)
         self.layout = layout
         self.at_minimum = False  # whether the last descent ran to its end
-        lone = (fewest or len(sites)) == 1 and not layout.has_tariff
+        lone = (fewest or len(sites)) == 1 and not layout.has_cost_function
         self._place(sites, positions, key_beyond_all(layout.space) if lone else np.inf, context)
 
     @property
@@ -52,7 +52,11 @@ class Swapping:
 
     @property
     def cost(self) -> float:
-        opening = self.layout.tariff.opening[self.sites].sum() if self.layout.has_tariff else 0.0
+        opening = (
+            self.layout.cost_function.opening[self.sites].sum()
+            if self.layout.has_cost_function
+            else 0.0
+        )
         return float(self.swaps.service["nearest_cost"].sum() + opening)
 
     @property
@@ -122,13 +126,13 @@ class Swapping:
     def _place(
         self, sites: Array, positions: Array | None, far: float, context: Context | None
     ) -> None:
-        space, tariff, count = self.layout.space, self.layout.tariff, len(sites)
-        if tariff.free:
+        space, costs, count = self.layout.space, self.layout.cost_function, len(sites)
+        if costs.free:
             sites = np.append(sites, np.full(int(SPARE_SHARE * count) + LEAST_SPARE, CLOSED))
         self.centers = new_centers(
             space, sites, space.sites[sites] if positions is None else positions
         )
-        self.swaps = new_swaps(space, tariff, sites, self.layout.fixed, far)
+        self.swaps = new_swaps(space, costs, sites, self.layout.fixed, far)
         self.state = (space, self.centers, self.swaps)  # the kernels' first arguments
         ranked = count > 1 and rank_two(*self.state, count, context)
         run_through(partial(serve_some, *self.state, ranked), len(space.weights), context)
@@ -150,7 +154,10 @@ class Swapping:
         self.swaps.progress[["cursor", "misses"]] = 0
         while True:
             self.at_minimum = run_kernel(step, context)
-            if not (self.at_minimum and self.layout.tariff.free) or CLOSED in self.centers.site:
+            if (
+                not (self.at_minimum and self.layout.cost_function.free)
+                or CLOSED in self.centers.site
+            ):
                 return self
             turns = self.swaps.progress[["cursor", "misses"]].copy()
             self._place(self.sites, None, np.inf, None)
@@ -171,20 +178,20 @@ def swap_descent(
 def random_descent(layout: Layout, min_gain: float, context: Context) -> Placement:
     """A local minimum from a random start, in the form that `Context.map` takes."""
     search = Swapping(layout, random_start(layout, context.rng), context=context)
-    # A tariff's cost may hold penalties until the end.
-    watch = None if layout.has_tariff else context.glimpse
+    # A cost function's cost may hold penalties until the end.
+    watch = None if layout.has_cost_function else context.report_interim
     return search.descend(context, None, min_gain, watch).placement()
 
 
 @warm_up_step([(False,), (True,)])
-def warm_up(tariffs: bool) -> None:
+def warm_up(cost_functions: bool) -> None:
     layout = toy_layout()
     sites = random_descent(layout, 0.0, Context(np.random.SeedSequence(0))).sites
-    if tariffs:
-        prices = Prices(np.ones(len(layout.site_ids)), True, 1.0)
+    if cost_functions:
+        costs = cost_function(layout, np.ones(len(layout.site_ids)), True, 1.0)
         with_own_sites(
-            priced(layout, prices),
+            priced(layout, costs),
             sites,
-            np.zeros(len(prices.opening)),
+            np.zeros(len(costs.opening)),
             nearest_of(layout, sites)[0],
         )

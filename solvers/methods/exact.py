@@ -5,33 +5,16 @@ remainder is a proof too. At a time limit it returns the best solution and bound
 one of `auto`'s trials.
 """
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
-from locant.instances.errors import InfeasibleError
 from locant.instances.model import Instance
-from locant.instances.model.problems import (
-    BY_RADIUS,
-    LOADS,
-    OBJECTIVES,
-    PLANNING,
-    SITING,
-    SPLIT,
-)
-from locant.solvers.auto.planning import questions
-from locant.solvers.auto.plants import search as plants
-from locant.solvers.auto.portfolio import portfolio_for
-from locant.solvers.auto.proving import prove
-from locant.solvers.auto.repeats import merging_repeats
-from locant.solvers.core.clock import optional
+from locant.instances.model.problems import BY_RADIUS, LOADS, OBJECTIVES, PLANNING, SITING, SPLIT
+from locant.solvers.auto import solving
+from locant.solvers.auto.plan import Goal
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import needs_tariff
 from locant.solvers.core.method import Method
-from locant.solvers.core.proof import proving_bound, stated_bound
 from locant.solvers.core.solution import Solution
-from locant.solvers.methods.warming import warm_up_paths
-
-TRIALS = 8
 
 
 @dataclass(frozen=True)
@@ -39,34 +22,8 @@ class Settings:
     """It has none."""
 
 
-@merging_repeats
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    if plants.suits(instance):
-        return plants.solve_plants(instance, context, exact=True, bound=None)
-    if needs_tariff(instance):
-        return questions.Question(instance, context, exact=True, bound=None).solve()
-    portfolio = portfolio_for(instance)
-    layout = portfolio.prepare(instance, context)
-    with context.leaving(0.5):
-        best, bound = portfolio.search(instance, layout, context, TRIALS)
-    if bound < proving_bound(layout, best.cost):
-        with optional(context):
-            best, closer = prove(portfolio.relaxation_for(layout, best, context), best, context)
-            bound = max(bound, closer)
-    if bound == best.cost == math.inf:
-        raise InfeasibleError("proved infeasible: HiGHS shows that the demands cannot be packed")
-    solution = portfolio.finish(instance, layout, best)
-    return replace(solution, lower_bound=stated_bound(layout, bound, solution.objective))
-
-
-def _warm_up(instance: Instance) -> None:
-    warm_up_paths(instance)
-    if plants.suits(instance):
-        plants.warm_up(instance)
-    elif needs_tariff(instance):
-        questions.warm_up(instance)
-    else:
-        portfolio_for(instance).warm_up(instance)
+    return solving.solve(instance, Goal(exact=True), frozenset(), context)
 
 
 METHOD = Method(
@@ -74,7 +31,7 @@ METHOD = Method(
     Settings,
     problems=("pmedian", "cpmp", *BY_RADIUS),
     summary="auto, bound-based reduction and HiGHS: proves optimality",
-    warm_up=_warm_up,
+    warm_up=partial(solving.warm_up, exact=True),
     honours=(*SITING, *LOADS, SPLIT, *PLANNING),
     minimises=OBJECTIVES,
     searches_paths=lambda instance: not instance.capacitated,

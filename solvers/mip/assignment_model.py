@@ -39,7 +39,9 @@ def assignment_program(left: Remainder, layout: Layout) -> Program:
     constraints = [
         Rows(served, 1, 1),
         Rows(links, high=0),
-        Rows(of_sites(np.ones(k))[None], *((1, k) if layout.tariff.free else (layout.p,) * 2)),
+        Rows(
+            of_sites(np.ones(k))[None], *((1, k) if layout.cost_function.free else (layout.p,) * 2)
+        ),
         Rows(by_site(load, capacity / unit), high=LEEWAY * SCALED_LIMIT),
     ]
     if floor := limits.floor:
@@ -50,11 +52,11 @@ def assignment_program(left: Remainder, layout: Layout) -> Program:
     if limits.most < n:
         constraints.append(Rows(by_site(ones, limits.least), low=0))
         constraints.append(Rows(by_site(ones, limits.most), high=0))
-    if layout.has_tariff and len(pairs) == count and (total := limits.demand.sum()):
+    if layout.has_cost_function and len(pairs) == count and (total := limits.demand.sum()):
         # The other rows imply it, but HiGHS draws strong cuts from it.
         room = (capacity / total).clip(NEGLIGIBLE) * SCALED_LIMIT
         constraints.append(Rows(of_sites(room)[None], low=(1 - 10 * LEEWAY) * SCALED_LIMIT))
-    opening = limits.opening[left.sites] if layout.has_tariff else np.zeros(k)
+    opening = limits.opening[left.sites] if layout.has_cost_function else np.zeros(k)
     whole = k if limits.split else k + count
     cost = np.append(opening, left.cost)
     return Program(cost, 0.0, constraints, whole, of_sites(left.opened), limits.split)

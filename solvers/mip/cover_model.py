@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, optional
 from locant.solvers.core.context import Context
+from locant.solvers.core.cost_functions import nearest_of
 from locant.solvers.core.layout import Layout, inverse
-from locant.solvers.core.tariffs import nearest_of
 from locant.solvers.covering.lists import Listing, missed_by
 from locant.solvers.mip.highs import Program, Rows, minimise
 

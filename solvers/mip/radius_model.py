@@ -40,7 +40,7 @@ def radius_program(left: Remainder, layout: Layout, limits: tuple[Limit, ...] = 
         return np.concatenate([by_site, np.diff(radius)[inner]]), float(radius[first].sum())
 
     count = np.concatenate([np.ones(k), np.zeros(len(inner))])
-    counted = (1, k) if layout.tariff.free else (layout.p, layout.p)
+    counted = (1, k) if layout.cost_function.free else (layout.p, layout.p)
     constraints = [Rows(rings[needed], first[needed].astype(float)), Rows(count[None], *counted)]
     for by_site, by_pair, most in limits:
         row, offset = linear(by_site, by_pair)
@@ -48,6 +48,6 @@ def radius_program(left: Remainder, layout: Layout, limits: tuple[Limit, ...] = 
         unit = power_of_two(room if room > 0 else 1.0) / SCALED_LIMIT
         row = np.where(row > room, 2 * SCALED_LIMIT, row / unit)
         constraints.append(Rows(row[None], high=room / unit))
-    opening = layout.tariff.opening[left.sites] if layout.has_tariff else np.zeros(k)
+    opening = layout.cost_function.opening[left.sites] if layout.has_cost_function else np.zeros(k)
     least = np.concatenate([left.opened, np.zeros(len(inner))])
     return Program(*linear(opening, left.cost), constraints, k, least)

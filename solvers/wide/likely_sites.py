@@ -43,14 +43,14 @@ def in_turns(groups: Array, values: Array) -> Array:
 
 
 def screened(
-    problem: WideProblem, best: Centers, sites: Array, jurors: int, context: Context
+    problem: WideProblem, best: Centers, sites: Array, sampled_points: int, context: Context
 ) -> tuple[Array, Array]:
     """Of some sites: the center that each would best replace, and the change by its best swap."""
     cloud, m, costs = problem.points, len(problem.sites.rows), best.costs
-    if whole := jurors >= problem.n:
+    if whole := sampled_points >= problem.n:
         points, weights = np.arange(problem.n), problem.weights.copy()
     else:
-        points, shares = draw(chances_by(problem, costs), jurors, context.rng)
+        points, shares = draw(chances_by(problem, costs), sampled_points, context.rng)
         weights = shares * problem.weights[points]
     ranking = Places(cloud, best.positions).ranked(cloud, context, points=points)
     key, second, ones = ranking.key[points], ranking.second[points], np.ones(len(points))

@@ -22,7 +22,7 @@ from locant.instances.readers.reading import Reading
 from locant.plan.expand import expand
 from locant.plan.options import Options, RayOptions
 from locant.plan.request import read_request
-from locant.solvers.core.context import Budget
+from locant.solvers.core.budget import Budget
 from locant.solvers.core.settings import setting_types
 
 ROOT = Path(__file__).parents[2]

@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 import locant
 from locant.instances.model import Instance
 from locant.solvers.core.decoding import to_solution
-from locant.solvers.core.layout import lay_out
+from locant.solvers.core.laying_out import lay_out
 from locant.solvers.core.starts import seeded_start
 from locant.solvers.local.alternation import alternation, seeded_alternation
 

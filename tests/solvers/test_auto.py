@@ -11,15 +11,15 @@ from cases import (
     new_context,
     random_instance,
 )
+from searches import proved_from
 
 import locant
 from locant.instances.model import Instance
 from locant.instances.model.metrics import METRICS
 from locant.run.check import check
 from locant.solvers.auto import sizes
-from locant.solvers.auto.portfolio import portfolio_for
-from locant.solvers.auto.proving import prove
-from locant.solvers.core.layout import lay_out
+from locant.solvers.auto.searches.uncapacitated import prepare
+from locant.solvers.core.laying_out import lay_out
 from locant.solvers.core.starts import random_start
 from locant.solvers.lagrangian import reduction
 from locant.solvers.local.alternation import Clustering, seeded_alternation
@@ -53,12 +53,9 @@ def test_the_proof_finds_the_optimum_from_a_poor_solution(monkeypatch, probing, 
             metric="precomputed",
             p=4,
         )
-        portfolio = portfolio_for(instance)
-        layout = portfolio.prepare(instance, new_context())
+        layout = prepare(instance, new_context())
         poor = Swapping(layout, random_start(layout, rng)).placement()
-        best, bound = prove(
-            portfolio.relaxation_for(layout, poor, new_context()), poor, new_context()
-        )
+        best, bound = proved_from(layout, poor)
         assert best.cost == close_to(enumerated_optimum(instance)), seed
         assert best.cost - 1 < bound <= best.cost * (1 + 1e-9)
         solution = exact.solve(instance, exact.Settings(), new_context())
@@ -76,19 +73,14 @@ def test_crossover_beats_the_better_parent(problem):
 
 
 @pytest.mark.parametrize(("problem", "metric"), KINDS)
-@pytest.mark.parametrize(("condensed_to", "region"), [(150, 0), (0, 8)])
+@pytest.mark.parametrize(("aggregate", "region"), [(150, 0), (0, 8)])
 def test_the_ways_for_large_instances_hold_on_small_ones(
-    monkeypatch, problem, metric, condensed_to, region
+    monkeypatch, problem, metric, aggregate, region
 ):
-    usual = sizes.shape_for
+    def subproblem_sizes(discrete, n, m, p, d, indexed):
+        return aggregate * (n == 500 and d > 0), region * (p == 30)
 
-    def shape_for(discrete, means, n, m, p, d, indexed):
-        shape = usual(discrete, means, n, m, p, d, indexed)
-        return shape._replace(
-            condensed_to=condensed_to * (n == 500 and d > 0), region=region * (p == 30)
-        )
-
-    monkeypatch.setattr(sizes, "shape_for", shape_for)
+    monkeypatch.setattr(sizes, "subproblem_sizes", subproblem_sizes)
     for seed in range(4):
         instance = random_instance(seed, problem, metric, n=500, p=30)
         settings = auto.Settings(bound=instance.discrete)

@@ -8,7 +8,7 @@ from locant.instances.model import Instance
 from locant.solvers.core import blocks
 from locant.solvers.core.blocks import Places, cloud_of
 from locant.solvers.core.embedding import embed
-from locant.solvers.core.layout import lay_out
+from locant.solvers.core.laying_out import lay_out
 from locant.solvers.core.matrices import as_matrix
 from locant.solvers.core.starts import positions_of, seeded_start
 from locant.solvers.kernels.ranking import new_ranking

@@ -17,12 +17,14 @@ from locant.plan.methods import builtin_target, find_method
 from locant.plan.run_spec import make_spec
 from locant.run import runner
 from locant.run.check import check
-from locant.solvers.auto.portfolio import portfolio_for
+from locant.solvers.auto.searches.uncapacitated import prepare
 from locant.solvers.capacitated.rough import is_within, rough_solution
 from locant.solvers.core import clock
-from locant.solvers.core.context import Budget, Context, run_inline
+from locant.solvers.core.budget import Budget
+from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
-from locant.solvers.core.layout import lay_out
+from locant.solvers.core.jobs import run_inline
+from locant.solvers.core.laying_out import lay_out
 from locant.solvers.core.starts import positions_of, random_start
 from locant.solvers.kernels.alternate import ENDLESS, alternate
 from locant.solvers.local.alternation import Clustering
@@ -157,7 +159,7 @@ def test_coincident_points_are_solved_as_one(problem, p, fixed):
 
 def test_a_matrix_is_built_only_if_there_is_time_for_it():
     instance = random_instance(0, "pmedian", "hamming", n=400, p=5, plain=True)
-    prepare, late = portfolio_for(instance).prepare, new_context(seconds=1e-9)
+    late = new_context(seconds=1e-9)
     assert prepare(instance, new_context()).space.costs.shape == (400, 400)
     assert prepare(instance, late).space.costs.size == 0
 

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from cases import close_to, limited_instance, needs_data, new_context, site_costs
+from cases import capacitated_instance, close_to, needs_data, new_context, site_costs
 from scipy.optimize import linprog
 
 import locant
@@ -17,9 +17,10 @@ from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.transportation import allocate_exactly
-from locant.solvers.core.context import Budget, run_inline
+from locant.solvers.core.budget import Budget
 from locant.solvers.core.decoding import to_solution
-from locant.solvers.core.layout import lay_out
+from locant.solvers.core.jobs import run_inline
+from locant.solvers.core.laying_out import lay_out
 
 KINDS = [
     ("cpmp", "euclidean"),
@@ -67,7 +68,9 @@ def enumerated(instance):
 def test_tiny_instances_agree_with_enumeration_on_cost_and_feasibility(solver, problem, metric):
     feasible = 0
     for seed in range(24):
-        instance = limited_instance(seed, problem, metric, n=7, p=2 + seed % 2, spare=(0.98, 1.3))
+        instance = capacitated_instance(
+            seed, problem, metric, n=7, p=2 + seed % 2, spare=(0.98, 1.3)
+        )
         optimum = enumerated(instance)
         if optimum == math.inf:
             with pytest.raises(
@@ -137,7 +140,7 @@ def test_what_counting_rules_out_is_explained_with_its_numbers(limits, message):
 def test_not_found_is_told_apart_from_proved():
     with pytest.raises(NotFoundError, match="does not prove"):
         locant.solve(range(3), 2, demands=[7, 6, 4], capacity=[9, 8, 1])
-    with pytest.raises(InfeasibleError, match="HiGHS"):
+    with pytest.raises(InfeasibleError, match="proved infeasible"):
         locant.solve(range(3), 2, demands=[7, 6, 4], capacity=[9, 8, 1], solver="exact")
 
 

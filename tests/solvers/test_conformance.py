@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from cases import (
     KINDS,
+    capacitated_instance,
     center_costs,
     close_to,
     enumerated_optimum,
-    limited_instance,
     random_instance,
 )
 
@@ -21,7 +21,8 @@ from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
 from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
-from locant.solvers.core.context import Budget, run_inline
+from locant.solvers.core.budget import Budget
+from locant.solvers.core.jobs import run_inline
 from locant.solvers.core.tracing import whole_trace
 
 SOLVERS = Groups().options("solver")
@@ -33,7 +34,7 @@ EVERY_CASE = [
     for metric in PROBLEMS[problem].metrics
 ]
 CASES = [case for case in EVERY_CASE if case[1:] in KINDS]
-LIMITED_CASES = [case for case in EVERY_CASE if case[1:] not in KINDS]
+CAPACITATED_CASES = [case for case in EVERY_CASE if case[1:] not in KINDS]
 PAIRS = sorted({case[:2] for case in EVERY_CASE})
 QUICK = {
     "sa": {"sa_max": 50, "alpha": 0.5},
@@ -93,11 +94,13 @@ def test_answers_are_valid_and_each_point_has_its_nearest_center(solver, problem
         assert min([*reported.pop(), nearest]) == close_to(nearest, instance), seed
 
 
-@pytest.mark.parametrize(("solver", "problem", "metric"), LIMITED_CASES)
+@pytest.mark.parametrize(("solver", "problem", "metric"), CAPACITATED_CASES)
 def test_answers_keep_their_limits(solver, problem, metric, reported):
     for seed in range(6):
         n, p = ((60, 6), (240, 3), (330, 110))[seed % 3 if solver != "cs" else 0]
-        instance = limited_instance(seed, problem, metric, n, p, (1.2, 1.5) if p < 100 else (2, 3))
+        instance = capacitated_instance(
+            seed, problem, metric, n, p, (1.2, 1.5) if p < 100 else (2, 3)
+        )
         outcome, terms = run(solver, instance, seed, seconds=0.15), instance.terms
         labels, index = outcome.solution.labels, outcome.solution.center_index
         loads, sizes = np.bincount(labels, terms.demands, p), np.bincount(labels, minlength=p)

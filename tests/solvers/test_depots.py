@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 import pytest
-from cases import limited_instance, new_context
+from cases import capacitated_instance, new_context
 from scipy.optimize import linprog
 
 import locant
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.shares import split_among
-from locant.solvers.core.layout import lay_out
+from locant.solvers.core.laying_out import lay_out
 from locant.solvers.core.site_costs import site_costs
 from locant.solvers.lagrangian.pricing import Pricing
 
 
 def placed(seed, metric, n, p):
-    layout = lay_out(limited_instance(seed, "cpmp", metric, n, p, spare=(1.0, 1.2)))
+    layout = lay_out(capacitated_instance(seed, "cpmp", metric, n, p, spare=(1.0, 1.2)))
     sites = np.arange(p)
     return Packing(layout, new_context()).place(sites, layout.space.sites[sites])
 
@@ -40,7 +40,7 @@ def test_shared_demands_are_allocated_as_a_linear_program_would(metric, p):
         split = split_among(packing, new_context())
         assert split.cost == pytest.approx(by_linear_program(packing), rel=1e-7), seed
         if split.cost < math.inf:
-            limits, prices = packing.limits, split.potentials / packing.limits.grain
+            limits, prices = packing.limits, split.potentials / packing.limits.mean_demand
             ends = np.where(prices > 0, limits.capacity[packing.bins.site], limits.floor)
             assert split.least.sum() - prices @ ends == pytest.approx(split.cost, rel=1e-6), seed
 

@@ -8,7 +8,7 @@ from waiting import drive_the_clock
 import locant
 from locant.instances.model import Instance
 from locant.solvers.core.decoding import to_centers
-from locant.solvers.core.layout import lay_out
+from locant.solvers.core.laying_out import lay_out
 from locant.solvers.greedy.elimination import all_genes, random_genes, reduced
 from locant.solvers.greedy.genetic import joined
 from locant.solvers.kernels.centers import CLOSED

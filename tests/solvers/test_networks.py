@@ -1,7 +1,6 @@
 """Every discrete problem on a network whose costs are in no matrix."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ from cases import needs_data, new_context
 from depots import drawn, least_cost
 from networks import all_paths, random_arcs, town
 from questions import ON_SITES, every_value, random_question, value_of
+from searches import as_a_large_network
 
 import locant
 from locant.instances.arguments import source_of
@@ -16,13 +16,10 @@ from locant.instances.catalogue.names import load_source
 from locant.instances.catalogue.published import published
 from locant.instances.errors import NotFoundError
 from locant.instances.model import Data, graphs
-from locant.solvers.auto.networks import condensing, likely_sites, limited
-from locant.solvers.auto.networks.evening import evened
-from locant.solvers.auto.planning import siting
-from locant.solvers.auto.plants.start import first_sites
+from locant.solvers.auto.outer.load_balancing import balanced_sites
+from locant.solvers.auto.searches.first_sites import first_sites
 from locant.solvers.capacitated.priced_layout import with_prices
 from locant.solvers.core.preparing import prepare
-from locant.solvers.local import swapping
 
 QUESTIONS = [
     {"p": 8},
@@ -49,18 +46,6 @@ def no_matrix(monkeypatch):
 
 def _network(roads):
     return source_of({"instance": roads["points"], "network": roads["network"]}).data.network
-
-
-def as_if_large(monkeypatch):
-    monkeypatch.setattr(swapping, "MOST_SEARCHED", 0)
-    monkeypatch.setattr(
-        condensing, "CONDENSING", replace(condensing.CONDENSING, least_cluster=5, region=5)
-    )
-    monkeypatch.setattr(
-        limited, "LIMITED", replace(limited.LIMITED, most_tabulated=0, region_centers=(5, 5))
-    )
-    monkeypatch.setattr(likely_sites, "FAVOURING", replace(likely_sites.FAVOURING, sites=(5, 20)))
-    monkeypatch.setattr(siting, "PROOF", replace(siting.PROOF, most_counted=0))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -125,7 +110,7 @@ def test_the_search_for_large_networks_comes_close_to_that_of_a_matrix(keys, mon
     roads, apart = town(24)
     matrix = {"points": apart, "metric": "precomputed", "weights": roads["weights"]}
     whole = locant.solve(**matrix, **keys, iterations=1, bound=True)
-    as_if_large(monkeypatch)
+    as_a_large_network(monkeypatch)
     found = locant.solve(**roads, **keys, iterations=2, bound=True)
     slack = 1.15 if "problem" in keys else 1.06 if keys in LIMITS else 1.02
     assert whole.lower_bound * (1 - 1e-9) <= found.objective <= slack * whole.objective
@@ -143,7 +128,7 @@ def test_centers_are_drawn_to_where_the_loads_are():
     first = first_sites(instance, layout, context)[0]
     most = [
         np.bincount(apart[:, layout.site_ids[sites]].argmin(axis=1), demands).max()
-        for sites in (first, evened(instance, layout, first, context))
+        for sites in (first, balanced_sites(instance, layout, first, context))
     ]
     assert most[1] < 0.75 * most[0]
 
@@ -151,7 +136,7 @@ def test_centers_are_drawn_to_where_the_loads_are():
 @pytest.mark.parametrize("keys", [*QUESTIONS[:3], *QUESTIONS[4:], LIMITS[0]])
 def test_any_budget_gives_a_checked_answer(keys, monkeypatch):
     roads, apart = town(24)
-    as_if_large(monkeypatch)
+    as_a_large_network(monkeypatch)
     for seconds in (1e-6, 0.02):
         found = locant.solve(**roads, **keys, seconds=seconds)
         asked = {"problem": "pmedian", "metric": "precomputed", **roads, **keys}
@@ -159,7 +144,7 @@ def test_any_budget_gives_a_checked_answer(keys, monkeypatch):
 
 
 def test_threads_change_no_answer(monkeypatch):
-    as_if_large(monkeypatch)
+    as_a_large_network(monkeypatch)
     one, two = (locant.solve(**town(20)[0], p=9, iterations=3, threads=k) for k in (1, 2))
     assert one.center_index.tolist() == two.center_index.tolist()
 

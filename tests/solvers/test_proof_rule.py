@@ -7,7 +7,7 @@ from cases import new_context
 from networks import three_in_a_row
 
 from locant.instances.model import Data
-from locant.solvers.core.layout import lay_out
+from locant.solvers.core.laying_out import lay_out
 from locant.solvers.core.proof import proving_bound, stated_bound, with_whole_costs
 
 LINE, HALVES = [0, 1, 4], [0.5, 1, 4]

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from cases import needs_data, new_context
 from scipy.sparse import csr_array
+from searches import proved_from
 from waiting import PATIENCE
 
 import locant
@@ -16,8 +17,7 @@ from locant.instances.arguments import source_of
 from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model.distances import distances
 from locant.instances.model.evaluation import InvalidSolutionError
-from locant.solvers.auto.portfolio import portfolio_for
-from locant.solvers.auto.proving import prove
+from locant.solvers.auto.searches import capacitated_clustering, uncapacitated
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.lagrangian.relaxation import Relaxation
 from locant.solvers.local.swapping import Swapping
@@ -27,7 +27,7 @@ SCALES = 10.0 ** np.array([-9, -7, -3, 0, 0, 4, 8, 12])
 METRICS = ("euclidean", "sqeuclidean", "manhattan", "euclidean_floor", "precomputed", "precomputed")
 
 
-def odd_case(seed, n, limited):
+def odd_case(seed, n, capacitated):
     """Arguments of `solve`, and the (n, n) weighted costs, infinite where a pair cannot be used."""
     rng = np.random.default_rng([seed, n])
     metric, (length, mass, load) = str(rng.choice(METRICS)), rng.choice(SCALES, 3)
@@ -46,7 +46,7 @@ def odd_case(seed, n, limited):
     keys = {"points": data, "p": int(rng.integers(1, 4)), "metric": metric, "weights": weights}
     if rng.random() < 0.2:
         keys["fixed"] = [2]
-    if limited:
+    if capacitated:
         keys["demands"] = demands = load * rng.integers(0, 9, n) * rng.choice([1, 0.37])
         share = (demands.sum() or load) / keys["p"]
         keys["capacity"] = share * rng.choice([1.0, 1.1, 1.3, 1e20], rng.choice([1, n]))
@@ -79,12 +79,12 @@ def optimum_of(keys, costs):
 CASES = [(12, False), (7, True)]
 
 
-@pytest.mark.parametrize(("n", "limited"), CASES)
+@pytest.mark.parametrize(("n", "capacitated"), CASES)
 @pytest.mark.parametrize("solver", ["auto", "exact"])
-def test_bounds_and_proofs_hold_in_any_units(solver, n, limited):
+def test_bounds_and_proofs_hold_in_any_units(solver, n, capacitated):
     proved = 0
     for seed in range(150):
-        keys, costs = odd_case(seed, n, limited)
+        keys, costs = odd_case(seed, n, capacitated)
         optimum = optimum_of(keys, costs)
         try:
             found = locant.solve(**keys, solver=solver, iterations=1)
@@ -92,29 +92,30 @@ def test_bounds_and_proofs_hold_in_any_units(solver, n, limited):
             assert optimum == math.inf, seed
             continue
         assert found.objective >= optimum * (1 - 1e-12), seed
-        assert found.lower_bound <= optimum * (1 + 2e-9), seed
+        assert (found.lower_bound or 0) <= optimum * (1 + 2e-9), seed
         assert solver == "auto" or found.lower_bound == found.objective, seed
         proved += found.lower_bound == found.objective
     assert proved > 50
 
 
-@pytest.mark.parametrize(("n", "limited"), CASES)
-def test_the_proof_finds_the_optimum_from_any_solution_in_any_units(n, limited):
+@pytest.mark.parametrize(("n", "capacitated"), CASES)
+def test_the_proof_finds_the_optimum_from_any_solution_in_any_units(n, capacitated):
     """The search would find these optima itself, and so hide a proof that is false."""
     improved = 0
     for seed in range(150, 300):
-        keys, costs = odd_case(seed, n, limited)
+        keys, costs = odd_case(seed, n, capacitated)
         if (optimum := optimum_of(keys, costs)) == math.inf:
             continue
         instance, context = posed(keys), new_context()
-        portfolio = portfolio_for(instance)
-        layout = portfolio.prepare(instance, context)
+        layout = (capacitated_clustering if capacitated else uncapacitated).prepare(
+            instance, context
+        )
         sites = np.array([2, 0, 1])[: instance.p]
-        if limited:
+        if capacitated:
             poor = Packing(layout, context).place(sites, layout.space.sites[sites]).present()
         else:
             poor = Swapping(layout, sites).placement()
-        best, bound = prove(portfolio.relaxation_for(layout, poor, context), poor, context)
+        best, bound = proved_from(layout, poor)
         assert best.cost == pytest.approx(optimum, rel=2e-9, abs=0), seed
         assert bound <= optimum * (1 + 1e-12), seed
         improved += best.cost < poor.cost
@@ -195,7 +196,7 @@ def test_a_bound_above_the_cost_fails_the_run(monkeypatch, solver, excess):
 
 def test_one_free_center_is_not_proved_by_a_descent_that_was_cut_short():
     for seconds in np.geomspace(1e-4, 0.03, 12):
-        assert locant.solve(np.arange(3000), 1, seconds=seconds).lower_bound <= 1500**2
+        assert (locant.solve(np.arange(3000), 1, seconds=seconds).lower_bound or 0) <= 1500**2
     assert locant.solve(np.arange(3000), 1).lower_bound == 1500**2
 
 

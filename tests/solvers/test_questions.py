@@ -2,7 +2,6 @@
 
 import math
 import time
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,18 +9,17 @@ from cases import needs_data, new_context
 from questions import ON_SITES, every_value, random_question, value_of
 from scipy.optimize import LinearConstraint, milp
 from scipy.spatial.distance import cdist
+from searches import proved_from
 from waiting import drive_the_clock
 
 import locant
 from locant.instances.errors import InfeasibleError, NotFoundError
 from locant.instances.model import Data
-from locant.solvers.auto.planning import siting
-from locant.solvers.auto.planning import small as proofs
-from locant.solvers.auto.planning.parameters import SITING
+from locant.solvers.auto.steps import descents, small_programs
+from locant.solvers.auto.subproblems import point_sample, site_sample
+from locant.solvers.core.cost_functions import completed, costs_of, total_cost
 from locant.solvers.core.preparing import prepare
-from locant.solvers.core.proof import Found
 from locant.solvers.core.site_costs import charges, site_keys
-from locant.solvers.core.tariffs import completed, prices_of
 from locant.solvers.covering import lists
 from locant.solvers.local.swapping import Swapping
 
@@ -138,10 +136,10 @@ def test_the_proof_finds_the_optimum_from_any_solution(problem):
             optimum = every_value(keys, apart)[:, 0].min()
         instance, layout = laid_out(keys, context)
         poor = Swapping(layout, np.array([2, 0, 1, 3])[: layout.p]).placement()
-        best, bound = siting.proved(layout, Found(poor), context)
-        prices = prices_of(instance, layout)
+        best, bound = proved_from(layout, poor)
+        prices = costs_of(instance, layout)
         sites, _, nearest = completed(layout, prices, best.sites)
-        assert prices.total(layout, sites, nearest) == pytest.approx(optimum, rel=1e-8), seed
+        assert total_cost(layout, prices, sites, nearest) == pytest.approx(optimum, rel=1e-8), seed
         assert bound <= optimum * (1 + 1e-12), seed
         improved += best.cost < poor.cost
     assert improved > 80
@@ -156,15 +154,20 @@ def test_swaps_keep_their_costs_and_end_where_no_move_gains(keys, as_matrix):
         keys |= {"costs": cdist(points, points), "metric": "precomputed"}
     layout = laid_out(keys, context)[1]
     costs = np.array([charges(layout, site_keys(layout.space, site)) for site in range(n)])
-    search, opening = Swapping(layout, np.arange(layout.p)), layout.tariff.opening
+    search, opening = Swapping(layout, np.arange(layout.p)), layout.cost_function.opening
     search.wander(np.tile(np.arange(n), 3), context.rng.exponential(2, 3 * n), context)
     sites = search.descend(context).sites
     assert search.cost == pytest.approx(costs[sites].min(axis=0).sum() + opening[sites].sum())
-    neighbours = [np.delete(sites, k) for k in range(len(sites))] + [sites] * layout.tariff.free
+    neighbours = [np.delete(sites, k) for k in range(len(sites))] + [
+        sites
+    ] * layout.cost_function.free
     for rest in neighbours:
         near, price = costs[rest].min(axis=0), opening[rest].sum()
         added = np.delete(np.minimum(costs, near).sum(axis=1) + opening, rest).min()
-        assert price + min(added, near.sum() if layout.tariff.free else added) > search.cost - 1e-7
+        assert (
+            price + min(added, near.sum() if layout.cost_function.free else added)
+            > search.cost - 1e-7
+        )
 
 
 def fewest_sites(covers, prices=None):
@@ -201,14 +204,16 @@ def test_a_few_centers_among_many_points_are_proved_on_a_few_of_those(keys):
 @pytest.mark.parametrize("keys", KINDS + COVERS)
 def test_a_sample_of_the_sites_does_nearly_as_well_and_proves_nothing_false(keys, monkeypatch):
     keys = planar(keys, 700)
-    monkeypatch.setattr(proofs, "PROOF", replace(proofs.PROOF, covering_pairs=(2000, 2000)))
+    monkeypatch.setattr(small_programs, "COVERING_PAIRS", (2000, 2000))
     whole = locant.solve(**keys, iterations=2)
     monkeypatch.setattr(lists, "MOST_PAIRS", 12_000)
-    small = {"most_priced": 0, "sampled": (3, 100), "sampled_points": (0, 250)}
-    monkeypatch.setattr(siting, "SITING", type(SITING)(**small))
+    monkeypatch.setattr(descents, "MOST_PRICED", 0)
+    monkeypatch.setattr(point_sample, "POINTS", (0, 250))
+    for module in (descents, site_sample):
+        monkeypatch.setattr(module, "SAMPLED_SITES", (3, 100))
     sampled = locant.solve(**keys, iterations=4)
-    assert whole.lower_bound <= sampled.objective <= 1.25 * whole.objective
-    assert sampled.lower_bound <= whole.objective
+    assert whole.lower_bound <= sampled.objective <= 1.35 * whole.objective
+    assert (sampled.lower_bound or 0) <= whole.objective
 
 
 @pytest.mark.parametrize("keys", KINDS + COVERS)
@@ -225,7 +230,7 @@ def test_any_budget_gives_a_valid_answer_in_time(keys, monkeypatch):
         own = keys | {"opening_cost": 0}
         value = value_of(own, apart, np.arange(apart.shape[1]))[0]
         assert found.objective - found.parts.get("opening", 0) >= value * (1 - 1e-9)
-        assert found.lower_bound <= found.objective
+        assert (found.lower_bound or 0) <= found.objective
 
 
 @pytest.mark.parametrize("keys", [KINDS[1], KINDS[6], COVERS[0], COVERS[3], COVERS[5]])

@@ -4,8 +4,9 @@ from cases import close_to, new_context, random_instance, site_costs
 
 from locant.instances.model.metrics import METRICS
 from locant.solvers.core.decoding import to_solution
-from locant.solvers.core.layout import lay_out, restrict
+from locant.solvers.core.laying_out import lay_out
 from locant.solvers.core.matrices import as_matrix, with_shortlist
+from locant.solvers.core.restricting import restrict
 from locant.solvers.local.swapping import random_descent
 
 

@@ -9,7 +9,7 @@ from cases import KINDS, center_costs, close_to, new_context, random_instance
 import locant
 from locant.instances.catalogue.generators import uniform
 from locant.solvers.core.apportionment import Apportionment
-from locant.solvers.core.context import UNLIMITED
+from locant.solvers.core.budget import UNLIMITED
 from locant.solvers.core.decoding import to_solution
 from locant.solvers.kernels import jumps
 from locant.solvers.kernels.region_choice import PROGRESS, choose_regions

@@ -10,7 +10,9 @@ import locant
 from locant.plan.methods import builtin_names, builtin_target, find_method
 from locant.plan.run_spec import make_spec
 from locant.run.runner import perform
-from locant.solvers.core.context import Budget, Context, run_inline
+from locant.solvers.core.budget import Budget
+from locant.solvers.core.context import Context
+from locant.solvers.core.jobs import run_inline
 from locant.solvers.local import jumping
 
 POINTS = np.random.default_rng(0).random((400, 2))
@@ -30,12 +32,14 @@ def run(solver, problem, iterations, points=POINTS, **settings):
 )
 def test_no_solver_notes_a_cost_that_it_did_not_reach(solver, monkeypatch):
     noted = []
-    for name in ("report", "antedate"):
+    for name in ("report", "add_interim"):
         original = getattr(Context, name)
 
         def note(self, *arguments, original=original):
             original(self, *arguments)
-            noted.extend(cost for _, cost in self.trace + self.antedated if self.budget.iterations)
+            noted.extend(
+                cost for _, cost in self.trace + self.interim_trace if self.budget.iterations
+            )
 
         monkeypatch.setattr(Context, name, note)
     outcome = run(solver, find_method(builtin_target(solver)).problems[0], 2, POINTS[:200])

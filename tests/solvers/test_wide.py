@@ -15,7 +15,8 @@ from cases import (
 import locant
 from locant.instances.model import Data
 from locant.run.check import check
-from locant.solvers.auto import wide
+from locant.solvers.auto.plan import BY_NAME, Goal
+from locant.solvers.auto.searches import wide
 from locant.solvers.kernels.space import COSINE, SQEUCLIDEAN
 from locant.solvers.wide.likely_sites import screened
 from locant.solvers.wide.means import Means
@@ -57,7 +58,9 @@ def test_answers_are_valid_and_each_point_has_its_nearest_center(problem, metric
     for seed in range(24):
         instance = random_wide(seed, problem, metric)
         budget = [{"iterations": 2}, {"seconds": 0.02}, {"seconds": 1e-6}][seed % 3]
-        solution = check(instance, wide.solve(instance, new_context(seed, **budget)))
+        strategy = BY_NAME["wide k-medoids" if instance.discrete else "wide k-means"]
+        found = wide.solve(instance, strategy, Goal(), new_context(seed, **budget))
+        solution = check(instance, found)
         least = center_costs(instance.in_double, solution).min(axis=1).sum()
         slack = (
             1e-7

@@ -21,8 +21,8 @@ import numpy as np
 from locant.instances.errors import InputError
 from locant.instances.model import Instance
 from locant.instances.model.problems import LOADS, SITING
-from locant.solvers.capacitated.packed_layout import prepare
-from locant.solvers.capacitated.packing import Packing, packed_solution
+from locant.solvers.capacitated.capacity_layout import prepare
+from locant.solvers.capacitated.packing import Packing, capacitated_solution
 from locant.solvers.core.clock import optional, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
@@ -69,7 +69,7 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     with optional(context, layout.spare is not None):
         for best in _search(layout, settings, context):
             context.report(best.cost)
-    return packed_solution(instance, layout, best)
+    return capacitated_solution(instance, layout, best)
 
 
 def _search(layout: Layout, settings: Settings, context: Context) -> Iterator[Placement]:

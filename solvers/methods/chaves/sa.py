@@ -14,14 +14,15 @@ import numpy as np
 
 from locant.instances.model import Instance
 from locant.instances.model.problems import LOADS, SITING
-from locant.solvers.capacitated import packed_layout
+from locant.solvers.capacitated import capacity_layout
 from locant.solvers.capacitated import packing as packings
+from locant.solvers.capacitated.capacity_layout import prepare
 from locant.solvers.capacitated.first_packing import packing_at, repaired
-from locant.solvers.capacitated.packed_layout import prepare
-from locant.solvers.capacitated.packing import Packing, packed_solution
+from locant.solvers.capacitated.packing import Packing, capacitated_solution
 from locant.solvers.core.clock import amounts
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, Placement, lay_out
+from locant.solvers.core.laying_out import lay_out
+from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.method import Method
 from locant.solvers.core.multistart import multistart
 from locant.solvers.core.settings import require
@@ -48,14 +49,14 @@ class Settings:
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     layout = prepare(instance, context, tabulated=True)
     best = multistart(_cool, settings, layout, context.plan(None, default=1), context)
-    return packed_solution(instance, layout, best)
+    return capacitated_solution(instance, layout, best)
 
 
 def cooling(packing: Packing, settings: Settings, context: Context) -> Iterator[Placement]:
     """Anneal from random medians, and yield the solution after each temperature."""
     space, n = packing.layout.space, len(packing.bins.label)
     at_random(packing, context).bins.bin["penalty"] = 1e3 * (
-        settings.t0 / packing.limits.grain + n * packing.search.usual_penalty
+        settings.t0 / packing.limits.mean_demand + n * packing.search.usual_penalty
     )
     temperature, work = settings.t0, amounts()
     while temperature > settings.t_min:
@@ -75,7 +76,7 @@ def at_random(packing: Packing, context: Context) -> Packing:
 def _cool(layout: Layout, settings: Settings, context: Context) -> Placement:
     packing = Packing(layout, context)
     for _ in cooling(packing, settings, context):
-        context.glimpse(float(packing.search.record["cost"][0]))
+        context.report_interim(float(packing.search.record["cost"][0]))
     best = packing.best()
     if best.cost == math.inf:
         best = repaired(packing, packing.restore(best).settle(context), context)
@@ -84,7 +85,7 @@ def _cool(layout: Layout, settings: Settings, context: Context) -> Placement:
 
 @warm_up_step()
 def warm_up() -> None:
-    packed_layout.warm_up()
+    capacity_layout.warm_up()
     _cool(
         lay_out(packings.toy_instance()),
         Settings(t0=1e-3, sa_max=1),

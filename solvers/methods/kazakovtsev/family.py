@@ -7,7 +7,8 @@ from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
 from locant.instances.model.problems import UNCAPACITATED
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, Placement, has_tree
+from locant.solvers.core.laying_out import has_tree
+from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.method import Method
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.solution import Solution

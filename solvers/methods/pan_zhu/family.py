@@ -7,7 +7,7 @@ from locant.instances.model.problems import (
     TOTAL_DISTANCE,
     UNCOVERED_WEIGHT,
 )
-from locant.solvers.core.layout import needs_tariff
+from locant.solvers.core.laying_out import needs_cost_function
 from locant.solvers.core.method import Method, Solve
 from locant.solvers.local import swapping
 
@@ -19,7 +19,7 @@ def swap_method(solve: Solve, settings: type, summary: str) -> Method:
         settings,
         problems=("pmedian", "maxcover"),
         summary=summary,
-        warm_up=lambda instance: swapping.warm_up(needs_tariff(instance)),
+        warm_up=lambda instance: swapping.warm_up(needs_cost_function(instance)),
         honours=(*SITING, *OPENING, *SERVICE),
         minimises=(TOTAL_DISTANCE, UNCOVERED_WEIGHT),
     )

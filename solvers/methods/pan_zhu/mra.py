@@ -16,8 +16,9 @@ from locant.instances.model import Array, Instance
 from locant.solvers.core.clock import attempts, check_time, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
-from locant.solvers.core.layout import Layout, Placement, restrict
+from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.preparing import prepare
+from locant.solvers.core.restricting import restrict
 from locant.solvers.core.settings import require
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import random_start

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from locant.instances.errors import MismatchError
 from locant.instances.model import Instance
 from locant.instances.model.problems import CENTROIDS, CLASSICAL, LOADS, SITING
-from locant.solvers.capacitated import packed_jumps as packed_jumping
-from locant.solvers.capacitated import packed_layout, packing
+from locant.solvers.capacitated import capacity_layout, jumps, packing
+from locant.solvers.capacitated.capacity_layout import prepare
 from locant.solvers.capacitated.first_packing import first_packing
-from locant.solvers.capacitated.packed_layout import prepare
-from locant.solvers.core.context import UNLIMITED, Context
+from locant.solvers.core.budget import UNLIMITED
+from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
 from locant.solvers.core.method import Method
 from locant.solvers.core.settings import require
@@ -51,8 +51,8 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
 def _solve_capacitated(instance: Instance, settings: Settings, context: Context) -> Solution:
     layout, plan = prepare(instance, context), context.plan(settings.q, default=1000)
     start = first_packing(instance, layout, "farthest", context)
-    best, context.iterations = packed_jumping.candidate_list_search(*start, plan, context)
-    return packing.packed_solution(instance, layout, best)
+    best, context.iterations = jumps.candidate_list_search(*start, plan, context)
+    return packing.capacitated_solution(instance, layout, best)
 
 
 def _refuse(instance: Instance, settings: Settings) -> None:
@@ -65,7 +65,7 @@ METHOD = Method(
     Settings,
     problems=CLASSICAL,
     summary="candidate list search (Taillard)",
-    warm_up=lambda instance: (packed_layout if instance.capacitated else jumping).warm_up(),
+    warm_up=lambda instance: (capacity_layout if instance.capacitated else jumping).warm_up(),
     refuse=_refuse,
     honours=(*SITING, *LOADS, CENTROIDS),
     takes_initial=True,

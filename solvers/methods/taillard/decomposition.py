@@ -8,8 +8,9 @@ from locant.instances.model import Array
 from locant.solvers.core.apportionment import Apportionment
 from locant.solvers.core.clock import attempts
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, restrict
+from locant.solvers.core.layout import Layout
 from locant.solvers.core.partitioning import Cutter, Part
+from locant.solvers.core.restricting import restrict
 from locant.solvers.core.starts import random_start, seeded_start
 from locant.solvers.local.alternation import Clustering, seeded_clustering
 from locant.solvers.local.jumping import candidate_list_search

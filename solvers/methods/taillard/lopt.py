@@ -15,14 +15,14 @@ import numpy as np
 
 from locant.instances.model import Instance
 from locant.instances.model.problems import CENTROIDS, CLASSICAL, LOADS, SITING
-from locant.solvers.capacitated import packed_jumps as packed_jumping
-from locant.solvers.capacitated import packed_layout, packing
+from locant.solvers.capacitated import capacity_layout, jumps, packing
+from locant.solvers.capacitated.capacitated_regions import CapacitatedRegions
+from locant.solvers.capacitated.capacity_layout import prepare
 from locant.solvers.capacitated.first_packing import first_packing
-from locant.solvers.capacitated.packed_layout import prepare
-from locant.solvers.capacitated.packed_regions import PackedRegions
 from locant.solvers.capacitated.packing import Packing
+from locant.solvers.core.budget import UNLIMITED
 from locant.solvers.core.clock import optional
-from locant.solvers.core.context import UNLIMITED, Context
+from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
 from locant.solvers.core.layout import Placement
 from locant.solvers.core.method import Method
@@ -52,10 +52,10 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     best = first_packing(instance, layout, "farthest", context)[1]
     if best.cost < math.inf:
         with optional(context):
-            subproblems = PackedRegions(layout, best, _improve_packed, context)
+            subproblems = CapacitatedRegions(layout, best, _improve_capacitated, context)
             _work_through(subproblems, layout.p, settings, context)
             best = subproblems.placement()
-    return packing.packed_solution(instance, layout, best)
+    return packing.capacitated_solution(instance, layout, best)
 
 
 def optimise(clustering: Clustering, settings: Settings, context: Context) -> None:
@@ -83,13 +83,13 @@ def _improve(region: Clustering, s: int, context: Context) -> Placement:
     return region.placement()
 
 
-def _improve_packed(region: Packing, start: Placement, s: int, context: Context) -> Placement:
-    return packed_jumping.candidate_list_search(region, start, range(s), context)[0]
+def _improve_capacitated(region: Packing, start: Placement, s: int, context: Context) -> Placement:
+    return jumps.candidate_list_search(region, start, range(s), context)[0]
 
 
 def warm_up(instance: Instance) -> None:
     if instance.capacitated:
-        packed_layout.warm_up()
+        capacity_layout.warm_up()
         return
     jumping.warm_up()
     regions.warm_up()

@@ -7,11 +7,10 @@ solves it, with nine tenths of any time budget. The iterations are those of `aut
 from dataclasses import dataclass
 
 from locant.instances.model import Instance
-from locant.solvers.auto.portfolio import portfolio_for
-from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
-from locant.solvers.core.layout import lay_out
+from locant.solvers.core.laying_out import lay_out
+from locant.solvers.core.layout import inverse
 from locant.solvers.core.method import Method
 from locant.solvers.core.solution import Solution
 from locant.solvers.local import alternation
@@ -24,18 +23,15 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    discrete = _on_points(instance)
-    portfolio = portfolio_for(discrete)
-    layout = portfolio.prepare(discrete, context)
     with context.leaving(0.1):
-        best = portfolio.search(discrete, layout, context).best
-    # A matrix keeps the points' order, but not their coordinates.
-    free = lay_out(instance) if layout.space.costs.size else layout
-    free = free._replace(space=free.space._replace(discrete=False))
-    best = best._replace(positions=free.space.sites[best.sites])
-    with optional(context):
-        best = alternation.alternation(free, best.sites, best.positions, context)
-    return to_solution(instance, free, best)
+        medians = auto.solve(_on_points(instance), auto.Settings(bound=False), context).center_index
+    layout = lay_out(instance)
+    sites = inverse(layout.point_ids)[medians]
+    return to_solution(
+        instance,
+        layout,
+        alternation.alternation(layout, sites, layout.space.points[sites], context),
+    )
 
 
 def _on_points(instance: Instance) -> Instance:

@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from locant.instances.model import Instance
+from locant.solvers.core.budget import UNLIMITED
 from locant.solvers.core.clock import amounts
-from locant.solvers.core.context import UNLIMITED, Context
+from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.preparing import prepare

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from locant.instances.model import Instance
 from locant.instances.model.problems import UNCAPACITATED
-from locant.solvers.core.context import UNLIMITED, Context
+from locant.solvers.core.budget import UNLIMITED
+from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
 from locant.solvers.core.method import Method
 from locant.solvers.core.settings import require

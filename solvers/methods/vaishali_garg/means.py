@@ -3,8 +3,8 @@
 import numpy as np
 
 from locant.instances.model import Array, Instance
-from locant.solvers.capacitated import packed_layout as packed_preparing
-from locant.solvers.capacitated.packing import Packing, packed_solution
+from locant.solvers.capacitated import capacity_layout
+from locant.solvers.capacitated.packing import Packing, capacitated_solution
 from locant.solvers.core import preparing
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
@@ -41,13 +41,13 @@ def _step(packing: Packing, context: Context) -> Placement:
 
 
 def prepare(instance: Instance, context: Context) -> Layout:
-    return (packed_preparing if instance.capacitated else preparing).prepare(instance, context)
+    return (capacity_layout if instance.capacitated else preparing).prepare(instance, context)
 
 
 def finish(instance: Instance, layout: Layout, best: Placement | None) -> Solution:
     best = layout.or_spare(best)
-    return (packed_solution if instance.capacitated else to_solution)(instance, layout, best)
+    return (capacitated_solution if instance.capacitated else to_solution)(instance, layout, best)
 
 
 def warm_up(instance: Instance) -> None:
-    (packed_preparing if instance.capacitated else alternation).warm_up()
+    (capacity_layout if instance.capacitated else alternation).warm_up()

@@ -1,0 +1,1 @@
+"""Operators that raise the lower bound."""

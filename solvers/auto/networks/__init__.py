@@ -1,1 +1,0 @@
-"""`auto` on networks that are too large for a matrix: parts of them become matrices."""

@@ -1,0 +1,1 @@
+"""Moves that improve a solution, one a file. See `state.py` for what a file must have."""

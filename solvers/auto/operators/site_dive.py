@@ -1,0 +1,35 @@
+"""Choices of sites from dives in a relaxation whose multipliers start from a flow's duals. It gives
+a bound too. Once its reduced costs are known, few trials solve it anew."""
+
+from locant.solvers.auto.state import State
+from locant.solvers.auto.steps.choices import ROUNDING_SHARE, learn, starts_of
+from locant.solvers.auto.steps.dual_relaxation import dives, relaxed_by_duals
+from locant.solvers.auto.steps.packings import MOST_RELAXED, packing_of
+from locant.solvers.core.clock import optional
+from locant.solvers.lagrangian.relaxation import schedule
+
+CHANCE = 0.2  # that it is solved anew
+SHARE = 0.5  # of the time for choosing sites
+
+
+def supports(state: State) -> bool:
+    """A region's first pass goes without."""
+    small = len(state.layout.point_ids) <= MOST_RELAXED
+    return small and bool(state.effort or not state.is_part or state.scratch.get("dives"))
+
+
+def run(state: State) -> None:
+    best, context, starts, relaxation = state.best, state.context, starts_of(state), None
+    if state.memory and state.memory.reduced is not None and context.rng.random() >= CHANCE:
+        return
+    with optional(context), context.leaving(1 - SHARE * (1 - ROUNDING_SHARE)):
+        packing = packing_of(state).stand(best.sites, best.positions)
+        relaxation = relaxed_by_duals(packing, context, whole=not state.is_part)
+        steps = schedule(packing.layout, 0 if state.is_part else min(state.effort, 2), context)
+        relaxation.tighten(steps, state.cutoff, context)
+        starts += (
+            dives(relaxation, state.effort, context) if relaxation.bound < state.cutoff else []
+        )
+    if relaxation:
+        state.raise_bound(relaxation.bound)
+        learn(state, reduced=relaxation.reduced_costs, bound=relaxation.bound)

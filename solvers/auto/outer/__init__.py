@@ -1,0 +1,1 @@
+"""Questions that are asked as a series of others."""

@@ -1,1 +1,0 @@
-"""`auto` for opening costs, limits on the distance, coverage and the longest distance."""

@@ -1,1 +1,0 @@
-"""Capacitated plant location: limits on loads, with a tariff or with demands that split."""

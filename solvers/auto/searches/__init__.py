@@ -1,0 +1,1 @@
+"""For each kind of question: its layout, its first solution and its answer."""

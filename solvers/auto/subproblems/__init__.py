@@ -1,0 +1,1 @@
+"""Operators that solve a smaller problem in the place of the whole, and put its answer back."""
