@@ -42,6 +42,10 @@ class NotFoundError(RuntimeError):
         )
 
 
+class UnreachableError(InfeasibleError, NotFoundError):
+    """No p sites reach every point. Programs catch this as a `RuntimeError` too."""
+
+
 @contextmanager
 def about(place: object) -> Iterator[None]:
     """Put a file's or a key's name, if there is one, before any message from the block."""

@@ -2,6 +2,7 @@
 
 from cases import new_context
 
+from locant.instances.model import graphs
 from locant.solvers.auto import solving
 from locant.solvers.auto.outer import network_regions
 from locant.solvers.auto.plan import BY_NAME
@@ -19,6 +20,7 @@ def proved_from(layout, start):
 
 
 def as_a_large_network(monkeypatch):
+    monkeypatch.setattr(graphs, "MOST_TABULATED", 0)
     monkeypatch.setattr(swapping, "MOST_SEARCHED", 0)
     monkeypatch.setattr(network_aggregate, "LEAST_CLUSTER", 5)
     monkeypatch.setattr(network_aggregate, "REGION", 5)

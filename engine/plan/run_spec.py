@@ -14,7 +14,7 @@ from locant.plan.initial import initial_centers
 from locant.plan.methods import code_of, find_method, is_builtin
 from locant.solvers.core.budget import Budget
 from locant.solvers.core.method import Method
-from locant.solvers.core.settings import build
+from locant.solvers.core.settings import STORED_IF_SET, build
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,11 @@ class RunSpec:
     @staticmethod
     def text_of(settings: Any) -> str:
         """They are stored and sent so."""
-        values = {field.name: getattr(settings, field.name) for field in fields(settings)}
+        values = {
+            field.name: getattr(settings, field.name)
+            for field in fields(settings)
+            if field.metadata != STORED_IF_SET or getattr(settings, field.name) is not None
+        }
         for name, value in values.items():
             try:
                 json.dumps(value)

@@ -31,6 +31,7 @@ def solve(instance: Instance, goal: Goal, context: Context) -> Solution:
     """By the table. Searches over a radius or over p call this too."""
     strategy = chosen(instance, goal, context)
     solution: Solution = _search_of(strategy).solve(instance, strategy, goal, context)
+    context.report(solution.objective)
     return solution
 
 

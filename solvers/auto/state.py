@@ -15,7 +15,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from locant.solvers.auto.plan import BY_NAME, OneOf, Strategy
-from locant.solvers.core.clock import attempts, optional
+from locant.solvers.core.clock import OutOfTimeError, attempts, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.ledger import Count, Ledger
@@ -139,17 +139,21 @@ class State:
         return True
 
     def move(self) -> None:
-        """The strategy's `moves`, on a subproblem if one applies. Only the first can be dropped."""
-        if any(map(self.run, self.strategy.subproblems)):
-            return
-        begun = False
-        for name in self._drawn(self.strategy.moves):
-            if begun and self.is_done:
+        """The strategy's `moves`, on a subproblem if one applies.
+
+        It raises `OutOfTimeError` only if the time ends before the first has found anything.
+        """
+        start, begun = self.best, False
+        try:
+            if any(map(self.run, self.strategy.subproblems)):
                 return
-            if begun:
-                with optional(self.context):
-                    self.run(name)
-            begun = begun or self.run(name)
+            for name in self._drawn(self.strategy.moves):
+                if begun:
+                    self.follow([name])
+                begun = begun or self.run(name)
+        except OutOfTimeError:
+            if self.best is start:
+                raise
 
     def follow(self, names: Iterable[str]) -> None:
         """Operators that may each be dropped."""

@@ -13,6 +13,10 @@ from locant.instances.errors import InputError, unknown
 
 Settings = TypeVar("Settings")
 
+# For a field that a released solver gains. Unset, it is left out of a run's `settings`, so that
+# runs from before and after are of one method.
+STORED_IF_SET = {"stored_if_set": True}
+
 _DESCRIPTIONS = {
     int: "a whole number",
     float: "a number",

@@ -1,6 +1,6 @@
 """The default solver: one search, whose moves a table chooses. See docs/auto.md."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from locant.instances.errors import MismatchError, unknown
 from locant.instances.model import Instance
@@ -18,13 +18,15 @@ from locant.solvers.auto import solving
 from locant.solvers.auto.plan import OPERATORS, Goal
 from locant.solvers.core.context import Context
 from locant.solvers.core.method import Method
+from locant.solvers.core.settings import STORED_IF_SET
 from locant.solvers.core.solution import Solution
 
 
 @dataclass(frozen=True)
 class Settings:
     bound: bool | None = None  # None: where it is cheap
-    off: str | tuple[str, ...] | None = None  # operators that must not run
+    # The operators that must not run.
+    off: str | tuple[str, ...] | None = field(default=None, metadata=STORED_IF_SET)
 
     def __post_init__(self) -> None:
         for name in (name for name in self.turned_off if name not in OPERATORS):

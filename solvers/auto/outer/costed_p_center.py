@@ -35,7 +35,7 @@ from locant.solvers.core.cost_functions import (
     varied,
 )
 from locant.solvers.core.layout import Layout
-from locant.solvers.core.proof import WHOLE_MARGIN, stated_bound
+from locant.solvers.core.proof import stated_bound
 from locant.solvers.core.site_costs import key_beyond_all, site_keys
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import random_start
@@ -145,10 +145,11 @@ def _least_at(
         cover = cheapest_cover(
             problem, sites, plan, context.aside(), nodes, layout.p * (not costs.free)
         )
+        least = stated_bound(cover.layout, cover.bound, cover.best.cost)
         if costs.free:
-            return cover.best.sites, stated_bound(layout, cover.bound, cover.best.cost)
+            return cover.best.sites, least
         if cover.best.cost > layout.p:
-            return sites, math.inf if cover.bound > layout.p + WHOLE_MARGIN else 0.0
+            return sites, math.inf if least > layout.p else 0.0
         sites = random_start(layout, context.rng, cover.best.sites)
     own, context = priced(layout, costs := varied(costs, horizon=key), context), context.aside()
     state = State(BY_NAME["facility location"], own, first_descent(own, sites, context), context)

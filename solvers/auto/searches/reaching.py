@@ -1,10 +1,8 @@
 """The cheapest sites that cover every point; and sites that no point is too far from."""
 
-import math
-
 import numpy as np
 
-from locant.instances.errors import InfeasibleError, NotFoundError
+from locant.instances.errors import InfeasibleError, NotFoundError, UnreachableError
 from locant.instances.model import Array, Instance
 from locant.instances.model.covering import to_reach_all
 from locant.solvers.auto import driver
@@ -16,7 +14,7 @@ from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import farthest_key
 from locant.solvers.core.layout import Layout
-from locant.solvers.core.proof import WHOLE_MARGIN
+from locant.solvers.core.proof import stated_bound
 from locant.solvers.core.starts import random_start
 from locant.solvers.covering.search import first_weights
 
@@ -59,10 +57,11 @@ def reaching_all(
     state = cheapest_cover(problem, sites, plan, context, nodes, enough=layout.p)
     if state.best.cost <= layout.p:
         return random_start(layout, context.rng, state.best.sites)
-    count, least = len(state.best.sites), math.ceil(state.bound - WHOLE_MARGIN)
+    count = len(state.best.sites)
+    least = stated_bound(state.layout, state.bound, count)
     binds = instance.farthest(instance.max_distance) < instance.farthest(None)
     within, needed = " within max_distance" * binds, to_reach_all(count, proved=least >= count)
     if least > layout.p:
         cause = f"no {layout.p} sites reach every point{within}; {needed}"
-        raise InfeasibleError(f"proved infeasible: {cause}")
+        raise (InfeasibleError if binds else UnreachableError)(f"proved infeasible: {cause}")
     raise NotFoundError(f"no {layout.p} sites were found that reach every point{within}; {needed}")

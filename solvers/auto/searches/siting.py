@@ -90,7 +90,8 @@ class Siting:
     ) -> Solution:
         """A solution that ties keeps the `limits`. The first is the objective, but for a radius."""
         instance, layout, ledger = self.instance, self.layout, self.context.ledger
-        if instance.problem != "pmedian" and "ties" not in ledger.off:
+        has_ties = instance.problem != "pmedian" and "ties" not in ledger.off
+        if has_ties and not self.context.reached_target():
             with ledger.counting("ties"):
                 sites = nearer(instance, layout, sites, limits, self.farthest, self.context.aside())
         if instance.problem in ("pmedian", "maxcover"):
