@@ -26,8 +26,8 @@ GROWTH = 1.3
 PRECISION = 0.04
 # The share of a time budget that is kept for the p that is chosen.
 LAST_SHARE = 0.5
-# Under capacities the first p is that of centers on the points. Its neighbours are tried too, up
-# to this many points.
+# Up to this many points p starts from 1. Under capacities it is that of centers on the points,
+# and up to this many its neighbours are tried too.
 MOST_STEPPED = 200
 # The most points for which each p gets trials, and the size of that sample.
 MOST_TRIED = 3000
@@ -113,9 +113,9 @@ def _likely_count(instance: Instance, price: float, context: Context) -> int:
                 )
         return 1
     weights, (few, more) = instance.point_weights, FITTED
-    if instance.n <= MOST_TRIED or Kind.AGGREGATE not in allowed(instance):
+    if instance.n <= MOST_STEPPED or Kind.AGGREGATE not in allowed(instance):
         return 1
-    drawn = context.rng.choice(instance.n, MOST_TRIED, p=weights / weights.sum())
+    drawn = context.rng.choice(instance.n, min(instance.n, MOST_TRIED), p=weights / weights.sum())
     sample = Data(points=instance.points[drawn])
     one, other = (
         driver.solve(
