@@ -17,8 +17,7 @@ MEMBERS = {  # every public name, in the page's order
     "sweep": "",
     "load": "",
     "Results": "runs traces solutions curves flows logs operators query select solution summary "
-    "compare "
-    "plot silhouettes sites alternatives landscape report",
+    "compare plot silhouettes sites alternatives landscape report",
     "Instance": "",
     "Context": "expired plan iterate report record map",
     "Toolkit": "start cost allocate swap_descent alternate",

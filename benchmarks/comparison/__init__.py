@@ -4,9 +4,9 @@
 """
 
 from benchmarks.comparison.judging import verdict
-from benchmarks.comparison.running import measured, of_release
+from benchmarks.comparison.running import side_by_side
 
 
 def main() -> None:
-    if not verdict(of_release(), measured()):
+    if not verdict(*side_by_side()):
         raise SystemExit("some family is worse than the release")

@@ -6,21 +6,25 @@ import sys
 import polars as pl
 
 from benchmarks.comparison.judging import verdict
-from benchmarks.comparison.running import measured, of_release
+from benchmarks.comparison.running import measured, record, recorded, side_by_side
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks.comparison", description=__doc__)
 parser.add_argument("keys", nargs="*", help="for the present code, such as solver.off=dive")
 parser.add_argument("--families", default="", help="only those whose names fit this expression")
-parser.add_argument("--record", action="store_true", help="measure the release anew, and keep that")
+parser.add_argument("--record", action="store_true", help="keep the release's figures")
+parser.add_argument("--recorded", action="store_true", help="use those, and leave a core idle")
 parser.add_argument(
     "--halved", action="store_true", help="as if the present code were half as fast"
 )
 parser.add_argument("--save", metavar="FILE", help="keep the present code's figures, as CSV")
 options = parser.parse_args()
 
-release = of_release(anew=options.record)
-if not options.record:
-    now = measured(options.keys, options.families, slowing=2.0 if options.halved else 1.0)
-    if options.save:
-        now.write_csv(options.save)
-    sys.exit(not verdict(release.filter(pl.col("family").is_in({*now["family"]})), now))
+if options.record and options.families:
+    parser.error("a record has every family")
+variant = options.keys, options.families, 2.0 if options.halved else 1.0
+release, now = (recorded(), measured(*variant)) if options.recorded else side_by_side(*variant)
+if options.record:
+    record(release)
+if options.save:
+    now.write_csv(options.save)
+sys.exit(not verdict(release.filter(pl.col("family").is_in({*now["family"]})), now))

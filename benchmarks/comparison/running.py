@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import chdir, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,15 +27,26 @@ HERE = Path(__file__).parent
 RECORD = HERE / f"release_{RELEASE}.csv"
 
 
-def of_release(anew: bool = False) -> pl.DataFrame:
-    """Its recorded figures hold only for the kind of processor that gave them."""
-    if not anew and RECORD.exists() and RECORD.read_text().startswith(f"# {_processor()}\n"):
-        return pl.read_csv(RECORD, comment_prefix="#", infer_schema_length=None)
-    with tempfile.TemporaryDirectory() as folder:
-        figures = measured(version={"PYTHONPATH": unpacked(Path(folder))})
-    if anew:
-        RECORD.write_text(f"# {_processor()}\n{figures.write_csv()}")
-    return figures
+def recorded() -> pl.DataFrame:
+    """The release's figures, which hold only for the kind of processor that gave them."""
+    if not RECORD.read_text().startswith(f"# {_processor()}\n"):
+        raise SystemExit(f"{RECORD.name} is from another kind of processor than {_processor()}")
+    return pl.read_csv(RECORD, comment_prefix="#", infer_schema_length=None)
+
+
+def record(figures: pl.DataFrame) -> None:
+    RECORD.write_text(f"# {_processor()}\n{figures.write_csv()}")
+
+
+def side_by_side(
+    keys: Sequence[str] = (), families: str = "", slowing: float = 1.0
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The release and the present code at once, so that a machine's slow spell hits both."""
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as pool:
+        version = {"PYTHONPATH": unpacked(Path(folder))}
+        release = pool.submit(measured, families=families, version=version)
+        now = measured(keys, families, slowing)
+        return release.result(), now
 
 
 def measured(
@@ -51,17 +62,18 @@ def measured(
     grid["budgets"][0]["budget.seconds"] /= slowing
     cases = {name: rows for family in grid["families"] for name, rows in family.items()}
     environment = os.environ | (version or {})
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        write_inputs(Path(folder))
-        os.mkdir("experiment")
-        Path("experiment/own.yaml").write_text(f"# @package _global_\n{yaml.dump(config)}")
+    with tempfile.TemporaryDirectory() as name:
+        write_inputs(folder := Path(name))
+        (folder / "experiment").mkdir()
+        (folder / "experiment/own.yaml").write_text(f"# @package _global_\n{yaml.dump(config)}")
+        place = {"env": environment, "cwd": folder}
         sweep = [PROGRAM, "sweep", "-cd", ".", "+experiment=own", "out=out", *keys]
-        done = subprocess.run(sweep, env=environment, capture_output=True, text=True)
+        done = subprocess.run(sweep, **place, capture_output=True, text=True)
         if done.returncode > 1 or "skipped" in done.stderr:
             raise SystemExit(done.stderr)
         with ThreadPoolExecutor(psutil.cpu_count()) as pool:
-            peaks = pool.map(lambda rows: _megabytes(rows[0], keys, environment), cases.values())
-        megabytes, results = dict(zip(cases, peaks, strict=True)), locant.load("out")
+            peaks = pool.map(lambda rows: _megabytes(rows[0], keys, place), cases.values())
+        megabytes, results = dict(zip(cases, peaks, strict=True)), locant.load(folder / "out")
         traces = results.traces.collect().partition_by("run_id", as_dict=True, include_key=False)
         runs = results.runs.with_columns(GIVEN_P).collect().to_dicts()
     found = []
@@ -111,11 +123,11 @@ def _thinned(steps: list[tuple[float, float]], slowing: float) -> list[tuple[flo
     return kept
 
 
-def _megabytes(case: dict[str, Any], keys: Sequence[str], environment: dict[str, str]) -> int:
+def _megabytes(case: dict[str, Any], keys: Sequence[str], place: dict[str, Any]) -> int:
     """The peak of `locant solve` on one thread, with no budget."""
     words = [PROGRAM, "solve", *_words(case), "threads=1", *keys]
     silent, peak = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}, 0
-    with subprocess.Popen(words, env=environment, **silent) as process:
+    with subprocess.Popen(words, **place, **silent) as process:
         while process.poll() is None:
             with suppress(OSError, TypeError, subprocess.TimeoutExpired):
                 status = Path(f"/proc/{process.pid}/status").read_text()

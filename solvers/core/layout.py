@@ -42,12 +42,8 @@ class Layout(NamedTuple):
     whole_costs: bool = False  # known to make every solution cost a whole number
     limits: Limits | None = None  # where the problem is capacitated
     near_sites: Array | None = None  # (n, k) then, if they have been found
-    spare: Placement | None = (
-        None  # a rough solution, in case the time ends before there is another
-    )
-    pass_seconds: float = (
-        0.0  # to give each point its nearest center; 0 if short, or without a budget
-    )
+    spare: Placement | None = None  # a rough solution, in case the time ends before another
+    pass_seconds: float = 0.0  # to give each point its nearest center; 0 if short or untimed
     dearest: Array | None = None  # (n,) weighted, of the usable pairs where others are penalised
     cost_function: CostFunction = NO_COST_FUNCTION
     nearest: tuple[Array, Array] | None = None  # each point's nearest site and its key, if known

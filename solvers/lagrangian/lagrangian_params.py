@@ -14,10 +14,6 @@ class AscentParams:
     schedules: tuple[tuple[int, float], ...] = ((10, 2e-3), (20, 6e-4), (30, 3e-4), (45, 1e-4))
     # The range of the first step size. It is drawn, so that each trial ends elsewhere.
     first_step: tuple[float, float] = (0.025, 0.05)
-    # Points a center up to which λ ends far from its start, and needs larger first steps.
-    tiny_cluster: int = 4
-    # How many times larger.
-    tiny_factor: float = 3
     # The product of the step sizes of λ and y. At 0.2 they diverge where clusters are large.
     balance: float = 0.04
     # λ starts this far from the cost of a point's nearest center to its second's. Optimal ones lie
@@ -26,15 +22,9 @@ class AscentParams:
     # s for a point with two centers on it, as a share of the usual s. With 0 its λ could never
     # move.
     idle_scale: float = 0.1
-    # s for a point that must be covered, as a share of a site's price over the root of its points.
-    cover_scale: float = 1.0
-    # Once weights have shown which points those are: s is a times that, and b times the first λ.
+    # Once weights have shown which points are hard to cover: s is a times the usual, and b times
+    # the first λ.
     followed_scale: tuple[float, float] = (0.3, 3.0)
-    # s for points that hold their center in place: this share of what a center saves, over the
-    # root of their number.
-    holding_scale: float = 1.0
-    # The least s, as a share of the opening costs that fall to a point.
-    opening_scale: float = 1.0
     # τ is 1 over the sum of s over a site's points. That sum counts as at least this share of a
     # cluster's, so that τ stays finite.
     least_load: float = 0.01

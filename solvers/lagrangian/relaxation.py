@@ -91,7 +91,7 @@ class Relaxation:
             self.multipliers = self.mean_multipliers = np.minimum(self.multipliers, self.scale)
         elif layout.has_cost_function:  # the points pay for their sites too
             share = layout.cost_function.opening[start.sites].sum() / len(near)
-            self.scale = np.maximum(self.scale, ASCENT.opening_scale * share)
+            self.scale = np.maximum(self.scale, share)
         if layout.has_cost_function and not layout.cost_function.free:
             self.scale = np.maximum(self.scale, _holding_scale(service, second - near, layout.p))
         self.cardinality, self._site_seconds, self._boost = 0.0, 0.0, np.ones(1)
@@ -155,7 +155,7 @@ class Relaxation:
         """As far as the time allows; a quick bound first, in case it ends."""
         with optional(context):
             for effort in (0, len(ASCENT.schedules) - 1):
-                self.tighten(schedule(self.layout, effort, context), enough, context)
+                self.tighten(schedule(effort, context), enough, context)
         return self
 
     def stage(self, step_size: float, context: Context) -> WorkingSet:
@@ -284,12 +284,9 @@ class Relaxation:
         return WorkingSet(sites, pairs, state, knapsacks, layout.fixed, usual)
 
 
-def schedule(layout: Layout, effort: int, context: Context) -> Array:
+def schedule(effort: int, context: Context) -> Array:
     """A falling step size for each stage. More effort, from 0 to 3, gives a closer bound."""
     (stages, last), first = ASCENT.schedules[effort], context.rng.uniform(*ASCENT.first_step)
-    p_median = layout.space.discrete and layout.limits is None
-    if p_median and len(layout.point_ids) <= ASCENT.tiny_cluster * layout.p:
-        first *= ASCENT.tiny_factor
     return np.geomspace(first, last, stages)
 
 
@@ -297,14 +294,14 @@ def _holding_scale(service: Array, losses: Array, p: int) -> Array:
     """(n,) s for the points that only their center may serve, which may be all that holds it."""
     holding = service["second_cost"] - service["nearest_cost"] > 2 * losses + losses.mean()
     counts = np.bincount(service["nearest"], holding)[service["nearest"]]
-    return holding * ASCENT.holding_scale * losses.sum() / p / np.sqrt(counts.clip(1))
+    return holding * losses.sum() / p / np.sqrt(counts.clip(1))
 
 
 def _covering_scale(layout: Layout, start: Swapping) -> Array:
     """(n,) s, where no cost follows the distance. A few points carry most of a site's price."""
     cost_function, n, sites = layout.cost_function, len(layout.point_ids), start.sites
     price = cost_function.opening[sites].mean() or np.inf
-    usual = np.minimum(cost_function.beyond, ASCENT.cover_scale * price * math.sqrt(len(sites) / n))
+    usual = np.minimum(cost_function.beyond, price * math.sqrt(len(sites) / n))
     if layout.dearest is not None and layout.dearest.any():
         usual = np.minimum(usual, layout.dearest + ASCENT.idle_scale * layout.dearest.mean())
     return usual + 1e-9 * (usual.mean() or 1.0)

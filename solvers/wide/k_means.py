@@ -163,12 +163,10 @@ def _annealed(
     sweeps = min(fewest + means.problem.p // 100, most)
     gap, key = means.usual_keys()
     hottest = min(schedule.temperature * gap, HOTTEST) * key
-    rounds, forced, round_seconds, done = (
-        schedule.rounds,
-        schedule.forced,
-        2 * means.pass_seconds,
-        0,
-    )
+    rounds = schedule.rounds
+    forced = schedule.forced
+    round_seconds = 2 * means.pass_seconds
+    done = 0
     while done < rounds and best.cost:
         started, before = time.perf_counter(), means.cost
         rounds = min(

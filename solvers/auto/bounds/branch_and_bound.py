@@ -30,11 +30,9 @@ def supports(state: State) -> bool:
 def run(state: State) -> None:
     with for_a_proof(state):
         if (relaxation := relaxed(state, cuts=False)) and not state.is_done:
-            best = (
-                state.best
-                if state.best.cost < state.ceiling
-                else state.best._replace(cost=float("inf"))
+            cost = state.best.cost if state.best.cost < state.ceiling else float("inf")
+            best, bound = prove(
+                relaxation, state.best._replace(cost=cost), state.context, state.nodes
             )
-            best, bound = prove(relaxation, best, state.context, state.nodes)
             state.offer(best)
             state.raise_bound(bound)

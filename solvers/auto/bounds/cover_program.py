@@ -13,10 +13,8 @@ def supports(state: State) -> bool:
 
 def run(state: State) -> None:
     problem, (_, sites, weights), context = state.model, state.best, state.context
-    known, most = (
-        (problem.limits, problem.opening, weights, len(sites)),
-        covering_pairs(state.nodes, context),
-    )
+    known = (problem.limits, problem.opening, weights, len(sites))
+    most = covering_pairs(state.nodes, context)
     with for_a_proof(state):
         found, bound = cheaper_cover(state.layout, *known, state.cutoff, context, state.nodes, most)
     if found is not None:

@@ -24,6 +24,4 @@ def run(state: State) -> None:
     state.raise_bound(relaxation.bound)
     if not state.is_last_round:
         with context.leaving(1 - DIVING_SHARE):
-            state.memory = learn(state)._replace(
-                starts=relaxation.dives(state.best, state.effort, context)
-            )
+            state.memory = learn(state)._replace(starts=relaxation.dives(state.effort, context))

@@ -37,7 +37,7 @@ def run(state: State) -> None:
     enough = state.cutoff if proves else math.inf
     slow = not has_small_clusters(layout) and layout.p > MANY_CENTERS
     with optional(context), context.leaving(1 - SHARE if slow else 0.0):
-        steps = schedule(layout, min(state.effort, EFFORT), context)
+        steps = schedule(min(state.effort, EFFORT), context)
         relaxation.tighten(steps, enough, context)
         if relaxation.bound < STALLED * enough < math.inf:
             relaxation.adaptive = True

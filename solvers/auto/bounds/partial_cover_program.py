@@ -15,10 +15,8 @@ def run(state: State) -> None:
     problem = state.model
     layout = priced(state.layout, problem.uncovered_costs._replace(free=False))
     if not state.nodes or is_small(layout):
-        costs, limits = (
-            opening_only(layout, problem.opening),
-            [(problem.uncovered_costs, problem.most)],
-        )
+        costs = opening_only(layout, problem.opening)
+        limits = [(problem.uncovered_costs, problem.most)]
         with for_a_proof(state):
             sites, bound = least_within(
                 layout, costs, limits, state.cutoff, state.context, state.nodes

@@ -47,5 +47,5 @@ def _sites_needed(state: State, radius: float) -> float:
     relaxation = Relaxation(layout, Swapping(layout, state.best.sites, context=context))
     with optional(context):
         relaxation.follow(learnt, context)
-        relaxation.tighten(schedule(layout, state.effort, context), math.inf, context)
+        relaxation.tighten(schedule(state.effort, context), math.inf, context)
     return relaxation.bound

@@ -17,7 +17,7 @@ def run(state: State) -> None:
     with optional(context), context.leaving(DIVING_SHARE):
         if scratch.get("weights") is not None:  # what a search by weighting has learnt of a cover
             relaxation.follow(scratch["weights"], context)
-        relaxation.tighten(schedule(layout, state.effort, context), state.cutoff, context)
+        relaxation.tighten(schedule(state.effort, context), state.cutoff, context)
     state.raise_bound(relaxation.bound)
     if not state.is_done:
         scratch["working"] = relaxation.working_set(DIVE.margin, context)

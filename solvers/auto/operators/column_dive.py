@@ -15,7 +15,7 @@ def run(state: State) -> None:
     layout, context, sites = state.layout, state.context, state.best.sites
     start = swapped_among_points(layout, state.best.positions, context)
     with context.leaving(DIVING_SHARE):
-        relaxation = relax_freely(start, schedule(layout, state.effort, context), context)
+        relaxation = relax_freely(start, schedule(state.effort, context), context)
     working = relaxation.working_set(DIVE.margin, context)
     for turn in range(DIVES << state.effort):
         positions = dived(relaxation.layout, working, context).centers.position

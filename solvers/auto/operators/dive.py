@@ -1,5 +1,5 @@
 """The relaxation's fractional solution is pushed to whole sites, with noise on the reduced costs.
-Swaps among the likely sites follow, at times annealed, and then a crossover with the best."""
+Swaps among the likely sites follow, and then a crossover with the best."""
 
 from locant.solvers.auto.state import State
 from locant.solvers.auto.steps.diving import DIVES, dived

@@ -14,10 +14,8 @@ MOST_JUMPS = 2
 def run(state: State) -> None:
     layout, rng = state.layout, state.context.rng
     packing = packing_of(state).stand(state.best.sites, state.best.positions)
-    costs, count = (
-        split_among(packing, state.context).least.clip(0),
-        rng.integers(1, MOST_JUMPS + 1),
-    )
+    costs = split_among(packing, state.context).least.clip(0)
+    count = rng.integers(1, MOST_JUMPS + 1)
     points = np.argsort(costs / rng.exponential(size=len(costs)))[-count:]
     centers = rng.integers(layout.fixed, layout.p, len(points))
     packing.bins.position[centers] = layout.space.points[points]

@@ -7,8 +7,6 @@ from locant.solvers.auto.steps.packings import packing_of
 from locant.solvers.auto.steps.rounding import Rounding
 from locant.solvers.auto.steps.site_search import choice_of
 
-GREED = 3  # their ranks are uniform numbers to this power, which favours the best
-
 
 def supports(state: State) -> bool:
     return not packing_of(state).limits.split
@@ -18,10 +16,7 @@ def run(state: State) -> None:
     known, context, effort = learn(state), state.context, state.effort
     choices = ((choice_of(one.sites, known.fixed), one) for one in known.solutions)
     leaders = [(choice, one) for choice, one in choices if not known.settled.get(choice)]
-    for _ in range(min(1 + 2 * effort, len(leaders))):
-        choice, start = leaders.pop(
-            int(len(leaders) * context.rng.random() ** GREED) if effort else 0
-        )
+    for choice, start in leaders[: 1 + 2 * effort]:
         rounding = Rounding(packing_of(state), start.sites, context)
         hopeful = rounding.split.cost < state.cutoff
         found = rounding.improve(start, state.best.cost, effort) if hopeful else None

@@ -5,7 +5,6 @@ import math
 
 import numpy as np
 
-from locant.solvers.auto.sizes import NEVER_LARGE
 from locant.solvers.auto.state import State
 from locant.solvers.auto.steps.choices import ROUNDING_SHARE, learn, starts_of
 from locant.solvers.auto.steps.packings import packing_of
@@ -14,16 +13,9 @@ from locant.solvers.auto.steps.site_search import MOST_DESCENDED, SiteSearch, st
 from locant.solvers.capacitated.shares import Split
 from locant.solvers.core.clock import optional
 
-KICKS = (
-    8  # random moves at effort 1, doubled with more. They find what a loose relaxation does not.
-)
+# Random moves at effort 1, doubled with more. They find what a loose relaxation does not.
+KICKS = 8
 KICKED_CENTERS = 24  # an aggregate with more gets fewer kicks, in proportion
-RIVALS = 8  # a kick starts from the best of this many local minima, drawn at random
-RECOUNTING, CLOSING = (
-    0.3,
-    0.6,
-)  # where p is free: the chance that it changes, and then that it falls
-JUMPING = (0.2, 0.7)  # otherwise, the chance that a center jumps far: in small clusters, and large
 
 
 def run(state: State) -> None:
@@ -39,24 +31,18 @@ def run(state: State) -> None:
         splits = sorted((search.relocated(search.split_at(sites)) for sites in starts), key=_cost)
         minima = [*map(search.descend, splits[: 1 + kicks // KICKS])] if n <= MOST_DESCENDED else []
         for _ in range(kicks if minima else 0):
-            start = min((minima[k] for k in rng.integers(len(minima), size=RIVALS)), key=_cost)
-            kicked = _kicked(
-                search, start, layout.cost_function.free, rough or n > NEVER_LARGE, rng
-            )
-            split = search.descend(kicked, stirred(start, kicked))
-            if all(split.cost != other.cost for other in minima):
-                minima.append(split)
+            start = min(minima, key=_cost)
+            kicked = _kicked(search, start, layout.cost_function.free, rng)
+            minima.append(search.descend(kicked, stirred(start, kicked)))
     learn(state, waiting=search.costs)
 
 
-def _kicked(
-    search: SiteSearch, start: Split, free: bool, large: bool, rng: np.random.Generator
-) -> Split:
-    if free and rng.random() < RECOUNTING:
-        closing = rng.random() < CLOSING
-        return search.jumped(start, closing, not closing)
-    if rng.random() < JUMPING[large]:
-        return search.jumped(start, True, True)
+def _kicked(search: SiteSearch, start: Split, free: bool, rng: np.random.Generator) -> Split:
+    """Two near moves or a far jump; where p is free, also a center less or one more."""
+    kinds = [(False, False), (True, True), (True, False), (False, True)]
+    closing, opening = kinds[rng.integers(4 if free else 2)]
+    if closing or opening:
+        return search.jumped(start, closing, opening)
     return search.kicked(search.kicked(start))
 
 

@@ -1,5 +1,5 @@
 """Choices of sites from dives in a relaxation whose multipliers start from a flow's duals. It gives
-a bound too. Once its reduced costs are known, few trials solve it anew."""
+a bound too. Once its reduced costs are known, it is solved anew at doubling intervals."""
 
 from locant.solvers.auto.state import State
 from locant.solvers.auto.steps.choices import ROUNDING_SHARE, learn, starts_of
@@ -8,7 +8,6 @@ from locant.solvers.auto.steps.packings import MOST_RELAXED, packing_of
 from locant.solvers.core.clock import optional
 from locant.solvers.lagrangian.relaxation import schedule
 
-CHANCE = 0.2  # that it is solved anew
 SHARE = 0.5  # of the time for choosing sites
 
 
@@ -20,12 +19,12 @@ def supports(state: State) -> bool:
 
 def run(state: State) -> None:
     best, context, starts, relaxation = state.best, state.context, starts_of(state), None
-    if state.memory and state.memory.reduced is not None and context.rng.random() >= CHANCE:
+    if state.memory and state.memory.reduced is not None and (state.number + 1).bit_count() > 1:
         return
     with optional(context), context.leaving(1 - SHARE * (1 - ROUNDING_SHARE)):
         packing = packing_of(state).stand(best.sites, best.positions)
         relaxation = relaxed_by_duals(packing, context, whole=not state.is_part)
-        steps = schedule(packing.layout, 0 if state.is_part else min(state.effort, 2), context)
+        steps = schedule(0 if state.is_part else min(state.effort, 2), context)
         relaxation.tighten(steps, state.cutoff, context)
         starts += (
             dives(relaxation, state.effort, context) if relaxation.bound < state.cutoff else []

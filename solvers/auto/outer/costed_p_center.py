@@ -174,10 +174,8 @@ def _served(problem: PCenter, costs: CostFunction, sites: Array) -> Served:
     """With the radius up to which it pays to serve."""
     keys = nearest_of(problem.layout, sites)[1]
     order = np.argsort(keys)
-    keys, beyond = (
-        np.append(0.0, keys[order]),
-        np.append(np.cumsum(costs.beyond[order][::-1])[::-1], 0.0),
-    )
+    keys = np.append(0.0, keys[order])
+    beyond = np.append(np.cumsum(costs.beyond[order][::-1])[::-1], 0.0)
     totals = problem.scale * distances_of(problem.layout.space, keys) + beyond
     totals[(keys > costs.horizon.max()) | np.append(np.diff(keys) == 0, False)] = math.inf
     last = len(totals) - 1 - int(totals[::-1].argmin())

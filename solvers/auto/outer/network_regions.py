@@ -1,7 +1,7 @@
 """Limits on loads, on a network that is too large for a matrix.
 
-Each region, with a sample of its sites, becomes a matrix and an instance of its own. A solution's
-`costs` hold each point's longest trip, which says how far a region's searches must go.
+Each region, with a sample of its sites, becomes a matrix and an instance of its own. Each point's
+longest trip is kept, since it says how far a region's searches must go.
 """
 
 import math
@@ -139,24 +139,18 @@ def _solved(
 ) -> tuple[Solved, float]:
     """By as many trials as the region's effort, with no trip over the limit; and the old cost."""
     assert region.sites is not None
-    p, flows, sites = (
-        len(region.piece.sites),
-        region.piece.flows,
-        np.append(region.piece.sites, region.sites),
-    )
+    p = len(region.piece.sites)
+    flows = region.piece.flows
+    sites = np.append(region.piece.sites, region.sites)
     points, rows = np.unique(flows.point, return_inverse=True)
-    part, held, ids = (
-        restrict(layout, points, p, sites),
-        np.bincount(rows, flows.share),
-        layout.point_ids[points],
-    )
+    part = restrict(layout, points, p, sites)
+    held = np.bincount(rows, flows.share)
+    ids = layout.point_ids[points]
     costs = path_keys(part.space, context, limit, places_in(points, part.point_ids)).T
     costs[costs > limit] = 2 * limit + 1e-300
     costs.flags.writeable = False
-    weights, opening = (
-        instance.point_weights[ids] * held,
-        instance.site_costs[layout.site_ids[sites]],
-    )
+    weights = instance.point_weights[ids] * held
+    opening = instance.site_costs[layout.site_ids[sites]]
     price = 0.0 if instance.unserved_cost is None else instance.unserved_cost[0]
 
     def priced(chosen: Array, own: Flows) -> tuple[float, Array]:
@@ -186,9 +180,8 @@ def _solved(
         layout.space.sites[sites[chosen]],
         Flows(points[point], own.center, share * held[point]),
     )
-    return (piece, cost, trips), priced(
-        np.arange(p), Flows(rows, flows.center, flows.share / held[rows])
-    )[0]
+    before, _ = priced(np.arange(p), Flows(rows, flows.center, flows.share / held[rows]))
+    return (piece, cost, trips), before
 
 
 def warm_up(instance: Instance) -> None:

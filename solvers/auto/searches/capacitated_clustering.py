@@ -45,10 +45,8 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
     spare = max(SPARE_SHARE if layout.spare and cut else 0.0, driver.bound_share(goal, in_passing))
     with context.leaving(spare), context.ledger.counting("start"):
         packing, first = first_packing(instance, layout, best_rule(layout, "kmeans++"), context)
-    state, wide = (
-        State(strategy, layout, first, context),
-        is_wide(n, p, layout.space.points.shape[1]),
-    )
+    state = State(strategy, layout, first, context)
+    wide = is_wide(n, p, layout.space.points.shape[1])
     state.scratch["packing"], cut = packing, cut and first.cost < math.inf
     with driver.bounding(state, goal, in_passing):
         with context.leaving((MANY_SHARE if many else FEW_SHARE) * cut):
@@ -76,12 +74,8 @@ def prepare(instance: Instance, context: Context) -> Layout:
 
 def _anneal(state: State) -> None:
     best, context, n = state.best, state.context, len(state.layout.point_ids)
-    temperatures = (
-        np.linspace(FIRST_TEMPERATURE, 0, FIRST_SWEEPS)
-        * best.cost
-        / n
-        * (state.layout.p / n) ** 0.5
-    )
+    first = FIRST_TEMPERATURE * best.cost / n * math.sqrt(state.layout.p / n)
+    temperatures = np.linspace(first, 0, FIRST_SWEEPS)
     with optional(context), context.ledger.counting("start"):
         state.offer(packing_of(state).restore(best).anneal(temperatures, context))
 

@@ -30,11 +30,9 @@ __all__ = ["solve", "warm_up"]
 def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) -> Solution:
     siting = Siting(instance, goal, context)
     with siting.searching():
-        layout, costs, radius = (
-            siting.favour(siting.radius, weighted=True),
-            siting.costs,
-            siting.radius,
-        )
+        layout = siting.favour(siting.radius, weighted=True)
+        costs = siting.costs
+        radius = siting.radius
         start, (own, keys) = siting.first_sites("spread"), nearest_sites(layout, None)
         limits = np.where(
             keys <= radius, radius, np.where(keys <= costs.horizon, costs.horizon, -1.0)

@@ -19,21 +19,17 @@ from locant.solvers.lagrangian.cutting import CutRelaxation
 from locant.solvers.lagrangian.lagrangian_params import ASCENT
 from locant.solvers.lagrangian.relaxation import schedule
 
-# The most of the remaining time that it gets at once.
+# The most of the remaining time that the relaxation gets at once.
 SHARE = 0.55
 # Quick schedules on the aggregate.
 FIRST_SCHEDULES = 2
-# It starts from there if that at once gives this share of the first cost.
+# The whole starts from the aggregate's multipliers if they give this share of the first cost.
 ALIKE = 0.3
 # Otherwise another is drawn, up to this many: one unlucky group of points can spoil a start.
 AGGREGATES = 2
-# Its steps are then this share of the usual.
-FOLLOWED_STEP = 0.3
 # While a schedule closes this share of the gap, another follows after each round of trials.
 PROGRESS = 0.15
-# It guides dives only if its bound is this share of the best cost.
-CLOSE = 0.985
-# Cuts are added unless it is this share.
+# Cuts are added unless the bound is this share of the best cost.
 UNCUT = 0.998
 # The first and last step size while the first cuts are found, and later.
 FIRST_CUTTING_STEPS = (0.05, 0.006)
@@ -53,15 +49,14 @@ class CutBound:
         self, layout: Layout, best: Placement, context: Context, cuts: bool = True
     ) -> None:
         """It has a first bound at once, if an aggregate is like the whole."""
-        self._layout, self._effort, self._step, self.bound = layout, 0, 1.0, 0.0
+        self._layout, self._effort, self.bound = layout, 0, 0.0
         self.relaxation: CutRelaxation | None = None
         self.rising = True  # whether the last tightening closed much of the gap
         self._cuts, self._is_cut = cuts and CutRelaxation.suits(layout), False
         self._follows = False  # whether it has started from an aggregate
         self._undived: CutRelaxation | None = None  # that problem with cuts, until it is dived in
-        aggregates = (
-            is_aggregated(layout, len(best.sites)) and "demand_aggregate" not in context.ledger.off
-        )
+        is_on = "demand_aggregate" not in context.ledger.off
+        aggregates = is_on and is_aggregated(layout, len(best.sites))
         with optional(context), context.leaving(1 - SHARE):
             for _ in range(AGGREGATES * aggregates):
                 if not self._follows:
@@ -82,27 +77,24 @@ class CutBound:
                 self.relaxation.cut(ends, PAIRS[later], enough, context)
             else:
                 self._effort = min(self._effort + (not self.rising), len(ASCENT.schedules) - 1)
-                steps = self._step * schedule(self._layout, self._effort, context)
+                steps = schedule(self._effort, context)
                 self.relaxation.tighten(steps, enough, context)
         self.bound = max(self.bound, self.relaxation.bound if self.relaxation else 0.0)
         gained = self.bound - before
         self.rising = not self.bound or gained >= PROGRESS * (best.cost - before)
 
-    def dives(self, best: Placement, effort: int, context: Context) -> list[Array]:
-        """On the whole only if the bound is close: otherwise a trial's own are as good."""
+    def dives(self, effort: int, context: Context) -> list[Array]:
         part, self._undived = self._undived, None
         if part:
             starts = dives(part, 1, context)
             minima = _best_descents(Packing(part.layout, context), starts, LIFTED, context)
             return [part.layout.site_ids[sites] for sites in minima]
-        if self.relaxation and self.bound > CLOSE * best.cost:
-            return dives(self.relaxation, effort, context)
-        return []
+        return dives(self.relaxation, effort, context) if self.relaxation else []
 
     def _part(self, best: Placement, context: Context) -> CutRelaxation:
         part = relaxed_by_duals(demand_aggregate(self._layout, best, context), context, whole=False)
         for _ in range(FIRST_SCHEDULES):
-            part.tighten(schedule(part.layout, 0, context), math.inf, context)
+            part.tighten(schedule(0, context), math.inf, context)
         return part
 
     def _cut_part(self, best: Placement, context: Context) -> None:
@@ -118,7 +110,7 @@ class CutBound:
         relaxation.follow_part(part, context)
         self.bound = max(self.bound, relaxation.bound)
         if relaxation.bound > ALIKE * best.cost:
-            self.relaxation, self._step, self._follows = relaxation, FOLLOWED_STEP, True
+            self.relaxation, self._follows = relaxation, True
 
     def _by_duals(self, best: Placement, context: Context) -> CutRelaxation:
         packing = Packing(self._layout, context).stand(best.sites, best.positions)

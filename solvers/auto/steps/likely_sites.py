@@ -33,7 +33,9 @@ LEAST_GROUPS = (3, 15)
 # What a search takes for each arc of a cluster. One from a site counts three times.
 ARC_SECONDS = 4e-8
 
-# The favourites, among which covers are sought; here p balls of the radius fill the map.
+
+# The rest is for the favourites, the sites among which covers are sought. There p is the number of
+# balls of the radius that fill the map.
 # The most of the time that finding them takes.
 SHARE = 0.25
 # Points whose searches estimate p.

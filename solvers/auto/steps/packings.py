@@ -4,8 +4,6 @@ Points shift, swap and eject each other among their nearest centers. A cluster m
 at a penalty, which grows while it does.
 """
 
-import math
-
 import numpy as np
 
 from locant.solvers.auto.sizes import SMALL_CLUSTER, has_small_clusters
@@ -16,7 +14,6 @@ from locant.solvers.core.layout import Layout
 # The most points for which a trial solves the relaxation: of small clusters, and of others, whose
 # knapsacks are slow.
 MOST_RELAXED_SMALL, MOST_RELAXED = 20_000, 6000
-HOPELESS = 1.002  # large clusters that cost this many times the best gain too little by annealing
 TEMPERATURE = (0.05, 0.4)  # the first, as a share of a point's mean cost
 HOTTEST_CLUSTER = 10  # points above which it is lowered, since one point then matters less
 COOLING = 10  # the factor by which it falls, before the cold sweeps
@@ -39,16 +36,12 @@ def packing_of(state: State) -> Packing:
 
 def anneal_and_offer(state: State) -> None:
     packing, context, n = packing_of(state), state.context, len(state.layout.point_ids)
-    found, size = packing.settle(context), n / state.layout.p
-    if size <= SMALL_CLUSTER or not HOPELESS * state.best.cost < found.cost < math.inf:
-        first = (
-            context.rng.uniform(*TEMPERATURE)
-            * packing.cost
-            / n
-            * min(HOTTEST_CLUSTER / size, 1) ** 0.5
-        )
-        sweeps = int((SWEEPS[0] << state.effort) * min(SMALL_CLUSTER / size, 1)) + SWEEPS[1]
-        found = packing.anneal(np.linspace(first, first / COOLING, sweeps), context)
+    packing.settle(context)
+    size = n / state.layout.p
+    first = context.rng.uniform(*TEMPERATURE) * packing.cost / n
+    first *= min(HOTTEST_CLUSTER / size, 1) ** 0.5
+    sweeps = int((SWEEPS[0] << state.effort) * min(SMALL_CLUSTER / size, 1)) + SWEEPS[1]
+    found = packing.anneal(np.linspace(first, first / COOLING, sweeps), context)
     state.offer(found)
     if has_small_clusters(state.layout):  # larger ones of different solutions seldom fit together
         state.pool.append(found)

@@ -28,10 +28,8 @@ def relaxed(state: State, cuts: bool) -> Relaxation | None:
     """Of the whole, with the best bound that the time allows. HiGHS cannot follow the `cuts`."""
     layout, best, context = state.layout, state.best, state.context
     if layout.limits is None or layout.space.graph or not layout.has_cost_function:
-        layout, whole = (
-            layout._replace(p=len(best.sites)),
-            not (layout.limits and layout.limits.split),
-        )
+        layout = layout._replace(p=len(best.sites))
+        whole = not (layout.limits and layout.limits.split)
         relaxation = Relaxation(layout, Swapping(layout, best.sites, context=context), whole)
         relaxation.adaptive = bool(layout.limits and layout.space.graph)
         state.raise_bound(relaxation.tightest(state.cutoff, context).bound)

@@ -27,13 +27,10 @@ from locant.solvers.lagrangian.pricing import Pricing
 NEAR = 12
 FAR = 4
 CHEAP_SITES = 6
-# And this many sites of least reduced cost: always, or by this chance where nearness says much.
+# In small clusters it is also offered this many sites of least reduced cost.
 CORE = 100
-CORE_CHANCE = 0.1
-# It does from this many points a center. A swap is then judged this far from its lower bound to
-# its upper.
-LOCAL_CLUSTER = 10
-CAUTION = 0.5
+LOCAL_CLUSTER = 10  # points a center, from which only the sites near a center can replace it
+CAUTION = 0.5  # a swap is then judged this far from its lower bound to its upper
 # Moves are ranked by the flow's duals and, with this weight, by the relaxation's.
 TRUST = 0.5
 
@@ -65,14 +62,13 @@ class Moves:
         Each closes this center or none, perhaps with another, and opens up to two sites.
         """
         sites, members = split.placement.sites, np.flatnonzero(split.labels == center)
-        local = self._is_local and self._context.rng.random() >= CORE_CHANCE
-        offered = self._offered(split, members, core=not local)
+        offered = self._offered(split, members, core=not self._is_local)
         kinds: list[tuple[Array | int, ...]] = []
         if self._layout.cost_function.free:
             gains = self._opened(split.least, offered)
             kinds.append((gains, NONE, NONE, np.arange(len(offered)), NONE))
         if center >= self._layout.fixed:
-            kinds += self._closing(split, center, members, offered, local)
+            kinds += self._closing(split, center, members, offered)
         if not kinds:
             return
         change, *rest = map(
@@ -129,7 +125,7 @@ class Moves:
         return sites[kept], potentials[kept]
 
     def _closing(
-        self, split: Split, center: int, members: Array, offered: Array, local: bool
+        self, split: Split, center: int, members: Array, offered: Array
     ) -> list[tuple[Array | int, ...]]:
         """For each kind: what the moves add, the centers that close, and places in `offered`."""
         limits, sites, second = self._limits, split.placement.sites, self._second(split)
@@ -141,7 +137,7 @@ class Moves:
         gains = self._opened(np.where(split.labels == center, second, split.least), offered)
         fits, small = np.flatnonzero(room >= lack), np.flatnonzero(room < lack)
         swaps = loss + gains[fits]
-        if local:
+        if self._is_local:
             own = self._serving(members, np.append(sites[center], offered[fits]))
             swaps += CAUTION * (own[1:] - own[0] - swaps).clip(0)
         kinds: list[tuple[Array | int, ...]] = [(swaps, center, NONE, fits, NONE)]
@@ -179,12 +175,10 @@ class Moves:
 
     def _offered(self, split: Split, members: Array, core: bool) -> Array:
         """Free sites: the `core`, and those of a center's nearest members and of some others."""
-        limits, rng, near, sites = (
-            self._limits,
-            self._context.rng,
-            self._near,
-            split.placement.sites,
-        )
+        limits = self._limits
+        rng = self._context.rng
+        near = self._near
+        sites = split.placement.sites
         free = np.zeros(len(self._rates), np.bool_)
         free[self._core] = core
         if len(self._core) < len(free) or not core:

@@ -13,15 +13,14 @@ from locant.solvers.core.clock import check_time
 from locant.solvers.core.context import Context
 from locant.solvers.kernels.bins import NOWHERE
 
-# and up to this many points. With more, moving all the centers at once does well enough.
+# The most points for which single moves are tried. With more, moving all the centers at once does
+# well enough.
 MOST_DESCENDED = 20_000
-# That goes on while it gains this share of the cost: up to that many points, and beyond.
+# All the centers move again while that gains this share of the cost: up to that many points, and
+# with more.
 RELOCATING_GAIN = (1e-4, 3e-3)
-# How many of them a flow tries.
-TRIED = 3
-# A random move is one of this many best.
-KICKED = 8
-
+TRIED = 3  # of a center's most promising moves, each by a flow
+KICKED = 8  # a random move is one of this many best
 LEAST_GAIN = 1e-9  # as a share of the cost
 
 Choice = tuple[int, ...]  # of sites: the fixed, and then the others in order
@@ -91,21 +90,11 @@ class SiteSearch:
 
     def _untried(self, split: Split, center: int, allowance: float, count: int) -> list[Move]:
         """The first moves that are not known to add more than `allowance`."""
-        moves, fixed = (
-            islice(self._moves.about(split, center, allowance), 4 * count),
-            self._layout.fixed,
-        )
+        moves = islice(self._moves.about(split, center, allowance), 4 * count)
+        fixed = self._layout.fixed
         most = split.cost + allowance
-        return [
-            *islice(
-                (
-                    one
-                    for one in moves
-                    if self.costs.get(choice_of(one[0], fixed), -math.inf) < most
-                ),
-                count,
-            )
-        ]
+        new = (one for one in moves if self.costs.get(choice_of(one[0], fixed), -math.inf) < most)
+        return [*islice(new, count)]
 
 
 def stirred(before: Split, after: Split) -> set[int]:

@@ -72,10 +72,8 @@ def _solved(state: State, start: Swapping, region: Array, groups: Array, likely:
     sites = np.append(centers, others)
     standing = (centers, layout.space.sites[centers], int((region < layout.fixed).sum()))
     part = extract(layout, standing, np.flatnonzero(inside[start.point_cells]), sites).layout
-    second, stays = (
-        service["second_key"][part.point_ids],
-        ~inside[service["second"][part.point_ids]],
-    )
+    second = service["second_key"][part.point_ids]
+    stays = ~inside[service["second"][part.point_ids]]
     beyond = charges(part, second * np.where(stays, 1.0, BEYOND))
     limits = np.minimum(second * np.where(stays, 1.0, REACH), part.cost_function.horizon)
     own = np.unique(groups[part.point_ids], return_inverse=True)[1]
@@ -91,8 +89,6 @@ def _solved(state: State, start: Swapping, region: Array, groups: Array, likely:
             cost_function(small, part.cost_function.opening, part.cost_function.free, math.inf),
             context,
         )
-    begun, effort = (
-        Swapping(small, first, context=context).placement(),
-        min(state.effort, MOST_EFFORT),
-    )
+    begun = Swapping(small, first, context=context).placement()
+    effort = min(state.effort, MOST_EFFORT)
     return sites[state.solve_part(small, begun, "p-median", effort=effort).best.sites]

@@ -78,10 +78,8 @@ class Regions:
     def _round(self, state: State) -> None:
         layout, best, context, p = state.layout, state.best, state.context, len(state.best.sites)
         if len(self._waiting) != p or self._waiting.mean() < PASS_ENDS_AT:
-            self._waiting, self._passes = (
-                np.ones(p, np.bool_),
-                self._passes + bool(self._waiting.size),
-            )
+            self._passes += bool(self._waiting.size)
+            self._waiting = np.ones(p, np.bool_)
         if layout.limits is None and layout.space.discrete and layout.space.sites_are_points:
             best = best._replace(labels=best.labels.copy())
             best.labels[best.sites] = np.arange(p)  # a center's point may be with a coincident one
