@@ -27,4 +27,4 @@ def _named(entries: tuple[str | OneOf, ...]) -> str:
 
 
 if __name__ == "__main__":
-    PAGE.write_text(re.sub(r"\| Strategy \|.*\n(\|.*\n)*", lambda _: table(), PAGE.read_text()))
+    PAGE.write_text(re.sub(rf"{re.escape(HEADER)}\n(\|.*\n)*", lambda _: table(), PAGE.read_text()))

@@ -1,8 +1,17 @@
 """What operators work on, and how a trial runs them.
 
-An operator is a module with `run(state)`, which hands what it finds to `state.offer`. It may have
-`supports(state)`, and `warm_up(instance)` if it calls kernels that its strategy's search does not.
-`run` may be cut off by `OutOfTimeError` wherever it looks at the clock.
+An operator is a module with `run(state)`. It may have `supports(state)`, and `warm_up(instance)` if
+it calls kernels that its strategy's search does not. `run` may be cut off by `OutOfTimeError`
+wherever it looks at the clock. It starts from `state.best`, and hands what it finds to `offer`; or
+to `restart`, if the moves after it should go on from that even when it is worse.
+
+`state.layout` is the instance or a subproblem, with its points and sites in an order of its own.
+`state.best` is a `Placement` of that (both are in core/layout.py), with the fixed centers first.
+Only covers, p-center and wide data have solutions of their own. `swap_descent` makes a `Placement`
+from sites, and `alternation` from positions; both are in solvers/local/.
+
+Moves of one trial share `state.scratch`: `relaxation` leaves its `WorkingSet` there as "working",
+and moves under capacities keep their `Packing` there.
 """
 
 import math
@@ -128,14 +137,14 @@ class State:
         """Returns whether the operator was on, and supported this state."""
         if not self.can(name):
             return False
-        self._least, outer, self._at_work = min(self._least, self.best.cost), self._at_work, name
-        with self.context.ledger.counting(name) as count:
+        self._credit()
+        outer, self._at_work = self._at_work, name
+        with self.context.ledger.counting(name):
             try:
                 operator(name).run(self)
-            finally:  # what an operator that it has called has gained is not its own
-                before, self._least = self._least, min(self._least, self.best.cost)
+            finally:
+                self._credit()
                 self._at_work = outer
-                count.gain += 1 - self._least / before if 0 < before < self.ceiling else 0.0
         return True
 
     def move(self) -> None:
@@ -221,6 +230,12 @@ class State:
                 return
             ledger.add(counts)
             yield result
+
+    def _credit(self) -> None:
+        """What was gained since an operator last began or ended is due to the one at work."""
+        before, self._least = self._least, min(self._least, self.best.cost)
+        if self._at_work and 0 < before < self.ceiling:
+            self.context.ledger.counts[self._at_work].gain += 1 - self._least / before
 
     def _drawn(self, entries: Iterable[str | OneOf]) -> Iterator[str]:
         for entry in entries:

@@ -189,6 +189,11 @@ def test_a_limit_that_cannot_bind_changes_nothing(keys):
     assert (limited.objective, limited.lower_bound) == (plain.objective, plain.lower_bound)
 
 
+@pytest.mark.parametrize("name", ["free centers"])
+def test_an_operator_that_calls_another_keeps_its_own_gain(run):
+    assert run(iterations=1)[0].operators["column_dive"].gain > 1e-4
+
+
 def test_an_ablation_is_a_sweep(tmp_path):
     keys = "instance=uniform_400_d5", "p=20", "solver.off=null,dive,[dive,relaxation]", "workers=1"
     results = locant.sweep(*keys, out=tmp_path)
@@ -209,5 +214,5 @@ def test_a_misspelt_operator_is_refused():
 
 def test_the_manual_has_the_table_and_every_operator():
     page = (ROOT / "docs/auto.md").read_text()
-    assert runpy.run_path(ROOT / "scripts/write_strategies.py")["table"]() in page
+    assert page.count(runpy.run_path(ROOT / "scripts/write_strategies.py")["table"]()) == 1
     assert {*re.findall(r"^\*\*\[`(\w+)`\]", page, re.MULTILINE)} == {*plan.OPERATORS}

@@ -18,8 +18,10 @@ from locant.solvers.auto.constraints import RULES, Kind
 from locant.solvers.auto.outer import stand_in
 from locant.solvers.auto.plan import SUBPROBLEMS
 from locant.solvers.auto.searches import capacitated_clustering, capacitated_location
+from locant.solvers.auto.state import State
 from locant.solvers.auto.steps import descents, dual_relaxation, small_programs
 from locant.solvers.auto.subproblems import point_sample, site_sample
+from locant.solvers.core.layout import Placement
 
 RNG = np.random.default_rng(0)
 POINTS = RNG.random((300, 2))[np.arange(400) % 300]
@@ -73,7 +75,15 @@ def kinds_used(monkeypatch):
     for module, values in SMALL:
         for name, value in values.items():
             monkeypatch.setattr(module, name, value)
-    used, merge_repeats = set(), solving.merge_repeats
+    used, merge_repeats, move = set(), solving.merge_repeats, State.move
+
+    def moving(state):
+        """Each move starts from a solution of its own problem."""
+        if isinstance(state.best, Placement):
+            assert len(state.best.labels) == len(state.layout.point_ids)
+        move(state)
+
+    monkeypatch.setattr(State, "move", moving)
 
     def performing(*arguments):
         outcome = perform(*arguments)

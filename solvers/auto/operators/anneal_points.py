@@ -11,7 +11,7 @@ SWEEPS = (20, 60, 100)
 
 
 def supports(state: State) -> bool:
-    return has_means(state.layout) and state.best.cost < float("inf")
+    return has_means(state.layout)
 
 
 def run(state: State) -> None:

@@ -45,21 +45,18 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
     totals: dict[int, float] = {}
     best = Solution(math.inf, np.empty(0))
 
-    def solved(p: int, context: Context, trials: int | None) -> Solution | None:
-        """None if the demands do not fit."""
+    def total_at(p: int, trials: int | None) -> float:
+        """It is infinite if the demands do not fit."""
+        nonlocal best
+        context.iterations = 0
         with suppress(InfeasibleError, NotFoundError):
             check_feasibility(posed := data.pose(instance.problem, instance.metric, p))
-            return driver.solve(posed, Goal(False, trials=trials), context)
-        return None
-
-    def offer(found: Solution | None) -> float:
-        nonlocal best
-        if found is None:
-            return math.inf
-        if (total := found.objective + price * count_of(found)) <= best.objective:
-            best = replace(found, objective=total, lower_bound=None)
-            context.report(total)
-        return total
+            with context.adding(price * p):
+                found = driver.solve(posed, Goal(False, trials=trials), context)
+            if (total := found.objective + price * count_of(found)) <= best.objective:
+                best = replace(found, objective=total, lower_bound=None)
+            return total
+        return math.inf
 
     with context.leaving(LAST_SHARE):
         p: int | None = (
@@ -68,18 +65,14 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
             else len(context.initial)
         )
         while p is not None and not (best.objective < math.inf and context.expired()):
-            own = context.aside()
-            own.initial = None if totals else context.initial
-            totals[p] = offer(solved(p, own, trials))
+            totals[p], context.initial = total_at(p, trials), None
             most = int(min(limit, best.objective / price)) if price else limit
             p = next_count(totals, fewest, most)
     if best.objective == math.inf:
         raise NotFoundError
     if not context.expired():
         context.initial = best.center_index if instance.discrete else best.centers
-        with context.adding(price * count_of(best)):
-            found = solved(count_of(best), context, None)
-        offer(found)
+        total_at(count_of(best), None)
     return best
 
 
@@ -106,11 +99,8 @@ def _likely_count(instance: Instance, price: float, context: Context) -> int:
     if instance.capacitated:
         with suppress(NotFoundError), (aside := context.aside()).leaving(LAST_SHARE):
             if Kind.SAMPLE in allowed(instance):
-                return count_of(
-                    driver.solve(
-                        on_points(instance), Goal(False, trials=capacitated_location.TRIALS), aside
-                    )
-                )
+                goal = Goal(False, trials=capacitated_location.TRIALS)
+                return count_of(driver.solve(on_points(instance), goal, aside))
         return 1
     weights, (few, more) = instance.point_weights, FITTED
     if instance.n <= MOST_STEPPED or Kind.AGGREGATE not in allowed(instance):

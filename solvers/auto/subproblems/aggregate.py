@@ -16,7 +16,7 @@ def supports(state: State) -> bool:
 def run(state: State) -> None:
     layout, context = state.layout, state.context
     part = aggregated(layout, state.best, sizes.sizes_in(layout)[0], context)
-    start = state.best._replace(cost=float("inf"), sites=part.sites)
+    start = alternation.Clustering(part.layout, part.sites, state.best.positions).placement()
     found = state.solve_part(with_matrix(part.layout, context), start).best
     if found is not start:
         state.restart(alternation.alternation(layout, *part.lifted(layout, found), context))

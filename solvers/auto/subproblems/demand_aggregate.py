@@ -53,7 +53,7 @@ def _choices(state: State) -> list[Array]:
         guards = np.union1d(evenly_spread(layout, GUARDS, context), remote)
     few = demand_aggregate(layout, best, context, guards)
     sites = few.sites.copy()
-    start = best._replace(cost=math.inf, sites=sites, positions=few.layout.space.sites[sites])
+    start = few.place(sites, few.layout.space.sites[sites]).present()._replace(cost=math.inf)
     with context.leaving(MENDING_SHARE * guarded):
         known = state.solve_part(
             few.layout, start, packing=few, is_aggregate=True, dives=not state.is_part

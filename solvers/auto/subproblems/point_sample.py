@@ -9,7 +9,7 @@ from locant.solvers.auto.state import State
 from locant.solvers.auto.steps.aggregation import drawn_points
 from locant.solvers.core.preparing import with_matrix
 from locant.solvers.lagrangian.lagrangian_params import count_for
-from locant.solvers.local.swapping import swap_descent
+from locant.solvers.local.swapping import Swapping, swap_descent
 
 POINTS = (300, 3000)  # 300p + 3000
 
@@ -26,5 +26,6 @@ def run(state: State) -> None:
     part = extract(
         layout, centers_of(layout, best), points, np.arange(len(layout.site_ids)), weights
     )
-    found = state.solve_part(with_matrix(part.layout, context), best._replace(cost=np.inf)).best
+    small = with_matrix(part.layout, context)
+    found = state.solve_part(small, Swapping(small, best.sites, context=context).placement()).best
     state.restart(swap_descent(layout, found.sites, context))
