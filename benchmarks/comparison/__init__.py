@@ -4,9 +4,9 @@
 """
 
 from benchmarks.comparison.judging import verdict
-from benchmarks.comparison.running import side_by_side
+from benchmarks.comparison.running import Version, measured
 
 
 def main() -> None:
-    if not verdict(*side_by_side()):
+    if not verdict(*measured([Version(is_release=True), Version()])):
         raise SystemExit("some family is worse than the release")

@@ -6,13 +6,13 @@ import sys
 import polars as pl
 
 from benchmarks.comparison.judging import verdict
-from benchmarks.comparison.running import measured, record, recorded, side_by_side
+from benchmarks.comparison.running import Version, measured, record, recorded
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks.comparison", description=__doc__)
 parser.add_argument("keys", nargs="*", help="for the present code, such as solver.off=dive")
 parser.add_argument("--families", default="", help="only those whose names fit this expression")
 parser.add_argument("--record", action="store_true", help="keep the release's figures")
-parser.add_argument("--recorded", action="store_true", help="use those, and leave a core idle")
+parser.add_argument("--recorded", action="store_true", help="use those, in half the time")
 parser.add_argument(
     "--halved", action="store_true", help="as if the present code were half as fast"
 )
@@ -21,8 +21,11 @@ options = parser.parse_args()
 
 if options.record and options.families:
     parser.error("a record has every family")
-variant = options.keys, options.families, 2.0 if options.halved else 1.0
-release, now = (recorded(), measured(*variant)) if options.recorded else side_by_side(*variant)
+present = Version(options.keys, slowing=2.0 if options.halved else 1.0)
+if options.recorded:
+    release, now = recorded(), *measured([present], options.families)
+else:
+    release, now = measured([Version(is_release=True), present], options.families)
 if options.record:
     record(release)
 if options.save:

@@ -6,11 +6,13 @@ import platform
 import re
 import subprocess
 import tempfile
+from collections import ChainMap
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from itertools import repeat
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 import psutil
@@ -38,44 +40,59 @@ def record(figures: pl.DataFrame) -> None:
     RECORD.write_text(f"# {_processor()}\n{figures.write_csv()}")
 
 
-def side_by_side(
-    keys: Sequence[str] = (), families: str = "", slowing: float = 1.0
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The release and the present code at once, so that a machine's slow spell hits both."""
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as pool:
-        version = {"PYTHONPATH": unpacked(Path(folder))}
-        release = pool.submit(measured, families=families, version=version)
-        now = measured(keys, families, slowing)
-        return release.result(), now
+class Version(NamedTuple):
+    """With `slowing`, runs get so much less time, and it counts as much more."""
+
+    keys: Sequence[str] = ()
+    slowing: float = 1.0
+    is_release: bool = False
 
 
-def measured(
-    keys: Sequence[str] = (),
-    families: str = "",
-    slowing: float = 1.0,
-    version: dict[str, str] | None = None,
-) -> pl.DataFrame:
-    """A row a run. With `slowing`, runs get so much less time, and it counts as much more."""
+def measured(versions: Sequence[Version], families: str = "") -> list[pl.DataFrame]:
+    """For each, a row a run. They share the cores, so a machine's slow spell hits them all."""
+    with ExitStack() as stack, ThreadPoolExecutor(len(versions)) as pool:
+        folders = [Path(stack.enter_context(tempfile.TemporaryDirectory())) for _ in versions]
+        places = [*map(_prepared, versions, folders, repeat(families))]
+        list(pool.map(_sweep, versions, places, repeat(psutil.cpu_count() // len(versions))))
+        return [*map(_figures, versions, places, repeat(families))]
+
+
+def _config(families: str) -> dict[str, Any]:
     config = yaml.safe_load((HERE / "experiment/comparison.yaml").read_text())
     grid = config["grid"]
     grid["families"] = [one for one in grid["families"] if re.search(families, next(iter(one)))]
-    grid["budgets"][0]["budget.seconds"] /= slowing
-    cases = {name: rows for family in grid["families"] for name, rows in family.items()}
-    environment = os.environ | (version or {})
-    with tempfile.TemporaryDirectory() as name:
-        write_inputs(folder := Path(name))
-        (folder / "experiment").mkdir()
-        (folder / "experiment/own.yaml").write_text(f"# @package _global_\n{yaml.dump(config)}")
-        place = {"env": environment, "cwd": folder}
-        sweep = [PROGRAM, "sweep", "-cd", ".", "+experiment=own", "out=out", *keys]
-        done = subprocess.run(sweep, **place, capture_output=True, text=True)
-        if done.returncode > 1 or "skipped" in done.stderr:
-            raise SystemExit(done.stderr)
-        with ThreadPoolExecutor(psutil.cpu_count()) as pool:
-            peaks = pool.map(lambda rows: _megabytes(rows[0], keys, place), cases.values())
-        megabytes, results = dict(zip(cases, peaks, strict=True)), locant.load(folder / "out")
-        traces = results.traces.collect().partition_by("run_id", as_dict=True, include_key=False)
-        runs = results.runs.with_columns(GIVEN_P).collect().to_dicts()
+    return config
+
+
+def _prepared(version: Version, folder: Path, families: str) -> dict[str, Any]:
+    """The arguments of a process that runs this version."""
+    config = _config(families)
+    config["grid"]["budgets"][0]["budget.seconds"] /= version.slowing
+    write_inputs(folder)
+    for name in ("experiment", "code"):
+        (folder / name).mkdir()
+    (folder / "experiment/own.yaml").write_text(f"# @package _global_\n{yaml.dump(config)}")
+    path = {"PYTHONPATH": unpacked(folder / "code")} if version.is_release else {}
+    # Release 0.2.0 leaves its workers at Ray's low priority, where any other process starves them.
+    return {"env": os.environ | path | {"RAY_worker_niceness": "0"}, "cwd": folder}
+
+
+def _sweep(version: Version, place: dict[str, Any], cores: int) -> None:
+    keys = ["+experiment=own", "out=out", f"ray.cpus={cores}", *version.keys]
+    words = [PROGRAM, "sweep", "-cd", ".", *keys]
+    done = subprocess.run(words, **place, capture_output=True, text=True)
+    if done.returncode > 1 or "skipped" in done.stderr:
+        raise SystemExit(done.stderr)
+
+
+def _figures(version: Version, place: dict[str, Any], families: str) -> pl.DataFrame:
+    keys, slowing, _ = version
+    cases = dict(ChainMap(*_config(families)["grid"]["families"]))
+    with ThreadPoolExecutor(psutil.cpu_count()) as pool:
+        peaks = pool.map(lambda rows: _megabytes(rows[0], keys, place), cases.values())
+    megabytes, results = dict(zip(cases, peaks, strict=True)), locant.load(place["cwd"] / "out")
+    traces = results.traces.collect().partition_by("run_id", as_dict=True, include_key=False)
+    runs = results.runs.with_columns(GIVEN_P).collect().to_dicts()
     found = []
     for run in runs:
         family, case = _case_of(keys_of(run), cases)
