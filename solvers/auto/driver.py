@@ -51,7 +51,7 @@ def warm_up(instance: Instance, exact: bool = False) -> None:
             waiting += [other for other in BY_NAME[own].uses if other not in waiting]
             _search_of(BY_NAME[own])
             for module in map(operator, BY_NAME[own].operators()):
-                if hasattr(module, "warm_up") and own == name:
+                if hasattr(module, "warm_up"):
                     module.warm_up(instance)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.apportionment import Apportionment
 from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.components import connect
 
 MOST_UNEVEN = 400  # areas whose counts differ, of those that are likeliest to pay
@@ -48,6 +49,11 @@ def cross(layout: Layout, one: Placement, other: Placement) -> tuple[Array, Arra
     sites, positions = one.sites.copy(), one.positions.copy()
     sites[leaving], positions[leaving] = other.sites[coming], other.positions[coming]
     return sites, positions
+
+
+@warm_up_step()
+def warm_up() -> None:
+    connect(np.arange(2), np.arange(2), np.arange(2))
 
 
 def _even_out(change: Array, surplus: Array) -> Array:

@@ -28,7 +28,6 @@ from locant.solvers.lagrangian.column_pricing import swapped_among_points
 from locant.solvers.lagrangian.lagrangian_params import COLUMNS, count_for
 from locant.solvers.local import alternation
 from locant.solvers.local.alternation import Clustering
-from locant.solvers.local.crossover import cross
 from locant.solvers.local.swapping import Swapping
 from locant.solvers.warming import warm_up_blocks
 
@@ -155,12 +154,5 @@ def _warm_up(problem: str, few_dimensions: bool) -> None:
     toy = Instance(points=points, problem=problem, metric=PROBLEMS[problem].metrics[0], p=9)
     context = Context(np.random.SeedSequence(0))
     driver.solve(toy, Goal(trials=1), context)
-    layout = prepare(toy, context)
-    sites = seeded_start(layout, "spread", context)
-    start = (
-        Swapping(layout, sites).placement()
-        if toy.discrete
-        else Clustering(layout, sites, layout.space.points[sites]).placement()
-    )
-    cross(layout, start, start)
+    seeded_start(prepare(toy, context), "spread", context)
     toy_layout()
