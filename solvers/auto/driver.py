@@ -44,15 +44,16 @@ def warm_up(instance: Instance, exact: bool = False) -> None:
     goals = (
         [Goal(exact=True)] if exact else [Goal(False), Goal(), Goal(True)][: 2 + instance.discrete]
     )
-    for name in dict.fromkeys(strategy_for(instance, goal).name for goal in goals):
-        _search_of(strategy := BY_NAME[name]).warm_up(instance)
-        waiting = [strategy.name]
-        for own in waiting:
-            waiting += [other for other in BY_NAME[own].uses if other not in waiting]
-            _search_of(BY_NAME[own])
-            for module in map(operator, BY_NAME[own].operators()):
-                if hasattr(module, "warm_up"):
-                    module.warm_up(instance)
+    names = list(dict.fromkeys(strategy_for(instance, goal).name for goal in goals))
+    for name in names:
+        _search_of(BY_NAME[name]).warm_up(instance)
+    for name in names:  # which grows by the strategies that each one uses
+        strategy = BY_NAME[name]
+        names += [other for other in strategy.uses if other not in names]
+        _search_of(strategy)
+        for module in map(operator, strategy.operators()):
+            if hasattr(module, "warm_up"):
+                module.warm_up(instance)
 
 
 def plan_of(goal: Goal, default: int, context: Context) -> range:

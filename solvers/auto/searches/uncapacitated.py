@@ -154,5 +154,5 @@ def _warm_up(problem: str, few_dimensions: bool) -> None:
     toy = Instance(points=points, problem=problem, metric=PROBLEMS[problem].metrics[0], p=9)
     context = Context(np.random.SeedSequence(0))
     driver.solve(toy, Goal(trials=1), context)
-    seeded_start(prepare(toy, context), "spread", context)
+    seeded_start(prepare(toy, context), "spread", context)  # a small p-median starts at random
     toy_layout()
