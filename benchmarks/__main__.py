@@ -19,6 +19,7 @@ NAMES = (
     "proofs",
     "questions",
     "networks",
+    "forms",
     "page",
     "scale",
     "wide_means",

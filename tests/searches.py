@@ -4,13 +4,15 @@ from cases import new_context
 
 from locant.instances.model import graphs
 from locant.solvers.auto import solving
-from locant.solvers.auto.outer import network_regions
+from locant.solvers.auto.outer import capacitated_network
 from locant.solvers.auto.plan import BY_NAME
+from locant.solvers.auto.searches import capacitated_location
 from locant.solvers.auto.state import State
-from locant.solvers.auto.steps import likely_sites, small_programs
+from locant.solvers.auto.steps import small_programs
 from locant.solvers.auto.steps.proving import prove, relaxed
 from locant.solvers.auto.subproblems import network_aggregate
-from locant.solvers.local import swapping
+from locant.solvers.core import graphs as core_graphs
+from locant.solvers.covering import search as covering
 
 
 def proved_from(layout, start):
@@ -21,10 +23,11 @@ def proved_from(layout, start):
 
 def as_a_large_network(monkeypatch):
     monkeypatch.setattr(graphs, "MOST_TABULATED", 0)
-    monkeypatch.setattr(swapping, "MOST_SEARCHED", 0)
-    monkeypatch.setattr(network_aggregate, "LEAST_CLUSTER", 5)
-    monkeypatch.setattr(network_aggregate, "REGION", 5)
+    monkeypatch.setattr(core_graphs, "MOST_SEARCHED", 0)
+    monkeypatch.setattr(network_aggregate, "NODES", (4, 20))
     monkeypatch.setattr(solving, "MOST_PATHS", 0)
-    monkeypatch.setattr(network_regions, "REGION_CENTERS", (5, 5))
-    monkeypatch.setattr(likely_sites, "FAVOURITES", (5, 20))
+    monkeypatch.setattr(capacitated_network, "NODES", (3, 10))
+    monkeypatch.setattr(capacitated_location, "REGION_CENTERS", (4, 4))
+    monkeypatch.setattr(covering, "ROAD_CLUSTER", 5)
+    monkeypatch.setattr(covering, "ROAD_ARCS", 10)
     monkeypatch.setattr(small_programs, "MOST_COUNTED", 0)

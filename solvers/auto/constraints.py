@@ -4,7 +4,8 @@ A constraint that is not listed here is never dropped, and gets no subproblems.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from enum import Flag, auto
 from typing import Any, NamedTuple
 
@@ -12,8 +13,12 @@ import numpy as np
 
 from locant.instances.model import Array, Instance, problems
 from locant.instances.model.distances import distances_from
+from locant.instances.model.evaluation import point_costs
 from locant.instances.model.fields import SINGLE_VALUES
+from locant.instances.model.flows import of_shares
 from locant.instances.model.metrics import METRICS
+from locant.instances.model.problems import Constraint
+from locant.solvers.core.solution import Solution
 
 
 class Kind(Flag):
@@ -32,6 +37,9 @@ class Rule(NamedTuple):
     kinds: Kind  # those in which a solution that keeps it also keeps it in the whole
     field: str | None = None  # of `Data`: it is the same in a part, or has a value for each site
     binds: Callable[[Instance], bool] = lambda instance: True
+    # The share of the points or of the demand by which a solution breaks it, or would gain by it.
+    breach: Callable[[Instance, Solution], float] | None = None
+    forbids: bool = True  # whether it only rules solutions out, and allows no new ones
 
 
 def _longest_trip(instance: Instance) -> float:
@@ -72,20 +80,51 @@ def _can_fill(instance: Instance) -> bool:
     return instance.problem == "cccp" or bool(terms.capacities.min() < terms.demands.sum())
 
 
+def _beyond(instance: Instance, found: Solution, limit: float) -> float:
+    if flows := found.flows:
+        instance, found = of_shares(instance, flows), replace(found, labels=flows.center)
+    return float((point_costs(instance, found) > limit).mean())
+
+
+def _outside_limits(instance: Instance, found: Solution) -> float:
+    """Both limits on loads."""
+    terms, sites = instance.terms, found.center_index
+    p = len(found.centers if sites is None else sites)  # type: ignore[arg-type]
+    loads = np.bincount(found.labels + 1, terms.demands, p + 1)[1:]
+    most = terms.capacities[0 if sites is None else sites]
+    return float(
+        np.abs(loads - loads.clip(terms.min_load, most)).sum() / (terms.demands.sum() or 1)
+    )
+
+
 _LOADS = ANY & ~Kind.REPEATS  # coincident points may have to go to different centers
 RULES = {
     problems.CANDIDATES: Rule(ANY),
     problems.FIXED: Rule(ANY),
     problems.UNREACHABLE: Rule(ANY, "unreachable"),
-    problems.CAPACITY: Rule(_LOADS, "capacities", _can_fill),
+    problems.CAPACITY: Rule(_LOADS, "capacities", _can_fill, _outside_limits),
     problems.MIN_LOAD: Rule(
-        _LOADS, "min_load", lambda one: one.problem == "cccp" or one.terms.min_load > 0
+        _LOADS,
+        "min_load",
+        lambda one: one.problem == "cccp" or one.terms.min_load > 0,
+        _outside_limits,
     ),
     problems.BALANCED: Rule(_LOADS, "balanced"),
     problems.SPLIT: Rule(_LOADS, "split"),
     problems.CENTROIDS: Rule(Kind.REGION | Kind.SAMPLE),
-    problems.MAX_DISTANCE: Rule(ANY, "max_distance", _limits_trips),
-    problems.UNSERVED: Rule(ANY, "unserved_cost", _may_pay),
+    problems.MAX_DISTANCE: Rule(
+        ANY,
+        "max_distance",
+        _limits_trips,
+        lambda one, found: _beyond(one, found, one.farthest(one.max_distance)),
+    ),
+    problems.UNSERVED: Rule(
+        ANY,
+        "unserved_cost",
+        _may_pay,
+        lambda one, found: _beyond(one, found, one.farthest(one.unserved_cost)),
+        False,
+    ),
     problems.COVERAGE: Rule(ANY & ~Kind.REGION),  # a share of the whole is no share of each region
     problems.OWN_OPENING: Rule(ANY, "opening_costs"),
     problems.ANY_P: Rule(ANY, "opening_costs"),
@@ -98,6 +137,16 @@ def allowed(instance: Instance) -> Kind:
     for constraint in instance.constraints:
         kinds &= RULES[constraint].kinds if constraint in RULES else Kind(0)
     return kinds
+
+
+def without(instance: Instance, constraints: Sequence[Constraint]) -> Instance:
+    """With no limit on loads left, `cpmp` becomes `pmedian`."""
+    problem, metric, p = instance.question
+    fields: dict[str, None] = dict.fromkeys(str(RULES[one].field) for one in constraints)
+    if instance.capacitated and {*instance.constraints} & {*problems.LOADS} <= {*constraints}:
+        fields |= dict.fromkeys(("split", "limited"))
+        problem = "pmedian" if instance.discrete else problem
+    return instance.changed(**fields).pose(problem, metric, p) if fields else instance
 
 
 def carried(instance: Instance, kind: Kind, sites: Array) -> dict[str, Any]:

@@ -89,11 +89,13 @@ def run(state: State, plan: range, step: Step = trials) -> State:
     """Until the plan or the time ends, the target is met, or the best solution is proved."""
     context, state.planned = state.context, len(plan)
     state.report(state.best.cost)
+    state.show()
     while context.iterations < len(plan) and not state.is_done:
         state.number, idle = context.iterations, True
         with optional(context):
             for _ in step(state):
                 idle = False
+                state.show()
                 if state.is_done and step is trials:
                     break
         if idle:

@@ -61,7 +61,7 @@ SUBPROBLEMS = {
     "regions": Kind.REGION,
     "aggregate": Kind.AGGREGATE | Kind.SAMPLE,
     "demand_aggregate": Kind.AGGREGATE | Kind.SAMPLE,
-    "network_aggregate": Kind.AGGREGATE | Kind.SAMPLE | Kind.REGION,
+    "network_aggregate": Kind.AGGREGATE | Kind.SAMPLE,
     "site_sample": Kind.SAMPLE,
     "point_sample": Kind.AGGREGATE,
 }
@@ -80,10 +80,10 @@ STRATEGIES = (
         "capacitated network",
         "Limits on loads, on a network whose matrix is too large or too slow to build",
         lambda one, goal: one.capacitated and one.is_sparse,
-        "outer.network_regions",
+        "outer.capacitated_network",
         bounds=("full_relaxation",),
         last=("regions",),
-        uses=(_FLOWS, "capacitated clustering"),
+        uses=(_FLOWS,),
     ),
     Strategy(
         _FLOWS,

@@ -7,6 +7,7 @@ import numpy as np
 from locant.instances.model import Instance
 from locant.instances.model.problems import ANY_P, SITING
 from locant.solvers.core.blocks import is_wide
+from locant.solvers.core.landmarks import point_places
 from locant.solvers.core.laying_out import has_tree, needs_cost_function
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.matrices import MOST_TABULATED
@@ -115,4 +116,6 @@ def is_best_solved_by_flows(instance: Instance) -> bool:
         return True
     indexed = instance.points is not None and has_tree(instance.metric, *instance.points.shape)
     uneven = bool(np.ptp(instance.terms.demands)) and instance.balanced is None
-    return indexed and uneven and has_large_clusters(instance.n, instance.p)
+    if not uneven or not has_large_clusters(instance.n, instance.p):
+        return False
+    return indexed or (instance.costs is not None and point_places(instance.costs.T) is not None)

@@ -1,9 +1,10 @@
 """The entry of `auto` and `exact`: a question's normal form, and then the table."""
 
-from locant.instances.model import Array, Instance
-from locant.instances.model.problems import LOADS, UNREACHABLE
-from locant.solvers.auto import driver
-from locant.solvers.auto.constraints import RULES, Kind, allowed
+from locant.instances.model import Instance
+from locant.instances.model.problems import UNREACHABLE
+from locant.solvers.auto import driver, idle_limits
+from locant.solvers.auto.constraints import RULES, Kind, allowed, without
+from locant.solvers.auto.flattening import flatten
 from locant.solvers.auto.plan import Goal, ruled_out
 from locant.solvers.auto.repeats import merge_repeats
 from locant.solvers.core.clock import optional
@@ -18,38 +19,48 @@ MOST_PATHS = 50_000_000  # of a network with limits on loads that is solved as a
 
 
 def solve(instance: Instance, goal: Goal, off: frozenset[str], context: Context) -> Solution:
-    instance, merged = normal_form(instance), None
+    instance = normal_form(instance)
     context.ledger = Ledger(off | ruled_out(instance))
-    if context.initial is None and Kind.REPEATS in allowed(instance):
-        merged = merge_repeats(instance)
-    if merged:
-        instance = merged.instance
-        context.reserve(max(context.seconds / 4 - UNNOTICED, 0.0))  # to take them apart again
-    if instance.capacitated and instance.is_sparse:
-        instance = _in_a_matrix(instance, context)
-    if context.records is not None:
-        context.record(strategy=driver.chosen(instance, goal, context).name)
-    solution = driver.solve(instance, goal, context)
-    return merged.unmerged(solution) if merged else solution
+    if flat := flatten(instance):
+        if context.initial is not None and not instance.discrete:
+            context.initial = (context.initial - flat.origin) @ flat.axes
+        return flat.lifted(idle_limits.solve(_search, flat.instance, goal, context))
+    return idle_limits.solve(_search, instance, goal, context)
 
 
 def warm_up(instance: Instance, exact: bool = False) -> None:
-    driver.warm_up(normal_form(instance), exact)
+    flat = flatten(instance := normal_form(instance))
+    for form in idle_limits.relaxed_forms(flat.instance if flat else instance):
+        driver.warm_up(form, exact)
 
 
 def normal_form(instance: Instance) -> Instance:
     """Without the limits that cannot bind, and with unreachable pairs as a longest trip."""
-    problem, metric, p = instance.question
     loose = [one for one in instance.constraints if one in RULES and not RULES[one].binds(instance)]
-    fields: dict[str, Array | None] = {str(RULES[one].field): None for one in loose}
-    if instance.capacitated and {*instance.constraints} & {*LOADS} <= {*loose}:
-        fields |= dict.fromkeys(("split", "limited"))
-        problem = "pmedian" if instance.discrete else problem
+    instance = without(instance, loose)
     gaps = UNREACHABLE in instance.constraints and not instance.is_sparse
-    any_trip = instance.max_distance is None or "max_distance" in fields
-    if gaps and any_trip and problem in ("pmedian", "cpmp"):
-        fields["max_distance"] = instance.unreachable
-    return instance.changed(**fields).pose(problem, metric, p) if fields else instance
+    if gaps and instance.max_distance is None and instance.problem in ("pmedian", "cpmp"):
+        return instance.changed(max_distance=instance.unreachable).pose(*instance.question)
+    return instance
+
+
+def _search(instance: Instance, goal: Goal, context: Context) -> Solution:
+    merged, watch, before = None, context.watch, context.seconds
+    if context.initial is None and Kind.REPEATS in allowed(instance):
+        merged = merge_repeats(instance)
+    if merged:
+        instance = merged.instance
+        context.reserve(max((context.seconds - before) / 4 - UNNOTICED, 0.0))  # to take them apart
+        context.watch = watch and (lambda found: watch(merged.unmerged(found)))
+    if instance.capacitated and instance.is_sparse:
+        instance = _in_a_matrix(instance, context)
+    if context.records is not None:
+        context.record(strategy=driver.chosen(instance, goal, context).name)
+    try:
+        solution = driver.solve(instance, goal, context)
+    finally:
+        context.watch = watch
+    return merged.unmerged(solution) if merged else solution
 
 
 def _in_a_matrix(instance: Instance, context: Context) -> Instance:

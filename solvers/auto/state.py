@@ -68,6 +68,8 @@ class State:
     runner_up: Any = field(default=None, init=False)  # whichever lost in the last `offer`
     pool: list[Any] = field(default_factory=list, init=False)
     scratch: dict[str, Any] = field(default_factory=dict, init=False)  # between operators
+    answer: Callable[[Any], Any] | None = field(default=None, init=False)  # `best` as a `Solution`
+    _shown: float = field(default=math.inf, init=False)
     _at_work: str | None = field(default=None, init=False)
     _left: Any = field(default=None, init=False)
     _least: float = field(default=math.inf, init=False)
@@ -122,6 +124,13 @@ class State:
         if cost < self.ceiling:
             self.context.report(cost)
             self.context.report_interim(cost)
+
+    def show(self) -> None:
+        """Give a new best solution to whoever watches the search."""
+        watch, best = self.context.watch, self.best
+        if watch and self.answer and best.cost < min(self.ceiling, self._shown):
+            self._shown = best.cost
+            watch(self.answer(best))
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)

@@ -10,6 +10,7 @@ from locant.instances.model import Array
 from locant.instances.model.flows import Flows
 from locant.solvers.capacitated.medians import locate_medians
 from locant.solvers.capacitated.nearness import near_centers, near_sites
+from locant.solvers.capacitated.path_options import list_by_paths, list_too
 from locant.solvers.capacitated.rough import is_within
 from locant.solvers.core.blocks import Block, Places, embedded_cloud, is_wide
 from locant.solvers.core.clock import check_time, run_through, slices
@@ -32,6 +33,7 @@ from locant.solvers.kernels.shifts import RECORD, PenaltyParams, Search
 from locant.solvers.kernels.steering import options_from_block
 
 OPTIONS = 6
+PATH_OPTIONS = 4  # on a network, where each takes a search
 NEAR_CENTERS = 32  # among which a point's options are sought, when there are many more
 _NO_COSTS = np.empty(0)
 _NO_SITES = frozen(np.zeros((0, 1), np.uint32))
@@ -48,6 +50,8 @@ class Allocation:
         assert layout.limits is not None
         limits = layout.limits
         self.layout, self.limits, self.context = layout, limits, context
+        self.space = layout.space._replace(graph=None)  # for kernels, which read only listed keys
+        self._listed = np.empty(0, np.int64)  # on a network, the sites that those are for
         self._nowhere = np.full(int(limits.unserved < math.inf), NOWHERE)
         equal = limits.demand.min() == limits.demand.max() > 0
         self.equal_demands = bool(equal) and not len(self._nowhere)
@@ -69,17 +73,24 @@ class Allocation:
             np.zeros(len(space.sites), np.bool_),
             np.zeros(n, np.uint32),
             np.zeros((n, 2), np.int64),
-            np.zeros((n, min(OPTIONS, p)), np.uint32),
+            np.zeros(shape := (n, min(PATH_OPTIONS if space.graph else OPTIONS, p)), np.uint32),
+            np.full(shape if space.graph else (0, 0), np.nan),
         )
         best = np.zeros(n, np.uint32), np.zeros(p, np.int64), np.zeros((p, d))
         record = np.zeros(1, RECORD)
         self.search = Search(PenaltyParams(), self._near_sites, 1.0, chance, record, *best)
+        self._listed = self._listed[:0]
         self._restored: tuple[Placement | None, Array] = (None, self.bins.options)
         self._everyone = np.arange(p, dtype=np.uint32)[None]
 
     @property
     def sites(self) -> Array:
         return self.bins.site[: self.layout.p]
+
+    @property
+    def is_listed(self) -> bool:
+        """On a network: whether the options are those of the centers where they stand."""
+        return np.array_equal(self._listed, self.sites)
 
     @property
     def cost(self) -> float:
@@ -107,10 +118,11 @@ class Allocation:
         if not len(self._near_sites):
             self._know(near_sites(space, self.context))
         bins.label[:] = self._roughly_nearest() if labels is None else labels
-        self.list_options()
-        recount(space, bins, False)
+        self.list_options(held=labels is not None)
+        recount(self.space, bins, False)
         if labels is None:
             self.refill(np.arange(len(bins.label)))
+            self.hold(np.arange(len(bins.label)), bins.label)
         self.forget()
         return self
 
@@ -121,13 +133,18 @@ class Allocation:
     def load(self, sites: Array, positions: Array, labels: Array) -> Self:
         """Only to look at a solution, with centroids for positions. A search needs `place`."""
         self.stand(sites, positions).bins.label[:] = labels
-        recount(self.layout.space, self.bins, self.bins.centroids)
+        self.hold(np.arange(len(labels)), labels)
+        recount(self.space, self.bins, self.bins.centroids)
         return self
 
     def restore(self, placement: Placement) -> Self:
         """Searches return to one solution many times, so its options are kept."""
         last, options = self._restored
-        if last is placement and options.shape == self.bins.options.shape:
+        if (
+            last is placement
+            and not self.bins.keys.size
+            and options.shape == self.bins.options.shape
+        ):
             self.bins.options[:], self.bins.bin["potential"] = options, 0.0
             self.cluster_costs(placement)
             self.forget()
@@ -168,11 +185,25 @@ class Allocation:
 
     def refill(self, points: Array) -> None:
         order = points[np.argsort(-self.limits.demand[points], kind="stable")]
-        run_through(partial(fill, self.layout.space, self.bins, order), len(order), self.context)
-        recount(self.layout.space, self.bins, False)
+        run_through(partial(fill, self.space, self.bins, order), len(order), self.context)
+        recount(self.space, self.bins, False)
 
-    def list_options(self, everywhere: bool = False, moved: int = END) -> None:
+    def hold(self, points: Array, centers: Array) -> None:
+        """On a network, see to it that these pairs have their keys."""
+        if self.bins.keys.size:
+            if not self.is_listed:
+                self.list_options()
+            list_too(self.layout, self.bins, points, centers, self.context)
+
+    def list_options(self, everywhere: bool = False, moved: int = END, held: bool = False) -> None:
+        """If the points' centers are `held`, their costs are still known on a network."""
         bins, space, near = self.bins, self.layout.space, self._everyone
+        if space.graph:
+            self._listed = self._listed[:0]
+            list_by_paths(self.layout, bins, self.context)
+            self._listed = self.sites.copy()
+            self.hold(np.arange(len(bins.label) * held), bins.label[: len(bins.label) * held])
+            return
         p, plain = self.layout.p, self.limits.farthest == self.limits.unserved == math.inf
         if p > 3 * OPTIONS and plain and is_wide(len(bins.label), *bins.position.shape):
             self.list_by_blocks()
@@ -205,12 +236,12 @@ class Allocation:
         """The "locate" step of centers that stand anywhere. On sites they move in the sweeps."""
         if self.limits.weber:
             locate_medians(self.layout, Flows.whole(self.bins.label), self.bins.position)
-        recount(self.layout.space, self.bins, self.bins.centroids)
+        recount(self.space, self.bins, self.bins.centroids)
 
     def point_costs(self, bins: Bins | None = None) -> Array:
         """Their sum has none of the drift of the clusters' running costs."""
         bins, costs = bins or self.bins, np.empty(len(self.bins.label))
-        fill_costs(self.layout.space, bins, costs)
+        fill_costs(self.space, bins, costs)
         return costs
 
     def cluster_costs(self, solution: Placement) -> Array:
@@ -237,6 +268,6 @@ class Allocation:
 
     def _roughly_nearest(self) -> Array:
         space, p = self.layout.space, self.layout.p
-        if p <= 3 * NEAR_CENTERS or space.costs.size:
+        if p <= 3 * NEAR_CENTERS or not space.points.size:
             return np.zeros_like(self.bins.label)
         return nearest(self.bins.position[:p], space.points, 1, self.context)[:, 0].copy()

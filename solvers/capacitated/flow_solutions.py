@@ -8,11 +8,11 @@ from locant.instances.errors import NotFoundError
 from locant.instances.model import Array, Instance
 from locant.instances.model.evaluation import UNSERVED
 from locant.instances.model.flows import Flows
+from locant.solvers.capacitated.pairs import pair_costs
 from locant.solvers.capacitated.priced_layout import ceiling_of
 from locant.solvers.core.decoding import to_centers
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.solution import Solution
-from locant.solvers.kernels.bins import price_pairs
 
 
 def without_idle(layout: Layout, found: Placement) -> Placement:
@@ -56,13 +56,13 @@ def placement_of(
     layout: Layout, sites: Array, positions: Array, flows: Flows, cost: float | None = None
 ) -> Placement:
     """The `flows` may come in any order, and have a pair more than once."""
-    space, limits, p = layout.space, layout.limits, len(sites)
+    limits, p = layout.limits, len(sites)
     assert limits is not None
     pairs, rows = np.unique(flows.point * (p + 1) + flows.center, return_inverse=True)
     point, center = np.divmod(pairs, p + 1)
     point, center, share = flows = Flows(point, center, np.bincount(rows, flows.share)).in_order()
     if cost is None:
-        price_pairs(space, limits, sites, positions, point, center, costs := np.empty(len(point)))
+        costs = pair_costs(layout, sites, positions, point, center)
         opening = limits.opening[sites].sum() if len(limits.opening) else 0.0
         cost = float(np.where(costs < limits.barred, share, 1.0) @ costs + opening)
     shared = Flows._make(column[np.bincount(point)[point] > 1] for column in flows)

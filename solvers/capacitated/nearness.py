@@ -7,6 +7,7 @@ from locant.solvers.core.clock import check_time, optional, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.nearest import least, nearest
+from locant.solvers.core.path_tables import best_centers
 from locant.solvers.kernels.space import Space
 
 NEAR_SITES = 6
@@ -17,9 +18,14 @@ def near_sites(space: Space, context: Context) -> Array:
     """(n, k) each point's nearest sites, in order; or only one that will do, if the time ends."""
     n, m = len(space.weights), len(space.sites)
     k, some = min(NEAR_SITES, m), (np.arange(n) % m).astype(np.uint32)[:, None]
-    if not space.discrete or (space.sites_are_points and space.points.shape[1] > 6):
+    if not space.discrete or (
+        space.sites_are_points and (space.graph or space.points.shape[1] > 6)
+    ):
         return some
     with optional(context):
+        if graph := space.graph:
+            k = 1 if 2 * m > n else k  # then the points near one bring others
+            return best_centers(graph, graph.site_node, context, k)[0][graph.point_node]
         if space.costs.size:
             return np.vstack(
                 [least(space.costs[:, i:j].T, k) for i, j in slices(n, 2 * m, context)]
@@ -41,7 +47,11 @@ def near_centers(
             apart[center] = np.bincount(labels, space.costs[site], p)[of]
         apart[of, rows] = -1.0
         return np.vstack([least(apart[:, i:j].T, k) for i, j in slices(len(of), 2 * p, context)])
-    near = nearest(positions, positions[of], k, context)
+    if graph := space.graph:
+        nodes = graph.site_node[sites]
+        near = best_centers(graph, nodes, context, k)[0][nodes[of]]
+    else:
+        near = nearest(positions, positions[of], k, context)
     near[rows, (near == of[:, None]).argmax(axis=1)] = near[:, 0]  # coincident centers tie
     near[:, 0] = of
     return near

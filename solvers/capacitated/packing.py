@@ -51,6 +51,8 @@ class Packing(Allocation):
 
     def _alternate(self, context: Context) -> None:
         large = len(self.bins.label) > 30 * len(self.bins.site)
+        if self.bins.keys.size:
+            return
         if self.equal_demands and large:
             if self.bins.centroids:
                 alternate_roughly(self, context)
@@ -88,7 +90,8 @@ class Packing(Allocation):
         return self.best()
 
     def sweep(self, temperatures: Array, moving: bool, context: Context) -> None:
-        space, record, work = self.layout.space, self.search.record, amounts()
+        space, record, work = self.space, self.search.record, amounts()
+        moving &= not self.bins.keys.size  # on a network, only listed pairs have a cost
         at_once = min(max(TURNS_A_CALL // len(self.bins.label), 1), SWEEPS_A_LIST)
         at_once = min(at_once, SWEEPS_A_LOCATING) if self.limits.weber else at_once
         for done in range(0, len(temperatures), at_once):

@@ -15,12 +15,16 @@ TRUSTED = 0.3  # of the usual gap between a point's first option and its last
 
 def option_costs(packing: Allocation, context: Context, options: Array | None = None) -> Array:
     """(n, k) of the listed options or of others, which hold until a center moves."""
+    if options is not None and packing.bins.keys.size:  # these are all the centers
+        costs = np.full(options.shape, 2 * packing.limits.barred)
+        np.put_along_axis(costs, packing.bins.options, option_costs(packing, context), 1)
+        return costs
     bins = packing.bins if options is None else packing.bins._replace(options=options)
     costs = np.empty(bins.options.shape)
     for start, stop in slices(
         len(costs), bins.options.shape[1] * (4 + bins.position.shape[1]), context
     ):
-        price_options(packing.layout.space, bins, costs, start, stop)
+        price_options(packing.space, bins, costs, start, stop)
     return costs
 
 

@@ -11,6 +11,8 @@ from locant.solvers.core import preparing
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import NO_LIMIT, costs_of, distance_of, varied
 from locant.solvers.core.embedding import frozen
+from locant.solvers.core.landmarks import with_places
+from locant.solvers.core.laying_out import LEAST_INDEXED
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.proof import with_whole_costs
 from locant.solvers.core.site_costs import key_beyond_all
@@ -21,6 +23,7 @@ BARRED = 4  # a pair that cannot be used costs this many times the dearest solut
 
 def prepare(instance: Instance, context: Context) -> Layout:
     layout = with_prices(instance, preparing.prepare(instance, context, tabulated=True))
+    layout = with_places(layout) if len(layout.point_ids) >= LEAST_INDEXED else layout
     with context.leaving(1 - NEAR_SITES_SHARE):
         layout = layout._replace(near_sites=near_sites(layout.space, context))
     return with_whole_costs(instance, layout, context)

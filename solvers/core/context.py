@@ -64,6 +64,7 @@ class Context:
         self._maps, self._timed_out, self._constant = itertools.count(1), False, 0.0
         self.ledger = Ledger()
         self.workers: int = getattr(executor, "workers", 1)
+        self.watch: Callable[[Any], None] | None = None  # is shown each new best `Solution`
         self.threads: Sharer | None = None  # for the parts of one step
 
     @cached_property
@@ -163,6 +164,13 @@ class Context:
         context.deadline, context.rng, context.droppable = self._deadline, self.rng, self.droppable
         context.threads, context.alarm = self.threads, self.alarm
         return context
+
+    def end_like(self, other: "Context") -> None:
+        """Count the iterations of an `aside` as these, and its running out of time too."""
+        self.iterations, self._timed_out = other.iterations, other.stop_reason() == "seconds"
+
+    def begin_again(self) -> None:
+        self.iterations, self._timed_out = 0, False
 
     def plan(self, setting: int | None, default: int) -> range:
         """The iterations that a method may make: endless under a time budget alone.

@@ -11,7 +11,8 @@ from locant.solvers.core.blocks import Places, embedded_cloud, is_wide
 from locant.solvers.core.clock import check_time, run_through, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.layout import Layout
+from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.path_tables import best_centers
 from locant.solvers.core.site_costs import charges, key_beyond_all
 from locant.solvers.kernels.centers import assign_nearest, new_centers
 from locant.solvers.kernels.cost_function import CostFunction, convert
@@ -136,6 +137,9 @@ def nearest_sites(layout: Layout, context: Context | None) -> tuple[Array, Array
 def nearest_of(layout: Layout, sites: Array, context: Context | None = None) -> tuple[Array, Array]:
     """For each point, the place in `sites` of its nearest, and the key."""
     space, n = layout.space, len(layout.point_ids)
+    if graph := space.graph:
+        labels, keys = best_centers(graph, graph.site_node[sites], context)
+        return labels[graph.point_node, 0].astype(np.int64), keys[graph.point_node, 0]
     if is_wide(n, len(sites), space.points.shape[1]):
         cloud = embedded_cloud(space.metric, space.points)
         ranking = Places(cloud, space.sites[sites]).ranked(cloud, context)
@@ -144,6 +148,16 @@ def nearest_of(layout: Layout, sites: Array, context: Context | None = None) -> 
     centers = new_centers(space, sites, space.sites[sites])
     run_through(partial(assign_nearest, space, centers, labels, keys), n, context)
     return labels, keys
+
+
+def placement_at(layout: Layout, sites: Array, context: Context | None = None) -> Placement:
+    """With each point at its nearest of the `sites`."""
+    (labels, keys), costs = nearest_of(layout, sites, context), layout.cost_function
+    own, opening = charges(layout, keys), 0.0
+    if layout.has_cost_function:
+        labels[keys > costs.horizon], opening = len(sites), costs.opening[sites].sum()
+    positions = layout.space.sites[sites]
+    return Placement(float(own.sum() + opening), sites, positions, labels.astype(np.uint32), own)
 
 
 def farthest_key(space: Space, distance: float) -> float:

@@ -1,6 +1,6 @@
 """An instance and a solution in the form that the kernels read."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,7 +47,9 @@ class Layout(NamedTuple):
     dearest: Array | None = None  # (n,) weighted, of the usable pairs where others are penalised
     cost_function: CostFunction = NO_COST_FUNCTION
     nearest: tuple[Array, Array] | None = None  # each point's nearest site and its key, if known
-    favourites: Array | None = None  # the sites that samples are drawn from; None means all
+    groups: Array | None = None  # of an aggregate: for each point of the whole, the one here
+    places: tuple[Array, Array] | None = None  # of a matrix, rough ones for its points and sites
+    balls: Any = None  # on a network, the searches that covers keep
 
     @property
     def has_cost_function(self) -> bool:

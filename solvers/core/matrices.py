@@ -14,6 +14,7 @@ from locant.solvers.core.embedding import frozen
 from locant.solvers.core.laying_out import LEAST_INDEXED, from_matrix, indexable, lay_out
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.nearest import least
+from locant.solvers.core.path_tables import path_keys
 from locant.solvers.core.site_costs import site_costs
 from locant.solvers.kernels.centers import new_centers, search_for
 from locant.solvers.kernels.shortlist import list_by_site
@@ -31,6 +32,13 @@ def as_matrix(layout: Layout, context: Context | None = None) -> Layout:
     has_index = indexable(space.metric, LEAST_INDEXED, d)
     worth_it = space.discrete and d and not has_index and n * m <= MOST_TABULATED
     return _tabulated(layout, context) if worth_it else layout
+
+
+def paths_as_matrix(layout: Layout, context: Context, limit: float = np.inf) -> Layout:
+    """Trade a network for a matrix, in which pairs beyond the `limit` are twice as far as that."""
+    space, costs = layout.space, path_keys(layout.space, context, limit)
+    matrix = from_matrix(np.minimum(costs, 2 * limit + 1e-300, out=costs), space.weights, layout.p)
+    return layout._replace(space=matrix.space._replace(sites_are_points=space.sites_are_points))
 
 
 def with_shortlist(layout: Layout, context: Context | None = None) -> Layout:

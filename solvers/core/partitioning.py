@@ -10,6 +10,7 @@ from locant.solvers.core.clock import slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.nearest import nearest
+from locant.solvers.core.path_tables import best_centers
 from locant.solvers.core.restricting import restrict
 from locant.solvers.kernels.centers import LEAST_INDEXED
 
@@ -76,6 +77,11 @@ class Cutter:
         if space.costs.size and not space.sites_are_points:
             rows = slices(len(space.costs), len(space.weights) // 4, context)
             self._nearest_point = np.concatenate([space.costs[i:j].argmin(axis=1) for i, j in rows])
+        elif (graph := space.graph) and not space.sites_are_points:
+            turned = graph._replace(inward=graph.outward)
+            self._nearest_point = best_centers(turned, graph.point_node, context)[0][
+                graph.site_node, 0
+            ]
         elif not space.sites_are_points:
             self._nearest_point = nearest(space.points, space.sites, 1, context)[:, 0]
         elif space.discrete and layout.limits is not None:

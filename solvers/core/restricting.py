@@ -32,16 +32,21 @@ def restrict(
         nodes = None if sites is None else graph.site_node[sites]
         part = from_graph(graph, graph.point_node[points], weights, nodes, p)
     else:
-        places = None if sites is None else space.sites[sites]
+        own = None if sites is None else space.sites[sites]
         part = from_coordinates(
-            space.metric, space.discrete, space.points[points], weights, places, p, indexed
+            space.metric, space.discrete, space.points[points], weights, own, p, indexed
         )
     site_ids = (points if sites is None else sites)[part.site_ids]
     point_ids = points[part.point_ids]
     limits = layout.limits and some_limits(layout.limits, point_ids, site_ids)
     cost_function = _part_of_cost_function(layout, point_ids, site_ids)
+    places = layout.places and (layout.places[0][point_ids], layout.places[1][site_ids])
     return part._replace(
-        point_ids=point_ids, site_ids=site_ids, limits=limits, cost_function=cost_function
+        point_ids=point_ids,
+        site_ids=site_ids,
+        limits=limits,
+        cost_function=cost_function,
+        places=places,
     )
 
 
@@ -78,7 +83,7 @@ def on_sites(layout: Layout, sites: Array) -> Layout:
         limits=layout.limits and some_limits(layout.limits, slice(None), sites),
         cost_function=_part_of_cost_function(layout, slice(None), sites),
         nearest=None,
-        favourites=None,
+        places=layout.places and (layout.places[0], layout.places[1][sites]),
     )
 
 

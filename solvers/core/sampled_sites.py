@@ -3,16 +3,11 @@
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.core.coarsening import contracted
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import nearest_of
 from locant.solvers.core.layout import Layout
-
-
-def drawn_sites(layout: Layout, count: int, rng: np.random.Generator) -> Array:
-    """At most `count`, at random."""
-    if (own := layout.favourites) is None:
-        return rng.choice(len(layout.site_ids), count, replace=False)
-    return rng.choice(own, min(count, len(own)), replace=False)
+from locant.solvers.kernels.graph import count_nodes
 
 
 def sampled_sites(
@@ -36,5 +31,16 @@ def sampled_sites(
     ranks = keys * (sizes * sizes / np.maximum(sums, 1e-300))[labels]  # roughly, in the plane
     half = min(count // 2, len(keys) - 1)
     near = own[np.argpartition(ranks * rng.random(len(keys)), half)[:half]]
-    others = drawn_sites(layout, count - half, rng)
+    others = _anywhere(layout, count - half, context)
     return np.unique(np.concatenate([centers, layout.fixed_sites, near, others]))
+
+
+def _anywhere(layout: Layout, count: int, context: Context) -> Array:
+    """On a network few sites are good, so they are those that a contraction keeps."""
+    if (graph := layout.space.graph) is None:
+        return context.rng.choice(len(layout.site_ids), count, replace=False)
+    merits = np.full(count_nodes(graph), -np.inf)
+    merits[graph.site_node] = 0.0
+    lengths = np.add.reduceat(graph.outward.cost, graph.outward.start[:-1].astype(np.int64))
+    nodes = contracted(graph, lengths, merits, count, context)[1]
+    return context.rng.permutation(np.flatnonzero(np.isin(graph.site_node, nodes)))[:count]

@@ -12,6 +12,7 @@ from locant.solvers.core.clock import amounts, check_time, followed_by, seconds_
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import nearest_sites
 from locant.solvers.core.embedding import embed, frozen
+from locant.solvers.core.graphs import is_slow
 from locant.solvers.core.layout import Layout, inverse
 from locant.solvers.core.pooled_starts import PooledStart
 from locant.solvers.core.restricting import among_points
@@ -60,7 +61,8 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
     kmeans++  at random, in proportion to weighted cost; the best of 2 + ln p draws
     spread    the same with one draw
 
-    If that takes too much of the time, the later sites get one draw, and the last are random.
+    If that takes too much of the time, the later sites get one draw, and the last are random. On a
+    large network, where its aggregate spreads them better, so are all those of `spread`.
     """
     space, p, rng = layout.space, layout.p, context.rng
     chosen, given = layout.fixed_sites, layout.fixed_positions
@@ -68,7 +70,7 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
         chosen = np.array([_first_site(layout, rng)])
         given = space.sites[chosen]
     with followed_by(layout.pass_seconds, context):
-        if context.expired():
+        if context.expired() or (rule == "spread" and is_slow(layout, p)):
             check_time(context)
             return _completed(layout, chosen, space.weights, rng)
         sites, left = np.resize(chosen, p), seconds_left(context)

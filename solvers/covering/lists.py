@@ -8,6 +8,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.restricting import on_points
+from locant.solvers.covering.balls import KeptBalls
 from locant.solvers.kernels.cost_function import CostFunction
 from locant.solvers.kernels.graph import count_nodes
 from locant.solvers.kernels.primal_dual import Pairs
@@ -64,14 +65,32 @@ class Listing:
             if not len(missed := np.setdiff1d(own[counts == 0], sites)):
                 break
             sites = np.append(sites, missed)
-        first = np.append(0, np.cumsum(counts))
-        lists, ends = (
-            Lists(pairs.start, pairs.point, first, np.empty_like(pairs.point)),
-            first.copy(),
-        )
-        for start, stop in slices(len(sites), 2 * len(pairs.point) // len(sites), context):
-            list_by_point(lists, ends, start, stop)
-        return sites, lists
+        return sites, both_ways(pairs, len(own), context)
+
+
+def both_ways(pairs: Pairs, rows: int, context: Context) -> Lists:
+    first = np.append(0, np.cumsum(np.bincount(pairs.point, minlength=rows)))
+    lists, ends = Lists(pairs.start, pairs.point, first, np.empty_like(pairs.point)), first.copy()
+    count = len(pairs.start) - 1
+    for start, stop in slices(count, 2 * len(pairs.point) // count, context):
+        list_by_point(lists, ends, start, stop)
+    return lists
+
+
+def by_balls(
+    layout: Layout, limits: Array, rows: Array, prices: Array, wanted: Array, context: Context
+) -> tuple[Array, Pairs, int]:
+    """Of a network with more sites than `rows`: the fixed and the `wanted` sites and all others
+    of use, and the places among the `rows` of the points that they cover."""
+    graph = layout.space.graph
+    assert graph is not None
+    own, places = np.full(len(limits), -1.0), np.zeros(len(limits), np.uint32)
+    own[rows], places[rows] = limits[rows], np.arange(len(rows))
+    wanted = np.append(layout.fixed_sites, np.setdiff1d(wanted, layout.fixed_sites))
+    sites, pairs, size = (layout.balls or KeptBalls()).useful_sites(
+        graph, own, prices, wanted, context
+    )
+    return sites, pairs._replace(point=places[pairs.point]), size
 
 
 def missed_by(nearest: tuple[Array, Array], limits: Array, count: int, context: Context) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner, kernel
 from locant.solvers.kernels.sorting import keep_least
-from locant.solvers.kernels.space import SQEUCLIDEAN, Space, cost_of, key_to
+from locant.solvers.kernels.space import NETWORK, SQEUCLIDEAN, Space, cost_of, key_to
 
 END = -1
 NOWHERE = -1  # the site of a last center that holds the unserved, and has no limits
@@ -53,14 +53,25 @@ class Bins(NamedTuple):
     label: Array  # (n,)
     link: Array  # (n, 2) the next and the previous member
     options: Array  # (n, k) the centers that a point may go to, best first
+    keys: Array  # (n, k) of those, on a network, where no other pair can be used; otherwise empty
 
 
 @inline
 def cost_to(space: Space, bins: Bins, point: int, center: int) -> float:
     if bins.site[center] == NOWHERE:
         return space.weights[point] * bins.limits.unserved
+    if space.metric == NETWORK:
+        return _listed_cost(space, bins, point, center)
     key = key_to(space, point, bins.position, center, bins.site[center])
     return _cost_at(space, bins.limits, point, key)
+
+
+@inner
+def _listed_cost(space: Space, bins: Bins, point: int, center: int) -> float:
+    for rank in range(bins.keys.shape[1]):
+        if bins.options[point, rank] == center:
+            return _cost_at(space, bins.limits, point, bins.keys[point, rank])
+    return 2 * bins.limits.barred
 
 
 @inline
@@ -227,15 +238,21 @@ def price_pairs(
     positions: Array,
     points: Array,
     centers: Array,
+    keys: Array,
     costs: Array,
 ) -> None:
-    """Fill `costs` (k,) for `points` (k,) and their `centers`, among which p stands for none."""
+    """Fill `costs` (k,) for `points` (k,) and their `centers`, among which p stands for none.
+
+    On a network their `keys` (k,) are given.
+    """
     for pair, point in enumerate(points):
         center = centers[pair]
         if center == len(sites):
             costs[pair] = space.weights[point] * limits.unserved
         else:
-            key = key_to(space, point, positions, center, sites[center])
+            key = (
+                keys[pair] if len(keys) else key_to(space, point, positions, center, sites[center])
+            )
             costs[pair] = _cost_at(space, limits, point, key)
 
 

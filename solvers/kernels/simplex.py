@@ -55,10 +55,17 @@ class Basis(NamedTuple):
 
 
 def new_basis(
-    demand: Array, options: Array, costs: Array, ends: Array, excess: float, chance: Array
+    demand: Array,
+    options: Array,
+    costs: Array,
+    places: Array | int,
+    ends: Array,
+    excess: float,
+    chance: Array,
 ) -> Basis:
-    """With each point at its first option."""
-    p, label = len(ends), options[:, 0].astype(np.int64)
+    """With each point at the option that has one of the `places` (n,)."""
+    rows = np.arange(len(demand))
+    p, label = len(ends), options[rows, places].astype(np.int64)
     node = np.zeros(2 * p + 2, NODE)
     node["parent"], node["point"], node["priced"], node["seen"] = NONE, NONE, NONE, NONE
     centers = node[:p]
@@ -66,14 +73,14 @@ def new_basis(
     centers["piece"] = (centers["amount"][:, None] > ends[:, 1:3]).sum(axis=1)
     centers["cost"] = excess * (centers["piece"] - WITHIN)
     spare, progress = np.arange(p + 1, 2 * p + 2), np.array([(0, 0, 0, p + 1)], PROGRESS)
-    state = (label, costs[:, 0].copy(), node, spare, np.empty(len(node), np.int64), progress)
+    state = (label, costs[rows, places], node, spare, np.empty(len(node), np.int64), progress)
     return Basis(demand, options, costs, ends, excess, *state, chance)
 
 
 @kernel
-def pivot(basis: Basis, work: int) -> bool:
-    """True once no option gains; False after about `work` of them, to be called again."""
-    progress, (n, k), p = basis.progress[0], basis.options.shape, len(basis.ends)
+def pivot(basis: Basis, points: Array, work: int) -> bool:
+    """True once no option of some `points` gains; False after about `work`, to be called again."""
+    progress, n, k, p = basis.progress[0], len(points), basis.options.shape[1], len(basis.ends)
     while progress.calm < n + p:
         if work <= 0:
             return False
@@ -81,20 +88,37 @@ def pivot(basis: Basis, work: int) -> bool:
         for _ in range(BLOCK):
             item = progress.cursor
             progress.cursor = item + 1 if item + 1 < n + p else 0
-            gain, own_rank = _price_point(basis, item) if item < n else _price_load(basis, item - n)
+            if item < n:
+                gain, own_rank = _price_point(basis, points[item])
+            else:
+                gain, own_rank = _price_load(basis, item - n)
             if gain > best:
                 best, entering, rank = gain, item, own_rank
         progress.calm, work = progress.calm + BLOCK, work - BLOCK * k // 2
         if entering != NONE:
             progress.calm = 0
             if entering < n:
-                _enter_point(basis, entering, rank)
+                _enter_point(basis, points[entering], rank)
             else:
                 _enter_load(basis, entering - n, rank)
             progress.pivots += 1
     for center in range(p):
         _potential(basis, center)
     return True
+
+
+@kernel
+def find_leads(basis: Basis, potentials: Array, leads: Array) -> None:
+    """Fill `leads` (n,) with what a unit would lose at a point's best other option."""
+    for point in range(len(leads)):
+        at, least = basis.label[point], np.inf
+        for rank in range(basis.options.shape[1]):
+            center = basis.options[point, rank]
+            cost = basis.costs[point, rank] + potentials[center]
+            least = least if center == at else min(least, cost)
+        shared = at >= len(potentials)
+        leads[point] = 0.0 if shared else least - basis.own[point] - potentials[at]
+        leads[point] = leads[point] if basis.demand[point] else np.inf
 
 
 @inline

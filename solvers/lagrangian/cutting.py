@@ -9,6 +9,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, seconds_left, slices
 from locant.solvers.core.context import Context
+from locant.solvers.core.landmarks import places_of
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.nearest import nearest
 from locant.solvers.kernels.primal_dual import NO_CUTS, refine_savings
@@ -71,7 +72,7 @@ class CutRelaxation(Relaxation):
             self._add(part._sets[:, self.groups_in(part.layout, context)])
             for name in ("price", "mean_price"):
                 self._cut[name] = part._cut["mean_price"]
-            sites = self.layout.space.sites
+            sites = places_of(self.layout)[1]
             homes = nearest(sites[part.layout.site_ids], sites, 1, context)[:, 0]
             self._inside[:] = part._inside[homes]
         super().follow_part(part, context)

@@ -13,6 +13,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, optional, slices
 from locant.solvers.core.context import Context
+from locant.solvers.core.landmarks import places_of
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.nearest import nearest
 from locant.solvers.core.proof import ROUNDING
@@ -124,7 +125,7 @@ class Relaxation:
 
     def groups_in(self, few: Layout, context: Context) -> Array:
         """(n,) each point's nearest among those of an aggregate."""
-        points = self.layout.space.points
+        points = places_of(self.layout)[0]
         return nearest(points[few.point_ids], points, 1, context)[:, 0]
 
     def follow(self, weights: Array, context: Context) -> None:

@@ -15,14 +15,11 @@ from locant.solvers.core.site_costs import key_beyond_all
 from locant.solvers.core.starts import random_start
 from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.centers import CLOSED, new_centers
-from locant.solvers.kernels.graph import count_nodes
 from locant.solvers.kernels.swap import descend, new_swaps, serve_some
 from locant.solvers.local.blockwise import rank_two
 
 SPARE_SHARE, LEAST_SPARE = 0.3, 8  # closed centers, where their number is free
-# Nodes, in a search from every site of a network, above which that is too slow to do often.
-MOST_SEARCHED = 3e6
-NEAR = 4
+NEAR = (4, 64)  # the k-th nearest site of a center gets a turn with the chance 4 / k, up to 64
 _COLD = np.empty(0)
 
 Watch = Callable[[float], None]
@@ -59,30 +56,6 @@ class Swapping:
         )
         return float(self.swaps.service["nearest_cost"].sum() + opening)
 
-    @property
-    def site_cells(self) -> tuple[Array, Array]:
-        """On a network: (m,) the center that is nearest from each site, and the key."""
-        graph, cells = self.layout.space.graph, self.centers.cells
-        assert graph is not None
-        assert cells is not None
-        return cells.center[0, graph.site_node], cells.key[0, graph.site_node]
-
-    @property
-    def point_cells(self) -> Array:
-        """On a network: (n,) each point's nearest center, even if that is beyond its horizon."""
-        graph, cells = self.layout.space.graph, self.centers.cells
-        assert graph is not None
-        assert cells is not None
-        return cells.center[0, graph.point_node]
-
-    def sites_near(self, centers: Array, rng: np.random.Generator) -> Array:
-        """On a network: the k-th nearest site of each of the `centers`, with chance NEAR / k."""
-        labels, keys = self.site_cells
-        sites = np.flatnonzero(np.isin(labels, centers))
-        order = sites[np.lexsort((keys[sites], labels[sites]))]
-        ranks = np.arange(len(order)) - np.searchsorted(labels[order], labels[order])
-        return order[ranks * rng.random(len(order)) < NEAR][::-1].copy()  # long moves first
-
     def descend(
         self,
         context: Context,
@@ -92,14 +65,31 @@ class Swapping:
     ) -> "Swapping":
         """Swap until no site in `order` gains `min_gain` times the cost, or the time is up.
 
-        `watch` is told the cost at each pause. By default all the sites get a turn; but on a large
-        network, those near the centers.
+        `watch` is told the cost at each pause. By default all the sites get a turn.
         """
-        if order is None and is_slow(self.layout, len(self.sites)):
-            return self._relocate(context)
         if order is None:
             order = context.rng.permutation(len(self.centers.taken))
         return self._run(order, _COLD, min_gain, context, watch)
+
+    def relocate(self, context: Context, settled: Array | None = None) -> "Swapping":
+        """On a network: the sites near each center get a turn, and those near any that moves,
+        until none does. Centers on the `settled` sites get none."""
+        graph, cells = self.layout.space.graph, self.centers.cells
+        assert graph is not None
+        assert cells is not None
+        settled = self.sites[:0] if settled is None else settled
+        while not context.expired():
+            waiting = np.append(~np.isin(self.centers.site, np.append(settled, CLOSED)), False)
+            labels, keys = cells.center[0, graph.site_node], cells.key[0, graph.site_node]
+            if not len(sites := np.flatnonzero(waiting[labels])):
+                break
+            order, settled = sites[np.lexsort((keys[sites], labels[sites]))], self.sites
+            ranks = np.arange(len(order)) - np.searchsorted(labels[order], labels[order])
+            drawn = (ranks * context.rng.random(len(order)) < NEAR[0]) & (ranks < NEAR[1])
+            order = order[drawn][::-1].copy()  # long moves first
+            self.wander(order, np.zeros(len(order)), context)
+        self.at_minimum = False
+        return self
 
     def wander(self, order: Array, allowances: Array, context: Context) -> "Swapping":
         """Give each site in `order` one turn, in which it may raise the cost by its allowance."""
@@ -112,16 +102,6 @@ class Swapping:
             labels = np.append(0, np.cumsum(standing)).astype(np.uint32)[labels]
         arrays = (centers.position[standing], labels, service["nearest_cost"].copy())
         return Placement(self.cost, self.sites, *arrays)
-
-    def _relocate(self, context: Context) -> "Swapping":
-        """The sites near each center get a turn, and those near any that moves, until none does."""
-        waiting = np.flatnonzero(self.centers.site != CLOSED)
-        while len(waiting) and not context.expired():
-            order, before = self.sites_near(waiting, context.rng), self.sites
-            self.wander(order, np.zeros(len(order)), context)
-            waiting = np.flatnonzero(~np.isin(self.centers.site, np.append(before, CLOSED)))
-        self.at_minimum = False
-        return self
 
     def _place(
         self, sites: Array, positions: Array | None, far: float, context: Context | None
@@ -162,11 +142,6 @@ class Swapping:
             turns = self.swaps.progress[["cursor", "misses"]].copy()
             self._place(self.sites, None, np.inf, None)
             self.swaps.progress[["cursor", "misses"]] = turns
-
-
-def is_slow(layout: Layout, p: int) -> bool:
-    graph = layout.space.graph
-    return bool(graph and count_nodes(graph) * len(layout.site_ids) / p > MOST_SEARCHED)
 
 
 def swap_descent(

@@ -11,8 +11,8 @@ from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import nearest_of
-from locant.solvers.core.layout import Layout, inverse
-from locant.solvers.covering.lists import Listing, missed_by
+from locant.solvers.core.layout import Layout
+from locant.solvers.covering.lists import Listing, by_balls, missed_by
 from locant.solvers.mip.highs import Program, Rows, minimise
 
 FIRST_ROWS = 3  # for each site that a cover has, and 20 more
@@ -70,24 +70,25 @@ def _distinct_sites(
     layout: Layout, limits: Array, rows: Array, prices: Array, context: Context
 ) -> tuple[Array, csr_array | None]:
     """The fixed sites and those that no other can stand in for, and which `rows` they cover."""
-    m, listing, sites = (
-        len(prices),
-        Listing(layout, limits, rows),
-        np.argsort(prices, kind="stable"),
-    )
-    if listing.affordable(context) < m:
+    sites = np.argsort(prices, kind="stable")
+    if layout.space.graph and len(rows) < len(sites):
+        sites, pairs, _ = by_balls(
+            layout._replace(balls=None), limits, rows, prices, sites[:0], context
+        )
+    elif (listing := Listing(layout, limits, rows)).affordable(context) < len(sites):
         return sites, None
-    pairs = listing.pairs(sites, context)
-    matrix = csr_array(
-        (np.ones(len(pairs.point), np.int8), pairs.point, pairs.start), (m, len(rows))
-    )
+    else:
+        pairs = listing.pairs(sites, context)
+    ones, order = np.ones(len(pairs.point), np.int8), np.argsort(prices[sites], kind="stable")
+    matrix = csr_array((ones, pairs.point, pairs.start), (len(sites), len(rows)))[order]
+    sites = sites[order]
     marks = matrix @ context.rng.integers(1 << 62, size=len(rows))  # equal for equal sets
     kept = np.sort(np.unique(marks, return_index=True)[1])
     if len(kept) ** 2 * len(rows) <= MOST_COMPARED:
         kept = kept[
             ~_dominated(matrix[kept].toarray().astype(np.float32), prices[sites[kept]], context)
         ]
-    fixed = inverse(sites)[layout.fixed_sites]
+    fixed = np.array([np.flatnonzero(sites == own)[0] for own in layout.fixed_sites], np.int64)
     kept = np.append(fixed, np.setdiff1d(kept, fixed))
     return sites[kept], matrix[kept]
 

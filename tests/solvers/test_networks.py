@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from cases import needs_data, new_context
+from cases import needs_data
 from depots import drawn, least_cost
 from networks import all_paths, random_arcs, town
 from questions import ON_SITES, every_value, random_question, value_of
@@ -15,11 +15,7 @@ from locant.instances.arguments import source_of
 from locant.instances.catalogue.names import load_source
 from locant.instances.catalogue.published import published
 from locant.instances.errors import NotFoundError
-from locant.instances.model import Data, graphs
-from locant.solvers.auto.outer.load_balancing import balanced_sites
-from locant.solvers.auto.searches.first_sites import first_sites
-from locant.solvers.capacitated.priced_layout import with_prices
-from locant.solvers.core.preparing import prepare
+from locant.instances.model import graphs
 
 QUESTIONS = [
     {"p": 8},
@@ -115,22 +111,6 @@ def test_the_search_for_large_networks_comes_close_to_that_of_a_matrix(keys, mon
     slack = 1.15 if "problem" in keys else 1.06 if keys in LIMITS else 1.02
     assert whole.lower_bound * (1 - 1e-9) <= found.objective <= slack * whole.objective
     assert found.lower_bound <= whole.objective * (1 + 1e-9)
-
-
-def test_centers_are_drawn_to_where_the_loads_are():
-    """Without limits, a corner with half of the demand and little weight would get one center."""
-    roads, apart = town(24)
-    demands = np.where((roads["points"]["x"] < 8) & (roads["points"]["y"] < 8), 8, 1)
-    instance = Data(network=_network(roads), demands=demands, capacities=110).pose(
-        "cpmp", "precomputed", 10
-    )
-    layout = with_prices(instance, prepare(instance, context := new_context()))
-    first = first_sites(instance, layout, context)[0]
-    most = [
-        np.bincount(apart[:, layout.site_ids[sites]].argmin(axis=1), demands).max()
-        for sites in (first, balanced_sites(instance, layout, first, context))
-    ]
-    assert most[1] < 0.75 * most[0]
 
 
 @pytest.mark.parametrize("keys", [*QUESTIONS[:3], *QUESTIONS[4:], LIMITS[0]])

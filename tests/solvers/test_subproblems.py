@@ -53,7 +53,7 @@ QUESTIONS = {
     ],
     problems.COVERAGE: [{"problem": "setcover", "p": None, "radius": 0.15, "coverage": 0.9}],
     problems.OWN_OPENING: [*HOSTS[1::2], HOSTS[1] | {"p": None}],
-    problems.ANY_P: [own | {"p": None} for own in HOSTS[1::2]],
+    problems.ANY_P: [own | {"p": None} for own in (HOSTS[1], HOSTS[3] | {"capacity": 70})],
 }
 SMALL = [
     (sizes, {"MOST_PRICED": -1, "AGGREGATE": (4, 20), "LEAST_SHRINKING": 1.2, "LEAST_REGIONS": 2}),

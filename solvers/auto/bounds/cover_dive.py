@@ -3,11 +3,12 @@ It gives a bound, and at times a better cover. It comes at doubling intervals.""
 
 from locant.solvers.auto.state import State
 from locant.solvers.auto.steps.covers import BOUND_SHARE
+from locant.solvers.core.graphs import is_slow
 from locant.solvers.local.swapping import Swapping
 
 
 def supports(state: State) -> bool:
-    return state.has_doubled
+    return state.has_doubled and not is_slow(state.layout, len(state.best.sites))
 
 
 def run(state: State) -> None:

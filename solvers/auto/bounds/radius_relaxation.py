@@ -13,6 +13,7 @@ from locant.solvers.local.swapping import Swapping
 
 RADII = 3  # that are tried in a row
 LEAST_STEP = 0.003  # between two radii, as a share
+SAFE_STEP = 0.02  # the same before the last of them, if there is no bound yet
 CLOSE = 0.97  # of the best radius: beyond it, HiGHS may well prove that one
 MOST_LISTINGS = 10  # it is left out if pricing all the sites is more work than so many listings
 
@@ -37,7 +38,8 @@ def run(state: State) -> None:
             if needed > layout.p - 1 and radius > CLOSE * state.cutoff:
                 scratch["close"] = True
             # In the plane the sites that are needed go with the inverse square of the radius.
-            factor = math.sqrt(max(needed / layout.p, 0.5)) - LEAST_STEP * (needed <= layout.p)
+            step = LEAST_STEP if state.bound or left > 2 else SAFE_STEP
+            factor = math.sqrt(max(needed / layout.p, 0.5)) - step * (needed <= layout.p)
             scratch["share"] = factor * radius / best.cost
 
 

@@ -13,6 +13,7 @@ from locant.solvers.local.swapping import Swapping
 TIGHT = 0.9997  # with a bound above this share of the cost, dives do all that annealing could
 SWEEPS = 150  # turns for each site, doubled with effort
 MOST_VISITED = 3e7  # points that those turns may look at, likewise
+PATH_WORK = 20  # on a network, looking at a point takes so many times as long
 TEMPERATURE = (0.02, 0.25)  # the first, as a share of what a center saves
 COOLING = 0.15  # the last, as a share of the first
 TURNS_AT_ONCE = 20_000
@@ -29,6 +30,7 @@ def run(state: State) -> None:
     search = Swapping(state.layout, state.best.sites, context=context)
     sites = np.union1d(working.sites, state.best.sites)
     affordable = MOST_VISITED / (len(working.pairs.point) + 100 * len(sites))
+    affordable /= PATH_WORK if state.layout.space.graph else 1
     sweeps = math.ceil(min(SWEEPS, affordable)) << state.whole_effort
     temperatures = np.geomspace(1, COOLING, sweeps) * log_uniform(*TEMPERATURE, rng) * working.worth
     for some in np.array_split(temperatures, min(sweeps * len(sites) // TURNS_AT_ONCE + 1, sweeps)):

@@ -3,7 +3,7 @@ a bound too. Once its reduced costs are known, it is solved anew at doubling int
 
 from locant.solvers.auto.state import State
 from locant.solvers.auto.steps.choices import ROUNDING_SHARE, learn, starts_of
-from locant.solvers.auto.steps.dual_relaxation import dives, relaxed_by_duals
+from locant.solvers.auto.steps.dual_relaxation import dives, dives_for, relaxed_by_duals
 from locant.solvers.auto.steps.packings import MOST_RELAXED, packing_of
 from locant.solvers.core.clock import optional
 from locant.solvers.lagrangian.relaxation import schedule
@@ -27,7 +27,9 @@ def run(state: State) -> None:
         steps = schedule(0 if state.is_part else min(state.effort, 2), context)
         relaxation.tighten(steps, state.cutoff, context)
         starts += (
-            dives(relaxation, state.effort, context) if relaxation.bound < state.cutoff else []
+            dives(relaxation, dives_for(state.effort), context)
+            if relaxation.bound < state.cutoff
+            else []
         )
     if relaxation:
         state.raise_bound(relaxation.bound)

@@ -1,6 +1,7 @@
 """Limits on loads, where each point is whole and clusters are small or demands even."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -46,6 +47,7 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
     with context.leaving(spare), context.ledger.counting("start"):
         packing, first = first_packing(instance, layout, best_rule(layout, "kmeans++"), context)
     state = State(strategy, layout, first, context)
+    state.answer = partial(packings.capacitated_solution, instance, layout)
     wide = is_wide(n, p, layout.space.points.shape[1])
     state.scratch["packing"], cut = packing, cut and first.cost < math.inf
     with driver.bounding(state, goal, in_passing):

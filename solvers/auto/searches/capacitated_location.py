@@ -41,8 +41,15 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
     with context.ledger.counting("start"):
         first = first_solution(instance, layout, context)
     state = State(strategy, layout, first, context, ceiling=ceiling_of(layout))
-    p, found, relaxed = len(first.sites), first.cost < math.inf, instance.n <= MOST_RELAXED
-    large, whole, off = is_aggregated(layout, p), p <= MOST_CENTERS or not found, context.ledger.off
+    search(state, goal)
+    return driver.with_bound(solution_by_flows(instance, layout, state.best), state, goal)
+
+
+def search(state: State, goal: Goal) -> None:
+    layout, first, context, off = state.layout, state.best, state.context, state.context.ledger.off
+    p, found, relaxed = len(first.sites), first.cost < math.inf, len(first.labels) <= MOST_RELAXED
+    large = is_aggregated(layout, p)
+    whole = (p <= MOST_CENTERS and not (layout.space.graph and p >= LEAST_CUT[0])) or not found
     cut = found and p >= LEAST_CUT[large] and "regions" not in off
     with driver.bounding(state, goal, in_passing=relaxed):
         plan = driver.plan_of(goal, TRIALS, context)
@@ -64,7 +71,6 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
         if cut and not state.is_done:
             context.iterations = 0
             driver.run(state, plan, Regions(REGION_CENTERS, most_effort=1))
-    return driver.with_bound(solution_by_flows(instance, layout, state.best), state, goal)
 
 
 def warm_up(instance: Instance) -> None:

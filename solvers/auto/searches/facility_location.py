@@ -8,6 +8,7 @@ from locant.solvers.auto.state import State
 from locant.solvers.auto.steps.descents import first_descent, is_heavy
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import completed, total_cost
+from locant.solvers.core.decoding import under_cost_function
 from locant.solvers.core.solution import Solution
 
 __all__ = ["solve", "warm_up"]
@@ -18,14 +19,11 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
     with siting.searching():
         with context.ledger.counting("start"):
             sites = siting.first_sites("spread")
-            if instance.problem == "maxcover":
-                siting.favour(siting.radius, weighted=True)
-            elif instance.max_distance is not None:
-                siting.favour(siting.farthest)
             sites = sites if instance.any_p else siting.reaching_all(sites)
             state = State(
                 strategy, siting.priced, first_descent(siting.priced, sites, context), context
             )
+        state.answer = lambda best: under_cost_function(instance, siting.priced, best.sites)
         layout, p = state.layout, len(state.best.sites)
         if layout.p == layout.fixed and not instance.any_p:
             state.bound = state.best.cost

@@ -19,6 +19,8 @@ from locant.solvers.capacitated.rough import equal_loads
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import costs_of, nearest_of, priced
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.landmarks import places_of
 from locant.solvers.core.layout import Layout, Placement, inverse
 from locant.solvers.core.starts import seeded_start
 from locant.solvers.kernels.cost_function import NO_COST_FUNCTION
@@ -64,7 +66,11 @@ def first_sites(instance: Instance, layout: Layout, context: Context) -> list[Ar
     limits, rng = layout.limits, context.rng
     assert limits is not None
     if context.initial is not None:
-        return [suited(layout, inverse(layout.site_ids)[context.initial], rng)]
+        sites = inverse(layout.site_ids)[context.initial]
+        if instance.serves_all:
+            plain = layout._replace(limits=None, cost_function=NO_COST_FUNCTION)
+            sites = reaching_all(instance, plain, sites, range(TRIALS), context.aside(), NODES)
+        return [suited(layout, sites, rng)]
     with context.leaving(1 - FIRST_SHARE):
         sites = _uncapacitated(instance, layout, context.aside())
     if layout.cost_function.free:
@@ -73,8 +79,12 @@ def first_sites(instance: Instance, layout: Layout, context: Context) -> list[Ar
             usual = min((limits.floor + limits.capacity[sites].mean()) / 2, 1.25 * limits.floor)
             sites = sites[: max(math.ceil(limits.demand.sum() / usual), layout.fixed, 1)]
     starts = [suited(layout, sites, rng)]
-    if layout.space.points.size and limits.farthest == math.inf:
-        even = layout._replace(p=len(starts[0]))
+    points, sites = places_of(layout)
+    if points.size and limits.farthest == math.inf:
+        even = layout._replace(
+            p=len(starts[0]), space=layout.space._replace(points=frozen(points), sites=sites)
+        )
+        even = even._replace(fixed_positions=sites[layout.fixed_sites]) if layout.places else even
         starts.append(suited(even, equal_loads(even, context)[0], rng))
     return starts
 

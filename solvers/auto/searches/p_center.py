@@ -15,6 +15,7 @@ from locant.solvers.core.cost_functions import (
     total_cost,
     varied,
 )
+from locant.solvers.core.graphs import is_slow
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import random_start
 from locant.solvers.covering.search import first_weights
@@ -23,7 +24,9 @@ from locant.solvers.lagrangian.lagrangian_params import count_for
 
 __all__ = ["first_centers", "solution_within", "solve", "warm_up"]
 
-FIRST_RADIUS = 0.7  # about the share of a greedy start's radius that a search gets down to
+# On a large network, where a wide radius takes long to list, it is sought from below: from this
+# many times the mean trip to random sites. Roads need 1.3 to 2.
+FIRST_RADIUS = 1.3
 PATIENCE = (4, 100)  # 4p + 100 steps, after which the first radius is given up
 
 
@@ -37,9 +40,16 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
             radius,
             sites,
             sites,
-            first_weights(layout, layout.p, context),
+            first_weights(layout, sites, context),
             count_for(PATIENCE, layout.p),
         )
+        if layout.space.graph and not first.weights.all():
+            trips = nearest_of(layout, random_start(layout, context.rng))[1]
+            first = first._replace(
+                most=problem.scale * FIRST_RADIUS * float(trips.mean()) or radius
+            )
+        if is_slow(layout, layout.p) and not goal.bound:  # a relaxation would not end in time
+            strategy = strategy._replace(bounds=("radius_program",))
         strategy = strategy._replace(bounds=()) if goal.bound is False else strategy
         bound = radius if layout.p == layout.fixed else least
         state = driver.run(
@@ -53,8 +63,6 @@ def first_centers(siting: Siting) -> tuple[PCenter, Array, float]:
     """The model, sites by farthest-first (Gonzalez 1985), and the radius with every site open."""
     with siting.context.ledger.counting("start"):
         layout, sites = siting.layout, siting.first_sites("farthest")
-        if layout.space.graph:
-            layout = siting.favour(FIRST_RADIUS * nearest_of(layout, sites)[1].max())
         (own, keys), scale = nearest_sites(layout, None), radius_scale(siting.instance)
         least = scale * distance_of(layout.space, keys.max())
         return PCenter(layout, scale, own), siting.reaching_all(sites), least

@@ -30,7 +30,7 @@ __all__ = ["solve", "warm_up"]
 def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) -> Solution:
     siting = Siting(instance, goal, context)
     with siting.searching():
-        layout = siting.favour(siting.radius, weighted=True)
+        layout = siting.layout
         costs = siting.costs
         radius = siting.radius
         start, (own, keys) = siting.first_sites("spread"), nearest_sites(layout, None)

@@ -13,6 +13,7 @@ from locant.solvers.auto.steps.descents import first_descent
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import farthest_key
+from locant.solvers.core.graphs import is_slow
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.proof import stated_bound
 from locant.solvers.core.starts import random_start
@@ -35,10 +36,11 @@ def cheapest_cover(
     state = State(BY_NAME["set cover"], problem, first, context, bound, enough=enough, nodes=nodes)
     state.report(first.cost)
     with optional(context), context.ledger.counting("start"):
-        if not state.is_done:  # a descent spreads the centers at a fraction of weighting's cost
+        # A descent spreads the centers at a fraction of weighting's cost.
+        if not state.is_done and not is_slow(layout, len(first.sites)):
             spread = first_descent(layout, sites if len(sites) else first.sites[:1], context)
             state.offer(problem.completed(spread.sites, _NONE))
-        weights = first_weights(layout, len(state.best.sites), context)
+        weights = first_weights(layout, state.best.sites, context)
         state.best = state.best._replace(weights=weights)
     return driver.run(state, plan)
 

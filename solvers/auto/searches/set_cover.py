@@ -18,7 +18,7 @@ __all__ = ["covering_solution", "solve", "warm_up"]
 def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) -> Solution:
     siting = Siting(instance, goal, context)
     with siting.searching():
-        layout = siting.favour(siting.radius)
+        layout = siting.layout
         weightless = siting.farthest if instance.serves_all else -1.0
         limits = np.where(layout.space.weights > 0, siting.radius, weightless)
         problem = cover_problem(layout, limits, siting.costs.opening)

@@ -14,7 +14,6 @@ from locant.solvers.auto.searches.reaching import reaching_all
 from locant.solvers.auto.searches.ties import nearer
 from locant.solvers.auto.sizes import default_trials
 from locant.solvers.auto.state import NODES, State
-from locant.solvers.auto.steps.likely_sites import with_favourites
 from locant.solvers.core.budget import Budget
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import (
@@ -27,13 +26,14 @@ from locant.solvers.core.cost_functions import (
 from locant.solvers.core.decoding import served_by, under_cost_function
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.laying_out import LEAST_INDEXED
-from locant.solvers.core.layout import Layout, inverse
+from locant.solvers.core.layout import inverse
 from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.proof import with_whole_costs
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import AnyRule, seeded_start
 from locant.solvers.core.warming import warm_up_step
+from locant.solvers.covering.balls import KeptBalls
 from locant.solvers.kernels.cost_function import NO_COST_FUNCTION, CostFunction
 from locant.solvers.local import swapping
 from locant.solvers.warming import warm_up_blocks
@@ -49,7 +49,9 @@ class Siting:
         self.instance, self.goal, self.context = instance, goal, context
         layout = prepare(instance, context, tabulated=True, shortlisted=not instance.any_p)
         self.priced = with_whole_costs(instance, layout, context)
-        self.layout = self.priced._replace(cost_function=NO_COST_FUNCTION, dearest=None)
+        self.layout = self.priced._replace(
+            cost_function=NO_COST_FUNCTION, dearest=None, balls=KeptBalls()
+        )
         self.costs = costs_of(instance, layout)
         self.farthest = farthest_key(layout.space, instance.farthest(instance.max_distance))
         self.radius = min(self.costs.radius, float(self.costs.horizon.max()))  # a key
@@ -71,13 +73,6 @@ class Siting:
             ones = frozen(np.ones(len(layout.point_ids)))
             layout = layout._replace(space=layout.space._replace(weights=ones))
         return seeded_start(layout, rule, context)
-
-    def favour(self, key: float, weighted: bool = False) -> Layout:
-        """On a large network, find the sites that have most within a key."""
-        weights = self.layout.space.weights if weighted else np.ones(self.instance.n)
-        self.layout = with_favourites(self.layout, key, weights, self.context)
-        self.priced = self.priced._replace(favourites=self.layout.favourites)
-        return self.layout
 
     def reaching_all(self, sites: Array) -> Array:
         if not self.instance.serves_all:

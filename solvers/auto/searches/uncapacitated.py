@@ -1,5 +1,6 @@
 """p-median, k-means, Weber and k-medians: a first solution, then trials or regions."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -48,6 +49,7 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
     with context.leaving(driver.bound_share(goal, whole)), context.ledger.counting("start"):
         first = (_by_swaps if whole else _by_alternation)(instance, layout, context)
     state, guided = State(strategy, layout, first, context), wide.guide_for(instance) is not None
+    state.answer = partial(to_solution, instance, layout)
     if layout.p == layout.fixed or (layout.p == 1 and not instance.discrete):
         state.bound = first.cost
     with driver.bounding(state, goal, in_passing=whole and goal.trials != 0):

@@ -1,6 +1,7 @@
 """k-means and k-medoids in many dimensions, on blocks of distances and without a layout."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from locant.solvers.core.embedding import embed
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.warming import warm_up_step
 from locant.solvers.wide import k_means, k_medoids
-from locant.solvers.wide.problem import wide_problem
+from locant.solvers.wide.problem import Centers, WideProblem, wide_problem
 
 TRIALS = 2  # without a budget. The run then takes 2 to 4 times as long as its first solution.
 LEAST_SHARED = 3e8  # multiplications in a pass, from which the threads share one trial
@@ -31,16 +32,21 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
         best = (k_medoids if instance.discrete else k_means).first(problem, initial, context)
     if problem.p > problem.fixed and (problem.p > 1 or instance.discrete):
         state, threads = State(strategy, problem, best, context), context.threads
+        state.answer = partial(_answer, instance, problem)
         shared = work_of(problem.n, problem.p, problem.d) >= LEAST_SHARED
         if shared and threads and threads.workers >= context.workers:
             state.scratch["most_width"] = 1
         best = driver.run(state, driver.plan_of(goal, TRIALS, context)).best
+    solution = _answer(instance, problem, best)
+    is_proved = instance.discrete and not best.cost and goal.bound is not False
+    return replace(solution, lower_bound=0.0) if is_proved else solution
+
+
+def _answer(instance: Instance, problem: WideProblem, best: Centers) -> Solution:
     labels = best.labels.astype(np.int64)
     if instance.discrete and problem.on_points:
         labels[best.sites] = np.arange(problem.p)  # among coincident centers, each serves its own
-    solution = solution_at(instance, best.cost, labels, best.sites, best.positions)
-    is_proved = instance.discrete and not best.cost and goal.bound is not False
-    return replace(solution, lower_bound=0.0) if is_proved else solution
+    return solution_at(instance, best.cost, labels, best.sites, best.positions)
 
 
 def guide_for(instance: Instance) -> Instance | None:

@@ -1,14 +1,18 @@
 """A few weighted points that stand for many (Francis et al. 2009 survey the errors)."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from locant.instances.model import Array
 from locant.solvers.auto.parts import Subproblem, centers_of, extract
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.embedding import frozen
+from locant.solvers.core.laying_out import from_coordinates
+from locant.solvers.core.layout import Layout, Placement, inverse
 from locant.solvers.core.restricting import among_points
 from locant.solvers.core.starts import seeded_start
 from locant.solvers.kernels.bins import Limits
+from locant.solvers.kernels.space import EUCLIDEAN
 from locant.solvers.local.alternation import Clustering
 
 
@@ -22,15 +26,13 @@ def drawn_points(layout: Layout, count: int, context: Context) -> tuple[Array, A
 def aggregated(
     layout: Layout, best: Placement, count: int, context: Context, guards: Array | None = None
 ) -> Subproblem:
-    """Small clusters if there is a tree, which capacities need; otherwise a sample.
+    """Small clusters if the points have places, which capacities need; otherwise a sample.
 
     Its sites are about as many, with `best`'s. The `guards` are more points, of no weight.
     """
-    space, limits, demands = layout.space, layout.limits, None
-    if space.tree.depth:
-        seeds = seeded_start(grouping := among_points(layout, count), "spread", context)
-        groups = Clustering(grouping, seeds, space.points[seeds], context).settle(context, rounds=1)
-        points, labels = groups.centers.site, groups.clusters.label
+    space, limits, demands, labels = layout.space, layout.limits, None, np.empty(0, np.int64)
+    if space.tree.depth or layout.places:
+        points, labels, positions = _groups(layout, count, context)
         if guards is not None:
             points = np.append(points, np.setdiff1d(guards, points))
         weights = np.bincount(labels, space.weights, len(points))
@@ -39,18 +41,51 @@ def aggregated(
             layout = _moved(layout, points, _means(layout, points, labels))
             layout = layout._replace(limits=limits._replace(mean_demand=demands.mean()))
         elif not space.discrete:
-            layout = _moved(layout, points, groups.centers.position)
+            layout = _moved(layout, points, positions)
     else:
         points, weights = drawn_points(layout, count, context)
     sites, m = None, len(space.sites)
     if space.discrete:
         sites = points if space.sites_are_points else context.rng.permutation(m)[:count]
         if layout.near_sites is not None and not space.sites_are_points and m > count:
-            sites = layout.near_sites[points].ravel()
+            sites = layout.near_sites[points, : 1 if 2 * m > len(space.weights) else None].ravel()
         if limits is not None and space.sites_are_points:
             sites = np.append(sites, _cheapest_sites(limits, labels))
         sites = np.concatenate([best.sites, np.setdiff1d(sites, best.sites)])
-    return extract(layout, centers_of(layout, best), points, sites, weights, demands)
+    part = extract(layout, centers_of(layout, best), points, sites, weights, demands)
+    return _with_mean_costs(layout, part, labels) if layout.places else part
+
+
+def _groups(layout: Layout, count: int, context: Context) -> tuple[Array, Array, Array]:
+    """A point of each group, each point's group, and where the groups are."""
+    grouping, order = among_points(layout, count), np.arange(len(layout.point_ids))
+    if layout.places:
+        grouping = from_coordinates(
+            EUCLIDEAN, True, layout.places[0], layout.space.weights, None, count
+        )
+        order = grouping.point_ids
+    seeds = seeded_start(grouping, "spread", context)
+    groups = Clustering(grouping, seeds, grouping.space.points[seeds], context).settle(
+        context, rounds=1
+    )
+    return (
+        order[groups.centers.site],
+        groups.clusters.label[inverse(order)],
+        groups.centers.position,
+    )
+
+
+def _with_mean_costs(whole: Layout, part: Subproblem, labels: Array) -> Subproblem:
+    """In a matrix, a group's cost at a site is exactly that of its points."""
+    layout, weights = part.layout, whole.space.weights
+    shares = weights / np.bincount(labels, weights).clip(1e-300)[labels]
+    shape = (len(labels), len(layout.point_ids))
+    means = whole.space.costs[layout.site_ids] @ csr_array(
+        (shares, (np.arange(len(labels)), labels)), shape
+    )
+    costs = frozen(np.where(layout.space.weights > 0, means, layout.space.costs))
+    space = layout.space._replace(costs=costs, sites_are_points=False)
+    return part._replace(layout=layout._replace(space=space))
 
 
 def _moved(layout: Layout, points: Array, places: Array) -> Layout:
@@ -62,6 +97,8 @@ def _moved(layout: Layout, points: Array, places: Array) -> Layout:
 def _means(layout: Layout, points: Array, labels: Array) -> Array:
     """Of each point's group. From afar, the errors about a mean cancel."""
     space, count = layout.space, len(points)
+    if not space.points.size:
+        return space.points[points]
     offsets = space.weights[:, None] * (space.points - space.points[points[labels]])
     sums = np.column_stack([np.bincount(labels, column, count) for column in offsets.T])
     means = (

@@ -6,6 +6,7 @@ from locant.instances.model import Array
 from locant.solvers.auto.steps.dual_relaxation import (
     demand_aggregate,
     dives,
+    dives_for,
     is_aggregated,
     relaxed_by_duals,
 )
@@ -86,10 +87,10 @@ class CutBound:
     def dives(self, effort: int, context: Context) -> list[Array]:
         part, self._undived = self._undived, None
         if part:
-            starts = dives(part, 1, context)
+            starts = dives(part, dives_for(1), context)
             minima = _best_descents(Packing(part.layout, context), starts, LIFTED, context)
             return [part.layout.site_ids[sites] for sites in minima]
-        return dives(self.relaxation, effort, context) if self.relaxation else []
+        return dives(self.relaxation, dives_for(effort), context) if self.relaxation else []
 
     def _part(self, best: Placement, context: Context) -> CutRelaxation:
         part = relaxed_by_duals(demand_aggregate(self._layout, best, context), context, whole=False)

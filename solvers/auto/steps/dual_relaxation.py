@@ -26,7 +26,8 @@ NOISE = (0.003, 0.1)  # on a dive's reduced costs, as a share of what one more c
 
 
 def is_aggregated(layout: Layout, p: int) -> bool:
-    return has_large_clusters(len(layout.point_ids), p) and bool(layout.space.tree.depth)
+    indexed = layout.places or (layout.space.tree.depth and not layout.space.graph)
+    return has_large_clusters(len(layout.point_ids), p) and bool(indexed)
 
 
 def demand_aggregate(
@@ -50,12 +51,16 @@ def relaxed_by_duals(packing: Packing, context: Context, whole: bool = True) -> 
     return relaxation
 
 
-def dives(relaxation: Relaxation, effort: int, context: Context) -> list[Array]:
-    """Choices of sites, more with more effort; fewer if the time ends."""
+def dives_for(effort: int) -> int:
+    return 2 + min(effort, 2)
+
+
+def dives(relaxation: Relaxation, count: int, context: Context) -> list[Array]:
+    """So many choices of sites; fewer if the time ends."""
     found, rng = [], context.rng
     with optional(context):
         working = relaxation.working_set(DIVE.margin, context)
-        for _ in range(2 + min(effort, 2)):
+        for _ in range(count):
             sites = working.dive(log_uniform(*NOISE, rng), context)
             found.append(suited(relaxation.layout, sites, rng))
     return found

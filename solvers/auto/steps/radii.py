@@ -34,3 +34,4 @@ class Centers(NamedTuple):
     weights: Array  # (n,)
     patience: int  # steps
     share: float = FIRST_SHRINKING  # by which the next radius is smaller
+    most: float = np.inf  # of that radius, while it is sought from below

@@ -8,7 +8,7 @@ from locant.instances.model import Array
 from locant.solvers.capacitated.cost_table import CostTable
 from locant.solvers.capacitated.exchanging import exchanged
 from locant.solvers.capacitated.packing import Packing
-from locant.solvers.capacitated.shares import split_among, with_large_whole
+from locant.solvers.capacitated.shares import Split, split_among, with_large_whole
 from locant.solvers.core.clock import optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Placement
@@ -47,12 +47,21 @@ class Rounding:
     """
 
     def __init__(
-        self, packing: Packing, sites: Array, context: Context, positions: Array | None = None
+        self,
+        packing: Packing,
+        sites: Array,
+        context: Context,
+        positions: Array | None = None,
+        split: Split | None = None,
     ) -> None:
+        """`split` is the allocation to those sites, if it is known."""
         self._packing, self._context, limits = packing, context, packing.limits
         self._at = (sites, packing.layout.space.sites[sites] if positions is None else positions)
-        self.split = guide = split_among(packing.stand(*self._at), context)
-        self.best = self.split.placement if limits.split else packing.present()
+        self.split = guide = split or split_among(packing.stand(*self._at), context)
+        self.best = guide.placement
+        if not limits.split:
+            packing.stand(*self._at, guide.potentials)
+            self.best = (packing.load(*self._at, guide.labels) if split else packing).present()
         self.settled = self.split.cost >= self.best.cost * (1 - 1e-12)
         n, p, count = len(guide.labels), len(packing.bins.site), np.count_nonzero(limits.demand)
         few = count <= min(MOST_SOLVED, SMALL_CLUSTER * p)
@@ -94,8 +103,13 @@ class Rounding:
             if table and (not retry or self.best.cost == math.inf):
                 self._relabel(exchanged(table, self.best.labels, pairs * 3**retry, sweeps, context))
         if self.best.cost == math.inf or table is None:
-            packing.place(*self._at, self.best.labels).stand(*self._at, self._potentials)
-            packing.list_options()
+            if packing.is_listed:  # on a network, where a new list takes long
+                packing.load(*self._at, self.best.labels).stand(
+                    *self._at, self._potentials
+                ).forget()
+            else:
+                packing.place(*self._at, self.best.labels).stand(*self._at, self._potentials)
+                packing.list_options(held=True)
             packing.penalise_by_potentials()
             self._offer(packing.anneal(np.empty(0), context, moving=False))
 

@@ -17,9 +17,9 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.capacitated.allocation import Allocation
 from locant.solvers.capacitated.fitting_sites import least_room
+from locant.solvers.capacitated.pairs import pair_costs
 from locant.solvers.capacitated.shares import Split
 from locant.solvers.core.context import Context
-from locant.solvers.kernels.bins import price_pairs
 from locant.solvers.lagrangian.pricing import Pricing
 
 # A center is offered the sites of this many of its nearest members, of this many that are drawn
@@ -168,10 +168,9 @@ class Moves:
 
     def _serving(self, members: Array, sites: Array) -> Array:
         """What each site costs with all of the `members`."""
-        space, costs = self._layout.space, np.empty((len(sites), len(members)))
         pairs = (np.tile(members, len(sites)), np.repeat(np.arange(len(sites)), len(members)))
-        price_pairs(space, self._limits, sites, space.sites[sites], *pairs, costs.ravel())
-        return costs.sum(axis=1) + self._limits.opening[sites]
+        costs = pair_costs(self._layout, sites, self._layout.space.sites[sites], *pairs)
+        return costs.reshape(len(sites), len(members)).sum(axis=1) + self._limits.opening[sites]
 
     def _offered(self, split: Split, members: Array, core: bool) -> Array:
         """Free sites: the `core`, and those of a center's nearest members and of some others."""

@@ -21,13 +21,17 @@ from locant.solvers.capacitated.packing import Packing
 from locant.solvers.core.clock import followed_by, needed, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import nearest_of
+from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.matrices import paths_as_matrix
 from locant.solvers.core.partitioning import Cutter, Groups
+from locant.solvers.core.path_tables import trip_keys
 from locant.solvers.kernels.centers import LEAST_INDEXED
 from locant.solvers.local.alternation import alternation
 
 ROUNDS = 4  # without a budget, which is about one pass
 PASS_ENDS_AT = 0.1  # the share of the centers that a pass may miss: the last seldom fit together
+REACH = 1.5  # a region of a network has the pairs up to this many times its longest trip
 SEEDS = 30  # that are tried in a round, for each region that could fit
 
 
@@ -128,6 +132,20 @@ def _placed(layout: Layout, piece: Piece, context: Context) -> Placement:
     return Packing(layout, context).load(sites, positions, labels).present()
 
 
+def _in_a_matrix(layout: Layout, sites: Array, flows: Flows, context: Context) -> Layout:
+    """A region of a network. Its searches go only so far, and longer trips are barred."""
+    graph, limits, served = layout.space.graph, layout.limits, flows.center < len(sites)
+    assert graph is not None
+    assert limits is not None
+    trips = trip_keys(graph, flows.point[served], sites[flows.center[served]], context)
+    limit = min(REACH * trips.max(initial=0.0) + 1e-300, limits.farthest)
+    horizon = frozen(layout.cost_function.horizon.clip(max=limit))
+    return paths_as_matrix(layout, context, limit)._replace(
+        limits=limits._replace(farthest=limit),
+        cost_function=layout.cost_function._replace(horizon=horizon),
+    )
+
+
 def _solve(
     shared: tuple[Layout, str, float], region: Region, context: Context
 ) -> tuple[Piece, float] | None:
@@ -146,9 +164,11 @@ def _solve(
         whole, (sites, positions, region.fixed), points, region.sites, weights, demands, indexed
     )
     layout = part.layout
+    own = Flows(places_in(layout.point_ids, flows.point), flows.center, flows.share / held[rows])
+    if layout.space.graph:
+        layout = _in_a_matrix(layout, part.sites, own, context)
     if flexible:
         layout = layout._replace(near_sites=near_sites(layout.space, context))
-    own = Flows(places_in(layout.point_ids, flows.point), flows.center, flows.share / held[rows])
     start = _placed(layout, Piece(part.sites, positions, own), context)
     state = State(
         BY_NAME[name],
