@@ -13,7 +13,7 @@ from benchmarks.measure import peak_megabytes, queue, run, table
 from locant.instances.errors import MismatchError
 from locant.instances.model import Array, Instance
 from locant.instances.model.metrics import ON_GLOBE
-from locant.instances.model.problems import PROBLEMS
+from locant.instances.model.problems import CLASSICAL, PROBLEMS
 from locant.plan.groups import Groups
 from locant.plan.methods import builtin_target, find_method
 from locant.run.runner import is_late
@@ -109,7 +109,7 @@ def verdict(shape: Shape, own: Findings, result: Result) -> str:
 def grid(seed: int = 0) -> Iterator[tuple[Shape, list[str]]]:
     rng = np.random.default_rng(seed)
     yield from ((shape, ["auto", "exact", "lopt"]) for shape in CORNERS)
-    for problem in PROBLEMS:
+    for problem in CLASSICAL:
         solvers = [s for s in Groups().options("solver") if problem in _method(s).problems]
         others = rng.permutation([solver for solver in solvers if solver != "auto"])
         for turns in np.resize(others, (SHAPES_A_PROBLEM, OTHER_SOLVERS)).tolist():

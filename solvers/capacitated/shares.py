@@ -17,6 +17,9 @@ from locant.solvers.kernels.bins import LEEWAY, recount
 from locant.solvers.kernels.chance import new_chance
 from locant.solvers.kernels.simplex import NONE, Basis, find_leads, new_basis, pivot
 
+# Up to this many pairs, each point looks at every center; otherwise at those near it, unless the
+# limits cannot be kept so.
+MOST_CHECKED = 600_000
 EXCESS = 1e3  # a unit beyond a limit costs this many times the dearest path that could avoid it
 LARGE = (4.0, 0.02)  # usual demands, and usual loads
 MOST_PINNINGS = 6
@@ -65,7 +68,8 @@ def split_among(
 
     def listed() -> Array:
         if basis is not None or not (rough and allocation.is_listed):
-            allocation.list_options(n * p <= MOST_PAIRS)
+            stuck = basis is not None and not _keeps_limits(basis)
+            allocation.list_options(n * p <= (MOST_PAIRS if stuck else MOST_CHECKED))
         if start is not None and basis is None:
             allocation.hold(np.arange(n), start.labels)
         if pinned is not None:

@@ -2,6 +2,7 @@
 centers close and two sites open; the flow's duals bound each move, and the best few are tried."""
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -9,12 +10,13 @@ from locant.solvers.auto.state import State
 from locant.solvers.auto.steps.choices import ROUNDING_SHARE, learn, starts_of
 from locant.solvers.auto.steps.packings import packing_of
 from locant.solvers.auto.steps.site_moves import CORE
-from locant.solvers.auto.steps.site_search import MOST_DESCENDED, SiteSearch, stirred
+from locant.solvers.auto.steps.site_search import MOST_CENTERS, MOST_DESCENDED, SiteSearch, stirred
 from locant.solvers.capacitated.shares import Split
 from locant.solvers.core.clock import optional
 
 # Random moves at effort 1, doubled with more. They find what a loose relaxation does not.
 KICKS = 8
+DESCENTS = 4  # on an aggregate, where they are quick, from its best starts
 KICKED_CENTERS = 24  # an aggregate with more gets fewer kicks, in proportion
 
 
@@ -29,8 +31,13 @@ def run(state: State) -> None:
     search = SiteSearch(packing, core[:CORE], None if rough else reduced, context)
     with optional(context), context.leaving(0.0 if rough else ROUNDING_SHARE):
         splits = sorted((search.relocated(search.split_at(sites)) for sites in starts), key=_cost)
-        minima = [*map(search.descend, splits[: 1 + kicks // KICKS])] if n <= MOST_DESCENDED else []
-        for _ in range(kicks if minima else 0):
+        count = DESCENTS if rough else 1 + kicks // KICKS
+        minima = [*map(search.descend, splits[:count])] if n <= MOST_DESCENDED else []
+        if len(minima) > 1:
+            start = min(minima, key=_cost)
+            crossed = reduce(search.crossed, sorted(minima, key=_cost))
+            minima.append(search.descend(crossed, stirred(start, crossed)))
+        for _ in range(kicks if minima and len(best.sites) <= MOST_CENTERS else 0):
             start = min(minima, key=_cost)
             kicked = _kicked(search, start, layout.cost_function.free, rng)
             minima.append(search.descend(kicked, stirred(start, kicked)))

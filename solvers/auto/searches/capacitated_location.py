@@ -13,6 +13,7 @@ from locant.solvers.auto.state import State
 from locant.solvers.auto.steps.cut_bound import FIRST_CUTTING_STEPS, CutBound
 from locant.solvers.auto.steps.dual_relaxation import is_aggregated, relaxed_by_duals
 from locant.solvers.auto.steps.packings import MOST_RELAXED
+from locant.solvers.auto.steps.site_search import MOST_CENTERS
 from locant.solvers.auto.subproblems.regions import Regions
 from locant.solvers.capacitated import capacity_layout
 from locant.solvers.capacitated.cost_table import CostTable
@@ -30,9 +31,8 @@ from locant.solvers.local import alternation
 from locant.solvers.mip import whole_demands
 
 TRIALS = 2  # without a budget
-MOST_CENTERS = 150  # for trials on the whole. Each move is tried by a flow, which grows with them.
 LEAST_CUT = (20, 70)  # centers from which regions follow: for small clusters, and for large
-REGIONS_SHARE = 0.7  # of the time
+REGIONS_SHARE = (0.7, 0.3)  # of the time, likewise
 REGION_CENTERS = (8, 12)  # the fewest and most, so that its demands can be made whole exactly
 
 
@@ -49,14 +49,14 @@ def search(state: State, goal: Goal) -> None:
     layout, first, context, off = state.layout, state.best, state.context, state.context.ledger.off
     p, found, relaxed = len(first.sites), first.cost < math.inf, len(first.labels) <= MOST_RELAXED
     large = is_aggregated(layout, p)
-    whole = (p <= MOST_CENTERS and not (layout.space.graph and p >= LEAST_CUT[0])) or not found
+    whole = not (layout.space.graph and p >= LEAST_CUT[0] and found)
     cut = found and p >= LEAST_CUT[large] and "regions" not in off
     with driver.bounding(state, goal, in_passing=relaxed):
         plan = driver.plan_of(goal, TRIALS, context)
         if (
             relaxed
             and goal.bound is not False
-            and (large or not whole)
+            and (large or p > MOST_CENTERS)
             and "cut_relaxation" not in off
         ):
             with context.ledger.counting("cut_relaxation"):
@@ -64,7 +64,7 @@ def search(state: State, goal: Goal) -> None:
             state.raise_bound(state.scratch["cut_bound"].bound)
             state.scratch["most_width"] = 1  # its dives are the best start for the next trials
         if whole or not cut:
-            with context.leaving(REGIONS_SHARE * cut):
+            with context.leaving(REGIONS_SHARE[large] * cut):
                 driver.run(state, plan)
         else:
             state.follow(["cut_relaxation"])

@@ -21,7 +21,7 @@ from locant.solvers.lagrangian.lagrangian_params import ASCENT
 from locant.solvers.lagrangian.relaxation import schedule
 
 # The most of the remaining time that the relaxation gets at once.
-SHARE = 0.55
+SHARE = 0.3
 # Quick schedules on the aggregate.
 FIRST_SCHEDULES = 2
 # The whole starts from the aggregate's multipliers if they give this share of the first cost.

@@ -6,6 +6,8 @@ from itertools import islice
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.auto.steps.locating import alternated
+from locant.solvers.auto.steps.site_areas import areas_between
 from locant.solvers.auto.steps.site_moves import Move, Moves
 from locant.solvers.capacitated.allocation import Allocation
 from locant.solvers.capacitated.shares import Split, split_among
@@ -16,6 +18,7 @@ from locant.solvers.kernels.bins import NOWHERE
 # The most points for which single moves are tried. With more, moving all the centers at once does
 # well enough.
 MOST_DESCENDED = 20_000
+MOST_CENTERS = 150  # likewise: each move is tried by a flow, which grows with them
 # All the centers move again while that gains this share of the cost: up to that many points, and
 # with more.
 RELOCATING_GAIN = (1e-4, 3e-3)
@@ -51,6 +54,8 @@ class SiteSearch:
 
     def descend(self, split: Split, first: set[int] | None = None) -> Split:
         """Try moves about the `first` sites or all, and then about those whose points change."""
+        if len(split.potentials) > MOST_CENTERS and first is None:
+            return split
         waiting = set(split.placement.sites.tolist() if first is None else first)
         while waiting and split.cost < math.inf:
             check_time(self._context)
@@ -65,12 +70,36 @@ class SiteSearch:
 
     def relocated(self, split: Split) -> Split:
         """Move all the centers at once, while that gains enough."""
+        if len(split.potentials) > MOST_CENTERS:
+            split = alternated(self._allocation, split, self._context)
+            self.costs[choice_of(split.placement.sites, self._layout.fixed)] = split.cost
+            return split
         least = RELOCATING_GAIN[len(split.least) > MOST_DESCENDED]
         gain = math.inf
         while gain > least * split.cost and (move := self._moves.all_at_once(split)):
             found = self.split_at(*move)
             gain, split = split.cost - found.cost, min(split, found, key=lambda one: one.cost)
         return split
+
+    def crossed(self, one: Split, other: Split) -> Split:
+        """The better of the two, with the other's sites in each area where those gain."""
+        one, other = sorted((one, other), key=lambda own: own.cost)
+        layout, demand = self._layout, self._allocation.limits.demand
+        if other.cost == math.inf:
+            return one
+        rng, free = self._context.rng, layout.cost_function.free
+        prices = dict(zip(other.placement.sites.tolist(), other.potentials, strict=True))
+        for closing, opening in areas_between(one.placement, other.placement, demand, free, rng):
+            check_time(self._context)
+            kept = ~np.isin(one.placement.sites, closing)
+            sites = np.append(one.placement.sites[kept], opening)
+            known = self.costs.get(choice_of(sites, layout.fixed), -math.inf) >= one.cost
+            if (~kept).sum() < len(closing) or not 0 < len(sites) == len({*sites}) or known:
+                continue
+            potentials = np.append(one.potentials[kept], [prices[site] for site in opening])
+            found = self.split_at(sites, potentials, checked=False)
+            one = found if found.cost < one.cost * (1 - LEAST_GAIN) else one
+        return one
 
     def kicked(self, split: Split) -> Split:
         """After a move that is drawn among the less harmful of some center's."""

@@ -36,12 +36,15 @@ def run(state: State) -> None:
     with optional(context), context.leaving(ROUNDING_SHARE):
         with context.leaving(LIFTING_SHARE):
             starts += _choices(state)
+        leader = search.split_at(best.sites)
         for sites in starts:
             split = search.relocated(search.split_at(sites))
-            close = split.cost < HOPELESS * best.cost and state.effort > 0
-            reaches = split.cost < packing.limits.barred
-            if (close or not reaches) and len(best.labels) <= MOST_DESCENDED:
-                search.descend(split, None if reaches else search.barred_in(split))
+            if len(best.labels) <= MOST_DESCENDED:
+                if split.cost >= packing.limits.barred:
+                    split = search.descend(split, search.barred_in(split))
+                elif split.cost < HOPELESS * leader.cost:
+                    split = search.descend(split)
+                leader = search.crossed(leader, split)
     learn(state, waiting=search.costs)
 
 
