@@ -21,6 +21,7 @@ class Goal(NamedTuple):
     exact: bool = False  # whether to go on to a proof
     trials: int | None = None  # a limit, where it is one search among several
     seconds: float = math.inf  # that are left
+    started: bool = False  # whether the initial centers are those of a sample, and so well spread
 
 
 class OneOf(NamedTuple):
@@ -43,6 +44,7 @@ class Strategy(NamedTuple):
     last: tuple[str, ...] = ()  # what its search does after the trials, or in their place
     chained: bool = False  # whether each trial goes on where the last one stopped
     most_effort: int = 3
+    samples: bool = False  # whether many points get their first solution from a sample
     uses: tuple[str, ...] = ()  # strategies whose operators it runs
 
     def operators(self) -> Iterator[str]:
@@ -178,6 +180,7 @@ STRATEGIES = (
         bounds=_PROOF,
         last=("ties",),
         most_effort=7,
+        samples=True,
         uses=(_COVER,),
     ),
     Strategy(
@@ -213,6 +216,7 @@ STRATEGIES = (
         merge=("crossover",),
         bounds=_PROOF,
         last=("regions",),
+        samples=True,
         uses=("wide k-medoids",),
     ),
     Strategy(
@@ -221,9 +225,10 @@ STRATEGIES = (
         lambda one, goal: sizes.has_few_dimensions(one),
         "searches.uncapacitated",
         subproblems=("aggregate",),
-        moves=("column_dive", "anneal_points"),
+        moves=("column_dive", "anneal_points", "transfer"),
         merge=("crossover",),
         last=("regions",),
+        samples=True,
     ),
     Strategy(
         "k-means",
@@ -234,6 +239,7 @@ STRATEGIES = (
         moves=("jump", "anneal_points"),
         merge=("crossover",),
         last=("regions",),
+        samples=True,
     ),
     Strategy(
         "medians",
@@ -241,9 +247,10 @@ STRATEGIES = (
         lambda one, goal: True,
         "searches.uncapacitated",
         subproblems=("aggregate",),
-        moves=(OneOf({"jump": 1, "breed": 1}), "nudge"),
+        moves=(OneOf({"jump": 1, "breed": 1}), "nudge", "transfer"),
         merge=("crossover",),
         last=("regions",),
+        samples=True,
         uses=("wide k-means",),
     ),
 )

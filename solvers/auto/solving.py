@@ -2,7 +2,7 @@
 
 from locant.instances.model import Instance
 from locant.instances.model.problems import UNREACHABLE
-from locant.solvers.auto import driver, idle_limits
+from locant.solvers.auto import driver, idle_limits, sampling
 from locant.solvers.auto.constraints import RULES, Kind, allowed, without
 from locant.solvers.auto.flattening import flatten
 from locant.solvers.auto.plan import Goal, ruled_out
@@ -57,7 +57,7 @@ def _search(instance: Instance, goal: Goal, context: Context) -> Solution:
     if context.records is not None:
         context.record(strategy=driver.chosen(instance, goal, context).name)
     try:
-        solution = driver.solve(instance, goal, context)
+        solution = sampling.solve(instance, goal, context)
     finally:
         context.watch = watch
     return merged.unmerged(solution) if merged else solution

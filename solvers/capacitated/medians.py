@@ -1,4 +1,4 @@
-"""The "locate" step of the capacitated Weber problem, for whole points or for shares."""
+"""The "locate" step of medians for any allocation, of whole points or of shares."""
 
 import numpy as np
 
@@ -6,8 +6,11 @@ from locant.instances.model import Array
 from locant.instances.model.flows import Flows
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Layout
+from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.partitioning import stable_order
+from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.locate import locate_each
+from locant.solvers.kernels.space import MANHATTAN
 
 
 def locate_medians(layout: Layout, flows: Flows, positions: Array) -> None:
@@ -16,6 +19,18 @@ def locate_medians(layout: Layout, flows: Flows, positions: Array) -> None:
     weights = space.weights[flows.point] * flows.share
     rows = np.flatnonzero(weights)
     starts = np.append(0, np.cumsum(np.bincount(flows.center[rows], minlength=p)))
-    shares = space._replace(points=frozen(space.points[flows.point]), weights=frozen(weights))
+    points, scratch = frozen(space.points[flows.point]), np.empty((4, d))
+    shares = space._replace(points=points, weights=frozen(weights))
+    if space.metric == MANHATTAN:
+        shares, scratch = (
+            shares._replace(columns=frozen(points.T)),
+            np.empty((4, max(d, len(rows)))),
+        )
     members, free = rows[stable_order(flows.center[rows], p)], slice(layout.fixed, None)
-    locate_each(shares, members, starts[free], positions[free], np.empty((4, d)))
+    locate_each(shares, members, starts[free], positions[free], scratch)
+
+
+@warm_up_step()
+def warm_up() -> None:
+    layout = toy_layout()
+    locate_medians(layout, Flows.whole(np.zeros(len(layout.point_ids), np.int64)), np.zeros((1, 2)))

@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.capacitated.rates import rate_classes
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout
 from locant.solvers.core.path_tables import best_centers, trip_keys
 from locant.solvers.kernels.bins import Bins
 
-RATE_STEP, MOST_RATES = 4.0, 4  # the factor between the rates of two searches, and their number
 MOST_OFFSET = 100  # longest paths: a potential that stands for "full" must leave a key its digits
 
 
@@ -24,10 +24,11 @@ def list_by_paths(layout: Layout, bins: Bins, context: Context) -> None:
     assert graph is not None
     prices = bins.bin["potential"] / limits.mean_demand
     nodes, k = graph.site_node[bins.site[:p]], min(bins.options.shape[1] - (len(prices) > p), p)
-    rates, kinds = _rates(limits.demand, weights) if np.ptp(prices[:p]) else (np.zeros(1), None)
+    rates, kinds = rate_classes(limits.demand, weights)
+    rates = rates if np.ptp(prices[:p]) else rates[:1]
     for kind, rate in enumerate(rates):
         offsets = (rate * (prices[:p] - prices[:p].min())).clip(max=MOST_OFFSET * graph.longest)
-        own = slice(None) if kinds is None else np.flatnonzero(kinds == kind)
+        own = slice(None) if len(rates) == 1 else np.flatnonzero(kinds == kind)
         centers, keys = (
             found[graph.point_node[own]]
             for found in best_centers(graph, nodes, context, k, offsets, limits.farthest)
@@ -44,7 +45,7 @@ def list_by_paths(layout: Layout, bins: Bins, context: Context) -> None:
         for own, nearest in ((bins.options, center), (bins.keys, key)):
             np.copyto(own[:, :k], nearest.astype(own.dtype), where=np.isinf(bins.keys[:, :k]))
     bins.options[:, k:], bins.keys[:, k:] = p, limits.unserved
-    if kinds is not None or k < bins.options.shape[1] or limits.farthest < math.inf:
+    if len(rates) > 1 or k < bins.options.shape[1] or limits.farthest < math.inf:
         priced = weights[:, None] * bins.keys + limits.demand[:, None] * prices[bins.options]
         barred = (bins.keys > limits.farthest) & (bins.options < p)
         order = np.argsort(np.where(barred, np.inf, priced), axis=1, kind="stable")
@@ -60,14 +61,3 @@ def list_too(layout: Layout, bins: Bins, points: Array, centers: Array, context:
     last = min(bins.options.shape[1], layout.p) - 1
     keys = trip_keys(layout.space.graph, points, bins.site[centers], context)
     bins.options[points, last], bins.keys[points, last] = centers, keys
-
-
-def _rates(demand: Array, weights: Array) -> tuple[Array, Array | None]:
-    """Some rates, and which of them each point goes by, if there are several."""
-    usual = demand.sum() / (weights.sum() or 1.0) or 1.0
-    steps = np.log((demand / usual + 1e-100) / (weights + 1e-100)) / math.log(RATE_STEP)
-    steps = np.rint(steps).clip(-1, MOST_RATES - 2).astype(np.int64) + 1
-    used = np.flatnonzero(np.bincount(steps))
-    return usual * RATE_STEP ** (used - 1.0), np.searchsorted(used, steps) if len(
-        used
-    ) > 1 else None

@@ -27,8 +27,8 @@ def needs_cost_function(instance: Instance) -> bool:
     return instance.discrete and bool(asked or instance.problem in BY_RADIUS or instance.is_sparse)
 
 
-def lay_out(instance: Instance) -> Layout:
-    layout = _lay_out_costs(instance)
+def lay_out(instance: Instance, indexed: bool = True) -> Layout:
+    layout = _lay_out_costs(instance, indexed)
     if not instance.capacitated:
         return layout
     terms = instance.terms
@@ -45,7 +45,7 @@ def some_limits(limits: Limits, points: Array | slice, sites: Array) -> Limits:
     return limits._replace(demand=demand, capacity=capacity, opening=opening)
 
 
-def _lay_out_costs(instance: Instance) -> Layout:
+def _lay_out_costs(instance: Instance, indexed: bool) -> Layout:
     n, metric = instance.n, METRIC_CODES[instance.metric]
     weights = np.ones(n) if instance.weights is None else instance.weights
     fixed = instance.fixed_sites
@@ -67,7 +67,9 @@ def _lay_out_costs(instance: Instance) -> Layout:
     points = embed(instance.metric, instance.points)
     own_sites = instance.discrete and instance.candidates is not None
     sites = embed(instance.metric, instance.candidates) if own_sites else None
-    layout = from_coordinates(metric, instance.discrete, points, weights, sites, instance.p)
+    layout = from_coordinates(
+        metric, instance.discrete, points, weights, sites, instance.p, indexed
+    )
     if instance.fixed is not None:
         positions = embed(instance.metric, instance.fixed_positions)
         fixed = inverse(layout.site_ids)[fixed if instance.discrete else range(len(positions))]

@@ -6,7 +6,7 @@ import numpy as np
 
 from locant.instances.model import Instance
 from locant.solvers.core.blocks import embedded_cloud, is_wide, seconds_of_a_pass
-from locant.solvers.core.clock import amounts, optional
+from locant.solvers.core.clock import amounts, optional, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import costs_of, nearest_sites, priced
 from locant.solvers.core.laying_out import lay_out, needs_cost_function
@@ -18,6 +18,9 @@ UNNOTICED = 0.03  # seconds: no time is kept back for a step as short as this
 SHORT_PASS = 2_000_000  # work; such a pass is not timed
 PROBE_SECONDS = 0.01
 PATH_SECONDS = 1e-7  # for each arc, in a search from all the centers
+# For each point: embedding it and putting the answer together; building the tree; and a distance.
+POINT_SECONDS, TREE_SECONDS, DISTANCE_SECONDS = 1.2e-7, 3e-7, 1.5e-9
+HURRIED = 2.5  # with less time than so many trees take, given centers get none
 MATRIX_SHARE = 0.5  # of the time: building a matrix costs as much as trying every site once
 SHORTLIST_SHARE = 0.15
 
@@ -27,7 +30,9 @@ def prepare(
 ) -> Layout:
     """The layout, with a matrix and its shortlist if they are wanted and there is time for them."""
     started = time.perf_counter()
-    layout = lay_out(instance)
+    tree, scan = _laying_seconds(instance)
+    hurried = context.initial is not None and scan < tree and seconds_left(context) < HURRIED * tree
+    layout = lay_out(instance, indexed=not hurried)
     if instance.any_p and instance.discrete:
         layout = layout._replace(p=max(layout.fixed, 1))
     # Laying out reads and sorts the data, as do the longest steps that cannot look at the clock.
@@ -46,6 +51,20 @@ def prepare(
     if needs_cost_function(instance) and instance.problem in ("pmedian", "maxcover"):
         layout = priced(layout, costs_of(instance, layout))
     return layout
+
+
+def first_pass_seconds(instance: Instance) -> float:
+    """About how long it takes to lay coordinates out, and to give each point its nearest center."""
+    assert instance.points is not None
+    return min(_laying_seconds(instance)) + POINT_SECONDS * instance.n
+
+
+def _laying_seconds(instance: Instance) -> tuple[float, float]:
+    """For building a tree; and what a pass takes longer without one."""
+    if instance.points is None or instance.any_p or instance.capacitated:
+        return 0.0, np.inf
+    n, d = instance.points.shape
+    return TREE_SECONDS * n, DISTANCE_SECONDS * n * instance.p * (2 + d) / 4
 
 
 def with_matrix(layout: Layout, context: Context) -> Layout:

@@ -17,6 +17,7 @@ from locant.solvers.core.layout import Layout, inverse
 from locant.solvers.core.pooled_starts import PooledStart
 from locant.solvers.core.restricting import among_points
 from locant.solvers.kernels import seeding
+from locant.solvers.kernels.space import MEANS
 
 Rule = Literal["farthest", "weighted", "kmeans++"]
 AnyRule = Rule | Literal["spread"]  # the last is not offered as a setting
@@ -72,7 +73,7 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
     with followed_by(layout.pass_seconds, context):
         if context.expired() or (rule == "spread" and is_slow(layout, p)):
             check_time(context)
-            return _completed(layout, chosen, space.weights, rng)
+            return _completed(layout, chosen, space.weights, rng, rule)
         sites, left = np.resize(chosen, p), seconds_left(context)
         trials = 2 + int(math.log(p)) if rule == "kmeans++" else 1
         start = _pooled if is_wide(len(space.weights), p, given.shape[1]) else _one_by_one
@@ -86,7 +87,7 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
         return _in_order(sites, layout.fixed)
     # While there are few centers, their costs say little of where many more will be needed.
     chances = masses if 10 * done >= p else np.sqrt(space.weights * masses)
-    return _completed(layout, chosen, None if done < 0 else chances, rng)
+    return _completed(layout, chosen, None if done < 0 else chances, rng, rule)
 
 
 def _one_by_one(
@@ -140,15 +141,29 @@ def positions_of(layout: Layout, sites: Array) -> Array:
 
 
 def _completed(
-    layout: Layout, chosen: Array, chances: Array | None, rng: np.random.Generator
+    layout: Layout, chosen: Array, chances: Array | None, rng: np.random.Generator, rule: AnyRule
 ) -> Array:
     """p sites, of which the new ones are drawn at once: by the `chances` (n,) of their points."""
     if chances is None or not layout.space.sites_are_points:
         return _in_order(random_start(layout, rng, chosen), layout.fixed)
     turns, count = rng.exponential(size=len(chances)) / (chances + 1e-300), layout.p - len(chosen)
+    if rule == best_rule(layout, "spread") == "farthest":
+        turns = -_lonely(layout, chances)
     turns[chosen] = np.inf
     others = np.argpartition(turns, count - 1)[:count]
     return _in_order(np.concatenate([chosen, others]), layout.fixed)
+
+
+def _lonely(layout: Layout, claims: Array) -> Array:
+    """(n,) about what each point costs without a center of its own.
+
+    In a tree's order, the point before it is a near one, and is likely to have a center.
+    """
+    space = layout.space
+    if not space.tree.depth or space.graph:
+        return claims
+    apart = np.abs(np.diff(space.columns, prepend=np.inf)).sum(axis=0)
+    return (space.weights + 1e-300) * apart ** (2 if space.metric & MEANS else 1)
 
 
 def _first_site(layout: Layout, rng: np.random.Generator) -> int:

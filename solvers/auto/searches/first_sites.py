@@ -1,6 +1,7 @@
 """A first solution: the sites that would do without capacities, and more where they overflow."""
 
 import math
+import time
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from locant.solvers.capacitated.first_packing import repaired
 from locant.solvers.capacitated.fitting_sites import suited
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.priced_layout import ceiling_of
+from locant.solvers.capacitated.rates import rate_classes
 from locant.solvers.capacitated.rough import equal_loads
-from locant.solvers.core.clock import optional
+from locant.solvers.core.clock import optional, seconds_left
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import costs_of, nearest_of, priced
 from locant.solvers.core.embedding import frozen
@@ -29,21 +31,26 @@ from locant.solvers.kernels.cost_function import NO_COST_FUNCTION
 SPARE = 0.1
 # The most of the remaining time that a step towards the first solution gets.
 FIRST_SHARE = 0.2
+# With time for fewer passes over the points, no trial would end, and a descent gets all of it.
+# Flows are much slower where demands and weights are unrelated.
+SETTLING_PASSES = (15, 400)
 
 MOST_ROUNDS = 30
 
 
 def first_solution(instance: Instance, layout: Layout, context: Context) -> Placement:
     """Within the limits, unless many attempts fail."""
-    packing, starts = Packing(layout, context), first_sites(instance, layout, context)
-    placed = [packing.place(sites, layout.space.sites[sites]).present() for sites in starts[:1]]
-    _report(layout, placed[0].cost, context)
-    with optional(context):
-        placed += [
-            packing.place(sites, layout.space.sites[sites]).present() for sites in starts[1:]
-        ]
-    best = min(placed[::-1], key=_cost)
-    _report(layout, best.cost, context)
+    packing, placed, seconds = Packing(layout, context), list[Placement](), 0.0
+    starts = first_sites(instance, layout, context)
+    for sites in starts[::-1]:
+        with optional(context, bool(placed)):
+            started = time.perf_counter()
+            placed.append(packing.place(sites, layout.space.sites[sites]).present())
+            seconds = time.perf_counter() - started
+            _report(layout, placed[-1].cost, context)
+    best = min(placed, key=_cost)
+    mixed = len(rate_classes(packing.limits.demand, layout.space.weights)[0]) > 2
+    share = 1.0 if seconds_left(context) < SETTLING_PASSES[mixed] * seconds else FIRST_SHARE
     with optional(context, best.cost < ceiling_of(layout)):
         if packing.limits.split:
             search = SiteSearch(packing, best.sites, None, context)
@@ -52,7 +59,7 @@ def first_solution(instance: Instance, layout: Layout, context: Context) -> Plac
             with optional(context), context.leaving(1 - FIRST_SHARE):
                 best = min(best, search.relocated(split).placement, key=_cost)
             return best
-        with context.leaving(1 - FIRST_SHARE):
+        with context.leaving(1 - share):
             best = min(best, packing.restore(best).settle(context), key=_cost)
         if best.cost == math.inf:
             best = Rounding(packing, best.sites, context).screen(math.inf, 0)

@@ -1,5 +1,6 @@
 """p-median, k-means, Weber and k-medians: a first solution, then trials or regions."""
 
+import math
 from functools import partial
 from itertools import product
 
@@ -11,7 +12,7 @@ from locant.solvers.auto import driver, sizes
 from locant.solvers.auto.plan import Goal, Strategy
 from locant.solvers.auto.searches import wide
 from locant.solvers.auto.state import State
-from locant.solvers.auto.steps.point_moves import annealed_points
+from locant.solvers.auto.steps.point_moves import annealed_points, has_means
 from locant.solvers.auto.subproblems.regions import ROUNDS, Regions
 from locant.solvers.core import preparing
 from locant.solvers.core.clock import check_time, optional, seconds_left
@@ -33,6 +34,7 @@ from locant.solvers.local.swapping import Swapping
 from locant.solvers.warming import warm_up_blocks
 
 MOST_UNSEEDED = 30_000  # points for a random start, which a descent must have time to mend
+SEEKING_SECONDS = 1e-8  # the time that a seeded start needs, for each center and each candidate
 FIRST_ROUNDS = 5  # of location-allocation, before a step that undoes much of its work
 SPREADING_PASSES = 10  # with time for fewer, location-allocation gains more than such a step
 SETTLING_SHARE = 0.3  # of the time, which that step leaves for location-allocation
@@ -41,16 +43,19 @@ BRED_VALUES = 1_500_000  # over the coordinates of wide medians, their most tria
 
 
 def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) -> Solution:
-    if instance.discrete and sizes.has_wide_points(instance) and not goal.exact:
+    if instance.discrete and sizes.has_wide_points(instance) and not (goal.exact or goal.started):
         goal = _from_wide_medoids(instance, goal, context)
     layout = prepare(instance, context)
     aggregate, region = sizes.sizes_in(layout)
     whole = instance.discrete and not (aggregate or region)
     with context.leaving(driver.bound_share(goal, whole)), context.ledger.counting("start"):
-        first = (_by_swaps if whole else _by_alternation)(instance, layout, context)
+        if whole:
+            first = _by_swaps(instance, layout, context)
+        else:
+            first = _by_alternation(instance, layout, not goal.started, context)
     state, guided = State(strategy, layout, first, context), wide.guide_for(instance) is not None
     state.answer = partial(to_solution, instance, layout)
-    if layout.p == layout.fixed or (layout.p == 1 and not instance.discrete):
+    if layout.p == layout.fixed or _is_only_minimum(layout, first):
         state.bound = first.cost
     with driver.bounding(state, goal, in_passing=whole and goal.trials != 0):
         if region and "regions" not in context.ledger.off:
@@ -72,6 +77,16 @@ def prepare(instance: Instance, context: Context) -> Layout:
     return with_whole_costs(instance, layout, context)
 
 
+def _is_only_minimum(layout: Layout, found: Placement) -> bool:
+    """One free center's cost is convex; but on a sphere, arcs are only among points that lie
+    within 45° of some place (Drezner and Wesolowsky 1978)."""
+    if layout.p > 1 or layout.space.discrete:
+        return False
+    if not layout.on_sphere or has_means(layout):
+        return True
+    return bool((layout.space.points @ found.positions[0]).min() > math.cos(math.pi / 4))
+
+
 def _from_wide_medoids(instance: Instance, goal: Goal, context: Context) -> Goal:
     """Make their search's answer the initial one. Trials follow only if there is time for them."""
     relaxes = sizes.relaxing_seconds(instance) < seconds_left(context)
@@ -84,7 +99,11 @@ def _from_wide_medoids(instance: Instance, goal: Goal, context: Context) -> Goal
 
 def _by_swaps(instance: Instance, layout: Layout, context: Context) -> Placement:
     n, d = layout.space.points.shape
-    if context.initial is None and (d == 0 or (layout.space.tree.depth and n <= MOST_UNSEEDED)):
+    seeking = (
+        SEEKING_SECONDS * layout.p * len(layout.site_ids) * (not layout.space.sites_are_points)
+    )
+    unseeded = d == 0 or (layout.space.tree.depth and n <= MOST_UNSEEDED)
+    if context.initial is None and (unseeded or seeking > seconds_left(context)):
         sites = random_start(layout, context.rng)
     else:
         sites = first_centers(instance, layout, best_rule(layout, "spread"), context)[0]
@@ -93,14 +112,16 @@ def _by_swaps(instance: Instance, layout: Layout, context: Context) -> Placement
     return swapping.descend(context, watch=context.report).placement()
 
 
-def _by_alternation(instance: Instance, layout: Layout, context: Context) -> Placement:
+def _by_alternation(
+    instance: Instance, layout: Layout, spreads: bool, context: Context
+) -> Placement:
     rule = best_rule(layout, "kmeans++")
     clustering = Clustering(layout, *first_centers(instance, layout, rule, context))
     context.report(clustering.cost)
     if context.initial is None and (guide := wide.guide_for(instance)):
         clustering = _or_from_means(clustering, guide, context)
     in_time = seconds_left(context) > SPREADING_PASSES * clustering.pass_seconds
-    spreads = layout.p > 1 and layout.space.points.shape[1] <= sizes.FEW_DIMENSIONS and in_time
+    spreads &= layout.p > 1 and layout.space.points.shape[1] <= sizes.FEW_DIMENSIONS and in_time
     best = clustering.settle(context, FIRST_ROUNDS if spreads else ENDLESS).placement()
     context.report(best.cost)
     if spreads:

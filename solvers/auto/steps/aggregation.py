@@ -5,10 +5,12 @@ from scipy.sparse import csr_array
 
 from locant.instances.model import Array
 from locant.solvers.auto.parts import Subproblem, centers_of, extract
+from locant.solvers.capacitated.rates import by_rates
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
 from locant.solvers.core.laying_out import from_coordinates
 from locant.solvers.core.layout import Layout, Placement, inverse
+from locant.solvers.core.partitioning import stable_order
 from locant.solvers.core.restricting import among_points
 from locant.solvers.core.starts import seeded_start
 from locant.solvers.kernels.bins import Limits
@@ -16,11 +18,25 @@ from locant.solvers.kernels.space import EUCLIDEAN
 from locant.solvers.local.alternation import Clustering
 
 
-def drawn_points(layout: Layout, count: int, context: Context) -> tuple[Array, Array]:
-    """Points that are drawn by their weight, and the weights with which they stand for all."""
-    weights = layout.space.weights
-    draws = context.rng.multinomial(count, weights / weights.sum())
-    return np.flatnonzero(draws), draws[draws > 0] * weights.sum() / count
+def drawn(chances: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Up to `count` points at even steps through their chances; and how many each stands for."""
+    sums = np.cumsum(chances)
+    steps = (rng.random() + np.arange(count)) * (sums[-1] / count)
+    points = np.unique(np.searchsorted(sums, steps, "right").clip(max=len(sums) - 1))
+    return points, 1 / np.clip(count * chances[points] / sums[-1], 1e-300, 1.0)
+
+
+def drawn_points(
+    layout: Layout, best: Placement, count: int, context: Context
+) -> tuple[Array, Array]:
+    """Points, half by their weight and half by their cost; and weights that stand for all."""
+    weights, order = layout.space.weights, context.rng.permutation(len(best.labels))
+    chances = weights / weights.sum() + (
+        best.costs / (best.costs.sum() or 1.0) if len(best.costs) else 0.0
+    )
+    order = order[stable_order(best.labels[order], len(best.sites))]  # each cluster gets its share
+    places, shares = drawn(chances[order], count, context.rng)
+    return order[places], weights[order[places]] * shares
 
 
 def aggregated(
@@ -33,7 +49,11 @@ def aggregated(
     space, limits, demands, labels = layout.space, layout.limits, None, np.empty(0, np.int64)
     if space.tree.depth or layout.places:
         points, labels, positions = _groups(layout, count, context)
+        middles = points
+        if limits is not None:
+            points, labels = _parted(points, labels, limits.demand, space.weights)
         if guards is not None:
+            middles = np.union1d(middles, guards)
             points = np.append(points, np.setdiff1d(guards, points))
         weights = np.bincount(labels, space.weights, len(points))
         if limits is not None:
@@ -43,12 +63,13 @@ def aggregated(
         elif not space.discrete:
             layout = _moved(layout, points, positions)
     else:
-        points, weights = drawn_points(layout, count, context)
+        points, weights = drawn_points(layout, best, count, context)
+        middles = points
     sites, m = None, len(space.sites)
     if space.discrete:
-        sites = points if space.sites_are_points else context.rng.permutation(m)[:count]
+        sites = middles if space.sites_are_points else context.rng.permutation(m)[:count]
         if layout.near_sites is not None and not space.sites_are_points and m > count:
-            sites = layout.near_sites[points, : 1 if 2 * m > len(space.weights) else None].ravel()
+            sites = layout.near_sites[middles, : 1 if 2 * m > len(space.weights) else None].ravel()
         if limits is not None and space.sites_are_points:
             sites = np.append(sites, _cheapest_sites(limits, labels))
         sites = np.concatenate([best.sites, np.setdiff1d(sites, best.sites)])
@@ -73,6 +94,15 @@ def _groups(layout: Layout, count: int, context: Context) -> tuple[Array, Array,
         groups.clusters.label[inverse(order)],
         groups.centers.position,
     )
+
+
+def _parted(points: Array, labels: Array, demand: Array, weights: Array) -> tuple[Array, Array]:
+    """Groups whose points have about one rate. A group's own point stands for its part of it."""
+    parts, old = by_rates(labels, demand, weights)
+    members = np.empty(len(old), np.int64)
+    members[parts] = np.arange(len(parts))
+    members[parts[points]] = points
+    return members, parts
 
 
 def _with_mean_costs(whole: Layout, part: Subproblem, labels: Array) -> Subproblem:

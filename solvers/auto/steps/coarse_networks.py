@@ -12,6 +12,7 @@ from locant.instances.model.flows import Flows
 from locant.solvers.auto.parts import Subproblem, places_in
 from locant.solvers.auto.sizes import LEAST_SHRINKING
 from locant.solvers.capacitated.nearness import near_sites
+from locant.solvers.capacitated.rates import by_rates
 from locant.solvers.core.coarsening import contracted
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import priced, varied
@@ -80,17 +81,14 @@ def _coarser(layout: Layout, centers: Array, count: int, context: Context) -> Su
     masses = np.bincount(graph.point_node, loads, count_nodes(graph)) + EMPTY / count_nodes(graph)
     small, nodes = contracted(graph, masses, _merits(layout, centers, count), count, context)
     homes, ways = (own[graph.point_node, 0] for own in best_centers(graph, nodes, context))
-    used, numbers = np.bincount(homes, minlength=len(nodes)) > 0, np.full(len(masses), -1)
-    groups, numbers[nodes] = (np.cumsum(used) - 1)[homes], np.arange(len(nodes))
-    sites, weights = (
-        np.flatnonzero(numbers[graph.site_node] >= 0),
-        np.bincount(groups, space.weights),
-    )
+    demand = layout.limits.demand if layout.limits else space.weights
+    (groups, standing), numbers = by_rates(homes, demand, space.weights), np.full(len(masses), -1)
+    numbers[nodes] = np.arange(len(nodes))
+    sites = np.flatnonzero(numbers[graph.site_node] >= 0)
+    weights = np.bincount(groups, space.weights)
     own, members = places_in(sites, centers), np.empty(len(weights), np.int64)
     members[groups] = np.arange(len(groups))
-    part = from_graph(
-        small, np.flatnonzero(used), weights, numbers[graph.site_node[sites]], len(own)
-    )
+    part = from_graph(small, standing, weights, numbers[graph.site_node[sites]], len(own))
     part = part._replace(
         point_ids=members,
         site_ids=sites,

@@ -1,5 +1,5 @@
-"""On a sample of the sites, large clusters are stood in for by points that are drawn by weight.
-Swaps with all the points follow."""
+"""On a sample of the sites, large clusters are stood in for by points that are drawn by weight and
+cost. Swaps with all the points follow."""
 
 import numpy as np
 
@@ -22,7 +22,7 @@ def supports(state: State) -> bool:
 
 def run(state: State) -> None:
     layout, best, context = state.layout, state.best, state.context
-    points, weights = drawn_points(layout, count_for(POINTS, len(best.sites)), context)
+    points, weights = drawn_points(layout, best, count_for(POINTS, len(best.sites)), context)
     part = extract(
         layout, centers_of(layout, best), points, np.arange(len(layout.site_ids)), weights
     )
