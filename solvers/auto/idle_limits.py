@@ -22,12 +22,13 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.solution import Solution
 
 LEAST_POINTS = 300  # with fewer, the search with any limits is quick
-FULL = 0.7  # capacities of which the demand takes more than this share nearly always bind
+# Capacities nearly always bind if the demand takes over this share, or if they hold fewer points.
+FULL, LEAST_ROOM = 0.7, 6
 NEARLY = 0.02  # the share of the points, or of the demand, by which a limit is nearly kept
 # While the best solution only nearly keeps it, the search without it goes on for this share of
 # the time, or without a time budget for so many iterations.
 WAITING_SHARE, WAITING_ITERATIONS = 0.3, 1
-FIRST_SHARE = 0.6  # of the time, for its first solution
+FIRST_SHARE = 0.35  # of the time, for its first solution
 PRICING_SHARE = 0.2  # of the time, for the solutions that only a price allows
 
 Search = Callable[[Instance, Goal, Context], Solution]
@@ -58,7 +59,8 @@ def _hopeful(instance: Instance, kind: Sequence[Constraint]) -> list[Constraint]
         return []
     if kind is LOADS:
         terms = instance.terms
-        return limits * bool(terms.demands.sum() <= FULL * instance.p * terms.capacities.mean())
+        room = terms.capacities.mean() / max(terms.demands.mean(), 1e-300)  # in points
+        return limits * bool(room >= max(instance.n / instance.p / FULL, LEAST_ROOM))
     if instance.unreachable is not None:
         return []
     if instance.capacitated:

@@ -89,7 +89,7 @@ STRATEGIES = (
     ),
     Strategy(
         _FLOWS,
-        "`cpmp` with prices, a longest trip or `split`; or with large clusters of uneven demands",
+        "`cpmp` with prices, a longest trip or `split`; or with large clusters",
         lambda one, goal: one.capacitated and one.discrete and sizes.is_best_solved_by_flows(one),
         "searches.capacitated_location",
         subproblems=("demand_aggregate",),

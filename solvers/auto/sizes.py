@@ -114,8 +114,14 @@ def is_best_solved_by_flows(instance: Instance) -> bool:
     """Under capacities: with prices or shares, or if few points of a cluster would split."""
     if needs_cost_function(instance) or instance.split is not None:
         return True
-    indexed = instance.points is not None and has_tree(instance.metric, *instance.points.shape)
-    uneven = bool(np.ptp(instance.terms.demands)) and instance.balanced is None
-    if not uneven or not has_large_clusters(instance.n, instance.p):
-        return False
-    return indexed or (instance.costs is not None and point_places(instance.costs.T) is not None)
+    uneven = bool(np.ptp(instance.terms.demands))
+    if instance.balanced is not None if uneven else not instance.discrete:
+        return False  # a flow cannot count both, and free centers follow whole points better
+    return has_large_clusters(instance.n, instance.p) and has_places(instance)
+
+
+def has_places(instance: Instance) -> bool:
+    """Whether near points can be found, and so be grouped."""
+    if instance.points is not None:
+        return has_tree(instance.metric, *instance.points.shape)
+    return instance.costs is not None and point_places(instance.costs.T) is not None

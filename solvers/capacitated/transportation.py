@@ -19,6 +19,7 @@ MOST_PAIRS = 30_000_000  # up to here, the result is checked against every cente
 MOST_STEERINGS = 6
 FEW_PATHS = 6  # a center: they take less time than steering again
 MOST_ROUGH_ROUNDS = 100
+PATIENCE = 6  # such rounds that neither level the sizes nor move less: the steering then swings
 ROUGH_SLACK = 0.004  # the share of the points that a rough round may leave beyond the limits
 SETTLED = 2e-5  # rough rounds end when the centroids' squared moves are this share of the points'
 EXACT_SHARE = 0.5  # of the remaining time, which they leave for the exact rounds
@@ -31,15 +32,19 @@ def alternate_roughly(packing: Allocation, context: Context) -> None:
     """
     if (sizes := _size_limits(packing)) is None:
         return
+    least, last = math.inf, 0
     with context.leaving(EXACT_SHARE):
-        for _ in range(MOST_ROUGH_ROUNDS):
-            if context.expired():
+        for turn in range(MOST_ROUGH_ROUNDS):
+            if context.expired() or turn > last + PATIENCE:
                 return
             bins, before = packing.bins, packing.bins.position.copy()
             packing.list_options()
             bins.label[:] = steer(packing, *sizes, context, ROUGH_SLACK * len(bins.label))
             packing.locate()
             moves = bins.bin["mass"] @ ((bins.position - before) ** 2).sum(axis=1)
+            surplus = np.abs(surplus_of(packing, bins.bin["size"], *sizes)).sum()
+            if moves < least or surplus <= len(before) + ROUGH_SLACK * len(bins.label):
+                least, last = min(moves, least), turn
             mean = packing.cost / bins.bin["mass"].sum()
             usual = mean if packing.layout.space.metric == SQEUCLIDEAN else mean**2
             if moves <= SETTLED * usual * bins.bin["mass"].sum():

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from cases import needs_data
+from cases import needs_data, new_context
 from depots import drawn, least_cost
 from networks import all_paths, random_arcs, town
 from questions import ON_SITES, every_value, random_question, value_of
@@ -15,7 +15,12 @@ from locant.instances.arguments import source_of
 from locant.instances.catalogue.names import load_source
 from locant.instances.catalogue.published import published
 from locant.instances.errors import NotFoundError
-from locant.instances.model import graphs
+from locant.instances.model import Data, graphs
+from locant.solvers.core import coarsening
+from locant.solvers.core.laying_out import lay_out
+from locant.solvers.core.path_tables import best_centers, trip_keys
+from locant.solvers.covering.balls import KeptBalls
+from locant.solvers.covering.lists import by_balls
 
 QUESTIONS = [
     {"p": 8},
@@ -149,3 +154,62 @@ def test_the_optima_of_or_library(name):
     assert instance.is_sparse
     optimum = published(instance).value  # which it finds by the hash of the matrix
     assert locant.solve(instance, target=optimum, iterations=50).objective == optimum
+
+
+def laid_out(seed, nodes=40):
+    rng = np.random.default_rng(seed)
+    arcs = random_arcs(rng, nodes, whole=seed % 2).distinct()
+    network = graphs.network_of(arcs, np.arange(nodes), None)
+    layout = lay_out(Data(network=network).pose("pmedian", "precomputed", 3))
+    return layout, all_paths(arcs)[np.ix_(layout.point_ids, layout.site_ids)], rng
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_best_centers_and_the_trips_agree_with_floyd_and_warshall(seed):
+    layout, apart, rng = laid_out(seed)
+    graph, sites, offsets = layout.space.graph, rng.permutation(40)[:7], rng.random(7)
+    centers, keys = best_centers(graph, graph.site_node[sites], None, k := 1 + seed % 4, offsets)
+    priced = apart[:, sites] + offsets
+    assert np.allclose(keys[graph.point_node], np.sort(priced, axis=1)[:, :k])
+    assert np.allclose(
+        np.take_along_axis(priced, centers[graph.point_node], 1), keys[graph.point_node]
+    )
+    points, own = rng.integers(40, size=(2, 60))
+    assert np.allclose(trip_keys(graph, points, own, None), apart[points, own])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_contraction_keeps_what_must_stay_and_the_distances(seed, monkeypatch):
+    layout, apart, rng = laid_out(seed)
+    graph, merits = layout.space.graph, np.where(np.arange(40) % 13 == 0, np.inf, 0.0)
+    for detour in (0.0, 0.2):
+        monkeypatch.setattr(coarsening, "DETOUR", detour)
+        small, nodes = coarsening.contracted(graph, rng.random(40), merits, 12, new_context())
+        assert len(nodes) == 12
+        assert {0, 13, 26, 39} <= {*nodes}
+        found = np.hstack([best_centers(small, np.array([own]), None)[1] for own in range(12)])
+        assert (apart[np.ix_(nodes, nodes)] <= found + 1e-12).all()
+        assert found.max() <= small.longest + 1e-12
+        assert detour or np.allclose(found, apart[np.ix_(nodes, nodes)])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_site_is_left_out_of_a_cover_only_for_one_that_does_as_much_for_no_more(seed):
+    layout, apart, rng = laid_out(seed)
+    layout, prices = layout._replace(balls=KeptBalls()), rng.integers(1, 2 + seed % 3, 40) * 1.0
+    for share in (0.3, 0.29, 0.29, 0.6, 0.1):  # what it has kept must change nothing
+        rows, limits = (
+            np.sort(rng.permutation(40)[:12]),
+            np.full(40, np.quantile(apart, share) + 1e-9),
+        )
+        sites, pairs, _ = by_balls(layout, limits, rows, prices, np.array([5]), new_context())
+        covers = (apart[rows] <= limits[0]).T
+        listed = np.split(pairs.point, pairs.start[1:-1])
+        assert [own.tolist() for own in listed] == [
+            np.flatnonzero(covers[j]).tolist() for j in sites
+        ]
+        assert sites[0] == 5
+        for site in np.flatnonzero(covers.any(axis=1)):
+            assert (
+                (covers[sites] >= covers[site]).all(axis=1) & (prices[sites] <= prices[site])
+            ).any()

@@ -11,6 +11,7 @@ from locant.solvers.core.clock import check_time
 from locant.solvers.local.swapping import Swapping
 
 TIGHT = 0.9997  # with a bound above this share of the cost, dives do all that annealing could
+CLOSE = (0.99, 0.25)  # above the first, dives do most, and it gets that share of its sweeps
 SWEEPS = 150  # turns for each site, doubled with effort
 MOST_VISITED = 3e7  # points that those turns may look at, likewise
 PATH_WORK = 20  # on a network, looking at a point takes so many times as long
@@ -31,7 +32,8 @@ def run(state: State) -> None:
     sites = np.union1d(working.sites, state.best.sites)
     affordable = MOST_VISITED / (len(working.pairs.point) + 100 * len(sites))
     affordable /= PATH_WORK if state.layout.space.graph else 1
-    sweeps = math.ceil(min(SWEEPS, affordable)) << state.whole_effort
+    share = CLOSE[1] if state.bound > CLOSE[0] * state.best.cost else 1.0
+    sweeps = math.ceil(share * min(SWEEPS, affordable)) << state.whole_effort
     temperatures = np.geomspace(1, COOLING, sweeps) * log_uniform(*TEMPERATURE, rng) * working.worth
     for some in np.array_split(temperatures, min(sweeps * len(sites) // TURNS_AT_ONCE + 1, sweeps)):
         check_time(context)
