@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from benchmarks.measure import costs, gaps, pose, start, table, widest_gap
+from benchmarks.places import towns
 from locant.instances.model import Instance
 
 SIZES = ((8, 0.97), (12, 0.9), (16, 0.8), (24, 0.9), (40, 0.97), (60, 0.8))  # p, and how full
 TOWNS = ("us_cities", "swiss_towns")
+COUNTRIES, PLACES = ("FR", "JP"), 3000  # of which the largest places are taken
 STEFANELLO = ("ali535_150", "fnl4461_0020", "fnl4461_0100")
-SEEDS, SECONDS, LONG = range(1, 6), 5, 25
+SEEDS, SECONDS, LONG = range(1, 11), 5, 25
 
 
 def main() -> None:
@@ -20,7 +22,11 @@ def main() -> None:
 
 def _depots(name: str, p: int, full: float) -> Instance:
     """If a town exceeds the mean load, none counts for more than half of that."""
-    instance = pose(name, p, "pmedian", "haversine")
+    if name in TOWNS:
+        instance = pose(name, p, "pmedian", "haversine")
+    else:
+        points, people = towns(name, PLACES)
+        instance = Instance(points=points, weights=people, metric="haversine", p=p)
     sizes = instance.weights
     if sizes.max() > sizes.sum() / p:
         sizes = sizes.clip(max=sizes.sum() / p / 2)
@@ -29,7 +35,7 @@ def _depots(name: str, p: int, full: float) -> Instance:
 
 
 def _rows() -> Iterator[tuple[object, ...]]:
-    cases = [(name, _depots(name, *case)) for name in TOWNS for case in SIZES]
+    cases = [(name, _depots(name, *case)) for name in TOWNS + COUNTRIES for case in SIZES]
     started = [
         [start(instance, "auto", *own) for own in ((SEEDS, SECONDS), ([0], LONG), ([0], None))]
         for _, instance in cases

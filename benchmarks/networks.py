@@ -1,9 +1,6 @@
-"""`auto` on road networks: OR-Library without a matrix, and 250,000 nodes."""
+"""`auto` on road networks: OR-Library without a matrix, and synthetic maps beside FasterPAM."""
 
 import math
-import tempfile
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -13,27 +10,16 @@ from scipy.sparse.csgraph import dijkstra
 
 import locant
 from benchmarks import road_maps
-from benchmarks.measure import pose, queue, solved, table, timed
+from benchmarks.measure import pose, queue, table, timed
 from benchmarks.peers import fasterpam, restarts
 from locant.instances.catalogue.published import published
 
 MAPS = {"grid": lambda n: road_maps.grid(math.isqrt(n)), "towns": road_maps.towns}
-SMALL, LARGE = 25_000, 250_000
-QUESTIONS = (
-    "p=200 bound=true",
-    "opening_cost=20000",
-    "p=200 problem=maxcover radius=5",
-    "problem=setcover radius=10",
-    "p=200 problem=pcenter",
-    "p=200 capacity=1400",
-)
 
 
 def main() -> None:
     optima()
     beside_faster_pam()
-    sizes()
-    questions()
 
 
 def optima() -> None:
@@ -53,56 +39,6 @@ def beside_faster_pam() -> None:
         "Bound",
     )
     table(header, (one.result() for one in [queue(_raced, name) for name in MAPS]))
-
-
-def sizes() -> None:
-    header = ("Map", "Nodes", "Budget", "Cost", "Above 600 s %", "Peak MB")
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
-        cases = [(LARGE, 600), (LARGE, 60), (LARGE, 10), (SMALL, 60)]
-        files = {(name, n): _written(folder, name, n) for name in MAPS for n in (SMALL, LARGE)}
-        runs = {
-            (name, n, seconds): pool.submit(
-                solved, *files[name, n], "p=200", f"budget.seconds={seconds}"
-            )
-            for n, seconds in cases
-            for name in MAPS
-        }
-
-        def rows() -> Iterator[tuple[str, ...]]:
-            for (name, n, seconds), run in sorted(runs.items()):
-                cost, longest = (own.result()["objective"] for own in (run, runs[name, LARGE, 600]))
-                above = f"{100 * (cost / longest - 1):.3f}" if n == LARGE else ""
-                megabytes = f"{run.result()['megabytes']:,.0f}"
-                yield (
-                    name,
-                    f"{run.result()['n']:,}",
-                    f"{seconds} s",
-                    f"{cost:,.0f}",
-                    above,
-                    megabytes,
-                )
-
-        table(header, rows())
-
-
-def questions() -> None:
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
-        files = _written(folder, "towns", LARGE)
-        runs = pool.map(lambda keys: solved(*files, *keys.split(), "budget.seconds=60"), QUESTIONS)
-        names = ("p", "objective", "lower_bound", "seconds", "megabytes")
-        rows = (
-            (f"`{keys}`", *(f"{run[name] or 0:,.8g}" for name in names))
-            for keys, run in zip(QUESTIONS, runs, strict=True)
-        )
-        table(("Keys", "Centers", "Objective", "Bound", "Seconds", "Peak MB"), rows)
-
-
-def _written(folder: str, name: str, n: int) -> tuple[str, str]:
-    """The input of `solve`, and its key `network`."""
-    paths = [f"{folder}/{name}{n}_{kind}.csv" for kind in ("nodes", "edges")]
-    for frame, path in zip(MAPS[name](n), paths, strict=True):
-        frame.write_csv(path)
-    return paths[0], f"network={paths[1]}"
 
 
 def _without_matrix(name: str) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.measure import peak_megabytes, queue, run, table
+from benchmarks.samples import sampled_cost
 from locant.instances.errors import MismatchError
 from locant.instances.model import Array, Instance
 from locant.instances.model.metrics import ON_GLOBE
@@ -34,7 +35,8 @@ BUDGETS = (0.25, 1.0, 1.0, 3.0)
 MOST_VALUES = 50_000_000
 MOST_UNINDEXED = 10**10  # coordinates compared in one pass, where no tree applies
 PATIENCE = 90  # seconds, after which a run is ended
-WORSE = 1.001
+WORSE = 1.005
+SAMPLE = 5000  # points; a sample has at least ten for each center, and leaves out most
 
 
 class Shape(NamedTuple):
@@ -72,6 +74,7 @@ class Findings(NamedTuple):
     results: list[Result]
     one_pass: float  # seconds
     descent: float  # cost
+    sample: float  # cost, at the centers that `auto` finds for the first points alone
 
 
 def main() -> None:
@@ -87,6 +90,11 @@ def main() -> None:
     table(
         ("Worse than one descent", "Solver", "Ratio"),
         ((s, r.solver, f"{r.cost / (own.descent or math.nan):.3f}") for s, own, r in worse),
+    )
+    sampled = [(s, own.results[0].cost, own.sample) for s, own in found if own.sample < math.inf]
+    table(
+        (f"Worse than a sample, of {len(sampled)}", "Ratio"),
+        ((s, f"{cost / other:.3f}") for s, cost, other in sampled if cost > WORSE * other),
     )
     peaks = ((shape, max(own.results, key=lambda r: r.megabytes)) for shape, own in found)
     table(("Peak", "Solver", "MB"), ((s, r.solver, f"{r.megabytes:.0f}") for s, r in peaks))
@@ -130,7 +138,9 @@ def measure(shape: Shape, solvers: list[str]) -> Findings:
     for solver, settings in [("cls", {"q": 1})] if instance.capacitated else plain:
         _method(solver).warm_up(instance)
         costs.append(_apart(_run, instance, solver, shape.seconds, **settings).cost)
-    return Findings(results, one_pass, min(costs))
+    sampled = shape.n > 2 * SAMPLE and 10 * shape.p <= SAMPLE and not instance.capacitated
+    sample = _apart(_sample, instance, "auto", shape.seconds).cost if sampled else math.inf
+    return Findings(results, one_pass, min(costs), sample)
 
 
 def make(shape: Shape) -> Instance:
@@ -195,6 +205,10 @@ def _run(instance: Instance, solver: str, seconds: float, **settings: Any) -> Re
         return Result(solver, remark=repr(error))
     peak = peak_megabytes(os.getpid())
     return Result(solver, outcome.seconds, peak, outcome.solution.objective, outcome.remark)
+
+
+def _sample(instance: Instance, solver: str, seconds: float) -> Result:
+    return Result(solver, cost=sampled_cost(instance, SAMPLE, seconds))
 
 
 def _apart(

@@ -16,7 +16,8 @@ from locant.solvers.kernels.compiler import internals
 
 RNG = np.random.default_rng(0)
 PLANE, WIDE = RNG.random((600, 2)), RNG.integers(3, size=(3000, 40)).astype(np.float32)
-MATRIX = {"points": np.abs(PLANE[:150, None] - PLANE[:150]).sum(axis=2), "metric": "precomputed"}
+COSTS = {"metric": "precomputed"}
+MATRIX = {"points": np.abs(PLANE[:150, None] - PLANE[:150]).sum(axis=2)} | COSTS
 UNEVEN = {"demands": RNG.lognormal(size=600), "p": 4, "capacity": 300}
 QUESTIONS = {
     **{name: {"solver": name} for name in builtin_names()},
@@ -32,10 +33,16 @@ QUESTIONS = {
     "setcover": {"problem": "setcover", "radius": 0.2, "p": None},
     "opening costs": {"opening_cost": 3, "p": None},
     "uneven demands": UNEVEN,
+    "many depots' points": {"points": RNG.random((30_000, 2)), "p": 6, "capacity": 5100},
+    "depots in a matrix": UNEVEN | {"points": np.abs(PLANE[:, None] - PLANE).sum(axis=2)} | COSTS,
+    "a sample of medians": {"points": RNG.random((40_000, 2)), "problem": "weber"},
     "depots on new ground": UNEVEN | {"problem": "weber"},
     "capacitated location": UNEVEN | {"opening_cost": 3, "p": None},
     "roads": {"side": 12},
     "depots on roads": {"side": 80, "capacity": 1e9, "split": True, "p": 4, "bound": True},
+    "many roads": {"side": 80, "p": 4},
+    "balanced roads": {"side": 80, "balanced": True, "p": 150},
+    "a radius on roads": {"side": 80, "problem": "pcenter"},
     "wide cosine": {"points": WIDE, "problem": "kmeans", "metric": "cosine", "p": 25},
     "wide medoids": {"points": WIDE, "metric": "manhattan", "p": 25, "bound": False},
     "wide medians": {"points": WIDE, "problem": "weber", "p": 25},

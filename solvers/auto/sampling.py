@@ -37,7 +37,7 @@ def solve(instance: Instance, goal: Goal, context: Context) -> Solution:
     if (count := _size(instance, goal, context)) and left > 0:
         spare, least = left - first_pass_seconds(instance), min(LEAST_SHARE * left, LEAST_SECONDS)
         seconds, fewest = max(SHARE * spare, least), count_for(POINTS[0], _centers(instance))
-        with context.ledger.counting("sample"):
+        with context.ledger.counting("start"):
             count = int(min(count, max(POINTS_A_SECOND * seconds, fewest)))
             sample, sites = _sample(instance, count, context.rng)
             (inner := context.aside()).deadline = time.perf_counter() + seconds
@@ -61,8 +61,7 @@ def _size(instance: Instance, goal: Goal, context: Context) -> int:
         and context.initial is None
         and (Kind.AGGREGATE | Kind.SAMPLE) in allowed(instance)
     )
-    on = "sample" not in context.ledger.off
-    return count * (large and able and on and driver.chosen(instance, goal, context).samples)
+    return count * (large and able and driver.chosen(instance, goal, context).samples)
 
 
 def _sample(instance: Instance, count: int, rng: np.random.Generator) -> tuple[Instance, Array]:

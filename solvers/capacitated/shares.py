@@ -12,6 +12,7 @@ from locant.solvers.capacitated.potentials import option_costs
 from locant.solvers.capacitated.transportation import MOST_PAIRS
 from locant.solvers.core.clock import amounts, check_time
 from locant.solvers.core.context import Context
+from locant.solvers.core.embedding import frozen
 from locant.solvers.core.layout import Placement
 from locant.solvers.kernels.bins import LEEWAY, recount
 from locant.solvers.kernels.chance import new_chance
@@ -205,3 +206,14 @@ def with_large_whole(allocation: Allocation, split: Split, context: Context) -> 
             break
         split = found
     return split
+
+
+def warm_up() -> None:
+    """The kernel that only a flow of many points needs."""
+    options, one, chance = (
+        np.zeros((1, 1), np.uint32),
+        np.ones(1),
+        new_chance(np.random.default_rng(0)),
+    )
+    basis = new_basis(frozen(one.copy()), options, np.ones((1, 1)), 0, np.ones((1, 4)), 1.0, chance)
+    find_leads(basis, one, one.copy())

@@ -81,6 +81,9 @@ class Relaxation:
             most = layout.dearest + layout.dearest.mean()
             near, second = np.minimum(near, most), np.minimum(second, most)
         usual = second.sum() / weights.sum() or 1.0
+        if not layout.has_cost_function and near.any():
+            # However heavy a point is, a center can gain no more than the whole cost by leaving it.
+            second = np.minimum(second, near + near.sum())
         self.scale = np.where(second > 0, second, ASCENT.idle_scale * usual * weights)
         self.multipliers = self.mean_multipliers = near + ASCENT.start * (second - near)
         self.opening = np.zeros(len(layout.site_ids))  # y

@@ -57,7 +57,7 @@ def test_a_repeated_sweep_runs_only_what_is_missing(tmp_path):
         ("solver=ga_ghfp", "solver.islands=3", "solver.epoch=2", "solver.population=3"),
         ("solver=gh_adaptive",),
         ("solver=gkma", "problem=cccp", "capacity=27"),
-        ("solver=auto", "capacity=27", "budget.iterations=2"),
+        ("solver=auto", "p=100", "capacity=16", "budget.iterations=2"),
         ("solver=dec_lopt", "problem=kmeans"),
     ],
 )

@@ -15,7 +15,7 @@ from locant.solvers.auto.steps.dual_relaxation import is_aggregated, relaxed_by_
 from locant.solvers.auto.steps.packings import MOST_RELAXED
 from locant.solvers.auto.steps.site_search import MOST_CENTERS
 from locant.solvers.auto.subproblems.regions import Regions
-from locant.solvers.capacitated import capacity_layout
+from locant.solvers.capacitated import capacity_layout, shares
 from locant.solvers.capacitated.cost_table import CostTable
 from locant.solvers.capacitated.exchanging import exchanged
 from locant.solvers.capacitated.flow_solutions import placement_of, solution_by_flows
@@ -92,5 +92,6 @@ def _warm_up() -> None:
     whole_demands.warm_up()
     packing = Packing(layout, context)
     split = split_among(packing.stand(best.sites, best.positions), context)
+    shares.warm_up()
     exchanged(CostTable(packing, split, context), split.labels, 10, 1, context)
     relaxed_by_duals(packing, context).cut(FIRST_CUTTING_STEPS, 0, math.inf, context)
