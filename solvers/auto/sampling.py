@@ -4,6 +4,7 @@ Half of a point's chance goes by its weight, and half by its cost from the middl
 few far points are not missed (Bachem, Lucic and Krause 2018).
 """
 
+import math
 import time
 
 import numpy as np
@@ -27,6 +28,7 @@ POINTS = (60, 3000), (1500, 5000)  # the fewest, as ap + b; and the most, which 
 LEAST_POINTS = 30_000  # fewer have a good first solution at once
 SHARE = 0.55  # of the time that a first pass over all the points leaves
 LEAST_SHARE, LEAST_SECONDS = 0.4, 0.1  # whichever is less, even if the run then ends that much late
+MOST_PASSES = 2  # as long as so many; with more time, the whole has its own trials
 POINTS_A_SECOND = 100_000  # the most, so that there is time for trials
 TRIALS = (1, 4)  # without a time budget, and with one
 GUESSED_P = 100  # where the number of centers is free
@@ -35,8 +37,7 @@ GUESSED_P = 100  # where the number of centers is free
 def solve(instance: Instance, goal: Goal, context: Context) -> Solution:
     left = seconds_left(context)
     if (count := _size(instance, goal, context)) and left > 0:
-        spare, least = left - first_pass_seconds(instance), min(LEAST_SHARE * left, LEAST_SECONDS)
-        seconds, fewest = max(SHARE * spare, least), count_for(POINTS[0], _centers(instance))
+        seconds, fewest = _seconds(instance, left), count_for(POINTS[0], _centers(instance))
         with context.ledger.counting("start"):
             count = int(min(count, max(POINTS_A_SECOND * seconds, fewest)))
             sample, sites = _sample(instance, count, context.rng)
@@ -45,6 +46,12 @@ def solve(instance: Instance, goal: Goal, context: Context) -> Solution:
         context.initial = sites[found.center_index] if instance.discrete else found.centers
         goal = goal._replace(started=True)
     return driver.solve(instance, goal, context)
+
+
+def _seconds(instance: Instance, left: float) -> float:
+    one_pass = first_pass_seconds(instance)
+    spare = max(SHARE * (left - one_pass), min(LEAST_SHARE * left, LEAST_SECONDS))
+    return min(spare, MOST_PASSES * one_pass) if math.isfinite(left) else left
 
 
 def _centers(instance: Instance) -> int:

@@ -66,6 +66,9 @@ def search(state: State, goal: Goal) -> None:
         if whole or not cut:
             with context.leaving(REGIONS_SHARE[large] * cut):
                 driver.run(state, plan)
+            if cut and state.best is first:  # regions would take long to match what is waiting
+                with context.leaving(min(REGIONS_SHARE)):
+                    state.follow(["round_demands"])
         else:
             state.follow(["cut_relaxation"])
         if cut and not state.is_done:
