@@ -30,6 +30,7 @@ SHARE = 0.55  # of the time that a first pass over all the points leaves
 LEAST_SHARE, LEAST_SECONDS = 0.4, 0.1  # whichever is less, even if the run then ends that much late
 MOST_PASSES = 2  # as long as so many; with more time, the whole has its own trials
 POINTS_A_SECOND = 100_000  # the most, so that there is time for trials
+NARROW = 100  # dimensions; a point with more takes as long as several
 TRIALS = (1, 4)  # without a time budget, and with one
 GUESSED_P = 100  # where the number of centers is free
 
@@ -37,9 +38,9 @@ GUESSED_P = 100  # where the number of centers is free
 def solve(instance: Instance, goal: Goal, context: Context) -> Solution:
     left = seconds_left(context)
     if (count := _size(instance, goal, context)) and left > 0:
-        seconds, fewest = _seconds(instance, left), count_for(POINTS[0], _centers(instance))
+        seconds = _seconds(instance, left)
         with context.ledger.counting("start"):
-            count = int(min(count, max(POINTS_A_SECOND * seconds, fewest)))
+            count = int(min(count, _affordable(instance, seconds)))
             sample, sites = _sample(instance, count, context.rng)
             (inner := context.aside()).deadline = time.perf_counter() + seconds
             found = solve(sample, Goal(bound=False, trials=TRIALS[context.timed]), inner)
@@ -52,6 +53,13 @@ def _seconds(instance: Instance, left: float) -> float:
     one_pass = first_pass_seconds(instance)
     spare = max(SHARE * (left - one_pass), min(LEAST_SHARE * left, LEAST_SECONDS))
     return min(spare, MOST_PASSES * one_pass) if math.isfinite(left) else left
+
+
+def _affordable(instance: Instance, seconds: float) -> float:
+    """The most points of a sample."""
+    assert instance.points is not None
+    width, (a, b) = max(instance.points.shape[1] / NARROW, 1.0), POINTS[0]
+    return max(POINTS_A_SECOND * seconds / width, a * _centers(instance) + b / width)
 
 
 def _centers(instance: Instance) -> int:

@@ -14,6 +14,7 @@ from locant.solvers.core.starts import AnyRule, first_centers, positions_of
 from locant.solvers.kernels.fitting import FIRST, ROOMIEST
 
 REPAIR_SHARE = 0.4  # of the time that remains
+CROWDED = (50, 0.7)  # centers, and the share of their capacity that is used
 ATTEMPTS = 12  # at getting within the limits, before a search goes on without
 
 
@@ -35,7 +36,7 @@ def _local_minimum(
 ) -> Placement:
     check_time(context)
     layout, spare = packing.layout, packing.layout.spare
-    crowded = layout.p > 50 and not layout.space.costs.size and usage(layout) > 0.7
+    crowded = is_crowded(layout) and not layout.space.costs.size
     if context.initial is None and crowded and not layout.fixed:
         sites, labels = (spare.sites, spare.labels) if spare else equal_loads(layout, context)
         packing.place(sites, layout.space.sites[sites], labels)
@@ -45,13 +46,21 @@ def _local_minimum(
             sites = with_room(layout, sites)
             positions = positions_of(layout, sites)
         packing.place(sites, positions)
-    with context.leaving(REPAIR_SHARE if spare else 0.0):
-        best, hurried = packing.settle(context), context.expired()
-    if best.cost == math.inf and hurried and spare:
-        # Penalties that grow slowly find better solutions, and high ones find one at once.
-        packing.bins.bin["penalty"] *= 1e4
-        best = packing.anneal(np.empty(0), context)
+    best = settled_in_time(packing, context) if spare else packing.settle(context)
     return repaired(packing, best, context)
+
+
+def settled_in_time(packing: Packing, context: Context, share: float = REPAIR_SHARE) -> Placement:
+    """Penalties that grow slowly find better solutions, and high ones find one at once.
+
+    So the last `share` of the time goes to high ones, if the slow ones have found none.
+    """
+    with context.leaving(share):
+        best, hurried = packing.settle(context), context.expired()
+    if hurried:
+        packing.bins.bin["penalty"] *= 1e4 if best.cost == math.inf else 1.0
+        best = min(best, packing.anneal(np.empty(0), context), key=lambda one: one.cost)
+    return best
 
 
 def repaired(packing: Packing, best: Placement, context: Context) -> Placement:
@@ -67,6 +76,11 @@ def packing_at(packing: Packing, sites: Array) -> Packing:
     """Centers at these sites, or at larger ones, with each point at the nearest that has room."""
     sites = with_room(packing.layout, sites)
     return packing.place(sites, positions_of(packing.layout, sites))
+
+
+def is_crowded(layout: Layout) -> bool:
+    """Whether clusters of equal load are a better start than seeded centers."""
+    return layout.p > CROWDED[0] and usage(layout) > CROWDED[1]
 
 
 def usage(layout: Layout) -> float:

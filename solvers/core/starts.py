@@ -14,6 +14,7 @@ from locant.solvers.core.cost_functions import nearest_sites
 from locant.solvers.core.embedding import embed, frozen
 from locant.solvers.core.graphs import is_slow
 from locant.solvers.core.layout import Layout, inverse
+from locant.solvers.core.nearest import nearest
 from locant.solvers.core.pooled_starts import PooledStart
 from locant.solvers.core.restricting import among_points
 from locant.solvers.kernels import seeding
@@ -31,6 +32,8 @@ _RULES = {
     "kmeans++": seeding.KMEANS_PLUS_PLUS,
     "spread": seeding.KMEANS_PLUS_PLUS,
 }
+# In a start at even steps: rounds of capping the claims, and the candidates that are looked at.
+CAPPINGS, SITES_A_CENTER, LEAST_SITES = 3, 3, 30_000
 MOST_UNSORTED = 20_000  # centers; these fit in the cache in any order
 # Shares of the time that is left. A few rounds of search gain more than a careful start does.
 CAREFUL_SHARE, SEEDING_SHARE = 0.15, 0.6
@@ -88,6 +91,28 @@ def seeded_start(layout: Layout, rule: AnyRule, context: Context) -> Array:
     # While there are few centers, their costs say little of where many more will be needed.
     chances = masses if 10 * done >= p else np.sqrt(space.weights * masses)
     return _completed(layout, chosen, None if done < 0 else chances, rng, rule)
+
+
+def start_at_even_steps(layout: Layout, rng: np.random.Generator) -> Array:
+    """Many sites at once, at even steps through the points in their tree's order.
+
+    A point whose cost from its neighbour is c claims a share of c^(d/(d+q)), q being the power of
+    the distance in the cost. That gives the best density of many centers (Zador 1982).
+    """
+    space, count = layout.space, layout.p - layout.fixed
+    d, q = len(space.columns), 2 if space.metric & MEANS else 1
+    costs = _lonely(layout, space.weights)
+    costs[0] = costs[1]
+    claims = costs ** (d / (d + q)) + 1e-300
+    for _ in range(CAPPINGS):  # no point needs more than one center
+        claims = np.minimum(claims, claims.sum() / count)
+    sums = np.cumsum(claims)
+    points = np.searchsorted(sums, (rng.random() + np.arange(count)) * (sums[-1] / count))
+    sites = points.clip(max=len(sums) - 1)
+    if not space.sites_are_points:
+        some = rng.permutation(len(space.sites))[: max(SITES_A_CENTER * count, LEAST_SITES)]
+        sites = some[nearest(space.sites[some], space.points[sites])[:, 0]]
+    return without_repeats(layout, np.append(layout.fixed_sites, sites), rng)
 
 
 def _one_by_one(

@@ -15,8 +15,8 @@ import locant
 from locant.instances.model import Instance
 from locant.solvers.core.decoding import to_solution
 from locant.solvers.core.laying_out import lay_out
-from locant.solvers.core.starts import seeded_start
-from locant.solvers.local.alternation import alternation, seeded_alternation
+from locant.solvers.core.starts import seeded_start, start_at_even_steps
+from locant.solvers.local.alternation import Clustering, alternation, seeded_alternation
 
 
 def settle(instance, rule, seed):
@@ -89,6 +89,27 @@ def test_the_farthest_rule_takes_the_costliest_point_each_time():
     chosen = layout.site_ids[seeded_start(layout, "farthest", new_context())]
     apart = np.linalg.norm(points[:, None] - points[chosen], axis=2)
     assert chosen[1:].tolist() == np.minimum.accumulate(apart, axis=1).argmax(axis=0)[:-1].tolist()
+
+
+@pytest.mark.parametrize("problem", ["pmedian", "weber", "kmeans"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_start_at_even_steps_is_about_as_good_as_a_seeded_one(problem, seed):
+    rng = np.random.default_rng(seed)
+    points = rng.normal(size=(20_000, 2)) * rng.lognormal(0, 1, (20_000, 1))
+    own = {"candidates": points[::2] + 1e-3, "fixed": [7, 3]} if problem == "pmedian" else {}
+    metric = "sqeuclidean" if problem == "kmeans" else "euclidean"
+    weights = rng.lognormal(size=20_000)
+    layout = lay_out(
+        Instance(points=points, weights=weights, problem=problem, metric=metric, p=300, **own)
+    )
+    sites = start_at_even_steps(layout, rng)
+    assert len(set(sites)) == 300
+    assert sites[: layout.fixed].tolist() == own.get("fixed", [])
+    even, seeded = (
+        Clustering(layout, one, layout.space.sites[one]).settle(new_context(), 3).cost
+        for one in (sites, seeded_start(layout, "spread", new_context(seed)))
+    )
+    assert even < (1.5 if problem == "kmeans" else 1.05) * seeded
 
 
 def test_the_weighted_rule_draws_in_proportion_to_weight():

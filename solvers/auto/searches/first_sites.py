@@ -12,7 +12,7 @@ from locant.solvers.auto.state import NODES
 from locant.solvers.auto.steps.descents import first_descent
 from locant.solvers.auto.steps.rounding import Rounding
 from locant.solvers.auto.steps.site_search import SiteSearch
-from locant.solvers.capacitated.first_packing import repaired
+from locant.solvers.capacitated.first_packing import is_crowded, repaired, settled_in_time
 from locant.solvers.capacitated.fitting_sites import suited
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.priced_layout import ceiling_of
@@ -34,6 +34,9 @@ FIRST_SHARE = 0.2
 # With time for fewer passes over the points, no trial would end, and a descent gets all of it.
 # Flows are much slower where demands and weights are unrelated.
 SETTLING_PASSES = (15, 400)
+LAST_SHARE = 0.25  # of a descent's time, for getting within the limits
+# For each point. With less time, only the start that is within the limits at once is tried.
+HURRIED_SECONDS = 2e-5
 
 MOST_ROUNDS = 30
 
@@ -60,7 +63,13 @@ def first_solution(instance: Instance, layout: Layout, context: Context) -> Plac
                 best = min(best, search.relocated(split).placement, key=_cost)
             return best
         with context.leaving(1 - share):
-            best = min(best, packing.restore(best).settle(context), key=_cost)
+            best = min(
+                best,
+                settled_in_time(
+                    packing if best is placed[-1] else packing.restore(best), context, LAST_SHARE
+                ),
+                key=_cost,
+            )
         if best.cost == math.inf:
             best = Rounding(packing, best.sites, context).screen(math.inf, 0)
         with context.leaving(1 - FIRST_SHARE):
@@ -78,6 +87,11 @@ def first_sites(instance: Instance, layout: Layout, context: Context) -> list[Ar
             plain = layout._replace(limits=None, cost_function=NO_COST_FUNCTION)
             sites = reaching_all(instance, plain, sites, range(TRIALS), context.aside(), NODES)
         return [suited(layout, sites, rng)]
+    points, places = places_of(layout)
+    evens = bool(points.size) and limits.farthest == math.inf
+    hurried = seconds_left(context) < HURRIED_SECONDS * len(points)
+    if evens and hurried and not instance.any_p and is_crowded(layout):
+        return [_of_equal_loads(layout, layout.p, points, places, context)]
     with context.leaving(1 - FIRST_SHARE):
         sites = _uncapacitated(instance, layout, context.aside())
     if layout.cost_function.free:
@@ -86,14 +100,15 @@ def first_sites(instance: Instance, layout: Layout, context: Context) -> list[Ar
             usual = min((limits.floor + limits.capacity[sites].mean()) / 2, 1.25 * limits.floor)
             sites = sites[: max(math.ceil(limits.demand.sum() / usual), layout.fixed, 1)]
     starts = [suited(layout, sites, rng)]
-    points, sites = places_of(layout)
-    if points.size and limits.farthest == math.inf:
-        even = layout._replace(
-            p=len(starts[0]), space=layout.space._replace(points=frozen(points), sites=sites)
-        )
-        even = even._replace(fixed_positions=sites[layout.fixed_sites]) if layout.places else even
-        starts.append(suited(even, equal_loads(even, context)[0], rng))
+    if evens:
+        starts.append(_of_equal_loads(layout, len(starts[0]), points, places, context))
     return starts
+
+
+def _of_equal_loads(layout: Layout, p: int, points: Array, sites: Array, context: Context) -> Array:
+    even = layout._replace(p=p, space=layout.space._replace(points=frozen(points), sites=sites))
+    even = even._replace(fixed_positions=sites[layout.fixed_sites]) if layout.places else even
+    return suited(even, equal_loads(even, context)[0], context.rng)
 
 
 def _report(layout: Layout, cost: float, context: Context) -> None:

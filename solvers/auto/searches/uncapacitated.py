@@ -21,9 +21,17 @@ from locant.solvers.core.decoding import to_solution
 from locant.solvers.core.embedding import embed
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.matrices import toy_layout
+from locant.solvers.core.nearest import nearest
 from locant.solvers.core.proof import with_whole_costs
 from locant.solvers.core.solution import Solution
-from locant.solvers.core.starts import best_rule, first_centers, random_start, seeded_start
+from locant.solvers.core.starts import (
+    best_rule,
+    first_centers,
+    positions_of,
+    random_start,
+    seeded_start,
+    start_at_even_steps,
+)
 from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.alternate import ENDLESS
 from locant.solvers.lagrangian.column_pricing import swapped_among_points
@@ -35,6 +43,7 @@ from locant.solvers.warming import warm_up_blocks
 
 MOST_UNSEEDED = 30_000  # points for a random start, which a descent must have time to mend
 SEEKING_SECONDS = 1e-8  # the time that a seeded start needs, for each center and each candidate
+MANY_CENTERS = 200  # from which a start at even steps is as good as a seeded one
 FIRST_ROUNDS = 5  # of location-allocation, before a step that undoes much of its work
 SPREADING_PASSES = 10  # with time for fewer, location-allocation gains more than such a step
 SETTLING_SHARE = 0.3  # of the time, which that step leaves for location-allocation
@@ -97,13 +106,23 @@ def _from_wide_medoids(instance: Instance, goal: Goal, context: Context) -> Goal
     return goal._replace(trials=len(context.plan(goal.trials, default=1)) * relaxes)
 
 
+def _is_hurried(layout: Layout, context: Context) -> bool:
+    """Whether many centers have so little time that choosing them one by one takes too much."""
+    many = MANY_CENTERS <= layout.p - layout.fixed <= len(layout.point_ids) // 4
+    ordered = bool(layout.space.tree.depth) and not layout.space.graph
+    short = seconds_left(context) < SPREADING_PASSES * layout.pass_seconds
+    return many and ordered and short and context.initial is None
+
+
 def _by_swaps(instance: Instance, layout: Layout, context: Context) -> Placement:
     n, d = layout.space.points.shape
     seeking = (
         SEEKING_SECONDS * layout.p * len(layout.site_ids) * (not layout.space.sites_are_points)
     )
     unseeded = d == 0 or (layout.space.tree.depth and n <= MOST_UNSEEDED)
-    if context.initial is None and (unseeded or seeking > seconds_left(context)):
+    if _is_hurried(layout, context):
+        sites = start_at_even_steps(layout, context.rng)
+    elif context.initial is None and (unseeded or seeking > seconds_left(context)):
         sites = random_start(layout, context.rng)
     else:
         sites = first_centers(instance, layout, best_rule(layout, "spread"), context)[0]
@@ -115,8 +134,12 @@ def _by_swaps(instance: Instance, layout: Layout, context: Context) -> Placement
 def _by_alternation(
     instance: Instance, layout: Layout, spreads: bool, context: Context
 ) -> Placement:
-    rule = best_rule(layout, "kmeans++")
-    clustering = Clustering(layout, *first_centers(instance, layout, rule, context))
+    if _is_hurried(layout, context):
+        sites = start_at_even_steps(layout, context.rng)
+        start = sites, positions_of(layout, sites)
+    else:
+        start = first_centers(instance, layout, best_rule(layout, "kmeans++"), context)
+    clustering = Clustering(layout, *start)
     context.report(clustering.cost)
     if context.initial is None and (guide := wide.guide_for(instance)):
         clustering = _or_from_means(clustering, guide, context)
@@ -168,6 +191,8 @@ def warm_up(instance: Instance) -> None:
         else wide.guide_for(instance)
     ):
         wide.warm_up(own)
+    if instance.candidates is not None and instance.p >= MANY_CENTERS:
+        nearest(np.zeros((1, 1)), np.zeros((1, 1)))  # which imports a slow module
     warm_up_blocks(instance)
 
 
