@@ -5,9 +5,15 @@ import math
 import numpy as np
 
 from locant.instances.model import Array
+from locant.solvers.capacitated.priced_layout import ceiling_of
 from locant.solvers.capacitated.rough import with_room
+from locant.solvers.core.context import Context
+from locant.solvers.core.cost_functions import nearest_of
 from locant.solvers.core.layout import Layout
 from locant.solvers.kernels.bins import LEEWAY, Limits
+from locant.solvers.local.swapping import Swapping
+
+REACHING_ROUNDS, MOST_TRIED = 6, 100  # and sites in each
 
 
 def suited(layout: Layout, sites: Array, rng: np.random.Generator) -> Array:
@@ -28,6 +34,25 @@ def suited(layout: Layout, sites: Array, rng: np.random.Generator) -> Array:
         if len(sites) > most:
             sites = np.append(sites[:fixed], rng.permutation(sites[fixed:]))[:most]
     return with_room(layout, sites) if needed or capacity[sites].min() < limits.floor else sites
+
+
+def within_reach(layout: Layout, sites: Array, context: Context) -> Array:
+    """With the swaps that bring points within a limit on trips, and no others."""
+    limits, near = layout.limits, layout.near_sites
+    assert limits is not None
+    assert near is not None
+    if limits.unserved < math.inf or limits.farthest == math.inf:
+        return sites
+    if nearest_of(layout, sites, context)[1].max() <= limits.farthest:
+        return sites
+    (context := context.aside()).deadline = math.inf  # it is quick, and a flow without it is lost
+    search, penalty = Swapping(layout, sites, context=context), ceiling_of(layout)
+    for _ in range(REACHING_ROUNDS):
+        if not len(missed := np.flatnonzero(search.swaps.service["nearest_cost"] >= penalty)):
+            break
+        some = context.rng.permutation(np.unique(near[missed]))[:MOST_TRIED].astype(np.int64)
+        search.descend(context, some, penalty / search.cost)
+    return search.sites
 
 
 WASTE = 0.01  # of a usual demand, at each center

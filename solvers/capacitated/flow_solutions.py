@@ -37,6 +37,9 @@ def without_idle(layout: Layout, found: Placement) -> Placement:
 def solution_by_flows(instance: Instance, layout: Layout, best: Placement) -> Solution:
     if best.cost >= ceiling_of(layout):
         raise NotFoundError
+    if layout.space.graph and instance.max_distance is not None:
+        # A search for the best centers that stops at the limit may come to one by a detour.
+        best = placement_of(layout, best.sites, best.positions, best.flows)
     point, center, share = best.flows
     center = np.where(center < len(best.sites), center, UNSERVED)
     flows = Flows(layout.point_ids[point], center, share).in_order()

@@ -140,6 +140,7 @@ def _optimise(
     if first is not None:
         pivots(first)
     while count < n:
+        check_time(context)
         find_leads(basis, potentials, leads := np.empty(n))
         if not pivots(np.sort(np.argpartition(leads, count)[:count])) and len(costs) > PATIENCE:
             break

@@ -113,11 +113,14 @@ def completed(layout: Layout, costs: CostFunction, sites: Array) -> tuple[Array,
     return sites, labels, keys
 
 
-def with_own_sites(layout: Layout, sites: Array, limits: Array, own: Array) -> Array:
+def with_own_sites(
+    layout: Layout, sites: Array, limits: Array, own: Array, order: Array | None = None
+) -> Array:
     """And enough of the `own` (n,) that one is within each of the `limits` (n,) from 0 up."""
     reach, opened = new_reach(layout.space), np.zeros(len(layout.site_ids), np.bool_)
     reach.point[:] = limits
-    open_in_turn(layout.space, reach, new_hits(layout.space), own, opened)
+    order = np.arange(len(own)) if order is None else order
+    open_in_turn(layout.space, reach, new_hits(layout.space), own, order, opened)
     return np.append(sites, np.setdiff1d(np.flatnonzero(opened), sites))
 
 

@@ -50,6 +50,17 @@ def links_of(graph: Graph) -> Arcs:
     return Arcs(_indices(both.indptr), _indices(both.indices), frozen(np.empty(0)))
 
 
+def with_spurs(graph: Graph, nodes: Array, lengths: Array) -> Graph:
+    """With a new last node for each of the `nodes`, which ascend, joined to it both ways."""
+    arcs, count = graph.inward, count_nodes(graph)
+    places, added = arcs.start[nodes + 1].astype(int), np.bincount(nodes, minlength=count)
+    sizes = np.concatenate([[0], np.diff(arcs.start) + added, np.ones(len(nodes))])
+    others = np.append(np.insert(arcs.node, places, count + np.arange(len(nodes))), nodes)
+    costs = np.append(np.insert(arcs.cost, places, lengths), lengths)
+    inward = Arcs(_indices(np.cumsum(sizes)), _indices(others), frozen(costs))
+    return new_graph(inward, turned(inward), graph.longest + 2 * lengths.max(initial=0.0))
+
+
 def with_points(graph: Graph, nodes: Array) -> Graph:
     """The `nodes` ascend."""
     first = np.cumsum(np.bincount(nodes + 1, minlength=len(graph.first_point)))

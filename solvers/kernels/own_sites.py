@@ -34,15 +34,17 @@ def survey(
 
 
 @kernel
-def open_in_turn(space: Space, reach: Reach, hits: Hits, own: Array, opened: Array) -> None:
+def open_in_turn(
+    space: Space, reach: Reach, hits: Hits, own: Array, order: Array, opened: Array
+) -> None:
     """Mark in `opened` (m,) the `own` (n,) site of each point that no site before has reached.
 
-    A point that needs none has a negative reach, and so do all afterwards.
+    They go in `order`. A point that needs none has a negative reach, and so do all afterwards.
     """
     for point in range(len(own)):
         hits.point[point] = point
     refit(space, reach, hits.point[: len(own)])
-    for point in range(len(own)):
+    for point in order:
         if reach.point[point] >= 0.0:
             opened[own[point]], reach.point[point] = True, -1.0
             reached = hits.point[: gather(space, reach, space.sites, own[point], hits)]

@@ -16,7 +16,11 @@ from locant.instances.catalogue.names import load_source
 from locant.instances.catalogue.published import published
 from locant.instances.errors import NotFoundError
 from locant.instances.model import Data, graphs
+from locant.solvers.auto.steps.coarse_networks import levels_of
+from locant.solvers.auto.steps.covers import cover_problem
+from locant.solvers.capacitated.priced_layout import prepare
 from locant.solvers.core import coarsening
+from locant.solvers.core.cost_functions import nearest_of
 from locant.solvers.core.laying_out import lay_out
 from locant.solvers.core.path_tables import best_centers, trip_keys
 from locant.solvers.covering.balls import KeptBalls
@@ -34,6 +38,7 @@ QUESTIONS = [
 LIMITS = [
     {"p": 14, "capacity": 44},
     {"p": 14, "capacity": 42, "split": True, "fixed": [7]},
+    {"p": 14, "capacity": 46, "max_distance": 0.33},
     {"p": 14, "min_load": 38},
     {"p": 14, "balanced": True},
     {"capacity": 40, "opening_cost": 3.0, "unserved_cost": 0.3},
@@ -191,6 +196,30 @@ def test_a_contraction_keeps_what_must_stay_and_the_distances(seed, monkeypatch)
         assert (apart[np.ix_(nodes, nodes)] <= found + 1e-12).all()
         assert found.max() <= small.longest + 1e-12
         assert detour or np.allclose(found, apart[np.ix_(nodes, nodes)])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_what_is_in_reach_on_a_coarse_level_is_so_on_the_network(seed):
+    context, network = new_context(seed), _network(town(24)[0])
+    data = Data(network=network, capacities=np.array([50]), max_distance=0.3)
+    layout = prepare(data.pose("cpmp", "precomputed", 48), context)
+    levels = levels_of(layout, np.arange(48) * 12 + 3, 60, context)[0]
+    sites, groups = np.arange(len(layout.site_ids)), np.arange(len(layout.point_ids))
+    for level in levels[1:]:
+        sites, groups = sites[level.site_ids], level.groups[groups]
+        own = context.rng.choice(len(sites), 3, replace=False)
+        reached = (nearest_of(level, own)[1] <= level.limits.farthest)[groups]
+        assert 0.1 < reached.mean() < 0.9
+        assert nearest_of(layout, sites[own])[1][reached].max() <= 0.3 * (1 + 1e-8)
+    assert len(levels) > 1
+
+
+def test_a_one_way_road_is_covered_from_its_end():
+    nodes = np.arange(100)
+    ring = graphs.Arcs(100, nodes, (nodes + 1) % 100, np.ones(100))
+    data = Data(network=graphs.network_of(ring, nodes, None))
+    problem = cover_problem(lay_out(data.pose("pmedian", "precomputed", 3)), 9.5)
+    assert problem.completed(np.array([0]), np.empty(0)).cost == 10
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -22,12 +22,20 @@ from locant.solvers.auto.steps.locating import alternated
 from locant.solvers.auto.steps.rounding import Rounding
 from locant.solvers.auto.subproblems.regions import ROUNDS, Regions
 from locant.solvers.capacitated.first_packing import repaired
+from locant.solvers.capacitated.fitting_sites import within_reach
 from locant.solvers.capacitated.flow_solutions import solution_by_flows, without_idle
 from locant.solvers.capacitated.packing import Packing
 from locant.solvers.capacitated.priced_layout import ceiling_of, prepare
 from locant.solvers.capacitated.shares import Split, split_among
 from locant.solvers.core.budget import UNLIMITED
-from locant.solvers.core.clock import check_time, followed_by, needed, optional
+from locant.solvers.core.clock import (
+    check_time,
+    end_now,
+    followed_by,
+    needed,
+    optional,
+    seconds_left,
+)
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.matrices import paths_as_matrix
@@ -43,6 +51,7 @@ MOST_EFFORT = 3  # of the search on that level; it grows for twice as many steps
 MOST_TABULATED = 4_000_000  # costs, of a coarsest level that becomes a matrix
 LIFTING_PASSES = 16  # over the whole network, which are kept back for the finer levels
 REFINING_SHARE = 0.3  # of the rest of the time, for moving the centers on those
+REPAIR_SHARE = 0.15  # of the time, for the network itself, if the first cycle breaks a limit
 DIVING_SHARE = 0.5  # of the time, which a relaxation leaves
 SMALL_CLUSTER = 60  # points, up to which regions of the network itself can be tabulated
 ITERATIONS = 1  # without a budget
@@ -55,8 +64,10 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
         sites = first_sites(instance, layout, context)[0]
         cycle = _Cycle(layout, sites, 0, context)
         if (first := cycle.at_once()).cost >= (ceiling := ceiling_of(layout)):
-            packing = Packing(layout, context)  # those sites at least reach every point
-            first = repaired(packing, _whole(packing, _split_at(packing, sites)), context)
+            first = first._replace(sites=sites, cost=math.inf)  # they at least reach every point
+            with optional(context), context.leaving(1 - REPAIR_SHARE):
+                packing = Packing(layout, context)
+                first = repaired(packing, _whole(packing, _split_at(packing, sites)), context)
         state = State(strategy, layout, first, context, ceiling=ceiling)
         state.report(first.cost)
         with optional(context):
@@ -75,7 +86,9 @@ def _iteration(state: State) -> Iterator[None]:
         regions = Regions(capacitated_location.REGION_CENTERS, most_effort=1)
         state.offer(driver.run(own, range(ROUNDS), regions).best)
     else:
-        check_time(context, 2 * _lifting_seconds(layout))
+        if seconds_left(context) < 2 * _lifting_seconds(layout):
+            end_now(context)
+        check_time(context)
         width = context.workers if state.planned == UNLIMITED else 1
         item = best.sites, min(number + 1, 2 * MOST_EFFORT)
         for found in state.map(_task, [item] * width, layout):
@@ -104,9 +117,9 @@ class _Cycle:
 
     def at_once(self) -> Placement:
         """With the first flow that keeps the limits."""
-        start, context = self._split.placement, self._context
-        for coarse, fine in pairwise(self._levels[::-1]):
-            start = inherited(coarse, fine, start)
+        start, context = self._lifted(self._split), self._context
+        if self._split.cost == math.inf:
+            return start
         packing = Packing(self._levels[0], context)
         with context.leaving(1.0):
             split = _flow_from(
@@ -120,11 +133,20 @@ class _Cycle:
         with followed_by(_lifting_seconds(levels[0]), context), needed(context):
             with context.leaving(REFINING_SHARE):
                 split = self._searched(context.aside())
+            if split.cost == math.inf:  # a finer flow would only take long to fail too
+                return self._lifted(split)
             for coarse, fine in pairwise(levels[:0:-1]):
                 packing, split = _finer(coarse, fine, packing, split)
                 split = alternated(packing, split, context, checked=False)
         with needed(context):
             return _whole(*_finer(levels[1], levels[0], packing, split))
+
+    def _lifted(self, split: Split) -> Placement:
+        """From the coarsest level to the network, with no flow and so with no cost."""
+        start = split.placement
+        for coarse, fine in pairwise(self._levels[::-1]):
+            start = inherited(coarse, fine, start)
+        return start._replace(cost=math.inf)
 
     def _dived(self, sites: Array) -> list[Array]:
         context, layout = self._context, self._levels[-1]
@@ -134,7 +156,8 @@ class _Cycle:
                 relaxation = CutRelaxation(layout, start, whole=False)
                 with optional(context), context.leaving(DIVING_SHARE):
                     relaxation.tighten(schedule(self._effort // 2, context), math.inf, context)
-                return dives(relaxation, 1 + self._effort, context)
+                found = dives(relaxation, 1 + self._effort, context)
+                return [within_reach(layout, own, context) for own in found]
         return []
 
     def _searched(self, context: Context) -> Split:
@@ -179,8 +202,14 @@ def _finer(coarse: Layout, fine: Layout, packing: Packing, split: Split) -> tupl
 
 
 def _flow_from(packing: Packing, start: Placement, prices: Array) -> Split:
-    packing.stand(start.sites, start.positions, prices * packing.limits.mean_demand)
-    return split_among(packing, packing.context, checked=False, start=start)
+    layout, context, potentials = (
+        packing.layout,
+        packing.context,
+        prices * packing.limits.mean_demand,
+    )
+    start = start._replace(sites=within_reach(layout, start.sites, context))
+    packing.stand(start.sites, start.positions, potentials)
+    return split_among(packing, context, checked=False, start=start)
 
 
 def _whole(packing: Packing, split: Split) -> Placement:

@@ -92,8 +92,7 @@ def first_sites(instance: Instance, layout: Layout, context: Context) -> list[Ar
     hurried = seconds_left(context) < HURRIED_SECONDS * len(points)
     if evens and hurried and not instance.any_p and is_crowded(layout):
         return [_of_equal_loads(layout, layout.p, points, places, context)]
-    with context.leaving(1 - FIRST_SHARE):
-        sites = _uncapacitated(instance, layout, context.aside())
+    sites = _uncapacitated(instance, layout, context.aside())
     if layout.cost_function.free:
         sites = _relieved(layout, sites, context)
         if limits.floor:  # loads that must all be just the least are hard to find
@@ -122,10 +121,12 @@ def _cost(solution: Placement) -> float:
 
 def _uncapacitated(instance: Instance, layout: Layout, context: Context) -> Array:
     plain = layout._replace(limits=None, cost_function=NO_COST_FUNCTION)
-    sites = seeded_start(plain, "spread", context)
+    with context.leaving(1 - FIRST_SHARE):
+        sites = seeded_start(plain, "spread", context)
     if instance.serves_all and not instance.any_p:
         sites = reaching_all(instance, plain, sites, range(TRIALS), context, NODES)
-    found = first_descent(priced(plain, costs_of(instance, plain)), sites, context).sites
+    with context.leaving(1 - FIRST_SHARE):
+        found = first_descent(priced(plain, costs_of(instance, plain)), sites, context).sites
     if instance.serves_all and instance.any_p:
         found = reaching_all(instance, plain, found, range(0), context, NODES)
     return found

@@ -19,6 +19,7 @@ from locant.solvers.core.proof import stated_bound
 from locant.solvers.core.starts import random_start
 from locant.solvers.covering.search import first_weights
 
+QUICK_ATTEMPTS = 3
 _NONE = np.empty(0)
 
 
@@ -56,6 +57,11 @@ def reaching_all(
     )
     if instance.any_p:
         return problem.completed(sites, _NONE).sites
+    kept = len(sites)
+    for attempt in range(QUICK_ATTEMPTS):  # where the limit is loose, a few sites give way
+        if (excess := len(found := problem.completed(sites[:kept], _NONE).sites) - layout.p) <= 0:
+            return random_start(layout, context.rng, found)
+        kept = max(kept - (excess << attempt + 1), layout.fixed, 1)
     state = cheapest_cover(problem, sites, plan, context, nodes, enough=layout.p)
     if state.best.cost <= layout.p:
         return random_start(layout, context.rng, state.best.sites)

@@ -4,6 +4,7 @@ The way to that node is the same for all far sites, so it counts only against a 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,16 +18,23 @@ from locant.solvers.core.coarsening import contracted
 from locant.solvers.core.context import Context
 from locant.solvers.core.cost_functions import priced, varied
 from locant.solvers.core.embedding import frozen
+from locant.solvers.core.graphs import with_sites, with_spurs
 from locant.solvers.core.laying_out import from_graph, some_limits
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.path_tables import best_centers
-from locant.solvers.kernels.graph import count_nodes
+from locant.solvers.kernels.graph import Graph, count_nodes
 
 LEVEL = 4  # a level has this many times the nodes of the next
 EMPTY = 1e-3  # the mass of a node without points, as a share of the mean: so long arcs stay
-FAR = (
-    0.99  # under capacities, a limit on trips is lowered by this quantile of the ways to the nodes
-)
+MARGIN = 0.03  # of a limit on trips under capacities. A longer way to a node is kept as a spur.
+
+
+class _Plain(NamedTuple):
+    """A level's graph without spurs."""
+
+    graph: Graph  # only its sites are up to date
+    homes: Array  # (n,) each point's node
+    ways: Array  # (n,) the longest way there, of any first point that it stands for
 
 
 def levels_of(
@@ -36,12 +44,14 @@ def levels_of(
 
     Each has the `site_ids` of the one before it, and the `groups` of that one's points.
     """
-    assert layout.space.graph is not None
-    most, levels, counts = count_nodes(layout.space.graph) / LEAST_SHRINKING, [layout], [count]
+    graph = layout.space.graph
+    assert graph is not None
+    plain = _Plain(graph, graph.point_node, np.zeros(len(graph.point_node)))
+    most, levels, counts = count_nodes(graph) / LEAST_SHRINKING, [layout], [count]
     while LEVEL * counts[0] <= most:
         counts.insert(0, LEVEL * counts[0])
     for own in counts if count <= most else ():
-        level, sites = _coarser(levels[-1], sites, int(own), context)
+        (level, sites), plain = _coarser(levels[0], levels[-1], plain, sites, int(own), context)
         levels.append(level)
     return levels, sites
 
@@ -72,23 +82,30 @@ def inherited(coarse: Layout, fine: Layout, found: Placement) -> Placement:
     return start._replace(shared=flows)
 
 
-def _coarser(layout: Layout, centers: Array, count: int, context: Context) -> Subproblem:
-    space, graph = layout.space, layout.space.graph
-    assert graph is not None
+def _coarser(
+    first: Layout, layout: Layout, plain: _Plain, centers: Array, count: int, context: Context
+) -> tuple[Subproblem, _Plain]:
+    space, graph = layout.space, plain.graph
     loads = space.weights / (space.weights.sum() or 1.0)
     if layout.limits:
         loads = loads + layout.limits.demand / layout.limits.mean_demand / len(loads)
-    masses = np.bincount(graph.point_node, loads, count_nodes(graph)) + EMPTY / count_nodes(graph)
-    small, nodes = contracted(graph, masses, _merits(layout, centers, count), count, context)
-    homes, ways = (own[graph.point_node, 0] for own in best_centers(graph, nodes, context))
-    demand = layout.limits.demand if layout.limits else space.weights
-    (groups, standing), numbers = by_rates(homes, demand, space.weights), np.full(len(masses), -1)
+    masses = np.bincount(plain.homes, loads, count_nodes(graph)) + EMPTY / count_nodes(graph)
+    small, nodes = contracted(graph, masses, _merits(layout, graph, centers, count), count, context)
+    homes, ways = (own[plain.homes, 0] for own in best_centers(graph, nodes, context))
+    numbers = np.full(len(masses), -1)
     numbers[nodes] = np.arange(len(nodes))
     sites = np.flatnonzero(numbers[graph.site_node] >= 0)
+    small, own = with_sites(small, numbers[graph.site_node[sites]]), places_in(sites, centers)
+    longest = np.zeros(len(nodes))
+    np.maximum.at(longest, homes, plain.ways + ways)
+    farthest = (1 - MARGIN) * first.limits.farthest if first.limits else math.inf
+    spurred, ends = _spurred(small, longest, own, farthest, context)
+    demand = layout.limits.demand if layout.limits else space.weights
+    groups, standing = by_rates(ends[homes], demand, space.weights)
     weights = np.bincount(groups, space.weights)
-    own, members = places_in(sites, centers), np.empty(len(weights), np.int64)
+    members = np.empty(len(weights), np.int64)
     members[groups] = np.arange(len(groups))
-    part = from_graph(small, standing, weights, numbers[graph.site_node[sites]], len(own))
+    part = from_graph(spurred, standing, weights, small.site_node, len(own))
     part = part._replace(
         point_ids=members,
         site_ids=sites,
@@ -96,14 +113,32 @@ def _coarser(layout: Layout, centers: Array, count: int, context: Context) -> Su
         fixed_sites=own[: layout.fixed],
         fixed_positions=layout.fixed_positions,
     )
-    finish = _with_limits if layout.limits else _with_costs
-    return Subproblem(finish(layout, part, groups, ways, context), own)
+    if layout.limits:
+        part = _with_limits(layout, part, groups, farthest, context)
+    else:
+        part = _with_costs(layout, part, groups, ways, context)
+    return Subproblem(part, own), _Plain(small, homes[members], longest[homes[members]])
 
 
-def _merits(layout: Layout, centers: Array, count: int) -> Array:
+def _spurred(
+    graph: Graph, ways: Array, centers: Array, farthest: float, context: Context
+) -> tuple[Graph, Array]:
+    """A site that reaches a node's spur reaches all its points, whose longest `ways` are given.
+
+    Spurs are cut to what the `centers` reach. Also returns where each node's points now stand.
+    """
+    ends, lengths = np.arange(len(ways)), ways - MARGIN * farthest
+    if not (lengths > 0).any():
+        return graph, ends
+    left = farthest - best_centers(graph, graph.site_node[centers], context)[1][:, 0]
+    far = np.flatnonzero((lengths := np.minimum(lengths, left * (1 - 1e-9))) > 0)
+    ends[far] = len(ends) + np.arange(len(far))
+    return with_spurs(graph, far, lengths[far]), ends
+
+
+def _merits(layout: Layout, graph: Graph, centers: Array, count: int) -> Array:
     """(nodes,) A site gives way only to one that is as cheap, or whose room is."""
-    graph, prices, limits = layout.space.graph, layout.cost_function.opening, layout.limits
-    assert graph is not None
+    prices, limits = layout.cost_function.opening, layout.limits
     if limits:
         prices = (prices if prices.any() else 1.0) / (limits.capacity + 1e-9 * limits.mean_demand)
     merits, few = np.full(count_nodes(graph), -np.inf), 2 * len(prices) <= count
@@ -131,12 +166,11 @@ def _with_costs(
 
 
 def _with_limits(
-    whole: Layout, part: Layout, groups: Array, ways: Array, context: Context
+    whole: Layout, part: Layout, groups: Array, farthest: float, context: Context
 ) -> Layout:
     """A group's demand may be split."""
     assert whole.limits is not None
     limits, demand = whole.limits, np.bincount(groups, whole.limits.demand)
-    farthest = max(limits.farthest - float(np.quantile(ways, FAR)), limits.farthest / 2)
     limits = some_limits(limits, slice(0), part.site_ids)._replace(
         demand=frozen(demand),
         mean_demand=float(demand.mean()) or 1.0,
@@ -149,4 +183,5 @@ def _with_limits(
     beyond = limits.barred if limits.unserved == math.inf else limits.unserved * part.space.weights
     costs = varied(costs, horizon=min(whole.cost_function.horizon.max(), farthest), beyond=beyond)
     near = near_sites(part.space, context)
-    return part._replace(limits=limits, cost_function=costs, near_sites=near)
+    dearest = farthest * part.space.weights if farthest < limits.unserved == math.inf else None
+    return part._replace(limits=limits, cost_function=costs, near_sites=near, dearest=dearest)

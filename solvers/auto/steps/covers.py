@@ -37,11 +37,17 @@ class CoverProblem(NamedTuple):
         return self.layout.cost_function.opening
 
     def completed(self, sites: Array, weights: Array, context: Context | None = None) -> Cover:
-        """With a site of their own for the points that these leave out."""
-        left = self.limits >= 0
+        """With a site of their own for the points that these leave out.
+
+        On a network the nearest go first, since a site on a one-way road covers only those behind.
+        """
+        left, order = self.limits >= 0, None
         if len(sites):
-            left &= nearest_of(self.layout, sites, context)[1] > self.limits
-        sites = with_own_sites(self.layout, sites, np.where(left, self.limits, -1.0), self.own)
+            left &= (keys := nearest_of(self.layout, sites, context)[1]) > self.limits
+            if self.layout.space.graph:
+                order = np.flatnonzero(left)[np.argsort(keys[left], kind="stable")]
+        limits = np.where(left, self.limits, -1.0)
+        sites = with_own_sites(self.layout, sites, limits, self.own, order)
         return self.cover_of(sites, weights)
 
     def cover_of(self, sites: Array, weights: Array) -> Cover:
