@@ -26,7 +26,9 @@ def _depots(name: str, p: int, full: float) -> Instance:
         instance = pose(name, p, "pmedian", "haversine")
     else:
         points, people = towns(name, PLACES)
-        instance = Instance(points=points, weights=people, metric="haversine", p=p)
+        instance = Instance(
+            points=points, weights=people, problem="pmedian", metric="haversine", p=p
+        )
     sizes = instance.weights
     if sizes.max() > sizes.sum() / p:
         sizes = sizes.clip(max=sizes.sum() / p / 2)

@@ -19,21 +19,25 @@ ATTEMPTS = 12  # at getting within the limits, before a search goes on without
 
 
 def first_packing(
-    instance: Instance, layout: Layout, rule: AnyRule, context: Context
+    instance: Instance, layout: Layout, rule: AnyRule, context: Context, leaving: float = 0.0
 ) -> tuple[Packing, Placement]:
-    """A local minimum; within the limits, unless many attempts fail."""
+    """A local minimum; within the limits, unless many attempts fail.
+
+    Once the points are placed, it is `leaving` that share of the time.
+    """
     packing, best = Packing(layout, context), layout.spare
     with optional(context, best is not None):
-        found = _local_minimum(instance, packing, rule, context)
+        _place(instance, packing, rule, context)
+        with context.leaving(leaving):
+            found = settled_in_time(packing, context) if best else packing.settle(context)
+            found = repaired(packing, found, context)
         best = found if best is None or found.cost < best.cost else best
     assert best is not None
     context.report(best.cost)
     return packing, best
 
 
-def _local_minimum(
-    instance: Instance, packing: Packing, rule: AnyRule, context: Context
-) -> Placement:
+def _place(instance: Instance, packing: Packing, rule: AnyRule, context: Context) -> None:
     check_time(context)
     layout, spare = packing.layout, packing.layout.spare
     crowded = is_crowded(layout) and not layout.space.costs.size
@@ -46,8 +50,6 @@ def _local_minimum(
             sites = with_room(layout, sites)
             positions = positions_of(layout, sites)
         packing.place(sites, positions)
-    best = settled_in_time(packing, context) if spare else packing.settle(context)
-    return repaired(packing, best, context)
 
 
 def settled_in_time(packing: Packing, context: Context, share: float = REPAIR_SHARE) -> Placement:

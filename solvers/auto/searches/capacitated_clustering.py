@@ -44,8 +44,9 @@ def solve(instance: Instance, strategy: Strategy, goal: Goal, context: Context) 
     cut = many or (p >= 3 * FEW_CENTERS and not has_small_clusters(layout))
     cut &= "regions" not in context.ledger.off
     spare = max(SPARE_SHARE if layout.spare and cut else 0.0, driver.bound_share(goal, in_passing))
-    with context.leaving(spare), context.ledger.counting("start"):
-        packing, first = first_packing(instance, layout, best_rule(layout, "kmeans++"), context)
+    with context.ledger.counting("start"):
+        rule = best_rule(layout, "kmeans++")
+        packing, first = first_packing(instance, layout, rule, context, spare)
     state = State(strategy, layout, first, context)
     state.answer = partial(packings.capacitated_solution, instance, layout)
     wide = is_wide(n, p, layout.space.points.shape[1])
