@@ -60,7 +60,9 @@ def search(state: State, goal: Goal) -> None:
             and "cut_relaxation" not in off
         ):
             with context.ledger.counting("cut_relaxation"):
-                state.scratch["cut_bound"] = CutBound(layout, first, context)
+                state.scratch["cut_bound"] = CutBound(
+                    layout, first, context, asked=bool(goal.bound)
+                )
             state.raise_bound(state.scratch["cut_bound"].bound)
             state.scratch["most_width"] = 1  # its dives are the best start for the next trials
         if whole or not cut:

@@ -20,8 +20,8 @@ from locant.solvers.lagrangian.cutting import CutRelaxation
 from locant.solvers.lagrangian.lagrangian_params import ASCENT
 from locant.solvers.lagrangian.relaxation import schedule
 
-# The most of the remaining time that the relaxation gets at once.
-SHARE = 0.3
+# The most of the remaining time that the relaxation gets at once; and where a bound is asked for.
+SHARE = (0.3, 0.55)
 # Quick schedules on the aggregate.
 FIRST_SCHEDULES = 2
 # The whole starts from the aggregate's multipliers if they give this share of the first cost.
@@ -47,10 +47,16 @@ class CutBound:
     """The relaxation of the whole problem, where it is too slow for every trial to solve."""
 
     def __init__(
-        self, layout: Layout, best: Placement, context: Context, cuts: bool = True
+        self,
+        layout: Layout,
+        best: Placement,
+        context: Context,
+        cuts: bool = True,
+        asked: bool = False,
     ) -> None:
         """It has a first bound at once, if an aggregate is like the whole."""
         self._layout, self._effort, self.bound = layout, 0, 0.0
+        self._share = SHARE[asked]
         self.relaxation: CutRelaxation | None = None
         self.rising = True  # whether the last tightening closed much of the gap
         self._cuts, self._is_cut = cuts and CutRelaxation.suits(layout), False
@@ -58,17 +64,17 @@ class CutBound:
         self._undived: CutRelaxation | None = None  # that problem with cuts, until it is dived in
         is_on = "demand_aggregate" not in context.ledger.off
         aggregates = is_on and is_aggregated(layout, len(best.sites))
-        with optional(context), context.leaving(1 - SHARE):
+        with optional(context), context.leaving(1 - self._share):
             for _ in range(AGGREGATES * aggregates):
                 if not self._follows:
                     self._follow(self._part(best, context), best, context)
 
-    def tighten(self, best: Placement, context: Context, share: float = SHARE) -> None:
+    def tighten(self, best: Placement, context: Context, share: float = 0.0) -> None:
         """In a `share` of the time. Once the bound has stopped rising, the steps get finer."""
         before, enough = self.bound, proving_bound(self._layout, best.cost)
         settled = self._follows or self._is_cut or not self.rising
         cutting = self._cuts and settled and before < UNCUT * best.cost
-        with optional(context), context.leaving(1 - share):
+        with optional(context), context.leaving(1 - (share or self._share)):
             if cutting and self._follows and not self._is_cut:
                 self._cut_part(best, context)
             self.relaxation = self.relaxation or self._by_duals(best, context)
