@@ -97,7 +97,7 @@ def start_at_even_steps(layout: Layout, rng: np.random.Generator) -> Array:
     """Many sites at once, at even steps through the points in their tree's order.
 
     A point whose cost from its neighbour is c claims a share of c^(d/(d+q)), q being the power of
-    the distance in the cost. That gives the best density of many centers (Zador 1982).
+    the distance in the cost. That gives the best density of many centers.
     """
     space, count = layout.space, layout.p - layout.fixed
     d, q = len(space.columns), 2 if space.metric & MEANS else 1
