@@ -1,5 +1,6 @@
 """An answer's centers and points as GeoJSON and as a GeoPackage."""
 
+import io
 import json
 import struct
 import tempfile
@@ -7,6 +8,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from locant.instances.model import Array
 from locant.instances.readers.systems import DEGREES, System, reprojected
 
 Columns = dict[str, list[Any]]
+FEATURES_AT_ONCE = 2000  # each takes a kilobyte until it is text
 
 
 def geo_makers(answer: Answer) -> dict[str, Callable[[], bytes]]:
@@ -42,16 +45,22 @@ def geo_makers(answer: Answer) -> dict[str, Callable[[], bytes]]:
 def _geojson(answer: Answer, layer: str, positions: Array, system: System) -> bytes:
     """It is always in WGS 84 (RFC 7946)."""
     columns: Columns = getattr(answer, layer)
-    degrees = reprojected(positions[:, :2], system, DEGREES).tolist()
-    features = [
+    degrees = reprojected(positions[:, :2], system, DEGREES)
+    features = (
         {
             "type": "Feature",
             "geometry": {"type": "Point", "coordinates": [_within_180(lon), lat]},
             "properties": dict(zip(columns, row, strict=True)),
         }
-        for (lat, lon), *row in zip(degrees, *columns.values(), strict=True)
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+        for lat, lon, *row in zip(*degrees.T.tolist(), *columns.values(), strict=True)
+    )
+    text, comma = io.BytesIO(), ""
+    text.write(b'{"type": "FeatureCollection", "features": [')
+    while some := list(islice(features, FEATURES_AT_ONCE)):
+        text.write((comma + json.dumps(some)[1:-1]).encode())
+        comma = ", "
+    text.write(b"]}")
+    return text.getvalue()
 
 
 def _geopackage(answer: Answer, layers: dict[str, Array], system: System) -> bytes:
