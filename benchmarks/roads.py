@@ -32,7 +32,7 @@ CITIES = {
 
 
 def main(cities: tuple[str, ...] = tuple(CITIES)) -> None:
-    header = ("City", "Keys", "Long run", "Seeds, % above", "Longest s", "Peak MB", "Long run's MB")
+    header = ("City", "Keys", "Long run", "Seeds, % above", "Longest s", "Peak MB")
     with ThreadPoolExecutor(2) as pool:
         table(header, _rows(cities, pool))
 
@@ -55,7 +55,6 @@ def _rows(cities: tuple[str, ...], pool: ThreadPoolExecutor) -> Iterator[tuple[s
             ", ".join(f"{100 * (one['objective'] / long['objective'] - 1):.2f}" for one in short),
             f"{max(one['seconds'] for one in short):.1f}",
             f"{max(one['megabytes'] for one in short):,.0f}",
-            f"{long['megabytes']:,.0f}",
         )
 
 
