@@ -29,6 +29,7 @@ class Unit(Enum):
     DEMAND = "demand"
     SHARE = "share"
     SECONDS = "seconds"
+    BYTES = "bytes"
 
 
 class Key(NamedTuple):
@@ -142,6 +143,8 @@ _TABLE = (
         unit=Unit.SECONDS, page="experiments.md#time-budgets"),
     Key("budget.iterations", int, _M, "A limit that makes the answer repeatable"),
     Key("budget.target", float, _M, "A cost that is good enough to stop at", unit=Unit.COST),
+    Key("budget.memory", float | str, _M, "A run that takes more is stopped; such as `2GB`",
+        unit=Unit.BYTES, page="cluster.md#memory"),
     Key("solver.*", Any, _M, "A setting, for the solvers that have it",
         page="solvers.md", python="settings"),
 
@@ -159,7 +162,8 @@ _TABLE = (
         path=True, page="experiments.md#your-own-instances"),
     Key("out", str, _O, "The results folder; by default one under outputs/",
         path=True, commas=True, page="results.md"),
-    Key("ray.address", str, _O, "A cluster to join; by default a private Ray on loopback",
+    Key("shard", str, _O, "`i/n` runs one of n shares of the grid", page="slurm.md"),
+    Key("ray.address", str, _O, "A cluster to join; by default `RAY_ADDRESS`, or a private Ray",
         page="cluster.md"),
     Key("ray.cpus", int, _O, "The cores of the private Ray; by default all"),
     Key("ray.max_cpus", int, _O, "The most cores to use, and to ask an autoscaler for",

@@ -39,6 +39,7 @@ budget:
   seconds: null
   iterations: null
   target: null
+  memory: null
 workers: null
 threads: null
 strict: false
@@ -46,6 +47,7 @@ fail_fast: false
 stale: null
 best_known: null
 out: null
+shard: null
 ray:
   address: null
   cpus: null

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from locant.conf.keys import KEYS
@@ -22,7 +22,7 @@ from locant.plan.methods import builtin_target, chooses_p, function_target
 from locant.plan.options import Options
 from locant.plan.run_sets import check_seed
 from locant.plan.run_spec import make_spec
-from locant.run.runner import perform
+from locant.run.runner import perform_within_budget
 from locant.solvers.core.budget import Budget
 from locant.solvers.core.settings import build
 from locant.solvers.core.solution import Solution
@@ -72,6 +72,7 @@ def solve(
     seconds: float | None = None,
     iterations: int | None = None,
     target: float | None = None,
+    memory: float | str | None = None,
     seed: int = 0,
     workers: int | Literal["auto"] = 1,
     threads: int | Literal["auto"] = "auto",
@@ -143,6 +144,8 @@ def solve(
             the data takes longer, the run ends after it with a `RuntimeWarning`.
         iterations: A limit on the solver's iterations, which makes the answer repeatable.
         target: A cost that is good enough to stop at.
+        memory: The most that the run may add to this process, in bytes or as `"2GB"`. It then runs
+            in a forked process, on Linux only.
         seed: Of all random choices.
         workers: How many Ray tasks may run at once, or `"auto"` for all cores. 1 starts no Ray.
         threads: How many threads may work at once, or `"auto"` for every core that this process
@@ -152,6 +155,7 @@ def solve(
     Raises:
         InputError: If the input is bad. The message names the cause and the place.
         InfeasibleError: If it is proved that no solution keeps the limits.
+        MemoryError: If the run passes `memory`.
         RuntimeError: If the search finds none, though there may be one.
 
     Example:
@@ -181,11 +185,11 @@ def solve(
         if isinstance(note, Assumed | Caution):
             warnings.warn(str(labelled(note)), stacklevel=2)
     check_feasibility(instance, source.labels.points.name_of)
-    budget = build(Budget, {"seconds": seconds, "iterations": iterations, "target": target})
+    budget = build(Budget, {field.name: arguments[field.name] for field in fields(Budget)})
     spec = make_spec(instance, name, code, settings, budget, initial, stored=False)
     seed = check_seed(seed)
     spec.method.warm_up(instance)
-    outcome = lead(perform, instance, spec, seed, options)
+    outcome = lead(perform_within_budget, instance, spec, seed, options)
     solution = outcome.solution
     assert solution is not None
     if outcome.remark:

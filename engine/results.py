@@ -15,9 +15,10 @@ from locant.analysis.names import Names
 from locant.analysis.runs import labelled
 from locant.analysis.selection import one_run, selected
 from locant.instances.errors import InputError, unknown
+from locant.store import versions
 from locant.store.columns import CASE, GIVEN_P
 from locant.store.folder import Folder
-from locant.store.schema import CONFIG_FILE, PLANNED_FILE
+from locant.store.schema import CONFIG_FILE
 from locant.store.stored_tables import StoredTables
 
 if TYPE_CHECKING:
@@ -206,9 +207,12 @@ class Results(StoredTables):
 
     @cached_property
     def _edits(self) -> list[str]:
+        """What has become of the inputs, and which shards are lacking."""
         from locant.analysis.edited import edited_inputs
+        from locant.analysis.shares import lacking_shares
 
-        return edited_inputs(self._labelled.lazy(), self._answers, self._folders)
+        edits = edited_inputs(self._labelled.lazy(), self._answers, self._folders)
+        return edits + lacking_shares(self._of_sweeps(configs=False))
 
     @cached_property
     def _names(self) -> Names:
@@ -221,18 +225,17 @@ class Results(StoredTables):
         # A run that is missing would be made by the code that its solver last had.
         latest = pl.col("code").drop_nulls().last().over("solver")
         runs = runs.with_columns(code=pl.when(status="missing").then(latest).otherwise("code"))
-        paper = [entry for folder in self._folders for entry in paper_of(folder)]
-        return labelled(runs, paper, self._names)
+        return labelled(runs, self._paper, self._names)
+
+    @property
+    def _paper(self) -> list[Any]:
+        entries = {repr(entry): entry for own in self._of_each(paper_of) for entry in own}
+        return [*entries.values()]
 
     def _with_waiting(self, runs: pl.LazyFrame) -> pl.LazyFrame:
         """With a row for each run that was planned and has not finished."""
-        for folder in (folder for folder in self._folders if folder.exists(PLANNED_FILE)):
-            planned = pl.read_parquet(folder.read(PLANNED_FILE)).lazy()
-            missing = planned.join(runs, "run_id", how="anti").with_columns(
-                status=pl.lit("missing")
-            )
-            runs = pl.concat([runs, missing], how="diagonal")
-        return runs
+        missing = self._planned.join(runs, "run_id", how="anti", maintain_order="left")
+        return pl.concat([runs, missing.with_columns(status=pl.lit("missing"))], how="diagonal")
 
 
 def load(
@@ -272,7 +275,7 @@ def load(
 
 def paper_of(folder: Folder) -> list[Any]:
     """The published figures of the folder's experiment: the last key of its config."""
-    text = folder.read(CONFIG_FILE).decode("utf-8", "replace") if folder.exists(CONFIG_FILE) else ""
+    text = versions.text_of(folder, CONFIG_FILE)
     try:
         return yaml.safe_load(text.partition("\npaper:")[2]) or []
     except yaml.YAMLError:

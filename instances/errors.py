@@ -1,6 +1,7 @@
 """The one exception for bad input, and the wording that its messages share."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -77,6 +78,12 @@ def not_too_deep(what: object) -> Iterator[None]:
 
 def some_of(names: list[str]) -> str:
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+def without_keys(address: str) -> str:
+    """A URI without any password or query, either of which may hold a secret. A path stays."""
+    scheme, slashes, rest = address.partition("://")
+    return scheme + slashes + re.sub(r"^[^/]*:.*@", "", rest, flags=re.DOTALL).partition("?")[0]
 
 
 def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> InputError:

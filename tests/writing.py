@@ -16,7 +16,7 @@ from locant.plan.expand import expand
 from locant.plan.request import read_request
 from locant.run.outcome import Outcome
 from locant.run.rows import Rows, joined
-from locant.store import sealing
+from locant.store import journal
 from locant.store.folder import Folder
 from locant.store.opening import folder_at
 from locant.store.schema import TABLES
@@ -80,9 +80,9 @@ def fast_writer(out):
 
 
 if __name__ == "__main__":
-    sealing.MOST_FRAMES = 40  # so that readers often meet a journal that is written anew
+    journal.JOINED = 4  # so that readers often meet files that are being joined
     (waiting := threading.Thread(target=sys.stdin.read)).start()
-    with (store := Store(folder_at(sys.argv[1]))).writing(""):
+    with (store := Store(folder_at(sys.argv[1]))).writing():
         print("ready", flush=True)
         for seed in itertools.takewhile(lambda _: waiting.is_alive(), itertools.count()):
             store.append(rows_of([seed]))

@@ -7,11 +7,12 @@ from locant.instances.errors import some_of
 from locant.store.schema import ASSUMED
 
 _TERMS = {
-    "Budgets": ("budget_seconds", "budget_iterations", "budget_target"),
+    "Budgets": ("budget_seconds", "budget_iterations", "budget_target", "budget_memory"),
     "Worker counts": ("workers",),
     "Thread counts": ("threads",),
     "Versions of locant": ("version",),
 }
+HOST = pl.col("node").str.split("/").list.first()
 MOST_ASSUMED = 10  # inputs
 STARVED_SHARE = 0.7  # of a core
 # The shortest runs that count. Without a time budget a brief stall changes no answer.
@@ -47,10 +48,37 @@ def unequal_terms(runs: pl.LazyFrame) -> list[str]:
             groups = unequal.group_by(key).agg(pl.col("method").unique().sort()).sort(key)
             had = "; ".join(f"{some_of(methods)} had {own}" for own, methods in groups.rows())
             cautions[-1] += f" Of those, {had}. Set {key}=1 to compare on equal terms."
+    cautions += _unequal_machines(runs)
     told = runs.filter(pl.col(ASSUMED).is_not_null()).select("instance", ASSUMED).unique()
     for name, assumed in told.sort(pl.all()).head(MOST_ASSUMED).collect().rows():
         cautions += [f"Assumed of {name}: {own}." for own in assumed.splitlines()]
     return cautions
+
+
+def _unequal_machines(runs: pl.LazyFrame) -> list[str]:
+    """Under a time budget, a faster machine finds better solutions."""
+    timed = runs.filter(pl.col("budget_seconds").is_not_null(), status="ok")
+    kinds = timed.select("case", HOST, "processor", "cores", "versions").unique()
+    found = kinds.collect(engine="streaming")
+    machines = found.drop("case").unique().sort(pl.all())
+    if machines["node"].n_unique() < 2 and machines.drop_nulls().height < 2:
+        return []
+    mixed = found.filter(pl.len().over("case") > 1)["case"].n_unique()
+    start = (
+        f"Timed runs were made on different machines, within {mixed} of "
+        f"{found['case'].n_unique()} cases"
+    )
+    known = machines.drop_nulls()
+    unlike = [name for name in known.columns[1:] if known[name].n_unique() > 1]
+    if not unlike:
+        alike = ", though of one kind" * (known.height == machines.height)
+        return [f"{start}{alike}: {some_of(machines['node'].unique().sort().to_list())}."]
+    groups = known.group_by(unlike, maintain_order=True).agg(pl.col("node").unique().sort())
+    told = [
+        f"{some_of(row.pop('node'))}: {', '.join(f'{key} {own}' for key, own in row.items())}"
+        for row in groups.head(MOST_ASSUMED).iter_rows(named=True)
+    ]
+    return [f"{start}, so their costs cannot be compared. {'; '.join(told)}."]
 
 
 def unequal_outcomes(runs: pl.DataFrame) -> list[str]:

@@ -48,7 +48,7 @@ class PaperTable:
             cells[name].replace_strict(order, range(len(order))).to_numpy()
             for name, order in (("case", cases["case"]), ("method", methods))
         )
-        lost = pl.sum_horizontal("failed", "infeasible", "missing")
+        lost = pl.sum_horizontal(summaries.TROUBLES)
         columns = cells.select("mean_gap", "seconds", "hits", "runs", lost).to_numpy().astype(float)
         values = np.full((5, cases.height, len(methods)), np.nan)
         values[:, at[0], at[1]] = columns.T

@@ -12,11 +12,13 @@ from locant.analysis.html_parts import html_picture, html_table
 from locant.analysis.landscape import Landscape
 from locant.analysis.paper_table import PaperTable
 from locant.analysis.scenarios import scenario_sections, scenarios_of
+from locant.analysis.set_up import set_up
 from locant.analysis.statistics import Comparison
 from locant.analysis.stored_answers import StoredAnswers
 from locant.export.markup import html_text, whole_page
 from locant.export.pictures import Picture
 from locant.store.folder import Folder
+from locant.store.sweeps import Sweep
 
 MOST_SITE_CASES = 10
 PLOTS = {
@@ -43,6 +45,7 @@ class Findings(Protocol):
     def _answers(self) -> StoredAnswers: ...
     @property
     def _edits(self) -> list[str]: ...
+    def _of_sweeps(self) -> list[Sweep]: ...
     def summary(self, by: Literal["case", "method"] = ...) -> pl.DataFrame: ...
     def compare(self) -> Comparison: ...
     def landscape(self) -> Landscape: ...
@@ -55,16 +58,14 @@ def write_report(results: Findings, folders: list[Folder], export: bool) -> str:
     """Into the first folder. Returns the page's name."""
     figures = {kind: figure for kind in PLOTS if (figure := results.plot(kind)) is not None}
     title = f"locant: {', '.join(folder.name for folder in folders)}"
-    body = "\n".join(_sections(results, folders, figures))
+    body = "\n".join(_sections(results, figures))
     folders[0].write("report.html", whole_page(title, body))
     if export:
         _export(results, folders[0], figures)
     return f"{folders[0].name.rstrip('/')}/report.html"
 
 
-def _sections(
-    results: Findings, folders: list[Folder], figures: dict[str, Picture]
-) -> Iterator[str]:
+def _sections(results: Findings, figures: dict[str, Picture]) -> Iterator[str]:
     runs = results._labelled
     counts = runs.group_by("status", maintain_order=True).len().sort("len", descending=True).rows()
     yield html_text(
@@ -102,17 +103,7 @@ def _sections(
         yield "<h2>Runs without a solution</h2>" + html_table(
             failed.with_columns(pl.col("error").str.head(300))
         )
-    yield "<h2>Set-up</h2>"
-    yield html_table(
-        runs.drop_nulls("node")
-        .group_by("node", "version", "workers", "threads", maintain_order=True)
-        .len("runs")
-    )
-    for folder in folders:
-        for name in ("machine.json", "config.yaml"):
-            if folder.exists(name):
-                content = folder.read(name).decode("utf-8", "replace")[:50_000]
-                yield f"{html_text(f'{folder.name}/{name}')}<pre>{escape(content)}</pre>"
+    yield from set_up(runs, results._of_sweeps())
 
 
 def _statistics(results: Findings) -> Iterator[str]:

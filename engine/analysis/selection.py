@@ -17,13 +17,14 @@ from locant.plan.groups import interpolated
 from locant.plan.instance_lists import stem_of
 from locant.plan.stored_keys import keys_of
 from locant.plan.values import Interpolated, typed
+from locant.store.schema import SETTLED
 
 _NAMES = {
     "method": ("method", "plain_method", "solver"),
     "case": ("case", "plain_case", "short", "instance", "paper_instance"),
 }
 _HASHES = ("run_id", "digest", "code")  # the first letters of one will do
-_STATES = ("ok", "failed", "infeasible", "waiting", "missing")  # the last two are the same
+_STATES = (*SETTLED, "failed", "waiting", "missing")  # the last two are the same
 OTHERS = (*_NAMES, *_HASHES, "status", "version", "node", "stop_reason")
 
 

@@ -7,8 +7,9 @@ import polars as pl
 
 from locant.analysis.runs import HIT_PCT
 from locant.export.answer_files import as_text
+from locant.store.schema import OUT_OF_MEMORY
 
-_TROUBLES = ("failed", "infeasible", "missing")
+TROUBLES = ("failed", "infeasible", "missing", OUT_OF_MEMORY)
 _TITLES = {
     "mean_gap": "mean gap %",
     "best_gap": "best gap %",
@@ -43,7 +44,7 @@ def by_case(runs: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
             (pl.col("gap") <= HIT_PCT).sum().alias("hits"),
             pl.len().alias("runs"),
             pl.col("seconds", "seconds_to_best").mean(),
-            *((pl.col("status") == trouble).sum().alias(trouble) for trouble in _TROUBLES),
+            *((pl.col("status") == trouble).sum().alias(trouble) for trouble in TROUBLES),
         )
     )
     return cases.collect(engine="streaming").sort("place", "method").drop("place")
@@ -56,8 +57,10 @@ def by_method(cases: pl.DataFrame) -> pl.DataFrame:
         pl.col("mean_gap", "best_gap", "paper_gap").mean(),
         pl.col("hits", "runs").sum(),
         pl.col("seconds", "seconds_to_best").mean(),
-        pl.col(_TROUBLES).sum(),
-        fails=(pl.col("mean_gap").is_null() & (pl.col("failed") > 0)).any(),
+        pl.col(TROUBLES).sum(),
+        fails=(
+            pl.col("mean_gap").is_null() & (pl.sum_horizontal("failed", OUT_OF_MEMORY) > 0)
+        ).any(),
     )
     return summary.sort("fails", "mean_gap", nulls_last=True, maintain_order=True).drop("fails")
 
@@ -72,7 +75,7 @@ def shown(frame: pl.DataFrame) -> tuple[list[str], list[list[str]]]:
         for name in frame.columns
         if name not in repeated
         and frame[name].is_not_null().any()
-        and not (name in _TROUBLES and not frame[name].sum())
+        and not (name in TROUBLES and not frame[name].sum())
     ]
     rows = frame.select(names).rows() if names else []
     titles = [_TITLES.get(name, name.replace("_", " ")) for name in names]

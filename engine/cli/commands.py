@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from locant.export.remarks import say
-from locant.instances.errors import InputError, about, some_of
+from locant.instances.errors import InputError, about, some_of, without_keys
 
 if TYPE_CHECKING:
     from locant.plan.request import Request
@@ -30,6 +30,8 @@ def run_solve(options: Namespace) -> int:
         options.overrides.insert(0, f"instance={options.input}")
         return run_sweep(options)
     request = read_request(options.overrides, options.config_dir, options.input)
+    if request.options.shard:
+        raise InputError("shard= divides a grid, and solve does one run: use locant sweep")
     plan = expand(request)
     if len(plan) > 1:
         raise InputError(f"these keys make {len(plan)} runs, and solve does one: use locant sweep")
@@ -66,9 +68,13 @@ def run_sweep(options: Namespace) -> int:
     plan = expand(request)
     if _carry_out(options, request, plan, request.out) is None:
         return 0
+    if not plan.run_sets:
+        say(f"the grid has {len(plan.whole):,} runs, and none falls to this shard")
+        return 0
     from locant.cli.summary import show_sweep
+    from locant.store.folder import when_tidy
 
-    return show_sweep(plan, request)
+    return when_tidy(lambda: show_sweep(plan, request))  # other shards may be handing in
 
 
 def run_tune(options: Namespace) -> int:
@@ -130,6 +136,12 @@ def run_copy(options: Namespace) -> int:
     return copy_to(options.out, options.new, options.overrides)
 
 
+def run_merge(options: Namespace) -> int:
+    from locant.cli.merging import merge_folders
+
+    return merge_folders(options.overrides)
+
+
 def run_report(options: Namespace) -> int:
     from locant.cli.keeping import keys_in
     from locant.cli.summary import show_cautions, show_summary
@@ -182,7 +194,7 @@ def _command_of(options: Namespace) -> str:
     """For a page that is mailed, so without the keys that a URI may hold."""
     folder = ["--config-dir", options.config_dir] if options.config_dir else []
     words = ["locant", "solve", options.input, *options.overrides, *folder]
-    return shlex.join(re.sub(r"(?<=://).*@|\?.*", "", w) if "://" in w else w for w in words)
+    return shlex.join(map(without_keys, words))
 
 
 def _carry_out(options: Namespace, request: "Request", plan: "Plan", out: str) -> "Store | None":

@@ -105,7 +105,7 @@ def _values(name: str, start: str, config_dir: str | None) -> Iterable[str]:
 
         return [*_paths(start), *entries()]
     if name == "status":
-        return ("ok", "failed", "infeasible", "waiting")
+        return ("ok", "failed", "infeasible", "out_of_memory", "waiting")
     if key is None:
         return ()
     return _paths(start) if key.path else ("true", "false") if key.kind is bool else key.choices

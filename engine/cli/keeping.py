@@ -1,12 +1,12 @@
 """`locant rm` and `locant copy`."""
 
-import os
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import polars as pl
+import pyarrow.compute as pc
 
 from locant.analysis.selection import selected
 from locant.export.remarks import printable, say
@@ -16,13 +16,14 @@ from locant.plan.grammar import split_override
 from locant.plan.kept_inputs import KeptInputs
 from locant.plan.resolved import config_of
 from locant.plan.stored_keys import repeating
-from locant.results import Results, paper_of
-from locant.store import removals
+from locant.results import Results
+from locant.store import removals, versions
 from locant.store.arrow_tables import texts_of
 from locant.store.copying import copy_runs, copy_side_files
 from locant.store.folder import Folder
 from locant.store.opening import folder_at
 from locant.store.schema import CONFIG_FILE
+from locant.store.shards import writing_whole
 from locant.store.writer import Store
 
 MOST_ROWS = 40
@@ -50,10 +51,10 @@ def remove_runs(out: str, words: Sequence[str], sure: bool) -> int:
             raise
         runs = every.clear()  # they are out, and rows of theirs may be left in other tables
     _list(runs)
-    what = f"{_counted(runs.height)} of {every.height:,}"
+    what = f"{counted(runs.height)} of {every.height:,}"
     if not sure and not _agrees(f"Remove {what} from {store.folder.name}?"):
         return DECLINED
-    with store.writing():
+    with writing_whole(store):
         removals.remove(store, texts_of(runs["run_id"]), keys)
     place = shlex.quote(store.folder.name)
     print(printable(f"Removed {what}. `locant rm {place} --undo` brings them back."))
@@ -64,12 +65,12 @@ def remove_runs(out: str, words: Sequence[str], sure: bool) -> int:
 
 def undo_removal(out: str) -> int:
     store = Store(Results(out)._folders[0])
-    with store.writing():
+    with writing_whole(store):
         if not (every := removals.removals_in(store.folder)):
             raise InputError(f"{store.folder.name} has no removal to undo")
         held = len(Store(store.folder.inside(every[-1].place)).known_ids())
         back = removals.undo(store, every[-1])
-    print(printable(f"Brought back {_counted(back)}, which `{every[-1].keys}` had removed."))
+    print(printable(f"Brought back {counted(back)}, which `{every[-1].keys}` had removed."))
     if back < held:
         say(f"{store.folder.name} has {held - back:,} more of them already, and keeps its own")
     return 0
@@ -82,13 +83,13 @@ def purge_removals(out: str, sure: bool) -> int:
     if every:
         rows = zip((one.keys for one in every), counts, strict=True)
         show_table(("removed by", "runs"), rows, ["removed by"])
-        if not sure and not _agrees(f"Delete {_counted(sum(counts))} for good?"):
+        if not sure and not _agrees(f"Delete {counted(sum(counts))} for good?"):
             return DECLINED
-    with store.writing():
+    with writing_whole(store):
         if removals.removals_in(folder) != every:
             raise InputError(f"another command has changed {folder.name} meanwhile: try again")
         removals.purge(folder)
-    print(f"Deleted {_counted(sum(counts))} that had been removed.")
+    print(f"Deleted {counted(sum(counts))} that had been removed.")
     return 0
 
 
@@ -96,26 +97,34 @@ def copy_to(out: str, new: str, words: Sequence[str]) -> int:
     """Repeating it finishes a copy that was cut short."""
     results, store = Results(out), Store(folder_at(new))
     (source,) = results._folders
-    if os.path.realpath(source.path("")) == os.path.realpath(store.folder.path("")):
+    if source.is_same(store.folder):
         raise InputError(f"{store.folder.name} is the folder to copy from: name a new one")
     runs = _chosen(results._labelled, words, source)
     if store.folder.holds_results() and not {*runs["run_id"]} >= {*store.known_ids().to_pylist()}:
         raise InputError(f"{store.folder.name} holds other runs: name a new folder")
-    kept, blocks = KeptInputs([source]), list[tuple[dict[str, Any], list[int]]]()
-    for own in runs.partition_by("place", "p"):
-        blocks.append(
-            (repeating(own.sort("n", nulls_last=True).row(0, named=True)), own["seed"].to_list())
-        )
-    inputs = {name for keys, _ in blocks for name in kept.among(keys).values()}
-    located = [(kept.located(keys, store.folder.name), seeds) for keys, seeds in blocks]
-    config = config_of({"out": store.folder.name}, located, paper_of(source))
-    with store.writing():
-        copy_side_files(source, store, inputs)
-        store.folder.write(CONFIG_FILE, config.encode())
-        copy_runs(source, store, texts_of(runs["run_id"]))
+    kept, ids = KeptInputs([source]), texts_of(runs["run_id"])
+    inputs = {name for keys, _ in _blocks(runs) for name in kept.among(keys).values()}
+    config = config_for(results, runs, store.folder.name)
+    with writing_whole(store):
+        for folder in (source, *source.shards()):
+            copy_side_files(folder, store, inputs)
+            copy_runs(folder, store, ids.filter(pc.is_in(ids, Store(folder).known_ids())))
+        versions.replace(store.folder, CONFIG_FILE, config.encode())
     _list(runs)
-    print(printable(f"Copied {_counted(runs.height)} to {store.folder.name}."))
+    print(printable(f"Copied {counted(runs.height)} to {store.folder.name}."))
     return 0
+
+
+def config_for(results: Results, runs: pl.DataFrame, out: str) -> str:
+    """One that plans just these of its runs, into `out`."""
+    kept = KeptInputs(results._folders)
+    located = [(kept.located(keys, out), seeds) for keys, seeds in _blocks(runs)]
+    return config_of({"out": out}, located, results._paper)
+
+
+def _blocks(runs: pl.DataFrame) -> Iterator[tuple[dict[str, Any], list[int]]]:
+    for own in runs.partition_by("place", "p"):
+        yield repeating(own.sort("n", nulls_last=True).row(0, named=True)), own["seed"].to_list()
 
 
 def _chosen(runs: pl.DataFrame, words: Sequence[str], folder: Folder) -> pl.DataFrame:
@@ -138,7 +147,7 @@ def _list(runs: pl.DataFrame) -> None:
     if rows:
         show_table(header, rows, {*header} - {"runs"})
     if lines.height > MOST_ROWS:
-        print(f"and {_counted(int(lines['runs'][MOST_ROWS:].sum()))} more")
+        print(f"and {counted(int(lines['runs'][MOST_ROWS:].sum()))} more")
 
 
 def _spans(seeds: list[int]) -> str:
@@ -147,7 +156,7 @@ def _spans(seeds: list[int]) -> str:
     return ", ".join(map(str, seeds[:5])) + ", ..." * (len(seeds) > 5)
 
 
-def _counted(runs: int) -> str:
+def counted(runs: int) -> str:
     return f"{runs:,} run{'s' * (runs != 1)}"
 
 

@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 import locant.version as release
 from locant.cli.completion import SCRIPTS, completions
 from locant.cli.key_help import keys_help
-from locant.export.remarks import printable, say
+from locant.export.remarks import printable, say, saying_warnings, without_secrets
 from locant.instances.errors import AmbiguousError, InputError
 from locant.instances.memory import out_of_memory
 from locant.run.signals import INTERRUPTED
@@ -40,7 +40,7 @@ _TUNING_KEYS = """keys, beside those of a sweep:
 _CHOOSING_KEYS = """keys that choose runs, which must have one of the values of each:
   any key of a run          as in a sweep: solver=lss p=5,10 'seed=range(3)' 'instance=pmed*'
   method, case              by their names in reports, or patterns: method='ga_*,lss'
-  status                    ok, failed, infeasible, or waiting for those that were only planned
+  status                    ok, failed, infeasible, out_of_memory, or waiting if only planned
   run_id, digest, code      or their first letters
   version, node, stop_reason
 """
@@ -70,7 +70,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if arguments is None and sys.stderr and not faulthandler.is_enabled():
         faulthandler.enable()  # a crash in compiled code then says where it was
-    status = _status_of(arguments)
+    with saying_warnings():
+        status = _status_of(arguments)
     if arguments is None:  # the process is the command's own
         atexit.register(_leave_highs_behind, status)
     return status
@@ -95,7 +96,7 @@ def _status_of(arguments: Sequence[str] | None) -> int:
     except InputError as error:
         say(error)
         for keys in error.choices if isinstance(error, AmbiguousError) else ():
-            print(f"  {printable(_with_keys(words, keys))}", file=sys.stderr)
+            print(f"  {without_secrets(printable(_with_keys(words, keys)))}", file=sys.stderr)
         return BAD_INPUT
     except MemoryError as error:
         say(out_of_memory(error))
@@ -194,6 +195,10 @@ def _build_parser() -> argparse.ArgumentParser:
     show.add_argument("run_id", metavar="RUN_ID", help="or its first letters")
     copy = on_results("copy", "write some of the runs as a folder of their own", _CHOOSING_KEYS)
     copy.add_argument("new", metavar="NEW", help="the folder to write")
+    merge = command("merge", "join results folders, unless their runs conflict")
+    merge.add_argument(
+        "overrides", metavar="OUT", nargs="+", help="results folders, merged into out= or the first"
+    )
     remove = on_results("rm", "take runs out, in a way that can be undone", _CHOOSING_KEYS)
     remove.add_argument("-y", "--yes", action="store_true", help="do not ask")
     later = remove.add_mutually_exclusive_group()

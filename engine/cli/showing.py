@@ -2,7 +2,6 @@
 
 import json
 import shlex
-from contextlib import suppress
 from typing import Any
 
 import polars as pl
@@ -17,8 +16,7 @@ from locant.plan.methods import builtin_names
 from locant.plan.stored_keys import repeating
 from locant.results import Results
 from locant.store.columns import GIVEN_P
-from locant.store.folder import Folder
-from locant.store.schema import MACHINE_FILE, RUNS, SETTING
+from locant.store.schema import RUNS, SETTING
 
 MOST_SITES = 50
 _AS_KEYS = ("given_p", "settings", "inputs")
@@ -41,7 +39,7 @@ def show_run(out: str, start_of_id: str) -> None:
     for key in order:
         print(printable(f"{key:<{max(map(len, lines))}}  {_text(lines[key])}"))
     answers = StoredAnswers(pl.LazyFrame(), [folder])
-    print(f"\nThis repeats it alone:\n{printable(_command(run, answers, folder))}")
+    print(f"\nThis repeats it alone:\n{printable(_command(run, answers, results))}")
     try:
         answers.read(run)
     except InputError as error:
@@ -52,7 +50,8 @@ def show_run(out: str, start_of_id: str) -> None:
         say(f"`locant logs {shlex.quote(folder.name)} {run['run_id']}` shows what it printed")
 
 
-def _command(run: dict[str, Any], answers: StoredAnswers, folder: Folder) -> str:
+def _command(run: dict[str, Any], answers: StoredAnswers, results: Results) -> str:
+    (folder,) = results._folders
     keys = answers.kept.located(repeating(run, formulas=False), folder.name) | {"seed": run["seed"]}
     name = keys.pop("instance")
     words = {key: spelled(key, value) for key, value in keys.items()}
@@ -64,16 +63,17 @@ def _command(run: dict[str, Any], answers: StoredAnswers, folder: Folder) -> str
     line = ["locant", "solve", f"instance={name}" if name.startswith(("-", "instance=")) else name]
     line += [f"{key}={text}" for key, text in words.items()]
     if run["solver"] not in builtin_names() or run.get("code"):
-        line += ["--config-dir", _config_dir(folder) or "DIR"]
+        line += ["--config-dir", _config_dir(run, results) or "DIR"]
         if line[-1] == "DIR":
             say(f"DIR stands for the folder that has solver/{run['solver']}.yaml")
     return shlex.join(line)
 
 
-def _config_dir(folder: Folder) -> str | None:
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        return str(json.loads(folder.read(MACHINE_FILE))["config_dir"])
-    return None
+def _config_dir(run: dict[str, Any], results: Results) -> str | None:
+    """That of the run's own command, or else of the last one."""
+    sweeps = results._of_sweeps(configs=False)
+    own = [sweep for sweep in sweeps if sweep.id == run["sweep"]] or sweeps[-1:]
+    return own[0].facts.get("config_dir") if own else None
 
 
 def _text(value: Any) -> str:

@@ -100,7 +100,7 @@ def _run(
     if fanout:
         fanout.warm_up(instance, spec, stored)
     with _ended_after(patience(spec)):
-        outcome = attempt(instance, spec, seed, fanout or run_inline, threads)
+        outcome = attempt(instance, spec, seed, fanout or run_inline, threads, in_worker=True)
     return fanout.account(outcome) if fanout else outcome
 
 

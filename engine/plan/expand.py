@@ -30,6 +30,7 @@ from locant.plan.options import Options
 from locant.plan.request import Request
 from locant.plan.run_sets import Plan, RunSet, check_seed
 from locant.plan.run_spec import RunSpec, make_spec
+from locant.plan.sharing import share_of
 from locant.plan.sources import Sources, case_of, under
 from locant.plan.values import checked, typed
 from locant.solvers.core.budget import UNLIMITED, Budget
@@ -37,6 +38,7 @@ from locant.solvers.core.settings import build, setting_types
 
 # A run's row has no column for these, so it lists them as its `inputs`.
 _INPUTS = ("initial", *names_of(Role.LIMIT, Role.ASKING, Role.READING, Role.MEASURE, Role.CORES))
+_INPUTS += ("budget.memory",)
 _FILES = [name for name in AXES if KEYS[name].path and name != "instance"]
 
 
@@ -47,7 +49,8 @@ def expand(request: Request) -> Plan:
             expansion.add(block, problem, solver)
     plan = expansion.finish()
     file = request.options.best_known
-    return plan if file is None else _with_best_known(plan, file)
+    plan = plan if file is None else _with_best_known(plan, file)
+    return share_of(plan, *share) if (share := request.options.share) else plan
 
 
 def only_case(request: Request) -> tuple[Source, dict[str, Any]]:
@@ -156,6 +159,7 @@ class _Expansion:
             )
             if any(key in values for key in CORES):
                 spec = replace(spec, cores=_cores(values, self._request.options, target))
+            self._request.options.with_cores(spec.cores).under(budget)
         except MismatchError as error:
             self._skipped.setdefault(str(error).removeprefix(f"{name}: "), {})[name] = None
             return

@@ -21,10 +21,10 @@ def resolved_config(request: Request, plan: Plan, out: str) -> str:
             plan.kept.located(_values(one, defaults(one.spec.problem, one.spec.solver)), out),
             one.seeds,
         )
-        for one in plan.run_sets
+        for one in plan.whole.run_sets
     ]
     options = asdict(request.options) | {"out": out}
-    del options["stale"]  # repeating this must replace nothing unasked
+    del options["stale"], options["shard"]  # repeating this does all, and replaces nothing unasked
     for key in (key for key in ("best_known", "strict") if not options[key]):
         del options[key]
     for key in (key for key in CORES if all(key in keys for keys, _ in blocks)):

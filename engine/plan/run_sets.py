@@ -1,5 +1,6 @@
 """A checked list of runs."""
 
+import hashlib
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -57,6 +58,17 @@ class Plan:
     best_known: dict[Any, float] = field(default_factory=dict)  # the user's, by case
     kept: KeptInputs = field(default_factory=KeptInputs)
     config_dir: str | None = None
+    grid: "Plan | None" = None  # if this is one shard's share of it
+
+    @property
+    def whole(self) -> "Plan":
+        return self if self.grid is None else self.grid
+
+    @property
+    def digest(self) -> str:
+        """Of its runs, in whatever order they were asked for."""
+        runs = sorted((one.spec.run_id(0), sorted(one.seeds)) for one in self.run_sets)
+        return hashlib.sha256(repr(runs).encode()).hexdigest()[:12]
 
     def __len__(self) -> int:
         return sum(len(run_set.seeds) for run_set in self.run_sets)

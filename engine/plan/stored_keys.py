@@ -2,14 +2,17 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import fields
 from itertools import chain
 from typing import Any
 
-from locant.conf.keys import CORES, KEYS
+from locant.conf.keys import CORES
 from locant.plan.run_spec import RunSpec
 from locant.solvers.core.budget import Budget
+from locant.store.schema import RUNS
 
-BUDGET = {name: name.replace(".", "_") for name in KEYS if name.startswith("budget.")}  # columns
+# The columns of `runs`. Any other budget is among a run's `inputs`.
+BUDGET = {name.replace("_", "."): name for name in RUNS.names if name.startswith("budget_")}
 
 
 def keys_of(run: Mapping[str, Any], formulas: bool = True) -> dict[str, Any]:
@@ -29,7 +32,7 @@ def repeating(run: Mapping[str, Any], formulas: bool = True) -> dict[str, Any]:
     """
     keys = keys_of(run, formulas)
     if keys["p"] is not None and "initial" not in keys and run.get("n"):
-        budget = Budget(*(run[column] for column in BUDGET.values()))
+        budget = Budget(*(run.get(f"budget_{field.name}") for field in fields(Budget)))
         cores = (run["workers"], run["threads"]) if keys.keys() & {*CORES} else None
         for p in chain([keys["p"]], range(run["n"], keys["p"], -1)):
             question = (run["digest"], run["problem"], run["metric"], p, run["solver"])

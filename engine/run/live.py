@@ -48,6 +48,17 @@ def shown(context: Context) -> Iterator[None]:
             live.context = None
 
 
+def hear_alarm() -> None:
+    """A run begins in a forked process, so Ctrl-C is to end its search and not the command."""
+    if live := _live.get():
+        live.begun = True
+
+
+def ring_alarm() -> None:
+    if live := _live.get():
+        live.alarm.ring()
+
+
 def is_watched() -> bool:
     return _live.get() is not None
 

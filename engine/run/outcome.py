@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from locant.instances.model import Array
+from locant.run.machine import Machine
 from locant.solvers.core.ledger import Count
 from locant.solvers.core.solution import Solution
 
@@ -27,4 +28,7 @@ class Outcome:
     records: dict[str, int | float | str] | None = None  # the solver's own figures
     operators: dict[str, Count] = field(default_factory=dict)
     costs: Array | None = None  # of each point, or share, as the check found them
+    started: float | None = None  # seconds since 1970
+    peak_memory: int | None = None
+    machine: Machine | None = None
     log: str = ""  # what it printed, and the traceback if it failed

@@ -52,6 +52,14 @@ def captured(spool: Path) -> Iterator[Callable[[], str]]:
         yield own.take
 
 
+def flush_output() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError, OSError, ValueError):
+            stream.flush()
+    if library := _c_library():
+        library.fflush(None)
+
+
 def left_in(spool: Path) -> str:
     """What a process that died had printed, if its file is on this machine."""
     text = ""
@@ -84,9 +92,7 @@ class _Spool:
         self._file, self._lock, self._cut = file, threading.Lock(), 0
 
     def take(self) -> str:
-        sys.stdout.flush()
-        if library := _c_library():
-            library.fflush(None)
+        flush_output()
         with self._lock:
             if not (size := os.fstat(self._file.fileno()).st_size):
                 return ""

@@ -2,10 +2,11 @@
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from glob import glob
+
+from locant.run.processes import descendants, read_of
 
 
 def processor_clock(children: bool, living: bool) -> Callable[[], float]:
@@ -28,19 +29,7 @@ def _with_all() -> float:
         os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)  # which only looks
     except ChildProcessError:
         return _with_ended()
-    return _with_ended() + _of_living("/proc/thread-self/children")
-
-
-def _of_living(listing: str) -> float:
-    seconds = 0.0
-    for child in _read(listing).decode().split():
-        ticks = _read(f"/proc/{child}/stat").rpartition(b")")[2].split()[11:15]  # and its ended
-        seconds += sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
-        seconds += sum(map(_of_living, glob(f"/proc/{child}/task/*/children")))
-    return seconds
-
-
-def _read(path: str) -> bytes:
-    with suppress(OSError), open(path, "rb", buffering=0) as file:
-        return file.read(65536)
-    return b""
+    living = descendants("self", [str(threading.get_native_id())])
+    # Each one's own time, and that of its children that have ended.
+    ticks = (read_of(one, "stat").rpartition(b")")[2].split()[11:15] for one in living)
+    return _with_ended() + sum(int(t) for own in ticks for t in own) / os.sysconf("SC_CLK_TCK")

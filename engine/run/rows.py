@@ -10,12 +10,14 @@ import pyarrow as pa
 import locant.version as release
 from locant.instances.model.flows import Flows
 from locant.plan.run_sets import Pending, RunSet
+from locant.run.machine import Machine
 from locant.run.outcome import Outcome
 from locant.solvers.core.solution import Solution, count_of
-from locant.store.arrow_tables import table_of
+from locant.store.arrow_tables import table_of, texts_of
 from locant.store.schema import (
     ASSUMED,
     CODE,
+    CONDITIONS,
     CURVES,
     DETAILS,
     FLOWS,
@@ -56,13 +58,17 @@ class Rows(NamedTuple):
         return cls(tables, len(finished), failed, len(remarks), next(iter(remarks), ""))
 
 
-def joined(pieces: Sequence[Rows]) -> dict[str, pa.Table]:
-    """The tables that have rows."""
+def joined(pieces: Sequence[Rows], sweep: str | None = None) -> dict[str, pa.Table]:
+    """The tables that have rows. The runs were made for the `sweep` with that id."""
     batches: dict[str, list[pa.RecordBatch]] = {}
     for name, content in (item for piece in pieces for item in piece.tables.items()):
         batch = pa.ipc.read_record_batch(pa.py_buffer(content), TABLES[name])
         batches.setdefault(name, []).append(batch)
-    return {name: pa.Table.from_batches(own).combine_chunks() for name, own in batches.items()}
+    tables = {name: pa.Table.from_batches(own).combine_chunks() for name, own in batches.items()}
+    if sweep and (rows := tables.get("conditions")):
+        place = CONDITIONS.get_field_index("sweep")
+        tables["conditions"] = rows.set_column(place, "sweep", texts_of([sweep] * len(rows)))
+    return tables
 
 
 def _tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
@@ -76,6 +82,7 @@ def _tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
         "curves": _curves(ids, outcomes),
         "flows": _flows(ids, finished),
         "details": _details(ids, finished),
+        "conditions": _conditions(ids, finished),
         "logs": _logs(ids, outcomes),
         "operators": _operators(ids, outcomes),
     }
@@ -195,6 +202,21 @@ def _cells(value: int | float | str) -> tuple[Any, ...]:
     if isinstance(value, int) and abs(value) >= 2**63:
         return None, float(value), str(value)
     return tuple(value if isinstance(value, kind) else None for kind in (int, float, str))
+
+
+def _conditions(ids: list[str], finished: Sequence[Finished]) -> pa.Table:
+    rows = [
+        (
+            run_id,
+            None,
+            run.started and round(1e6 * run.started),
+            run.peak_memory,
+            run_set.spec.budget.memory,
+            *(run.machine or [None] * len(Machine._fields)),
+        )
+        for run_id, (run_set, run) in zip(ids, finished, strict=True)
+    ]
+    return table_of(CONDITIONS, [*zip(*rows, strict=True)])
 
 
 def _logs(ids: list[str], outcomes: list[Outcome]) -> pa.Table:

@@ -1,8 +1,11 @@
 """Doing one run, in whichever process calls for it."""
 
 import platform
+import time
 import traceback
+from collections.abc import Callable
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,13 +21,17 @@ from locant.run.check import TOLERANCE, check_with_costs
 from locant.run.flat_opening import with_constant, without_constant
 from locant.run.isolation import isolated
 from locant.run.live import shown
+from locant.run.machine import this_machine
+from locant.run.memory_limit import OverBudgetError, RunDiedError, within
 from locant.run.outcome import Outcome
 from locant.run.output import traceback_of
+from locant.run.peak_memory import PeakMemory
 from locant.run.processor_time import processor_clock
 from locant.solvers.core.context import Context
 from locant.solvers.core.jobs import Executor, run_inline
 from locant.solvers.core.threads import working_on
 from locant.solvers.core.tracing import whole_trace
+from locant.store.schema import OUT_OF_MEMORY
 
 LATE_SHARE, LATE_SECONDS = 0.1, 0.2  # a run is late if it passes its budget by more than both
 
@@ -75,19 +82,62 @@ def perform(
     )
 
 
-def attempt(
-    instance: Instance, spec: RunSpec, seed: int, executor: Executor = run_inline, threads: int = 1
+def perform_within_budget(
+    instance: Instance, spec: RunSpec, seed: int, executor: Executor, threads: int = 1
 ) -> Outcome:
-    """As `perform`, but a run that raises gives a failed outcome."""
+    """As `perform`, under any limit on memory."""
+    work = partial(perform, instance, spec, seed, executor, threads)
+    return _measured(spec, work, reset=False) if spec.budget.memory else work()
+
+
+def attempt(
+    instance: Instance,
+    spec: RunSpec,
+    seed: int,
+    executor: Executor = run_inline,
+    threads: int = 1,
+    in_worker: bool = False,
+) -> Outcome:
+    """For a run that is stored: it is measured, and one that raises gives an outcome too."""
+    started, work = time.time(), partial(_caught, instance, spec, seed, executor, threads)
+    try:
+        outcome = _measured(spec, work, in_worker, children=in_worker or executor is run_inline)
+    except OverBudgetError as error:
+        outcome = Outcome(seed, OUT_OF_MEMORY, str(error), stop_reason="memory")
+        outcome.peak_memory, outcome.seconds = error.peak, error.seconds
+    except RunDiedError as error:
+        outcome = Outcome(seed, error=str(error))
+    outcome.started, outcome.node, outcome.machine = started, platform.node(), this_machine()
+    return outcome
+
+
+def _measured(
+    spec: RunSpec, work: Callable[[], Outcome], reset: bool, children: bool = True
+) -> Outcome:
+    """The `children` of a process that has started Ray are no part of its run."""
+    limit = spec.budget.memory
+
+    def gauged() -> Outcome:
+        with PeakMemory(reset or bool(limit), children and not is_builtin(spec.target)) as peak:
+            outcome = work()
+        outcome.peak_memory = peak.bytes
+        return outcome
+
+    return within(int(limit), gauged) if limit else gauged()
+
+
+def _caught(
+    instance: Instance, spec: RunSpec, seed: int, executor: Executor, threads: int
+) -> Outcome:
     try:
         with nullcontext() if is_builtin(spec.target) else isolated():
             outcome = perform(instance, spec, seed, executor, threads)
         outcome.costs = None  # they are not stored, and a batch holds many outcomes
         return outcome
     except InfeasibleError as error:
-        return Outcome(seed, "infeasible", str(error), node=platform.node())
+        return Outcome(seed, "infeasible", str(error))
     except (Exception, SystemExit) as error:
-        return Outcome(seed, error=describe(error), node=platform.node(), log=traceback_of(error))
+        return Outcome(seed, error=describe(error), log=traceback_of(error))
 
 
 def describe(error: BaseException) -> str:

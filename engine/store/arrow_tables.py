@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 _DTYPES = {pa.int32(): np.int32, pa.int64(): np.int64, pa.float64(): np.float64}
+_DTYPES[pa.timestamp("us", "UTC")] = np.int64
 
 
 def table_of(schema: pa.Schema, columns: Sequence[Any] = ()) -> pa.Table:

@@ -52,6 +52,13 @@ def with_settings(runs: pl.LazyFrame) -> pl.LazyFrame:
     return runs.join(pl.LazyFrame(columns), "settings", how="left", maintain_order="left")
 
 
+def with_conditions(runs: pl.LazyFrame, conditions: pl.LazyFrame) -> pl.LazyFrame:
+    """Null for the runs of releases up to 0.2.0."""
+    own = conditions.select(KEY.alias("_key"), pl.exclude("run_id"))
+    joined = runs.join(own, how="left", left_on=KEY, right_on="_key", maintain_order="left")
+    return joined.drop("_key", strict=False)
+
+
 def with_details(runs: pl.LazyFrame, details: pl.LazyFrame, records: bool = True) -> pl.LazyFrame:
     """A figure is text if any of its values is, and a whole number if all are."""
     integer, real, text = map(pl.col, ("integer", "real", "text"))

@@ -8,8 +8,9 @@ import pyarrow as pa
 from locant.store.folder import Folder
 from locant.store.parts import Parts
 from locant.store.planned import planned_in
-from locant.store.schema import INPUTS, MACHINE_FILE, NAMES_FILE, TABLES
+from locant.store.schema import INPUTS, NAMES_FILE, TABLES
 from locant.store.sealing import FULL_BYTES
+from locant.store.sweeps import copy_sweeps
 from locant.store.writer import Store, best_known_in
 
 
@@ -26,11 +27,15 @@ def copy_runs(source: Folder, target: Store, ids: pa.ChunkedArray) -> None:
         target.announce(planned, ids)
 
 
-def copy_side_files(source: Folder, target: Store, instances: set[str]) -> None:
-    """What reports need beside the tables. Of the kept inputs, only those that are named."""
+def copy_side_files(source: Folder, target: Store, instances: set[str] | None = None) -> None:
+    """What reports need beside the tables. Of the kept inputs, only any that are named."""
     target.keep_best_known(best_known_in(source))
-    kept = (f"{INPUTS}/{f}" for f in source.listing(INPUTS) if PurePath(f).stem in instances)
-    for name in filter(source.exists, (MACHINE_FILE, NAMES_FILE, *kept)):
+    copy_sweeps(source, target.folder)
+    files = (
+        f for f in source.listing(INPUTS) if instances is None or PurePath(f).stem in instances
+    )
+    names = [NAMES_FILE] * (source.exists(NAMES_FILE) and not target.folder.exists(NAMES_FILE))
+    for name in (*names, *(f"{INPUTS}/{file}" for file in files)):
         target.folder.write(name, source.read(name))
 
 

@@ -10,9 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from locant.instances.errors import InputError
 from locant.store.arrow_tables import table_of
-from locant.store.folder import Folder
+from locant.store.folder import Folder, TidyingError
 from locant.store.journal import Journal, damaged, journals_in
 from locant.store.schema import TABLES
 
@@ -71,7 +70,7 @@ class Parts(NamedTuple):
                     raise pa.ArrowInvalid("it has other columns")
                 return file.read(columns, use_threads=False)
         except FileNotFoundError:
-            raise InputError(f"a command is tidying {self.folder.name}: try again") from None
+            raise TidyingError(self.folder.name) from None
         except (pa.ArrowException, OSError) as error:
             raise damaged(self.folder, name, error) from None
 

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from locant.store import versions
 from locant.store.folder import Folder
 from locant.store.schema import PLANNED, PLANNED_FILE
 
@@ -18,14 +19,14 @@ def announce(folder: Folder, planned: Iterable[pa.Table], known: pa.ChunkedArray
         for pieces in (planned_in(folder, known, among=False), planned):
             for rows in pieces:
                 file.write_table(rows)
-    folder.write(PLANNED_FILE, memoryview(sink.getvalue()))
+    versions.replace(folder, PLANNED_FILE, memoryview(sink.getvalue()))
 
 
 def planned_in(folder: Folder, ids: pa.ChunkedArray, among: bool = True) -> Iterator[pa.Table]:
     """The rows whose ids are `among` these, or else those that are not."""
-    if folder.exists(PLANNED_FILE):
+    if found := versions.current(folder, PLANNED_FILE):
         with suppress(pa.ArrowException):  # it only serves to count the missing runs
-            file, start = pq.ParquetFile(folder.open(PLANNED_FILE)), 0
+            file, start = pq.ParquetFile(pa.BufferReader(found[1])), 0
             wanted = pc.is_in(file.read(["run_id"])["run_id"], ids)
             wanted = wanted if among else pc.invert(wanted)
             for rows in file.iter_batches() if pc.any(wanted).as_py() else ():

@@ -8,6 +8,9 @@ CONFIG_FILE = "config.yaml"
 MACHINE_FILE = "machine.json"
 PLANNED_FILE = "planned.parquet"
 JOURNALS = ".journal"
+VERSIONS = ".versions"  # of the files that commands replace
+SWEEPS = "sweeps"
+SHARDS = ".shards"  # a results folder in this for each shard, until it is taken in
 INPUTS = "inputs"  # the arrays and frames that sweeps were given
 NAMES_FILE = "names.yaml"
 REMOVED = ".removed"  # a results folder in this for each removal, until it is purged
@@ -92,6 +95,21 @@ LOGS = pa.schema({"run_id": _TEXT, "log": _TEXT})
 OPERATORS = pa.schema(
     {"run_id": _TEXT, "operator": _TEXT, "calls": _INTEGER, "seconds": _REAL, "gain": _REAL}
 )
+# When and on what each run was made. Memory is in bytes.
+CONDITIONS = pa.schema(
+    {
+        "run_id": _TEXT,
+        "sweep": _TEXT,
+        "started": pa.timestamp("us", "UTC"),
+        "peak_memory": _INTEGER,
+        "budget_memory": _INTEGER,
+        "processor": _TEXT,
+        "cores": _INTEGER,
+        "versions": _TEXT,
+    }
+)
+OUT_OF_MEMORY = "out_of_memory"  # a status
+SETTLED = ("ok", "infeasible", OUT_OF_MEMORY)  # the statuses of runs that are not tried again
 CODE, THREADS, ASSUMED = "code", "threads", "assumed"  # the details that are locant's own
 STRATEGY = "strategy"  # which `auto` records, as any solver may
 SETTING = "solver_"  # before the name of a setting's column
@@ -108,6 +126,7 @@ TABLES = {
     "details": DETAILS,
     "logs": LOGS,
     "operators": OPERATORS,
+    "conditions": CONDITIONS,
     "runs": RUNS,
 }
 FIRST_TABLES = ("traces", "solutions", "curves", "runs")  # which every release has written

@@ -20,7 +20,6 @@ from locant.store.schema import TABLES
 FULL_BYTES = 16_000_000  # of a journal's rows, before compression
 # A journal is also sealed at this share of the time that its writer has run, within these seconds.
 AGE_SHARE, LEAST_AGE, MOST_AGE = 0.5, 1.0, 3600.0
-MOST_FRAMES = 500  # more are slow to read, and are written again as one
 MOST_SMALL, SMALL_BYTES, MERGED_BYTES = 100, 200_000, 4_000_000  # of a table's parts, as stored
 
 
@@ -30,7 +29,6 @@ class Sealer:
     def __init__(self, folder: Folder) -> None:
         self._folder, self._started = folder, time.monotonic()
         self._journal: Journal | None = None
-        self._rows: dict[str, list[pa.Table]] = {}  # of the journal
         self._bytes, self._due, self._number = 0, 0.0, 0
         for journal in journals_in(folder):
             self._seal(journal, self._new_rows(journal))
@@ -47,41 +45,28 @@ class Sealer:
             self._number, now = self._number + 1, time.monotonic()
             self._journal = Journal.new(self._number)
             self._due = now + min(max(AGE_SHARE * (now - self._started), LEAST_AGE), MOST_AGE)
-        for table, rows in tables.items():
-            self._rows.setdefault(table, []).append(rows)
-            self._bytes += rows.nbytes
-        if len(self._journal.frames) > MOST_FRAMES:
-            del self._journal.frames[1:]
-            tables = self._whole()
-        self._journal.add(tables)
-        self._folder.write(self._journal.file, self._journal.content())
+        self._journal.commit(self._folder, tables)
+        self._bytes += sum(rows.nbytes for rows in tables.values())
 
     def seal(self, only_if_due: bool = False) -> None:
         due = self._bytes >= FULL_BYTES or time.monotonic() >= self._due
-        if self._journal and (due or not only_if_due):
-            journal, tables = self._journal, self._whole()
-            self._journal, self._rows, self._bytes = None, {}, 0
-            self._seal(journal, tables)
+        if (journal := self._journal) and (due or not only_if_due):
+            self._journal, self._bytes = None, 0
+            self._seal(journal, {name: own for name in TABLES if (own := journal.rows(name))})
 
     def replace(self, table: str, names: list[str], rows: pa.Table) -> None:
         """Put one new part in the place of some."""
-        journal, tables = (
-            Journal.new(max(_number(names[0]), 1), names),
-            {table: rows} if len(rows) else {},
-        )
-        journal.add(tables)
-        self._folder.write(journal.file, journal.content())
+        journal = Journal.new(max(_number(names[0]), 1), names)
+        journal.commit(self._folder, tables := {table: rows} if len(rows) else {})
         self._seal(journal, tables)
-
-    def _whole(self) -> dict[str, pa.Table]:
-        return {table: pa.concat_tables(own).combine_chunks() for table, own in self._rows.items()}
 
     def _seal(self, journal: Journal, tables: Mapping[str, pa.Table]) -> None:
         for name in journal.replaces:
             self._folder.delete(name)
         for table in (table for table in TABLES if table in tables):
-            self._folder.write(journal.part(table), as_parquet(tables[table]))
-        self._folder.delete(journal.file)
+            self._folder.write(journal.part(table), as_parquet(tables[table].combine_chunks()))
+        for file in journal.files:
+            self._folder.delete(file)
 
     def _new_rows(self, journal: Journal) -> dict[str, pa.Table]:
         """Those of runs that no part has."""

@@ -2,18 +2,20 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import polars as pl
 
 from locant.instances.errors import InputError
-from locant.store.columns import with_best_known, with_details, with_settings
-from locant.store.folder import Folder
+from locant.store import versions
+from locant.store.columns import with_best_known, with_conditions, with_details, with_settings
+from locant.store.folder import Folder, Result, TidyingError, when_tidy
 from locant.store.opening import folder_at
 from locant.store.parts import Parts
-from locant.store.schema import TABLES
+from locant.store.schema import PLANNED, PLANNED_FILE, TABLES
+from locant.store.sweeps import Sweep, sweeps_in
 from locant.store.writer import best_known_in
 
 _NO_CODE = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|--[^\n]*|/\*.*?\*/""", re.DOTALL)
@@ -44,7 +46,8 @@ class StoredTables:
     def runs(self) -> pl.LazyFrame:
         """One row a finished run, with a column for each setting and each recorded figure."""
         with self._explaining("the results cannot be read"):
-            return with_details(with_settings(self._valued_runs), self._scan("details"))
+            runs = with_conditions(with_settings(self._valued_runs), self.conditions)
+            return with_details(runs, self._scan("details"))
 
     @property
     def traces(self) -> pl.LazyFrame:
@@ -76,8 +79,13 @@ class StoredTables:
         """One row for each operator that a run of `auto` or `exact` has called."""
         return self._scan("operators")
 
+    @property
+    def conditions(self) -> pl.LazyFrame:
+        """One row a run: when it started, its peak memory, and its machine. `runs` has them too."""
+        return self._scan("conditions")
+
     def query(self, sql: str) -> pl.DataFrame:
-        """Run a query on `runs`, `traces`, `solutions`, `curves`, `flows`, `logs` and `operators`.
+        """Run a query on `runs`, `traces`, `solutions` and the other tables.
 
         Args:
             sql: In Polars' SQL. It only reads, so `DELETE` and the like are refused.
@@ -95,20 +103,53 @@ class StoredTables:
     @property
     def _bare_runs(self) -> pl.LazyFrame:
         """With no column whose name is the user's."""
-        return with_details(self._valued_runs, self._scan("details"), records=False)
+        runs = with_conditions(self._valued_runs, self.conditions)
+        return with_details(runs, self._scan("details"), records=False)
+
+    @property
+    def _planned(self) -> pl.LazyFrame:
+        """The runs that sweeps have set out to do, finished or not."""
+        found = self._of_each(lambda folder: versions.current(folder, PLANNED_FILE))
+        frames = [pl.scan_parquet(content) for _, content in filter(None, found)]
+        rows = pl.concat(frames) if frames else pl.DataFrame(PLANNED.empty_table()).lazy()
+        return rows.unique("run_id", maintain_order=True) if len(frames) > 1 else rows
+
+    def _of_sweeps(self, configs: bool = True) -> list[Sweep]:
+        """Their records, the oldest first."""
+        each = self._of_each(lambda folder: sweeps_in(folder, configs))
+        found = {one.id: one for own in each for one in own}
+        return [found[own] for own in sorted(found)]
+
+    def _of_each(self, read: Callable[[Folder], Result]) -> list[Result]:
+        """Of the folders and their shards, in the order in which their runs count."""
+        return [one for folder in self._folders for one in folder.with_shards(read)]
 
     @property
     def _valued_runs(self) -> pl.LazyFrame:
-        values = {k: v for folder in self._folders[::-1] for k, v in best_known_in(folder).items()}
+        values = {k: v for own in self._of_each(best_known_in)[::-1] for k, v in own.items()}
         return with_best_known(self._scan("runs"), values | self._best_known)
 
     def _scan(self, table: str) -> pl.LazyFrame:
-        first, *others = self._folders
-        scans = [_scan(first, table)]
-        for place, folder in enumerate(others, 1):
-            seen = pl.concat(_scan(one, "runs").select("run_id") for one in self._folders[:place])
-            scans.append(_scan(folder, table).join(seen, "run_id", how="anti"))
-        rows = pl.concat(scans) if others else scans[0]
+        def read(folder: Folder) -> tuple[pl.LazyFrame, pl.LazyFrame]:
+            """Its runs' ids and the table. A shard may be gone by the time that a scan runs."""
+            if folder not in self._folders:
+                ids = _read(folder, "runs", ["run_id"])
+                return ids, _read(folder, table).join(ids, "run_id", "semi", maintain_order="left")
+            rows = _scan(folder, table)
+            is_last = folder is self._folders[-1]
+            return (rows if is_last else _scan(folder, "runs")).select("run_id"), rows
+
+        ids, scans = zip(*when_tidy(lambda: self._of_each(read)), strict=True)
+        rows = scans[0]
+        if len(scans) > 1:
+            owners, rows = (
+                pl.concat(one.with_columns(_place=k) for k, one in enumerate(own))
+                for own in (ids[:-1], scans)
+            )
+            first = owners.group_by("run_id").agg(_first=pl.col("_place").min())
+            rows = rows.join(first, "run_id", how="left", maintain_order="left")
+            is_first = pl.col("_first").is_null() | (pl.col("_place") <= pl.col("_first"))
+            rows = rows.filter(is_first).drop("_place", "_first")
         return rows if self._only is None else rows.filter(pl.col("run_id").is_in(self._only))
 
     @contextmanager
@@ -119,8 +160,14 @@ class StoredTables:
             for parts in (Parts.of(folder, table) for folder in self._folders for table in TABLES):
                 for _ in parts.scan():  # this names a damaged part
                     pass
+            if isinstance(error, FileNotFoundError):
+                raise TidyingError(self._folders[0].name) from None
             cause = " ".join(str(error).split("\n\n")[0].split())
             raise InputError(f"{what}: {cause}") from None
+
+
+def _read(folder: Folder, table: str, columns: list[str] | None = None) -> pl.LazyFrame:
+    return pl.DataFrame(Parts.of(folder, table).columns(*columns or TABLES[table].names)).lazy()
 
 
 def _scan(folder: Folder, table: str) -> pl.LazyFrame:

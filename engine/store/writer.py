@@ -1,9 +1,6 @@
 """Writing a study: what is done already, and committing what finishes."""
 
 import json
-import os
-import platform
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
@@ -14,6 +11,7 @@ import pyarrow.parquet as pq
 
 import locant.version as release
 from locant.instances.errors import InputError
+from locant.store import versions
 from locant.store.arrow_tables import table_of, texts_of
 from locant.store.folder import Folder
 from locant.store.leases import Lease
@@ -23,15 +21,14 @@ from locant.store.schema import (
     BEST_KNOWN_FILE,
     CASE_VALUES,
     CODE,
-    CONFIG_FILE,
     FORMAT,
     FORMAT_FILE,
-    MACHINE_FILE,
+    SETTLED,
     TABLES,
 )
 from locant.store.sealing import Sealer
+from locant.store.sweeps import Sweep, unrecorded
 
-_LIBRARIES = ("locant", "numpy", "numba", "pyarrow", "hydra")
 _SPLIT = '"split": true'  # among a run's inputs
 
 
@@ -50,17 +47,18 @@ class Store:
 
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
+        self.sweep: str | None = None  # the id of the one that is writing
         self._writing: tuple[Lease, Sealer] | None = None
 
     def lacks(self, ids: pa.ChunkedArray, again: pa.ChunkedArray) -> list[bool]:
         """Whether each run is to be done: unless it is whole, did not fail and is not `again`."""
         if not self.folder.holds_results():
             return [True] * len(ids)
-        ended, split, infeasible = [], [], []
+        ended, split, unsolved = [], [], []
         for rows in self._parts("runs").scan(["run_id", "status", "inputs"]):
             own, status = rows["run_id"], rows["status"]
-            ended += own.filter(pc.is_in(status, texts_of(["ok"]))).chunks
-            infeasible += own.filter(pc.is_in(status, texts_of(["infeasible"]))).chunks
+            ended += own.filter(pc.is_in(status, texts_of(SETTLED[:1]))).chunks
+            unsolved += own.filter(pc.is_in(status, texts_of(SETTLED[1:]))).chunks
             split += own.filter(pc.match_substring(rows["inputs"], _SPLIT)).chunks
 
         def among(others: Any) -> Any:
@@ -70,7 +68,7 @@ class Store:
         for table in ("traces", "solutions"):
             done = pc.and_(done, among(self._ids(table).chunks))
         done = pc.and_not(done, pc.and_not(among(split), among(self._ids("flows").chunks)))
-        done = pc.and_not(pc.or_(done, among(infeasible)), among(again.chunks))
+        done = pc.and_not(pc.or_(done, among(unsolved)), among(again.chunks))
         return list(pc.invert(done).to_pylist())
 
     def solved(self) -> Iterator[Solved]:
@@ -83,6 +81,11 @@ class Store:
 
     def finished_ids(self) -> pa.ChunkedArray:
         return self._ids("runs")
+
+    def settled_ids(self) -> pa.ChunkedArray:
+        """Of the finished runs that have not failed."""
+        runs = self._parts("runs").columns("run_id", "status")
+        return runs["run_id"].filter(pc.is_in(runs["status"], texts_of(SETTLED)))
 
     def known_ids(self) -> pa.ChunkedArray:
         """Of the runs that are finished or planned."""
@@ -109,27 +112,28 @@ class Store:
         return []
 
     @contextmanager
-    def writing(self, config: str | None = None, config_dir: str | None = None) -> Iterator[None]:
-        """Be the folder's only writer, and make it a store if it is none.
-
-        A command that does runs gives its `config`.
-        """
+    def writing(self) -> Iterator[None]:
+        """Be the folder's only writer, and make it a store if it is none."""
         self.folder.holds_results()
         with self.folder.locked() as lease:
             if not self.folder.holds_results():
                 self.folder.write(FORMAT_FILE, json.dumps({"format": FORMAT}).encode())
             self._writing = lease, (sealer := Sealer(self.folder))
-            if config is not None:
-                machine = _machine() | ({"config_dir": config_dir} if config_dir else {})
-                self.folder.write(CONFIG_FILE, config.encode())
-                self.folder.write(MACHINE_FILE, json.dumps(machine, indent=1).encode())
             try:
                 yield
             except BaseException:
+                self.folder.hurry()
                 with suppress(InputError):  # the journal then stays, for the next writer
                     sealer.seal()
                 raise
             sealer.seal()
+
+    def begin(self, sweep: Sweep) -> None:
+        """Record a command that does runs."""
+        for one in (*unrecorded(self.folder), sweep):
+            one.store_in(self.folder)
+        sweep.show_as_last(self.folder)
+        self.sweep = sweep.id
 
     def clear(self, pending: pa.ChunkedArray) -> None:
         """Remove the rows of runs that are about to be done again, and rows without a run."""
@@ -156,13 +160,20 @@ class Store:
         if values:
             kept = best_known_in(self.folder) | dict(values)
             table = table_of(CASE_VALUES, [*zip(*kept, strict=True), [*kept.values()]])
-            self.folder.write(BEST_KNOWN_FILE, as_parquet(table))
+            versions.replace(self.folder, BEST_KNOWN_FILE, as_parquet(table))
+
+    def commit(self, tables: dict[str, pa.Table]) -> None:
+        """Some runs: their rows of every table."""
+        self._sealer.append(tables)
+
+    def seal(self, only_if_due: bool = False) -> None:
+        self._sealer.seal(only_if_due)
 
     def append(self, tables: dict[str, pa.Table], seal: bool = False) -> None:
-        """Commit some runs, or none: their rows of every table."""
+        """Commit some runs, or none, and seal what is due."""
         if tables:
-            self._sealer.append(tables)
-        self._sealer.seal(only_if_due=not seal)
+            self.commit(tables)
+        self.seal(only_if_due=not seal)
 
     @property
     def _sealer(self) -> Sealer:
@@ -181,24 +192,12 @@ class Store:
 
 
 def best_known_in(folder: Folder) -> dict[tuple[Any, ...], float]:
-    if not folder.exists(BEST_KNOWN_FILE):
+    if not (found := versions.current(folder, BEST_KNOWN_FILE)):
         return {}
     try:
-        rows = pq.ParquetFile(folder.open(BEST_KNOWN_FILE)).read(CASE_VALUES.names).to_pylist()
+        rows = pq.ParquetFile(pa.BufferReader(found[1])).read(CASE_VALUES.names).to_pylist()
     except (pa.ArrowException, OSError):
         raise InputError(
-            f"{folder.name}/{BEST_KNOWN_FILE} is damaged: move it away, and give best_known= again"
+            f"{folder.name}/{found[0]} is damaged: move it away, and give best_known= again"
         ) from None
     return {tuple(row.values())[:-1]: row["value"] for row in rows}
-
-
-def _machine() -> dict[str, Any]:
-    """Where the last command was given."""
-    libraries = {name: getattr(sys.modules.get(name), "__version__", None) for name in _LIBRARIES}
-    return {
-        "host": platform.node(),
-        "system": f"{platform.system()} {platform.release()} {platform.machine()}",
-        "cores": os.cpu_count(),
-        "python": platform.python_version(),
-        **{name: version for name, version in libraries.items() if version},
-    }

@@ -24,6 +24,7 @@ def lead(
     note: Callable[[str], None] = lambda message: None,
 ) -> Outcome:
     """The caller has warmed the method up: it is then compiled once, and not by every worker."""
+    options = options.under(spec.budget)
     threads = own_cores() if options.threads == "auto" else options.threads
     if options.workers == 1:
         return run(instance, spec, seed, run_inline, threads)

@@ -48,7 +48,10 @@ def _by_cores(
     lots: dict[tuple[int, int], Pending] = {}
     for run_set, seeds in pending.items():
         workers, threads = cores_of_a_run(
-            options.with_cores(run_set.spec.cores), runs, cores, on_a_node
+            options.with_cores(run_set.spec.cores).under(run_set.spec.budget),
+            runs,
+            cores,
+            on_a_node,
         )
         lots.setdefault((min(workers, most), threads), {})[run_set] = seeds
     asked = [run_set.spec.cores for run_set in pending if run_set.spec.cores]

@@ -6,6 +6,9 @@ from contextlib import ExitStack, contextmanager
 from locant.cluster.connection import connected
 from locant.instances.errors import InputError
 from locant.plan.run_sets import Plan
+from locant.run.machine import facts_of_command
+from locant.store.shards import writing_whole
+from locant.store.sweeps import Sweep
 from locant.store.writer import Store
 from locant.study.carrying_out import Observer, missing, run_pending
 from locant.study.compiling import compile_for
@@ -32,7 +35,7 @@ class Runner:
         if pending:
             compile_for(pending, self._observer.note, self._observer.compiling)
             self._stack.enter_context(connected(options.ray))
-            run_pending(pending, len(plan), options, store, self._observer, on_ray=True)
+            run_pending(pending, plan, options, store, self._observer, on_ray=True)
         return {run.run_id: run.objective for run in store.solved() if run.run_id in ids}
 
 
@@ -42,6 +45,6 @@ def running(space: Space, store: Store, config: str, observer: Observer) -> Iter
     if stale == "keep":
         raise InputError("tune compares runs of one code: add stale=redo, or give another out=")
     to_redo(Plan(both, []), store, stale, observer.note)
-    with store.writing(config), ExitStack() as stack:
+    with writing_whole(store, Sweep.new(config, facts_of_command())), ExitStack() as stack:
         store.keep_best_known(space.training.best_known | space.test.best_known)
         yield Runner(space, store, observer, stack)

@@ -93,6 +93,8 @@ def read_space(overrides: Sequence[str], config_dir: str | None) -> Space:
     test = own.pop("tune.test", None)
     values = {key[5:]: int(text) if text.isdecimal() else text for key, text in own.items()}
     tuning, request = build(Tuning, values, "tune."), read_request(rest, config_dir)
+    if request.options.shard:
+        raise InputError("shard= divides a grid, and a search has none: use ray.address= instead")
     axes = _settings_of(request.blocks)
     if not (
         searched := {k: v for k, v in axes.items() if len(v) > 1 or isinstance(v[0], Interval)}

@@ -20,6 +20,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+from locant.instances.memory import slurm_cores
 from locant.solvers.core.context import Context
 from locant.solvers.core.jobs import Job
 
@@ -32,13 +33,13 @@ _own = threading.local()  # the `count` of the run that a thread is in
 
 
 def usable_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
-    """Those that this process may run on, and no more than its container's share."""
+    """Those that this process may run on, and no more than its container's or Slurm job's share."""
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     for names in _QUOTAS:
         with suppress(OSError, ValueError):
             quota, period = map(int, " ".join((cgroup / n).read_text() for n in names).split())
             cores = min(cores, math.ceil(quota / period)) if quota > 0 else cores
-    return cores
+    return min(cores, slurm_cores() or cores)
 
 
 class Threads:

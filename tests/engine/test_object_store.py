@@ -127,7 +127,7 @@ def test_a_request_that_was_under_way_at_the_pause_harms_nothing(uri, monkeypatc
     monkeypatch.setattr(leases, "LEASE_SECONDS", 0)
 
     def successor():
-        with (store := Store(folder_at(uri))).writing(""):
+        with (store := Store(folder_at(uri))).writing():
             lacking = store.lacks(texts_of(map(id_of, range(4))), texts_of([]))
             store.clear(texts_of([]))
             store.append(rows_of([seed for seed in range(4) if lacking[seed]]))
@@ -140,11 +140,11 @@ def test_a_request_that_was_under_way_at_the_pause_harms_nothing(uri, monkeypatc
             if not name.startswith(leases.WRITERS) and next(self.turns, None) == late:
                 successor()
 
-    with suppress(locant.InputError), (store := Store(Pausing(uri))).writing(""):
+    with suppress(locant.InputError), (store := Store(Pausing(uri))).writing():
         Pausing.turns = itertools.count()
         store.append(rows_of([0]))
         store.append(rows_of([1]))
     assert seeds(uri) == plain_seeds(uri) == [0, 1, 2, 3]
-    with Store(folder_at(uri)).writing(""):
+    with Store(folder_at(uri)).writing():
         assert locant.load(uri).solutions.collect().height == 4
     assert plain_seeds(uri) == [0, 1, 2, 3]

@@ -65,11 +65,11 @@ def test_a_crash_at_any_step_of_writing_loses_and_doubles_nothing(tmp_path, monk
     """The work merges parts, drops a failed run, and commits two more."""
     monkeypatch.setattr(sealing, "MOST_SMALL", 2)
     for seed in range(3):
-        with (store := Store(Folder(tmp_path / "start"))).writing(""):
+        with (store := Store(Folder(tmp_path / "start"))).writing():
             store.append(rows_of([seed], failed=seed == 1))
 
     def work(folder):
-        with (store := Store(folder)).writing(""):
+        with (store := Store(folder)).writing():
             stored = store.lacks(ids := texts_of(map(id_of, (1, 3))), texts_of([]))
             store.clear(ids.filter(stored))
             for seed in itertools.compress((1, 3), stored):
@@ -102,7 +102,7 @@ class Crashing(Folder):
         super().write(name, content)
 
     def delete(self, name):
-        if next(self.steps, None) is None:
+        if not name.startswith(".writers") and next(self.steps, None) is None:
             raise SystemExit
         super().delete(name)
 

@@ -14,12 +14,14 @@ from waiting import eventually
 from writing import id_of, rows_of
 
 import locant
-from locant.store import leases, sealing
+from locant.run.machine import facts_of_command
+from locant.store import journal, leases, sealing
 from locant.store.arrow_tables import texts_of
 from locant.store.folder import Folder
 from locant.store.journal import Journal, journals_in
 from locant.store.leases import Lease, has_died, holds_lease, writers_of
 from locant.store.parts import Parts, as_parquet
+from locant.store.sweeps import Sweep
 from locant.store.writer import Store, best_known_in
 
 
@@ -27,7 +29,7 @@ from locant.store.writer import Store, best_known_in
 def store(tmp_path, monkeypatch):
     """It seals only when it is told to, and holds the runs 0 and 1."""
     monkeypatch.setattr(sealing, "LEAST_AGE", 3600)
-    with (store := Store(Folder(tmp_path / "a"))).writing(""):
+    with (store := Store(Folder(tmp_path / "a"))).writing():
         store.append(rows_of([0, 1]))
     return store
 
@@ -41,27 +43,27 @@ def seeds_of(store):
 
 
 def leave_a_journal(store, seeds):
-    (journal := Journal.new(9)).add(rows_of(seeds))
-    store.folder.write(journal.file, journal.content())
-    return store.folder.root / journal.file
+    (own := Journal.new(9)).commit(store.folder, rows_of(seeds))
+    return store.folder.root / own.files[0]
 
 
 def test_a_run_is_read_from_the_moment_that_it_is_committed(store, monkeypatch):
-    monkeypatch.setattr(sealing, "MOST_FRAMES", 5)
-    with store.writing(""):
+    monkeypatch.setattr(journal, "JOINED", 2)
+    with store.writing():
         for seed in range(2, 9):
             store.append(rows_of([seed]))
             assert seeds_of(store) == [[*range(seed + 1)], [0, 1]]
             assert [row["seed"] for row in store.find("runs", id_of(seed))] == [seed]
-        assert len(journals_in(store.folder)[0].frames) < 15
+        (own,) = journals_in(store.folder)
+        assert [file.partition(own.name)[2] for file in own.files] == [".0-3", ".4-5", ".6-6"]
         monkeypatch.setattr(sealing, "FULL_BYTES", 1)
         store.append(rows_of([9]))
         assert seeds_of(store) == [[*range(10)]] * 2
-    assert not [*store.folder.root.glob(".[uwj]*")]
+    assert not [*store.folder.root.glob(".[uj]*")]
 
 
 def test_a_journal_is_sealed_once_it_is_old(store, monkeypatch):
-    with store.writing(""):
+    with store.writing():
         store.append(rows_of([2]))
         later = time.monotonic() + sealing.MOST_AGE + 1
         monkeypatch.setattr(time, "monotonic", lambda: later)
@@ -73,12 +75,12 @@ def test_large_parts_are_never_written_again(store, monkeypatch):
     monkeypatch.setattr(sealing, "MOST_SMALL", 0)
     monkeypatch.setattr(sealing, "SMALL_BYTES", 100)
     before = store.folder.parts("runs")
-    with store.writing(""):
+    with store.writing():
         assert store.folder.parts("runs") == before
 
 
 def test_rows_that_are_in_a_part_and_still_in_its_journal_are_read_once(store):
-    name = leave_a_journal(store, [2]).name
+    name = leave_a_journal(store, [2]).stem
     store.folder.write(f"traces/part-{name}.parquet", as_parquet(rows_of([2])["traces"]))
     assert Parts.of(store.folder, "traces").columns("run_id").num_rows == 3
     assert [run.run_id for run in store.solved()] == [*map(id_of, range(3))]
@@ -92,7 +94,7 @@ def test_a_part_of_another_table_is_named(store):
 
 def test_an_interrupted_writer_seals_what_it_has(store):
     def interrupted():
-        with store.writing(""):
+        with store.writing():
             store.append(rows_of([2]))
             raise KeyboardInterrupt
 
@@ -103,7 +105,7 @@ def test_an_interrupted_writer_seals_what_it_has(store):
 
 def test_a_journal_of_runs_that_are_stored_doubles_none(store):
     leave_a_journal(store, [1, 2])
-    with store.writing(""):
+    with store.writing():
         assert seeds_of(store) == [[0, 1, 2]] * 2
 
 
@@ -139,7 +141,7 @@ def test_a_file_is_on_the_disk_before_it_has_its_name(store, monkeypatch):
 
 @pytest.mark.parametrize("lost", ["runs", "traces", "solutions"])
 def test_a_run_is_done_only_if_it_is_whole_did_not_fail_and_is_not_asked_again(store, lost):
-    with store.writing(""):
+    with store.writing():
         store.append(rows_of([2], failed=True))
         store.append({table: rows for table, rows in rows_of([3]).items() if table != lost})
     ids = texts_of(map(id_of, range(5)))
@@ -149,7 +151,8 @@ def test_a_run_is_done_only_if_it_is_whole_did_not_fail_and_is_not_asked_again(s
 
 def test_a_folder_keeps_its_config_its_machine_and_the_latest_best_known_values(store):
     case, other = (("digest", "pmedian", "euclidean", p) for p in (1, 2))
-    with store.writing("p: 1"):
+    with store.writing():
+        store.begin(Sweep.new("p: 1", facts_of_command()))
         store.keep_best_known({case: 5.0, other: 4.0})
         store.keep_best_known({case: 3.0})
     assert best_known_in(store.folder) == {case: 3, other: 4}
