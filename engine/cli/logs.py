@@ -5,12 +5,13 @@ import polars as pl
 from locant.export.remarks import printable, say
 from locant.instances.errors import InputError
 from locant.store.stored_tables import StoredTables
+from locant.store.sweeps import logs_in
 
 MOST_LOGS = 20
 
 
 def show_logs(out: str, start_of_id: str) -> None:
-    """Those of failed runs come first."""
+    """Those of failed runs come first, and those of whole sweeps last."""
     tables = StoredTables(out)
     with tables._explaining("the logs cannot be read"):
         runs = tables._bare_runs.filter(pl.col("run_id").str.starts_with(start_of_id)).collect()
@@ -26,7 +27,13 @@ def show_logs(out: str, start_of_id: str) -> None:
         print(printable(f"== {run['run_id']}  {what}: {ending}"))
         for line in logs.get(run["run_id"], "").splitlines():
             print(printable(line.expandtabs()))
-    if runs.is_empty():
+    events = (
+        {} if start_of_id else {k: v for own in tables._of_each(logs_in) for k, v in own.items()}
+    )
+    for sweep in sorted(events)[-MOST_LOGS:]:
+        print(printable(f"== the sweep {sweep}"))
+        print(*map(printable, events[sweep].expandtabs().splitlines()), sep="\n")
+    if runs.is_empty() and not events:
         say("nothing was printed, and nothing failed")
     elif runs.height > MOST_LOGS:
         say(

@@ -1,8 +1,8 @@
-"""The runs that are still to do, the longest first, and how long they should take."""
+"""The runs that are still to do, their order, and how long they should take."""
 
 import math
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from locant.plan.run_sets import RunSet
@@ -20,10 +20,8 @@ class Backlog:
     """`left` counts a run until it has ended, so those that were taken too."""
 
     def __init__(self, pending: dict[RunSet, list[int]]) -> None:
-        longest_first = sorted(pending, key=_expected_length, reverse=True)
-        self._queue: deque[tuple[RunSet, Sequence[int], int]] = deque(
-            (run_set, pending[run_set], 0) for run_set in longest_first
-        )
+        self._queue: deque[tuple[RunSet, Sequence[int], int]] = deque()
+        self._later = _in_order(pending)
         self._alone: deque[Segment] = deque()  # single runs, so that a crash shows whose it is
         self._pace: dict[Any, float] = {}  # seconds a run: by kind, and by kind and instance
         self._by_kind: Counter[Any] = Counter()
@@ -34,7 +32,7 @@ class Backlog:
 
     def __bool__(self) -> bool:
         """Whether there are runs to take."""
-        return bool(self._queue or self._alone)
+        return bool(self._alone) or self._has_next()
 
     def needs(self, digest: str) -> bool:
         return self._by_instance[digest] > 0
@@ -50,9 +48,10 @@ class Backlog:
         if self._alone:
             return [self._alone.popleft()]
         batch: list[Segment] = []
+        self._has_next()
         first = self._queue[0][0].data
         room, digests = math.ceil(min(most, MOST_IN_BATCH, MOST_LABELS / first.n)), set[str]()
-        while self._queue and seconds > 0 and room > 0:
+        while seconds > 0 and room > 0 and self._has_next():
             run_set, seeds, start = self._queue[0]
             digests.add(digest := run_set.spec.digest)
             if len(digests) > (
@@ -81,6 +80,11 @@ class Backlog:
     def put_back_singly(self, batch: list[Segment]) -> None:
         self._alone.extend((run_set, [seed]) for run_set, seeds in batch for seed in seeds)
 
+    def _has_next(self) -> bool:
+        if not self._queue and (segment := next(self._later, None)):
+            self._queue.append((*segment, 0))
+        return bool(self._queue)
+
     def _count(self, run_set: RunSet, more: int) -> None:
         self.left += more
         self._by_kind[_kind(run_set)] += more
@@ -91,6 +95,23 @@ def _kind(run_set: RunSet) -> tuple[str, float | None]:
     return run_set.spec.solver, run_set.spec.budget.seconds
 
 
+def _in_order(pending: dict[RunSet, list[int]]) -> Iterator[Segment]:
+    """An instance's runs stay together, and the instances that should take longest come first.
+
+    Its timed runs go in the order of their ids. Those are hashes of the seeds and all else, so the
+    order is random and repeatable, and a machine that drifts favours no method.
+    """
+    blocks: dict[tuple[bool, str], list[RunSet]] = {}
+    for one in sorted(pending, key=_expected_length, reverse=True):
+        blocks.setdefault((bool(one.spec.budget.seconds), one.spec.digest), []).append(one)
+    for (is_timed, _), block in blocks.items():
+        if is_timed:
+            runs = ((one, seed) for one in block for seed in pending[one])
+            for run_set, seed in sorted(runs, key=lambda run: run[0].spec.run_id(run[1])):
+                yield run_set, [seed]
+        else:
+            yield from ((one, pending[one]) for one in block)
+
+
 def _expected_length(run_set: RunSet) -> tuple[float, int, str]:
-    """By budget and then size, with an instance's runs kept together."""
     return run_set.spec.budget.seconds or math.inf, run_set.data.n, run_set.spec.digest

@@ -9,11 +9,10 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import ray
-from ray import cloudpickle
 
-import locant.version as release
 from locant.cluster.fanout import Fanout
-from locant.cluster.worker import enter_worker, spool_file
+from locant.cluster.luggage import enter_worker
+from locant.cluster.post import node_name
 from locant.instances.model import Data, Instance
 from locant.instances.readers.source import Labels
 from locant.plan.run_sets import RunSet
@@ -26,7 +25,8 @@ from locant.run.runner import attempt
 from locant.solvers.core.jobs import run_inline
 from locant.solvers.core.threads import working_on
 
-OVERRUN = 2.5  # a batch that takes this many times too long returns what it has, to be stored
+OVERRUN = 2.5  # a batch that takes this many times too long returns what it has
+HOLD_SECONDS = 1.0  # of finished runs that a worker keeps to itself, and a dead driver loses
 GRACE_SECONDS = 10
 
 
@@ -36,69 +36,96 @@ def patience(spec: RunSpec) -> float | None:
 
 
 class Batch(NamedTuple):
-    work: list[tuple[bytes, Sequence[int]]]  # sets of runs as `packed`, and their seeds
+    work: list[
+        tuple[bytes, Sequence[int]]
+    ]  # sets of runs that are `bare` and packed, and their seeds
     stored: dict[str, Any]  # by digest, references to the data, if more than `first` is needed
     cores: tuple[int, int]  # the workers and the threads of a run
     seconds: float  # that it should take
-    version: str
-    spool: str  # names the file that its solvers print to, and that tells of a crash
+    job: str
+    name: str
 
 
-def packed(run_set: RunSet) -> bytes:
-    """Without its data. Pickling a user's solver is slow, so it is done once for all tasks."""
-    bare: Any = None
-    return cloudpickle.dumps(replace(run_set, data=bare, labels=Labels(), seeds={}))
+class Piece(NamedTuple):
+    """The next runs of a batch."""
+
+    rows: Rows
+    lengths: list[tuple[int, float | None]]  # for each stretch of one set: its runs and seconds
+
+
+def bare(run_set: RunSet) -> RunSet:
+    """Without its data. Pickling a user's solver is slow, so this is packed once for all tasks."""
+    nothing: Any = None
+    return replace(run_set, data=nothing, labels=Labels(), seeds={})
 
 
 @ray.remote(max_retries=0)
-def run_batch(batch: Batch, first: Data) -> tuple[Rows, list[tuple[int, float]]]:
-    """The first runs, at least one; and for each set of those, how many and how long they took.
+def run_batch(batch: Batch, first: Data) -> list[Piece]:
+    """The first runs, at least one. All pieces but the last are also left on the node at once.
 
     `first` is an argument so that Ray has it on the node before the task takes a core.
     """
-    node = enter_worker()
-    if batch.version != release.VERSION:
-        raise RuntimeError(f"the node {node} has locant {release.VERSION}, not {batch.version}")
-    work = [(_unpacked(run_set), seeds) for run_set, seeds in batch.work]
-    file = spool_file(batch.spool)
+    post, _ = enter_worker(batch.job)
+    pieces: list[Piece] = []
     finished: list[Finished] = []
-    lengths, left, data = [], OVERRUN * batch.seconds, {work[0][0].spec.digest: first}
-    with captured(file) as printed, working_on(1):  # which then limits BLAS once for all the runs
-        for run_set, seeds in work:
-            spec, before, stored = (
-                run_set.spec,
-                len(finished),
-                batch.stored.get(run_set.spec.digest),
-            )
-            if spec.digest not in data:
-                data = {spec.digest: ray.get(batch.stored[spec.digest])}
-            run_set = replace(run_set, data=(instance := spec.pose(data[spec.digest])))
-            spec.method.warm_up(instance)
-            started = time.perf_counter()
-            for seed in seeds:
-                outcome = _run(instance, spec, seed, *batch.cores, stored)
-                outcome.node, outcome.tasks = node, outcome.tasks + 1
+    lengths: list[tuple[int, float | None]] = []
+    to_do, left, held = sum(len(seeds) for _, seeds in batch.work), OVERRUN * batch.seconds, 0.0
+    with (
+        captured(post.spool(batch.name)) as printed,
+        post.leaving(batch.name) as leave,
+        working_on(1),  # which then limits BLAS once for all the runs
+    ):
+        for run_set, instance, seeds in _posed(batch, first):
+            count, seconds = 0, 0.0
+            for place, seed in enumerate(seeds, 1):
+                started = time.perf_counter()
+                outcome = _run(instance, run_set.spec, seed, batch)
+                outcome.node, outcome.tasks = node_name(), outcome.tasks + 1
                 outcome.log = printed() + outcome.log
                 finished.append((run_set, outcome))
-                if (seconds := time.perf_counter() - started) > left:
-                    break
-            lengths.append((len(finished) - before, seconds))
-            if (left := left - seconds) < 0:
-                break
-    return Rows.of(finished), lengths
+                took = time.perf_counter() - started
+                count, seconds, held, left = count + 1, seconds + took, held + took, left - took
+                is_last = (to_do := to_do - 1) == 0 or left < 0
+                if (is_due := is_last or held >= HOLD_SECONDS) or place == len(seeds):
+                    lengths.append((count, seconds))
+                    count, seconds = 0, 0.0
+                if is_due:
+                    pieces.append(Piece(Rows.of(finished), lengths))
+                    if is_last:
+                        return pieces
+                    leave(pieces[-1])
+                    finished, lengths, held = [], [], 0.0
+    return pieces
+
+
+def _posed(batch: Batch, first: Data) -> Iterator[tuple[RunSet, Instance, Sequence[int]]]:
+    """Each stretch of the batch, with its method warmed up. One instance is held at a time."""
+    data: dict[str, Data] = {}
+    posed: dict[bytes, tuple[RunSet, Instance]] = {}
+    for packed, seeds in batch.work:
+        if packed not in posed:
+            spec = (run_set := _unpacked(batch.job, packed)).spec
+            if spec.digest not in data:
+                data, posed = (
+                    {spec.digest: ray.get(batch.stored[spec.digest]) if data else first},
+                    {},
+                )
+            spec.method.warm_up(instance := spec.pose(data[spec.digest]))
+            posed[packed] = replace(run_set, data=instance), instance
+        yield *posed[packed], seeds
 
 
 @lru_cache(maxsize=64)
-def _unpacked(run_set: bytes) -> RunSet:
-    return cloudpickle.loads(run_set)
+def _unpacked(job: str, run_set: bytes) -> RunSet:
+    return enter_worker(job)[1].unpack(run_set)
 
 
-def _run(
-    instance: Instance, spec: RunSpec, seed: int, workers: int, threads: int, stored: Any
-) -> Outcome:
-    fanout = Fanout(workers) if workers > 1 else None
-    if fanout:
-        fanout.warm_up(instance, spec, stored)
+def _run(instance: Instance, spec: RunSpec, seed: int, batch: Batch) -> Outcome:
+    (workers, threads), fanout = batch.cores, None
+    if workers > 1:
+        post, luggage = enter_worker(batch.job)
+        fanout = Fanout(workers, post, luggage, post.roster)
+        fanout.warm_up(instance, spec, batch.stored[spec.digest])
     with _ended_after(patience(spec)):
         outcome = attempt(instance, spec, seed, fanout or run_inline, threads, in_worker=True)
     return fanout.account(outcome) if fanout else outcome

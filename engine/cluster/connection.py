@@ -11,7 +11,6 @@ import math
 import os
 import re
 import secrets
-import shutil
 import socket
 import subprocess
 import sys
@@ -23,7 +22,8 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from locant.cluster.callers_process import left_as_it_was
-from locant.cluster.ray_internals import leave_crashes_alone, make_private
+from locant.cluster.janitor import remove
+from locant.cluster.ray_internals import leave_crashes_alone, make_private, send_messages_to_log
 from locant.instances.errors import InputError
 from locant.instances.memory import memory_limit
 from locant.plan.options import RayOptions
@@ -60,6 +60,14 @@ _LONGEST_TEMP = 40  # Ray adds about 65 bytes, and a socket's path may have 107
 _private: list[str] = []  # the folder of the private Ray, while it runs
 
 
+class HeadLostError(InputError):
+    def __init__(self, seconds: float) -> None:
+        super().__init__(
+            f"the cluster's head has been silent for {seconds:g} s, so the command ends. The "
+            "finished runs are stored: repeat it to do the rest"
+        )
+
+
 @contextmanager
 def connected(options: RayOptions) -> Iterator[bool]:
     """Ray for the length of the block, which is told whether that might have an autoscaler.
@@ -72,15 +80,23 @@ def connected(options: RayOptions) -> Iterator[bool]:
     with ExitStack() as stack:
         try:
             with left_as_it_was():
-                if options.address in (None, "local"):
+                key, address = _address_of(options)
+                if address in (None, "local"):
                     # Ray would count the machine's cores, whichever this process may use.
                     cpus = options.cpus or usable_cores()
                     _start_private(min(cpus, options.max_cpus or cpus), stack)
                 else:
-                    _join(str(options.address), stack)
+                    _join(key, str(address), stack)
         except SystemExit:  # Ray's own answer to SIGTERM, while it starts
             raise KeyboardInterrupt from None
         yield not _private
+
+
+def _address_of(options: RayOptions) -> tuple[str, str | None]:
+    """`ray job submit` sets the variable. `ray.cpus` asks for a private Ray, whatever that says."""
+    if options.address is None and options.cpus is None:
+        return "RAY_ADDRESS", os.environ.get("RAY_ADDRESS") or None
+    return "ray.address", options.address
 
 
 def restore_users_environment() -> None:
@@ -91,7 +107,24 @@ def restore_users_environment() -> None:
 def temporary_base() -> str:
     """For Ray's files. On Windows it makes no sockets there, so any length will do."""
     base = tempfile.gettempdir()
-    return base if len(base) + 12 <= _LONGEST_TEMP or sys.platform == "win32" else "/tmp"
+    return os.environ.get("RAY_TMPDIR") or (base if _is_short(base) else "/tmp")
+
+
+def _is_short(base: str) -> bool:
+    return len(os.path.abspath(base)) + 12 <= _LONGEST_TEMP or sys.platform == "win32"
+
+
+def _new_folder() -> str:
+    """One whose path is too long for Ray's sockets goes by a link."""
+    base = os.path.abspath(temporary_base())
+    try:
+        os.makedirs(base, exist_ok=True)
+        folder = tempfile.mkdtemp(prefix="ray", dir=base)
+        if not _is_short(base):
+            os.symlink(folder, folder := f"/tmp/{os.path.basename(folder)}")
+    except OSError as error:
+        raise InputError(f"Ray's files cannot be kept in {base}: {error.strerror}") from None
+    return folder
 
 
 def _start_private(cpus: int, stack: ExitStack) -> None:
@@ -114,7 +147,7 @@ def _start_private(cpus: int, stack: ExitStack) -> None:
 
 def _try_to_start(cpus: int, seconds: float, stack: ExitStack) -> str:
     """Returns why it failed, if it did."""
-    _private.append(folder := tempfile.mkdtemp(prefix="ray", dir=temporary_base()))
+    _private.append(folder := _new_folder())
     stack.callback(_private.clear)
     janitor = subprocess.Popen(
         [sys.executable, "-I", "-S", os.path.join(os.path.dirname(__file__), "janitor.py"), folder],
@@ -125,11 +158,12 @@ def _try_to_start(cpus: int, seconds: float, stack: ExitStack) -> str:
     )
     starting: list[bool] = []  # if it is left so, there may be stray processes
     stack.callback(lambda: janitor.communicate(b"" if starting else b"tidy"))
-    stack.callback(shutil.rmtree, folder, ignore_errors=True)
+    stack.callback(remove, folder)
     import ray
 
     options = make_private(folder, seconds, stack) | _QUIET
     leave_crashes_alone(stack)
+    send_messages_to_log(stack)
     # A token of its own keeps other users out, and leaves the user's token file alone.
     private = PRIVATE_ENVIRONMENT | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
     private |= {name: str(math.ceil(seconds * unit)) for name, unit in _WAITS.items()}
@@ -147,12 +181,15 @@ def _try_to_start(cpus: int, seconds: float, stack: ExitStack) -> str:
     return ""
 
 
-def _join(address: str, stack: ExitStack) -> None:
+def _join(key: str, address: str, stack: ExitStack) -> None:
     """Ray retries a silent address for minutes, so it tries where it can be left behind."""
     import ray
 
     leave_crashes_alone(stack)
+    send_messages_to_log(stack)
     errors: list[BaseException] = []
+    refusal = f"{key}={address} cannot be joined"
+    advice = ". ray.address=local uses this machine alone" * (key != "ray.address")
 
     def join() -> None:
         try:
@@ -168,13 +205,13 @@ def _join(address: str, stack: ExitStack) -> None:
     thread.start()
     thread.join(JOIN_SECONDS)
     if thread.is_alive():
-        raise InputError(f"ray.address={address} cannot be joined: no Ray answers there")
+        raise InputError(f"{refusal}: no Ray answers there{advice}")
     stack.callback(_shut_down)
     if errors:
         cause = str(errors[0]).strip().splitlines()[0]
         if isinstance(errors[0], ray.exceptions.AuthenticationError):
             cause = "the token is wrong or missing; set RAY_AUTH_TOKEN to the cluster's"
-        raise InputError(f"ray.address={address} cannot be joined: {cause}")
+        raise InputError(f"{refusal}: {cause}{advice}")
 
 
 def _shut_down() -> None:

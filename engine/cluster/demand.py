@@ -8,7 +8,7 @@ import threading
 import time
 import uuid
 from contextlib import suppress
-from typing import Any, Self
+from typing import Any
 
 import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
@@ -23,10 +23,7 @@ class Demand:
         self._token, self._next = uuid.uuid4().hex, 0.0
         self._keeper: Any = None
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
+    def withdraw(self) -> None:
         if self._keeper:
             with suppress(ray.exceptions.RayError):
                 ray.get(self._keeper.ask.remote(self._token, 0), timeout=5)

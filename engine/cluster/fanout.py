@@ -5,22 +5,25 @@ import os
 import time
 import uuid
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Sequence, Sized
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
 from contextlib import nullcontext
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
 import ray
-from ray import cloudpickle
 
 from locant.cluster.capacity import capacity
-from locant.cluster.worker import enter_worker, last_words, spool_file
+from locant.cluster.losses import ATTEMPTS, death_of
+from locant.cluster.luggage import Luggage, enter_worker
+from locant.cluster.post import Post, node_name
 from locant.instances.model import Data, Instance
 from locant.plan.run_spec import RunSpec
 from locant.run.isolation import isolated
 from locant.run.live import is_watched
 from locant.run.outcome import Outcome
-from locant.run.output import captured, death_told_by
+from locant.run.output import captured
+from locant.run.peak_memory import PeakMemory
 from locant.run.processor_time import processor_clock
 from locant.solvers.core.jobs import Job, run_inline
 from locant.solvers.core.threads import working_on
@@ -34,41 +37,56 @@ MOST_AHEAD = 4  # finished tasks, for each worker, that may wait behind a slow o
 # A task that has not ended so long after the deadline is taken to be in a queue.
 GRACE_SECONDS, GRACE_SHARE = 0.15, 0.05
 ALARM_SECONDS = 0.1  # between two looks at the alarm, in the process that hears it
+ROSTER_SECONDS = 0.5  # between two looks at which nodes may be used
+_NO_LUGGAGE = Luggage()
+
+
+Roster = Callable[[], frozenset[str] | None]  # the nodes that may be used; None for any
 
 
 class WorkerDiedError(RuntimeError):
-    """Each time that Ray tried a task."""
+    """Each time that a task was tried."""
 
 
 class _Order(NamedTuple):
-    job: Job
+    job: bytes
     first: int  # the index of the first item
     items: bytes
-    seconds_left: float  # when it was sent
-    sent: dict[str, float]  # that time by each node's clock, and under "" by the sender's
     in_pieces: bool
     # For a piece that is the run's data: how to pose it.
     questions: list[tuple[str, str, int | None] | None]
     by_user: bool  # the job's code is the user's
-    spool: str  # names the file that it prints to
+    post: str
+    name: str = ""  # of this try, as are the next two
+    seconds_left: float = 0.0  # when it was sent
+    sent: Any = None  # that time by each node's clock, and under "" by the sender's
 
 
 class _Batch(NamedTuple):
     results: bytes
     seconds: float
     cpu_seconds: float
+    peak_memory: int | None
     node: str
     printed: str
+
+
+@dataclass(eq=False)
+class _Task:
+    order: _Order
+    items: list[Any]
+    reference: Any = None
+    losses: int = 0
 
 
 class Fanout:
     """The executor of one run. At most `workers` of its tasks are in flight."""
 
-    def __init__(self, workers: int) -> None:
-        self.workers = workers
-        self._tasks, self._cpu_seconds, self._nodes = 0, 0.0, set[str]()
-        self._work: Any = _work
-        self._spools: dict[Any, str] = {}  # by task
+    def __init__(self, workers: int, post: Post, luggage: Luggage, roster: Roster) -> None:
+        self.workers, self._post, self._luggage, self._roster = workers, post, luggage, roster
+        self._tasks, self._cpu_seconds, self._peak, self._nodes = 0, 0.0, 0, set[str]()
+        self._usable, self._looked = roster(), time.monotonic()
+        self._memory, self._work = 0, _work
         self._by_user, self._grace = False, GRACE_SECONDS
         self._ahead: dict[str, float] = {"": 0.0}  # seconds, of the nodes whose clocks are off
         self._pace: dict[Any, float] = {}  # seconds an item, by function
@@ -81,20 +99,26 @@ class Fanout:
         `stored` is the reference to the instance's data.
         """
         warm: set[tuple[str, int]] = set()
-        wanted = max(min(self.workers, capacity().cores), 1)
+        wanted, packed = max(min(self.workers, capacity().cores), 1), self._luggage.pack(spec)
         self._own, self._by_user = {id(instance): (instance, stored)}, spec.code is not None
-        self._work = _work.options(memory=capacity().memory_for(instance))
+        self._memory = capacity().memory_for(instance)
+        self._work = _work.options(memory=self._memory, **self._where())
         self._grace = max(GRACE_SECONDS, GRACE_SHARE * (spec.budget.seconds or 0))
         for round_ in range(5):
-            pause = 0.005 * 4**round_
-            sent, answers = (
-                time.time(),
-                ray.get([_warm.remote(stored, spec, pause) for _ in range(wanted)]),
-            )
-            for node, process, clock in answers:
-                warm.add((node, process))
-                if ahead := clock - min(max(clock, sent), time.time()):
-                    self._ahead[node] = ahead
+            pause, sent, own = 0.005 * 4**round_, time.time(), _warm.options(**self._where())
+            tasks = [own.remote(self._post.job, stored, packed, pause) for _ in range(wanted)]
+            while (left := ray.wait(tasks, num_returns=wanted, timeout=ROSTER_SECONDS)[1]) and (
+                not self._has_lost_a_node()
+            ):
+                pass
+            for task in tasks:
+                if task in left:
+                    ray.cancel(task)
+                elif not isinstance(answer := _result_of(task), Exception):
+                    node, process, clock = answer
+                    warm.add((node, process))
+                    if ahead := clock - min(max(clock, sent), time.time()):
+                        self._ahead[node] = ahead
             if len(warm) >= wanted:
                 return
 
@@ -104,6 +128,8 @@ class Fanout:
         outcome.tasks += self._tasks
         if outcome.cpu_seconds is not None:
             outcome.cpu_seconds += self._cpu_seconds
+        if outcome.peak_memory is not None:
+            outcome.peak_memory = max(outcome.peak_memory, self._peak)
         return outcome
 
     def __call__(
@@ -125,58 +151,84 @@ class Fanout:
         pieces = shared if in_pieces else [shared]
         references = self._put(pieces)
         questions = [v.question if id(v) in self._own else None for v in pieces]
-        ordered: deque[tuple[Any, int, list[Any]]] = deque()
-        running: list[Any] = []
+        form = _Order(self._pack(job), 0, b"", in_pieces, questions, self._by_user, self._post.job)
+        ordered: deque[_Task] = deque()
+        running: dict[Any, _Task] = {}  # by reference
         drawn = 0
+
+        def submit(task: _Task) -> None:
+            task.order = task.order._replace(
+                name=uuid.uuid4().hex,
+                seconds_left=min(deadline, job.alarm.at) - time.perf_counter(),
+                sent={node: time.time() + ahead for node, ahead in self._ahead.items()},
+            )
+            task.reference = self._work.remote(task.order, *references)
+            running[task.reference] = task
+            self._tasks += 1
+
         try:
             while True:
                 if running:
-                    running = ray.wait(running, num_returns=len(running), timeout=0)[1]
+                    for done in ray.wait([*running], num_returns=len(running), timeout=0)[0]:
+                        del running[done]
+                # Nothing says where a task is, and an item gives one result wherever it runs.
+                for reference in [*running] if self._has_lost_a_node() else ():
+                    ray.cancel(reference, force=True)
+                    submit(running.pop(reference))
                 while len(running) < self.workers and len(ordered) < MOST_AHEAD * self.workers:
                     if not (batch := list(islice(stream, self._batch_size(job, total)))):
                         break
-                    order = _Order(
-                        job,
-                        drawn,
-                        _pack(batch),
-                        min(deadline, job.alarm.at) - time.perf_counter(),
-                        {node: time.time() + ahead for node, ahead in self._ahead.items()},
-                        in_pieces,
-                        questions,
-                        self._by_user,
-                        uuid.uuid4().hex,
+                    ordered.append(
+                        _Task(form._replace(first=drawn, items=self._pack(batch)), batch)
                     )
-                    running.append(self._work.remote(order, *references))
-                    self._spools[running[-1]] = order.spool
-                    ordered.append((running[-1], drawn, batch))
+                    submit(ordered[-1])
                     drawn += len(batch)
-                    self._tasks += 1
                 if not ordered:
                     return
                 left = min(deadline, job.alarm.at) + self._grace - time.perf_counter()
-                if ordered[0][0] not in running:
-                    yield from self._collect(job, ordered.popleft()[0])
+                if ordered[0].reference not in running:
+                    if (results := self._collect(job, ordered[0])) is None:
+                        submit(ordered[0])
+                    else:
+                        ordered.popleft()
+                        yield from results
                 elif left > 0:
-                    left = min(left, ALARM_SECONDS) if is_watched() else left
-                    ray.wait(running, timeout=left if left < math.inf else None)
+                    most = ALARM_SECONDS if is_watched() else ROSTER_SECONDS
+                    ray.wait([*running], timeout=min(left, most))
                 else:
-                    yield from self._overdue(job, shared, *ordered.popleft(), deadline)
+                    yield from self._overdue(job, shared, ordered.popleft(), deadline)
         finally:
-            for task in running:
-                ray.cancel(task)
-            for task, *_ in ordered:
-                del self._spools[task]
+            for reference in running:
+                ray.cancel(reference)
 
-    def _overdue(
-        self, job: Job, shared: Any, task: Any, first: int, items: list[Any], deadline: float
-    ) -> Iterator[Any]:
+    def _overdue(self, job: Job, shared: Any, task: _Task, deadline: float) -> Iterator[Any]:
         """With no time left an item is quick, so it is done here, unless its task ends first."""
-        for place, item in enumerate(items):
-            result = job.run(shared, first + place, item, deadline)
-            if ray.wait([task], timeout=0)[0]:
-                yield from self._collect(job, task)[place:]
-                return
+        is_awaited = True
+        for place, item in enumerate(task.items):
+            result = job.run(shared, task.order.first + place, item, deadline)
+            if is_awaited and ray.wait([task.reference], timeout=0)[0]:
+                if (results := self._collect(job, task)) is not None:
+                    yield from results[place:]
+                    return
+                is_awaited = False
             yield result
+
+    def _has_lost_a_node(self) -> bool:
+        """Since this was last asked. Tasks that were sent while there was none count as lost."""
+        if (before := self._usable) is None or time.monotonic() < self._looked + ROSTER_SECONDS:
+            return False
+        self._usable, self._looked = (now := self._roster() or frozenset()), time.monotonic()
+        if now != before:
+            self._work = _work.options(memory=self._memory, **self._where())
+        return bool(before - now or (now and not before))
+
+    def _where(self) -> dict[str, Any]:
+        if self._usable is None:
+            return {}
+        return {"label_selector": {"ray.io/node-id": f"in({','.join(sorted(self._usable)) or 0})"}}
+
+    def _pack(self, value: Any) -> bytes:
+        return (self._luggage if self._by_user else _NO_LUGGAGE).pack(value)
 
     def _batch_size(self, job: Job, total: int | None) -> int:
         """Enough items to outweigh a task's cost. A list is cut so that all workers end at once."""
@@ -191,16 +243,17 @@ class Fanout:
         pace = max(seconds / items, 1e-6)
         self._pace[job.function] = (pace + self._pace.get(job.function, pace)) / 2
 
-    def _collect(self, job: Job, task: Any) -> list[Any]:
-        spool = self._spools.pop(task)
-        try:
-            batch: _Batch = ray.get(task)
-        except ray.exceptions.WorkerCrashedError:
-            log = last_words(spool)
-            error = WorkerDiedError(f"the worker of one of its tasks died {death_told_by(log)}")
+    def _collect(self, job: Job, task: _Task) -> list[Any] | None:
+        """None if it was lost, and is to be tried again."""
+        if isinstance(batch := _result_of(task.reference), Exception):
+            task.losses, log = task.losses + 1, self._post.last_words(task.order.name)
+            if task.losses < ATTEMPTS:
+                return None
+            error = WorkerDiedError(f"the worker of one of its tasks died {death_of(batch, log)}")
             error.add_note(log)
-            raise error from None
-        results: list[Any] = cloudpickle.loads(batch.results)
+            raise error
+        results: list[Any] = self._luggage.unpack(batch.results)
+        self._peak = max(self._peak, batch.peak_memory or 0)
         self._note_pace(job, batch.seconds, len(results))
         self._cpu_seconds += batch.cpu_seconds
         self._nodes.add(batch.node)
@@ -214,15 +267,20 @@ class Fanout:
         return [self._stored[id(value)][1] for value in values]
 
 
-def _pack(values: list[Any]) -> bytes:
-    """Ray would give each array a buffer of its own, which is slow for many small ones."""
-    return cloudpickle.dumps(values, protocol=4)
+def _result_of(task: Any) -> Any:
+    """Or the error, if its worker or node was lost. What the task itself raises is raised."""
+    try:
+        return ray.get(task)
+    except ray.exceptions.RayTaskError:
+        raise
+    except ray.exceptions.RayError as error:
+        return error
 
 
-@ray.remote(num_cpus=1)
+@ray.remote(num_cpus=1, max_retries=0)
 def _work(order: _Order, *pieces: Any) -> _Batch:
-    clock = processor_clock(children=order.by_user, living=True)
-    node, started, cpu_before = enter_worker(), time.perf_counter(), clock()
+    clock, (post, luggage) = processor_clock(order.by_user, living=True), enter_worker(order.post)
+    node, started, cpu_before = node_name(), time.perf_counter(), clock()
     queued = max(time.time() - order.sent.get(node, order.sent[""]), 0.0)
     asked = zip(pieces, order.questions, strict=True)
     pieces = tuple(piece.pose(*question) if question else piece for piece, question in asked)
@@ -230,21 +288,24 @@ def _work(order: _Order, *pieces: Any) -> _Batch:
         pieces if order.in_pieces else pieces[0],
         started + order.seconds_left - queued,
     )
-    numbered = enumerate(cloudpickle.loads(order.items), order.first)
-    own = isolated() if order.by_user else nullcontext()
-    with working_on(1), captured(spool_file(order.spool)) as printed, own:
+    job, numbered = luggage.unpack(order.job), enumerate(luggage.unpack(order.items), order.first)
+    own, peak = isolated() if order.by_user else nullcontext(), PeakMemory(True, order.by_user)
+    with working_on(1), captured(post.spool(order.name)) as printed, own:
         try:
-            results = _pack([order.job.run(shared, k, item, deadline) for k, item in numbered])
+            with peak:
+                results = [job.run(shared, k, item, deadline) for k, item in numbered]
+            packed = (luggage if order.by_user else _NO_LUGGAGE).pack(results)
         except Exception as error:
             if text := printed():
                 error.add_note(f"The task had printed:\n{text}")
             raise
-        return _Batch(results, time.perf_counter() - started, clock() - cpu_before, node, printed())
+        seconds, cpu_seconds = time.perf_counter() - started, clock() - cpu_before
+        return _Batch(packed, seconds, cpu_seconds, peak.bytes, node, printed())
 
 
-@ray.remote(num_cpus=1)
-def _warm(data: Data, spec: RunSpec, pause: float) -> tuple[str, int, float]:
-    node = enter_worker()
+@ray.remote(num_cpus=1, max_retries=0)
+def _warm(job: str, data: Data, packed: bytes, pause: float) -> tuple[str, int, float]:
+    spec = enter_worker(job)[1].unpack(packed)
     spec.method.warm_up(spec.pose(data))
     time.sleep(pause)  # so that the next of these tasks goes to another worker
-    return node, os.getpid(), time.time()
+    return node_name(), os.getpid(), time.time()

@@ -20,7 +20,14 @@ def clear(folder: str) -> None:
                 if _belongs(process, folder):
                     os.kill(int(os.path.basename(process)), signal.SIGKILL)
         time.sleep(0.3)
-    shutil.rmtree(folder, ignore_errors=True)
+    remove(folder)
+
+
+def remove(folder: str) -> None:
+    """It may be a link to the real one."""
+    shutil.rmtree(os.path.realpath(folder), ignore_errors=True)
+    with suppress(OSError):
+        os.unlink(folder)
 
 
 def _belongs(process: str, folder: str) -> bool:

@@ -3,6 +3,7 @@
 No public option does that, so a version that was not tested is never started.
 """
 
+import logging
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -10,8 +11,11 @@ from functools import partial
 from typing import Any
 
 from locant.instances.errors import InputError
+from locant.instances.memory import memory_limit
 
 TESTED_RAY = "2.61."
+# Of the memory, for the object store: Ray's share, its least, and the most without shared memory.
+OBJECT_SHARE, LEAST_OBJECTS, MOST_OBJECTS = 0.3, 80_000_000, 9_000_000_000
 _CRASHES = "RAY_DISABLE_FAILURE_SIGNAL_HANDLER"
 _SWITCHES = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
 
@@ -31,6 +35,7 @@ def make_private(folder: str, seconds: float, stack: ExitStack) -> dict[str, Any
     if not ray.__version__.startswith(TESTED_RAY):
         raise refusal
     try:
+        from ray._common.utils import get_system_memory
         from ray._private import ray_constants, services
 
         get_node = services.get_node
@@ -45,7 +50,25 @@ def make_private(folder: str, seconds: float, stack: ExitStack) -> dict[str, Any
         setattr(ray_constants, name, False)
     stack.callback(setattr, services, "get_node", get_node)
     services.get_node = partial(_patiently, get_node, time.monotonic() + seconds)
-    return {"_temp_dir": folder}
+    options: dict[str, Any] = {"_temp_dir": folder}
+    if (limit := memory_limit()) < 0.9 * get_system_memory():  # Ray does not see a Slurm job's
+        objects = min(max(int(OBJECT_SHARE * limit), LEAST_OBJECTS), MOST_OBJECTS)
+        options |= {"object_store_memory": objects, "_memory": max(limit - objects, 1)}
+    return options
+
+
+def send_messages_to_log(stack: ExitStack) -> None:
+    """Ray prints what befalls its nodes and workers, at length, and has no option against it."""
+    (logger := logging.getLogger("locant.ray")).setLevel(logging.INFO)
+
+    def log(message: dict[str, Any], *arguments: Any, **keys: Any) -> None:
+        logger.info("\n".join(message.get("lines", ())))
+
+    with suppress(ImportError, AttributeError):
+        from ray._private import worker
+
+        stack.callback(setattr, worker, "print_to_stdstream", worker.print_to_stdstream)
+        worker.print_to_stdstream = log  # type: ignore[assignment]
 
 
 def leave_crashes_alone(stack: ExitStack) -> None:

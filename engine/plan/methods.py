@@ -67,6 +67,7 @@ def code_of(target: str, settings: Any) -> str | None:
 
 def look_again() -> None:
     """Forget users' code, which may have been edited since the last command."""
+    users_code.forget_files()
     _find.cache_clear()
     _code_of_plugin.cache_clear()
 

@@ -15,6 +15,7 @@ from types import ModuleType
 from locant.instances.errors import InputError
 
 _folders: dict[Path, None] = {}  # where users' code has been found
+_files: dict[Path, None] = {}  # that their solvers depend on, since `forget_files`
 _imported: dict[str, str] = {}  # by module, the hash of its text when it was imported
 
 
@@ -51,8 +52,10 @@ def text_of(module: str) -> str:
 
 def text_of_files(names: Iterable[str], beside: Path) -> str:
     """The hashes of files that a solver depends on, such as a program that it runs."""
+    paths = [(beside / name).absolute() for name in names]
+    _files.update(dict.fromkeys(paths))
     try:
-        return " ".join(hashlib.sha256((beside / n).read_bytes()).hexdigest() for n in names)
+        return " ".join(hashlib.sha256(path.read_bytes()).hexdigest() for path in paths)
     except OSError as error:
         raise InputError(f"its file {error.filename} cannot be read: {error.strerror}") from None
 
@@ -91,6 +94,19 @@ def users_modules() -> list[ModuleType]:
     return [*dict.fromkeys(found)]  # a script is there under two names
 
 
+def users_folders() -> list[Path]:
+    return [*_folders]
+
+
+def users_files() -> list[Path]:
+    """What a node needs of users' solvers: their modules, imported or not, and their `files`."""
+    return [*dict.fromkeys([*_files, *(Path(str(one.__file__)) for one in users_modules())])]
+
+
+def forget_files() -> None:
+    _files.clear()
+
+
 def _sources(name: str) -> dict[str, Path]:
     """By module. Of installed packages only the module's own counts."""
     found: dict[str, Path] = {}
@@ -101,6 +117,7 @@ def _sources(name: str) -> dict[str, Path]:
             if own not in found and top != "locant" and (top == package or not _is_installed(path)):
                 found[own] = path
                 waiting += _imports(own, path)
+    _files.update(dict.fromkeys(path for path in found.values() if not _is_installed(path)))
     return found
 
 

@@ -48,6 +48,12 @@ def sweeps_in(folder: Folder, configs: bool = True) -> list[Sweep]:
     return found or unrecorded(folder)
 
 
+def logs_in(folder: Folder) -> dict[str, str]:
+    """By sweep, for those to which something has happened."""
+    files = (file for file in folder.listing(SWEEPS) if file.endswith(".log"))
+    return {f[:-4]: folder.read(f"{SWEEPS}/{f}").decode("utf-8", "replace") for f in files}
+
+
 def unrecorded(folder: Folder) -> list[Sweep]:
     """The last command of a folder that has no records."""
     if folder.listing(SWEEPS) or not (machine := versions.current(folder, MACHINE_FILE)):

@@ -18,6 +18,7 @@ from locant.store.shards import writing_share, writing_whole
 from locant.store.sweeps import Sweep
 from locant.store.writer import Store
 from locant.study.compiling import compile_for
+from locant.study.events import logged_in
 from locant.study.lead import lead
 from locant.study.recorder import Recorder
 from locant.study.stale import to_redo
@@ -55,7 +56,8 @@ def carry_out(
         own.keep_best_known(plan.best_known)
         if versions := when_tidy(store.other_versions):
             observer.note(f"{store.folder.name} holds runs of locant {', '.join(versions)}")
-        run_pending(missing(plan, store, again), plan, options, own, observer, on_ray)
+        with logged_in(own):
+            run_pending(missing(plan, store, again), plan, options, own, observer, on_ray)
 
 
 def missing(plan: Plan, store: Store, again: Collection[str] = ()) -> Pending:
@@ -98,10 +100,10 @@ def run_pending(
 def _on_ray(
     runs: int, pending: Pending, options: Options, tally: Tally, observer: Observer
 ) -> Stream:
-    with connected(options.ray) as elastic:
+    with connected(options.ray):
         from locant.study.on_ray import steps_on_ray
 
-        with closing(steps_on_ray(pending, options, runs, elastic, observer.note)) as steps:
+        with closing(steps_on_ray(pending, options, runs, observer.note)) as steps:
             for rows, running, cores in steps:
                 if not tally.cores:
                     tally.restart()

@@ -1,5 +1,6 @@
 """Leading one run from this process, with Ray only if it has more than one worker."""
 
+import time
 from collections.abc import Callable
 
 from locant.cluster.connection import connected
@@ -28,17 +29,20 @@ def lead(
     threads = own_cores() if options.threads == "auto" else options.threads
     if options.workers == 1:
         return run(instance, spec, seed, run_inline, threads)
-    with connected(options.ray):
-        from locant.cluster.capacity import capacity
+    with connected(options.ray):  # which imports Ray without harm to the caller
         from locant.cluster.fanout import Fanout
-        from locant.cluster.nodes import ready
-        from locant.cluster.object_store import StoredData
+        from locant.cluster.nodes import STEP_SECONDS, nodes_of
 
-        stored = StoredData()
-        if not capacity().cores:
-            note(NO_CORES)
-        with ready([(instance, spec)], stored):
-            workers = max(capacity().cores, 1) if options.workers == "auto" else options.workers
-            fanout = Fanout(min(workers, options.ray.max_cpus or workers))
-            fanout.warm_up(instance, spec, stored.reference(instance))
+        with nodes_of(options.ray) as nodes:
+            nodes.begin([(instance, spec)])
+            nodes.wanted, said = 1 if options.workers == "auto" else options.workers, False
+            while not ((is_settled := nodes.is_settled()) and nodes.usable()):
+                if is_settled and not said:
+                    said = True
+                    note(NO_CORES)
+                time.sleep(STEP_SECONDS)
+            workers = nodes.capacity().cores if options.workers == "auto" else options.workers
+            workers = max(min(workers, options.ray.max_cpus or workers), 1)
+            fanout = Fanout(workers, nodes.post, nodes.luggage, nodes.roster)
+            fanout.warm_up(instance, spec, nodes.data.reference(instance))
             return fanout.account(run(instance, spec, seed, fanout, threads))

@@ -12,6 +12,7 @@ from locant.store.sweeps import Sweep
 from locant.store.writer import Store
 from locant.study.carrying_out import Observer, missing, run_pending
 from locant.study.compiling import compile_for
+from locant.study.events import logged_in
 from locant.study.stale import to_redo
 from locant.tuning.space import Space
 
@@ -35,6 +36,9 @@ class Runner:
         if pending:
             compile_for(pending, self._observer.note, self._observer.compiling)
             self._stack.enter_context(connected(options.ray))
+            from locant.cluster.nodes import nodes_of
+
+            self._stack.enter_context(nodes_of(options.ray))
             run_pending(pending, plan, options, store, self._observer, on_ray=True)
         return {run.run_id: run.objective for run in store.solved() if run.run_id in ids}
 
@@ -46,5 +50,6 @@ def running(space: Space, store: Store, config: str, observer: Observer) -> Iter
         raise InputError("tune compares runs of one code: add stale=redo, or give another out=")
     to_redo(Plan(both, []), store, stale, observer.note)
     with writing_whole(store, Sweep.new(config, facts_of_command())), ExitStack() as stack:
+        stack.enter_context(logged_in(store))
         store.keep_best_known(space.training.best_known | space.test.best_known)
         yield Runner(space, store, observer, stack)

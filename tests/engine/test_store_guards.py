@@ -10,7 +10,6 @@ import time
 import polars as pl
 import pyarrow.parquet as pq
 import pytest
-from waiting import eventually
 from writing import id_of, rows_of
 
 import locant
@@ -169,8 +168,8 @@ def test_stray_files_among_the_parts_are_passed_over(store):
 def test_a_later_writer_takes_over_and_the_earlier_one_sees_it(store):
     (first := Lease(store.folder)).renew()
     first.check()
-    with (second := Lease(store.folder)).kept():
-        eventually(lambda: store.folder.exists(second.file))
+    (second := Lease(store.folder)).renew()
+    with second.kept():
         assert [*writers_of(store.folder)] == [second.file]
         second.check()
         with pytest.raises(locant.InputError, match=r"took .* over"):

@@ -7,6 +7,7 @@ import hashlib
 import os
 import re
 import secrets
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from locant.solvers.kernels.compiler.locks import in_turn
 _KERNELS = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from locant\.solvers\.kernels(?:\.(\w+)| import ([\w, ]+))", re.MULTILINE)
 _CHECKSUM_BYTES = 32
+_used: set[Path] = set()
 
 
 class CachedCode:
@@ -27,23 +29,13 @@ class CachedCode:
         self._path = kernels_folder() / _digest(module) / f"{function}-{digest}.bin"
 
     def read(self) -> bytes | None:
-        try:
-            content = self._path.read_bytes()
-        except OSError:
-            return None
-        checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-        return code if checksum == hashlib.sha256(code).digest() else None
+        if code := _read(self._path):
+            _used.add(self._path)
+        return code
 
     def write(self, code: bytes) -> None:
-        # Machines that share a cache, and containers above all, have the same process ids.
-        unfinished = self._path.with_suffix(f".{secrets.token_hex(8)}.unfinished")
-        with suppress(OSError):
-            try:
-                self._path.parent.mkdir(parents=True, exist_ok=True)
-                unfinished.write_bytes(hashlib.sha256(code).digest() + code)
-                unfinished.replace(self._path)
-            finally:
-                unfinished.unlink(missing_ok=True)
+        _write(self._path, code)
+        _used.add(self._path)
 
     def turn(self) -> AbstractContextManager[None]:
         """Of the processes that need a kernel at once, one compiles it and the rest load it."""
@@ -58,6 +50,42 @@ def is_writable() -> bool:
     with suppress(OSError):
         kernels_folder().mkdir(parents=True, exist_ok=True)
     return os.access(kernels_folder(), os.W_OK)
+
+
+def in_use() -> dict[str, bytes]:
+    """The code that this process has loaded or compiled, by name, for another machine's cache."""
+    found = {f"{path.parent.name}/{path.name}": _read(path) for path in sorted(_used)}
+    return {name: code for name, code in found.items() if code}
+
+
+def lacking(names: Iterable[str]) -> list[str]:
+    return [name for name in names if _read(kernels_folder() / name) is None]
+
+
+def install(codes: Mapping[str, bytes]) -> None:
+    for name, code in codes.items():
+        _write(kernels_folder() / name, code)
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+    return code if checksum == hashlib.sha256(code).digest() else None
+
+
+def _write(path: Path, code: bytes) -> None:
+    # Machines that share a cache, and containers above all, have the same process ids.
+    unfinished = path.with_suffix(f".{secrets.token_hex(8)}.unfinished")
+    with suppress(OSError):
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            unfinished.write_bytes(hashlib.sha256(code).digest() + code)
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
 
 
 @cache

@@ -45,7 +45,7 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
         if hasattr(kind, "_fields"):
             states.register(kind)
     dispatcher = numba.njit(pipeline_class=_KERNEL_COMPILER, **options)(function)
-    dispatcher._cache = cache = _KernelCache(function, dispatcher.targetctx)
+    dispatcher._cache = cache = _KernelCache(function)
     compile_or_load = dispatcher.compile
 
     def in_turn(signature: Any) -> Any:
@@ -76,6 +76,13 @@ def is_kept(kernel: Any, signature: Any) -> bool:
     return kernel._cache.file_for(signature).read() is not None
 
 
+def kind_of_code() -> tuple[Any, ...]:
+    """All but the source that machine code depends on."""
+    versions = (numba.__version__, llvmlite.__version__, sys.implementation.cache_tag)
+    settings = (int(numba.config.OPT), bool(numba.config.BOUNDSCHECK))
+    return versions, settings, cpu_target.target_context.codegen().magic_tuple()
+
+
 def processor() -> str:
     """The name that LLVM compiles for, such as znver4."""
     return str(cpu_target.target_context.codegen().magic_tuple()[1])
@@ -104,13 +111,11 @@ class _KernelCache(NullCache):
     """Numba's own cache fails on a damaged file and on a full disk, passes over a read-only folder,
     and sets up the whole compiler before it loads anything."""
 
-    def __init__(self, function: Callable[..., Any], context: Any) -> None:
-        self._function, self._context = function, context
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
 
     def file_for(self, signature: Any) -> CachedCode:
-        versions = (numba.__version__, llvmlite.__version__, sys.implementation.cache_tag)
-        settings = (int(numba.config.OPT), bool(numba.config.BOUNDSCHECK))
-        variant = (versions, settings, self._context.codegen().magic_tuple(), str(signature))
+        variant = (*kind_of_code(), str(signature))
         module = self._function.__module__.rpartition(".")[2]
         return CachedCode(module, self._function.__name__, variant)
 
