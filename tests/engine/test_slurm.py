@@ -115,7 +115,7 @@ def test_an_array_with_a_cancelled_task_gives_the_rows_of_one_sweep(cluster):
         return set(runs["seed"])
 
     (node,) = told(cluster, stalled, "stalled")["nodes"].values()
-    assert node["CPU"] == 1
+    assert_given(node, cpus=1, megabytes=3000)
     cluster.eventually(lambda: begun(stalled) & stored(), stalled)
     cluster.run("scancel", stalled)
     assert cluster.wait(stalled) == ("CANCELLED", "130:0"), cluster.output(stalled)
@@ -125,6 +125,7 @@ def test_an_array_with_a_cancelled_task_gives_the_rows_of_one_sweep(cluster):
     missing = set(range(160)) - stored()
     assert missing
     assert begun(stalled) - missing
+    assert set(rows(out, "runs")["status"]) == {"ok"}  # though Ray's workers got SIGTERM too
 
     (cluster.shared / "open").touch()
     again = cluster.submit("--array=3", *task) + "_3"
