@@ -73,13 +73,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with saying_warnings():
         status = _status_of(arguments)
     if arguments is None:  # the process is the command's own
-        atexit.register(_leave_highs_behind, status)
+        atexit.register(_leave_threads_behind, status)
     return status
 
 
-def _leave_highs_behind(status: int) -> None:
-    """It can take seconds to stop. All is written by now, so the command need not wait."""
-    if any(thread.name == "HiGHS" for thread in threading.enumerate()):
+def _leave_threads_behind(status: int) -> None:
+    """These can take long to stop. All is written by now, so the command need not wait."""
+    if any(thread.name in ("HiGHS", "leaving Ray") for thread in threading.enumerate()):
         sys.stdout.flush()
         os._exit(status)
 

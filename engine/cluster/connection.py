@@ -5,6 +5,7 @@ Only its environment prevents that, so locant changes the environment while Ray 
 the user's back afterwards: in this process, and in each worker.
 """
 
+import atexit
 import json
 import logging
 import math
@@ -53,10 +54,11 @@ _WAITS = {
 }
 _USERS_ENVIRONMENT = "LOCANT_USERS_ENVIRONMENT"
 _QUIET: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
-JOIN_SECONDS = 20
+JOIN_SECONDS, LEAVE_SECONDS = 20, 5
 START_SECONDS, START_ATTEMPTS = 240, 3  # Ray's own limits, of about 30 s, are short under load
 WORKER_BYTES = 100_000_000  # of one that is idle
 _LONGEST_TEMP = 40  # Ray adds about 65 bytes, and a socket's path may have 107
+_LEAVING = "leaving Ray"  # a thread
 _private: list[str] = []  # the folder of the private Ray, while it runs
 
 
@@ -74,6 +76,8 @@ def connected(options: RayOptions) -> Iterator[bool]:
 
     A Ray that the caller has started is used, and left on.
     """
+    if _is_still_leaving(JOIN_SECONDS):
+        raise InputError("Ray still waits for a head that was lost: start Python again")
     if "ray" in sys.modules and sys.modules["ray"].is_initialized():
         yield not _private
         return
@@ -206,7 +210,7 @@ def _join(key: str, address: str, stack: ExitStack) -> None:
     thread.join(JOIN_SECONDS)
     if thread.is_alive():
         raise InputError(f"{refusal}: no Ray answers there{advice}")
-    stack.callback(_shut_down)
+    stack.callback(_leave)
     if errors:
         cause = str(errors[0]).strip().splitlines()[0]
         if isinstance(errors[0], ray.exceptions.AuthenticationError):
@@ -219,6 +223,23 @@ def _shut_down() -> None:
 
     with uninterrupted(), left_as_it_was():
         ray.shutdown()
+
+
+def _leave() -> None:
+    """Ray says goodbye to its head, and waits without end if that is out of reach."""
+    import ray
+
+    with uninterrupted(), left_as_it_was():
+        threading.Thread(target=ray.shutdown, name=_LEAVING, daemon=True).start()
+        if _is_still_leaving(LEAVE_SECONDS):
+            atexit.unregister(ray.shutdown)
+
+
+def _is_still_leaving(seconds: float) -> bool:
+    for thread in (one for one in threading.enumerate() if one.name == _LEAVING):
+        thread.join(seconds)
+        return thread.is_alive()
+    return False
 
 
 def _set_environment(values: Mapping[str, str | None]) -> None:

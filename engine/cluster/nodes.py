@@ -5,6 +5,7 @@ each node itself, in a thread of its own, and names the nodes that a task may ru
 """
 
 import logging
+import math
 import threading
 import time
 import uuid
@@ -35,6 +36,7 @@ QUIET_SECONDS = 5  # of silence, after which a node gets no more work
 LOST_SECONDS = 20  # after which its runs go elsewhere
 HEAD_SECONDS = 30  # after which the job ends; at 60, Ray would end the whole process
 TRIES = 3  # to get a node ready
+SLOW_SECONDS = 120  # after which the user hears of one that is not; compiling takes less
 
 _log = logging.getLogger("locant")
 _open: list["Nodes"] = []
@@ -52,7 +54,7 @@ class Node:
         self.only_here = NodeAffinitySchedulingStrategy(self.id, soft=False)
         self.silence, self.is_gone = 0.0, False
         self.refusal: str | None = None  # why it cannot be used
-        self.is_ready = False
+        self.is_ready, self.preparing = False, 0.0  # for so many seconds
         self.started: set[str] = set()  # its tasks, at the last look
         self.agent: Any = None
 
@@ -101,12 +103,13 @@ class Nodes:
             self._start(self._watch_head, joined=False)
 
     def is_settled(self) -> bool:
-        """Whether no node is still being got ready. One of another version is refused by then."""
+        """Whether no node is worth waiting for. One of another version is refused by then."""
         self.check()
         nodes = [*self._nodes.values()]
         for node in (node for node in nodes if node.refusal and not self._has_begun):
             raise InputError(f"the node {node.name} {node.refusal}")
-        self._has_begun |= all(node.is_ready or node.is_lost for node in nodes)
+        patience = LOST_SECONDS if self.usable() else math.inf
+        self._has_begun |= all(n.is_ready or n.is_lost or n.preparing > patience for n in nodes)
         return self._has_begun
 
     def check(self) -> None:
@@ -231,12 +234,20 @@ class Nodes:
         return self._awaited(node, own.remote(*arguments).future(), counts)
 
     def _awaited(self, node: Node, future: Future[Any], counts: bool) -> Any:
-        """The time that it takes `counts` as the node's silence, or not."""
+        """The time that it takes `counts` as the node's silence, or else as getting it ready."""
         while not wait([future], STEP_SECONDS).done:
             if self._ended.is_set() or node.is_gone:
                 raise _EndedError
-            self._note_silence(node, STEP_SECONDS * counts)
+            (self._note_silence if counts else self._note_preparing)(node, STEP_SECONDS)
         return future.result()
+
+    def _note_preparing(self, node: Node, seconds: float) -> None:
+        before, node.preparing = node.preparing, node.preparing + seconds
+        if before < SLOW_SECONDS <= node.preparing and not node.is_lost:
+            _log.warning(
+                f"the node {node.name} is not ready after {SLOW_SECONDS} s, and gets no runs until "
+                "it is. It may still be compiling, or a firewall may keep it from this machine"
+            )
 
     def _note_silence(self, node: Node, seconds: float) -> None:
         was_lost = node.is_lost
