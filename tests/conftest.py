@@ -58,6 +58,15 @@ def private_ray():
 
 
 @pytest.fixture
+def s3(monkeypatch):
+    from object_stores import s3_server
+
+    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+    with s3_server() as server:
+        yield server
+
+
+@pytest.fixture
 def fake_solvers(tmp_path):
     """A config folder that names the solvers in `fakes`."""
     import fakes

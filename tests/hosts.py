@@ -56,7 +56,7 @@ class Hosts:
         self.shared.mkdir()
         self._enter = ["nsenter", f"--target={keeper}", "--net", "--mount", "--pid"]
         self._disks, self._folder, self._started = Path(disks), folder, []
-        self._environment = {
+        self.environment = {
             "PATH": os.pathsep.join([os.path.dirname(sys.executable), path]),
             "LOCANT_CACHE": str(cache_root()),
             "TMPDIR": "/tmp",
@@ -67,7 +67,7 @@ class Hosts:
         settings = [f"{name}={value}" for name, value in (env or {}).items()]
         words = [*self._enter, "on", host, "env", f"--chdir={cwd}", *settings, *command]
         logs = Path(tempfile.mkdtemp(dir=self._folder))
-        self._started.append(Process([*map(str, words)], os.environ | self._environment, logs))
+        self._started.append(Process([*map(str, words)], os.environ | self.environment, logs))
         return self._started[-1]
 
     def run(self, host, *command, env=None, cwd="/tmp", check=True):

@@ -100,6 +100,19 @@ def test_nodes_that_come_and_go_change_no_result(cluster, command, tmp_path, fak
     )
 
 
+def test_the_cluster_that_ray_job_submit_names_is_joined(cluster, command, tmp_path):
+    keys = ("sweep", "instance=uniform_30", "p=3", "solver=lss")
+    named = ENVIRONMENT | {"RAY_ADDRESS": cluster.address}
+    lister = f"import ray; ray.init('{cluster.address}')"
+    lister += "; print(*(node['NodeID'][:8] for node in ray.nodes()))"
+    nodes = subprocess.check_output([sys.executable, "-c", lister], env=os.environ | named).decode()
+    for out, own in (("joined", ()), ("alone", ("ray.address=local",))):
+        command(*keys, *own, f"out={out}", **named)
+        (node,) = locant.load(tmp_path / out).runs.collect()["node"]
+        assert (node.partition("/")[2] in nodes.split()) == (out == "joined")
+    assert "RAY_ADDRESS=x cannot be joined" in command(*keys, status=2, RAY_ADDRESS="x").stderr
+
+
 def test_a_wrong_token_or_address_gets_a_plain_message(cluster, command):
     keys = ("sweep", "instance=uniform_30", "p=3", "solver=lss")
     wrong = ENVIRONMENT | {"RAY_AUTH_TOKEN": "0" * 64}

@@ -4,6 +4,7 @@ import random
 import resource
 import signal
 import subprocess
+import sys
 import time
 from contextlib import suppress
 
@@ -11,7 +12,7 @@ import polars as pl
 import psutil
 import pytest
 from cases import PROGRAM
-from waiting import PATIENCE, eventually
+from waiting import PATIENCE, eventually, running
 
 import locant
 
@@ -138,3 +139,48 @@ def test_a_disk_that_fills_harms_nothing_stored(tmp_path, command):
     assert tables(tmp_path / "a")[::2] == before[::2]
     command(*keys, "seed=1")
     assert [len(table) for table in tables(tmp_path / "a")] == [2, 2, 2]
+
+
+GREEDY = """
+import time
+from pathlib import Path
+
+def greedy(instance, context, folder: str = ""):
+    def item(shared, k, own):
+        with open(Path(folder, "tries"), "a") as tries:
+            tries.write(f"{k}")
+        time.sleep(9999)
+    return [*context.map(item, [7])]
+"""
+
+
+@pytest.mark.slow
+def test_a_task_that_ray_kills_for_memory_is_tried_three_times(tmp_path, command):
+    """Ray is told that its node is always full."""
+    (tmp_path / "conf/eating.py").write_text(GREEDY)
+    (tmp_path / "conf/solver/greedy.yaml").write_text("_target_: eating.greedy\n")
+    keys = ("uniform_9", "p=2", "solver=greedy", f"solver.folder='{tmp_path}'", "workers=2")
+    full = {"RAY_memory_usage_threshold": "0.001", "RAY_memory_monitor_refresh_ms": "2000"}
+    done = command("solve", *keys, "ray.cpus=2", "-cd", "conf", status=1, **full)
+    assert "died when its node ran out of memory" in done.stdout + done.stderr
+    assert len((tmp_path / "tries").read_text()) <= 3
+
+
+@pytest.mark.slow
+def test_finished_runs_are_stored_while_their_batch_goes_on(tmp_path):
+    """So a driver that dies loses few. Here a batch should take 30 s, and the 16th run hangs."""
+    program = f"""
+import time, locant
+from locant.cluster import scheduler
+scheduler.LEAST_SECONDS = 30
+def slows(instance, context):
+    with open("{tmp_path}/begun", "a") as begun:
+        place = begun.tell()
+        begun.write(".")
+    time.sleep(9999 if place == 15 else 0.25)
+    return locant.Toolkit(instance).allocate([0])
+grid = {{"instance": "uniform_9", "p": 1, "solver": slows, "seed": [*range(500)]}}
+locant.sweep(grid | {{"ray.cpus": 1}}, out="a")
+"""
+    with running([sys.executable, "-c", program], cwd=tmp_path) as driver:
+        wait_for_rows(tmp_path / "a", 15 - 4, driver)

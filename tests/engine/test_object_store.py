@@ -8,7 +8,6 @@ from contextlib import suppress
 
 import pytest
 from cases import PROGRAM
-from moto.server import ThreadedMotoServer
 from pyarrow import dataset, fs
 from waiting import PATIENCE, eventually, running
 from writing import fast_writer, id_of, rows_of
@@ -22,21 +21,8 @@ from locant.store.writer import Store
 
 
 @pytest.fixture
-def uri(monkeypatch):
-    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    where = (
-        f"region=us-east-1&scheme=http&endpoint_override=127.0.0.1:{server.get_host_and_port()[1]}"
-    )
-    fs.FileSystem.from_uri(f"s3://key:secret@study?{where}&allow_bucket_creation=true")[
-        0
-    ].create_dir("study")
-    yield (uri := f"s3://key:secret@study/a?{where}")
-    fs.FileSystem.from_uri(uri)[0].delete_dir_contents(
-        "study"
-    )  # moto's servers share their objects
-    server.stop()
+def uri(s3):
+    return s3.uri
 
 
 def test_runs_are_copied_removed_and_brought_back(main, uri):

@@ -1,5 +1,6 @@
 """Starting locant's own Ray: what it leaves of the caller's process, and a start that fails."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -127,3 +128,18 @@ def test_more_workers_than_memory_holds_are_not_started():
     refusal = pytest.raises(locant.InputError, match="cpus=100000 starts as many workers")
     with refusal, connection.connected(RayOptions(cpus=100_000)):
         pass
+
+
+def test_rays_files_go_where_ray_tmpdir_says_however_long_that_is(tmp_path):
+    program = """
+import os, ray
+from locant.cluster.connection import connected
+from locant.plan.options import RayOptions
+with connected(RayOptions(cpus=1)):
+    print(os.path.realpath(ray.get_runtime_context().get_temp_dir()))
+"""
+    base = tmp_path / ("long" * 20)
+    named = os.environ | {"RAY_TMPDIR": str(base)}
+    used = subprocess.check_output([sys.executable, "-c", program], env=named, text=True)
+    assert used.startswith(f"{base}/ray")
+    assert not [*base.iterdir()]

@@ -96,6 +96,23 @@ def test_a_copy_of_its_results_is_whole_and_its_config_plans_them(release, main,
     main("report", "new")
 
 
+@pytest.mark.parametrize("other", ["v0_1_0", "v0_2_0"])
+def test_its_results_merge_whole_with_those_of_each_release_and_of_today(release, main, other):
+    shutil.copytree(release.with_name(other) / "study/results", "other")
+    main("solve", "uniform_20", "p=6", "solver=lss", "out=today")
+    each = [contents(out) for out in ("results", "other", "today")]
+    main("merge", "results", "other", "today", "out=new")
+    main("merge", "results", "today", "other")
+    for out in ("new", "results"):
+        for name, rows in contents(out).items():
+            firsts = {row[0]: own for own in each[::-1] for row in own["runs"]}
+            kept = [row for own in each for row in own[name] if firsts[row[0]] is own]
+            assert rows == sorted(kept, key=repr)
+        main("report", out)
+    for line in Path("commands.txt").read_text().splitlines():
+        assert ", 0 to do" in main(*shlex.split(line), "--dry-run").out, line
+
+
 @pytest.mark.parametrize("last", ["--undo", "--purge"])
 def test_a_kill_at_any_step_of_a_removal_loses_no_other_run(release, main, tmp_path, last):
     """Each command is cut short after every number of writes, and then given again."""
