@@ -135,7 +135,7 @@ class Folder:
         unfinished = self.root / f"{_UNFINISHED}{number}-{uuid.uuid4().hex}"
         with self._writing(name):
             try:
-                (self.root / name).parent.mkdir(parents=not lease, exist_ok=True)
+                (self.root / name).parent.mkdir(parents=name == FORMAT_FILE, exist_ok=True)
                 with open(unfinished, "xb") as file:
                     file.write(content)
                     file.flush()

@@ -33,13 +33,12 @@ spec:
         spec:
           securityContext:
             runAsNonRoot: true
-          # A retry is refused while the last driver's lease on `out` lasts. That driver may live
-          # through the grace period, and its lease for 20 s more.
+          # A retry is refused while the last driver lives, which it may through the grace period.
           terminationGracePeriodSeconds: 10
           initContainers:
-            - name: outwait-lease
+            - name: outwait-driver
               image: &image REGISTRY/locant:TAG
-              command: [sleep, "30"]
+              command: [sleep, "10"]
               resources:
                 requests: &init {cpu: 100m, memory: 64Mi}
                 limits: *init

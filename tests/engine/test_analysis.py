@@ -8,7 +8,7 @@ import locant
 from locant.analysis import landscape, summaries
 from locant.analysis.runs import labelled
 from locant.analysis.statistics import _interval, compare, holm, profile
-from locant.store.schema import RUNS
+from locant.store.schema import CONDITIONS, RUNS
 
 
 def study(costs, **columns):
@@ -34,10 +34,11 @@ def study(costs, **columns):
         "best_known": 100.0,
         "seconds": 1.0,
     }
+    unknown = {name: pl.lit(None, str) for name in CONDITIONS.names[1:]}
     frame = pl.DataFrame([same | row for row in rows], pl.DataFrame(RUNS.empty_table()).schema)
     return labelled(
         frame.with_columns(
-            code=pl.lit(None, str), assumed=pl.lit(None, str), threads=1
+            code=pl.lit(None, str), assumed=pl.lit(None, str), threads=1, **unknown
         ).with_columns(**columns)
     )
 

@@ -11,8 +11,6 @@ from pathlib import Path
 import pytest
 import yaml
 
-from locant.store.leases import LEASE_SECONDS
-
 ROOT = Path(__file__).parents[2]
 CHECKER = ROOT / "scripts/check_manifest.py"
 faults = runpy.run_path(str(CHECKER))["faults"]
@@ -115,11 +113,11 @@ def test_the_manifest_names_the_ray_of_the_image():
     assert f"ray=={JOB['rayClusterSpec']['rayVersion']}" in pins
 
 
-def test_a_retry_starts_after_the_last_drivers_lease():
+def test_a_retry_starts_after_the_last_driver_has_ended():
     head = JOB["rayClusterSpec"]["headGroupSpec"]["template"]["spec"]
     ((program, seconds),) = (container["command"] for container in head["initContainers"])
     assert program == "sleep"
-    assert int(seconds) >= head["terminationGracePeriodSeconds"] + LEASE_SECONDS
+    assert int(seconds) >= head["terminationGracePeriodSeconds"]
 
 
 def test_the_image_copies_what_exists_and_all_of_the_package():

@@ -82,7 +82,7 @@ def run(monkeypatch, name):
             outcomes.append(perform(instance, spec, seed, executor, threads))
             return outcomes[-1]
 
-        monkeypatch.setattr("locant.api.perform", performing)
+        monkeypatch.setattr("locant.run.runner.perform", performing)
         locant.solve(**keys | budget, threads=threads)
         assert outcomes[-1].records == {"strategy": name}
         return outcomes[-1], list(reported)

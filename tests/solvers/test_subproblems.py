@@ -102,7 +102,7 @@ def kinds_used(monkeypatch):
         for keys in ({"points": POINTS, "p": 12} | own for own in questions):
             with suppress(NotFoundError):  # this loads the kernels, on toys that must not count
                 locant.solve(**keys, seconds=1e-6)
-        monkeypatch.setattr("locant.api.perform", performing)
+        monkeypatch.setattr("locant.run.runner.perform", performing)
         monkeypatch.setattr(solving, "merge_repeats", merging)
         monkeypatch.setattr(stand_in, "carried", carrying)
         for keys in ({"points": POINTS, "p": 12} | own for own in questions):
