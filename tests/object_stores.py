@@ -1,5 +1,6 @@
 """An S3 server on loopback that notes its requests, and can be put out of order."""
 
+import itertools
 import logging
 import threading
 from contextlib import contextmanager
@@ -7,6 +8,9 @@ from contextlib import contextmanager
 from moto.server import DomainDispatcherApplication, create_backend_app
 from pyarrow import fs
 from werkzeug.serving import make_server
+
+from locant.store.leases import WRITERS
+from locant.store.remote import RemoteFolder
 
 _CHUNKED_LENGTH = "HTTP_X_AMZ_DECODED_CONTENT_LENGTH"
 _SLOW_DOWN = b"<Error><Code>SlowDown</Code><Message>Reduce your request rate.</Message></Error>"
@@ -46,3 +50,16 @@ def s3_server():
         server.is_down, server.before = False, lambda method, path: None
         files.delete_dir_contents("study")  # moto's servers share their objects
         http.shutdown()
+
+
+class PausingFolder(RemoteFolder):
+    _turns, _late = iter(()), -1
+
+    def pause_at(self, late, meanwhile):
+        """Between the look at the lease and the write, once so many more writes are done."""
+        self._turns, self._late, self._meanwhile = itertools.count(), late, meanwhile
+
+    def _fence(self, name):
+        super()._fence(name)
+        if not name.startswith(WRITERS) and next(self._turns, None) == self._late:
+            self._meanwhile()

@@ -33,7 +33,8 @@ def set_up(runs: pl.DataFrame, sweeps: list[Sweep]) -> Iterator[str]:
     peak = (pl.col("peak_memory").max() / 1e6).ceil().cast(pl.Int64).alias("peak MB")
     machines = done.drop_nulls("node").group_by(kinds).agg(pl.len().alias("runs"), peak, **_TIMES)
     yield "<h2>Set-up</h2>"
-    yield html_table(machines.sort(pl.all()).rename({"version": "locant"}))
+    machines = machines.sort(pl.all()).select("machine", "runs", pl.exclude("machine", "runs"))
+    yield html_table(machines.rename({"version": "locant"}))
     counts = dict(done.group_by("sweep").len().rows())
     alike: dict[str, list[Sweep]] = {}
     for sweep in sweeps:

@@ -43,7 +43,7 @@ def show_status(out: str) -> None:
         stopped = [
             one.name.rpartition("/")[2].split("-")[2] for one in shards if one.name not in alive
         ]
-        lines["driver"] = f"{len(shards) - len(stopped)} shards are running" + (
+        lines["driver"] = f"shards running: {len(shards) - len(stopped)}" + (
             f"; stopped: {', '.join(stopped)}. Repeat their commands" * bool(stopped)
         )
     if missing and not alive:

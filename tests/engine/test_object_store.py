@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import pytest
 from cases import PROGRAM
+from object_stores import PausingFolder
 from pyarrow import dataset, fs
 from waiting import PATIENCE, eventually, running
 from writing import fast_writer, id_of, rows_of
@@ -16,7 +17,6 @@ import locant
 from locant.store import leases
 from locant.store.arrow_tables import texts_of
 from locant.store.opening import folder_at
-from locant.store.remote import RemoteFolder
 from locant.store.writer import Store
 
 
@@ -118,16 +118,8 @@ def test_a_request_that_was_under_way_at_the_pause_harms_nothing(uri, monkeypatc
             store.clear(texts_of([]))
             store.append(rows_of([seed for seed in range(4) if lacking[seed]]))
 
-    class Pausing(RemoteFolder):
-        turns = iter(())
-
-        def _fence(self, name):
-            super()._fence(name)
-            if not name.startswith(leases.WRITERS) and next(self.turns, None) == late:
-                successor()
-
-    with suppress(locant.InputError), (store := Store(Pausing(uri))).writing():
-        Pausing.turns = itertools.count()
+    with suppress(locant.InputError), (store := Store(PausingFolder(uri))).writing():
+        store.folder.pause_at(late, successor)
         store.append(rows_of([0]))
         store.append(rows_of([1]))
     assert seeds(uri) == plain_seeds(uri) == [0, 1, 2, 3]

@@ -8,6 +8,7 @@ from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
+from object_stores import PausingFolder
 from waiting import eventually
 from writing import Killed, contents, rows_of, run_set
 
@@ -18,7 +19,6 @@ from locant.store import journal, leases, remote, sealing, versions
 from locant.store.folder import UnavailableError
 from locant.store.journal import journals_in
 from locant.store.opening import folder_at
-from locant.store.remote import RemoteFolder
 from locant.store.sweeps import Sweep
 from locant.store.writer import Store, best_known_in
 from locant.study.recorder import Recorder
@@ -183,17 +183,9 @@ def test_a_paused_writers_late_upload_replaces_no_side_file(s3, monkeypatch, lat
             versions.replace(store.folder, "config.yaml", b"successor")
             store.keep_best_known({case: 2.0})
 
-    class Pausing(RemoteFolder):
-        turns = iter(())
-
-        def _fence(self, name):
-            super()._fence(name)
-            if not name.startswith(leases.WRITERS) and next(self.turns, None) == late:
-                successor()
-
     def paused_writer():
-        with (store := Store(Pausing(s3.uri))).writing():
-            Pausing.turns = itertools.count()
+        with (store := Store(PausingFolder(s3.uri))).writing():
+            store.folder.pause_at(late, successor)
             versions.replace(store.folder, "config.yaml", b"paused")
             store.keep_best_known({case: 1.0})
 

@@ -3,6 +3,7 @@
 import random
 import shutil
 import subprocess
+from contextlib import ExitStack
 from pathlib import Path
 
 import polars as pl
@@ -16,6 +17,7 @@ from locant.plan.expand import expand
 from locant.plan.request import read_request
 from locant.store import shards
 from locant.store.folder import Folder
+from locant.store.opening import folder_at
 from locant.store.schema import TABLES
 from locant.store.shards import writing_share, writing_whole
 from locant.store.sweeps import Sweep, sweeps_in
@@ -98,7 +100,7 @@ def test_a_running_shard_is_read_and_guarded_and_a_killed_one_resumes(
 
     with running([PROGRAM, *keys, "shard=1/2", "ray.cpus=1"], stderr=subprocess.DEVNULL) as first:
         eventually(stored, first)
-        assert "1 shards are running" in main("status", "a").out
+        assert "shards running: 1" in main("status", "a").out
         assert "writing to shard 1/2 of a" in main(*keys, "shard=1/2", status=2).err
         assert "another locant is writing" in main(*keys, status=2).err
         first.kill()
@@ -192,3 +194,16 @@ def test_a_folder_that_is_missing_is_named(main):
     assert "typo is not a folder" in main("merge", "a", "typo", status=2).err
     assert "name the folders to merge" in main("merge", "typo", status=2).err
     assert not Path("typo").exists()
+
+
+@pytest.mark.slow
+def test_shards_that_run_at_once_share_a_folder_in_an_object_store(s3, tmp_path):
+    silent = {"stdout": subprocess.DEVNULL, "cwd": tmp_path}
+    words = (PROGRAM, "sweep", *GRID, "ray.cpus=1", f"out={s3.uri}")
+    with ExitStack() as stack:
+        each = [stack.enter_context(running([*words, f"shard={k}/3"], **silent)) for k in range(3)]
+        assert [one.wait(PATIENCE) for one in each] == [0] * 3
+    assert not folder_at(s3.uri).shards()
+    assert sorted(locant.load(s3.uri).runs.collect()["run_id"]) == sorted(
+        share(GRID, 1, 1).run_ids()
+    )
