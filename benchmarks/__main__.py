@@ -37,6 +37,7 @@ NAMES = (
     "landscape",
     "sweeps",
     "studies",
+    "verdicts",
     "driver",
     "reading",
 )

@@ -186,7 +186,8 @@ def solve(
             warnings.warn(str(labelled(note)), stacklevel=2)
     check_feasibility(instance, source.labels.points.name_of)
     budget = build(Budget, {field.name: arguments[field.name] for field in fields(Budget)})
-    spec = make_spec(instance, name, code, settings, budget, initial, stored=False)
+    file = os.fspath(points) if isinstance(points, str | os.PathLike) else None
+    spec = make_spec(instance, name, code, settings, budget, initial, stored=False, name=file)
     seed = check_seed(seed)
     spec.method.warm_up(instance)
     outcome = lead(perform_within_budget, instance, spec, seed, options)

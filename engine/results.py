@@ -12,7 +12,7 @@ import yaml
 
 from locant.analysis import landscape, summaries
 from locant.analysis.names import Names
-from locant.analysis.runs import labelled
+from locant.analysis.runs import KIND, kinds_of, labelled
 from locant.analysis.selection import one_run, selected
 from locant.instances.errors import InputError, unknown
 from locant.store import versions
@@ -195,8 +195,9 @@ class Results(StoredTables):
         counts = (
             f"{runs.height:,} runs, {runs['case'].n_unique():,} cases, {methods.height:,} methods"
         )
-        best = f"; the best {MOST_SHOWN}" * (methods.height > MOST_SHOWN)
-        return html_text(f"{self!r}: {counts}{best}") + html_table(methods.head(MOST_SHOWN))
+        best = f"; the first {MOST_SHOWN}" * (methods.height > MOST_SHOWN)
+        told = [f"{self!r}: {counts}{best}", *summaries.remarks_on(methods)]
+        return "".join(map(html_text, told)) + html_table(methods.head(MOST_SHOWN))
 
     @property
     def _answers(self) -> "StoredAnswers":
@@ -222,10 +223,23 @@ class Results(StoredTables):
     def _labelled(self) -> pl.DataFrame:
         with self._explaining("the results cannot be read"):
             runs = self._with_waiting(self._bare_runs.collect().lazy()).collect()
-        # A run that is missing would be made by the code that its solver last had.
-        latest = pl.col("code").drop_nulls().last().over("solver")
-        runs = runs.with_columns(code=pl.when(status="missing").then(latest).otherwise("code"))
-        return labelled(runs, self._paper, self._names)
+            return labelled(runs, self._paper, self._names, self.traces)
+
+    @property
+    def _study(self) -> pl.LazyFrame:
+        """All that decides the names: the runs that were planned too, and those not selected."""
+        whole = copy.copy(self)
+        whole._only = None
+        return whole._with_waiting(whole._bare_runs)
+
+    def _with_names(self, runs: pl.LazyFrame) -> pl.LazyFrame:
+        study = self._study.with_columns(GIVEN_P)
+        try:
+            kinds = kinds_of(study, names=self._names)
+        except InputError:  # a report says what is wrong with the user's names
+            kinds = kinds_of(study)
+        named = study.join(kinds.lazy(), KIND, nulls_equal=True).select("run_id", "case", "method")
+        return runs.join(named, "run_id", how="left", maintain_order="left")
 
     @property
     def _paper(self) -> list[Any]:
@@ -235,6 +249,9 @@ class Results(StoredTables):
     def _with_waiting(self, runs: pl.LazyFrame) -> pl.LazyFrame:
         """With a row for each run that was planned and has not finished."""
         missing = self._planned.join(runs, "run_id", how="anti", maintain_order="left")
+        # It would be made by the code that its solver last had.
+        latest = runs.drop_nulls("code").group_by("solver").agg(pl.col("code").last())
+        missing = missing.join(latest, "solver", how="left", maintain_order="left")
         return pl.concat([runs, missing.with_columns(status=pl.lit("missing"))], how="diagonal")
 
 

@@ -3,9 +3,13 @@
 import numpy as np
 import polars as pl
 
+from locant.analysis.common_cases import alike
+from locant.analysis.lateness import as_they_ended, gap_of
 from locant.analysis.panels import (
     MARKED,
+    MOST_METHODS,
     gap_scale,
+    mark_budgets,
     panels_of,
     say_what_is_shown,
     styles_of,
@@ -17,10 +21,9 @@ MOST_STEPS = 300  # of a curve
 
 
 def anytime(runs: pl.DataFrame, traces: pl.LazyFrame) -> Picture | None:
-    """Over the cases that every method solved. If their budgets differ, time is a share of it."""
-    styles = styles_of(runs)
-    solved = runs.filter(pl.col("gap").is_finite(), pl.col("method").is_in([*styles]))
-    solved = solved.filter(pl.col("method").n_unique().over("case") == len(styles))
+    """Over cases that the methods share. If their budgets differ, time is a share of it."""
+    solved = alike(as_they_ended(runs), MOST_METHODS).filter(pl.col("gap").is_finite())
+    styles = styles_of(runs, solved)
     solved = solved.with_columns(unit=pl.col("budget_seconds").max().over("case"))
     shares = solved["unit"].n_unique() > 1 and not solved["unit"].has_nulls()
     if not (curves := mean_gaps(solved if shares else solved.with_columns(unit=1.0), traces)):
@@ -29,7 +32,9 @@ def anytime(runs: pl.DataFrame, traces: pl.LazyFrame) -> Picture | None:
     y = f"mean gap % over {cases:,} case{'s' * (cases > 1)}"
     figure, (panel,) = panels_of([""], styles, x, y)
     for method, (times, gaps) in curves.items():
-        panel.step(times, gaps, where="post", markevery=MARKED, **styles[method])
+        marks = MARKED if times[-1] > 1.5 * times[0] else [-1]  # a short curve must show too
+        panel.step(times, gaps, where="post", markevery=marks, **styles[method])
+    mark_budgets(panel, solved["budget_seconds"] / (solved["unit"] if shares else 1))
     time_scale(panel)
     gap_scale(panel, "y", pl.DataFrame({"gap": [gaps[-1] for _, gaps in curves.values()]}))
     return say_what_is_shown(figure, runs, cases, len(styles))
@@ -38,7 +43,7 @@ def anytime(runs: pl.DataFrame, traces: pl.LazyFrame) -> Picture | None:
 def mean_gaps(runs: pl.DataFrame, traces: pl.LazyFrame) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """By method, times in each run's `unit` and the mean gaps then. Each case counts once.
 
-    A curve begins when its last run has a solution, and a run that has ended keeps its gap.
+    A curve begins when all its runs have a solution, and ends when the last of them has ended.
     """
     weight = 1 / (pl.len().over("case", "method") * pl.col("case").n_unique().over("method"))
     terms = runs.select("run_id", "unit", weight=weight, end=pl.col("seconds") / pl.col("unit"))
@@ -49,18 +54,17 @@ def mean_gaps(runs: pl.DataFrame, traces: pl.LazyFrame) -> dict[str, tuple[np.nd
         change=pl.col("weight") * (pl.col("gap") - before.fill_null(0)),
         first=before.is_null(),
     )
-    curves, last = {}, steps.select(pl.max_horizontal("end", "time").max()).item()
+    curves = {}
     for (method,), own in steps.sort("time").partition_by("method", as_dict=True).items():
         times, means = own["time"].to_numpy(), own["change"].cum_sum().to_numpy()
         begins = times[own["first"].to_numpy()][-1]
-        grid = np.geomspace(begins, max(last, 1.1 * begins), MOST_STEPS)
+        grid = np.geomspace(begins, max(own["end"].to_numpy().max(), times[-1]), MOST_STEPS)
         curves[method] = grid, means[np.searchsorted(times, grid * (1 + 1e-9), "right") - 1]
     return curves
 
 
 def gaps_over_time(runs: pl.DataFrame, traces: pl.LazyFrame) -> pl.DataFrame:
     """The runs' traces in order of time, with `case`, `method` and each step's `gap`."""
-    scale = runs.select("run_id", "case", "method", last="objective", last_gap="gap").lazy()
-    gap = (100 + pl.col("last_gap")) * (pl.col("objective") / pl.col("last")).fill_nan(1) - 100
-    steps = traces.join(scale, "run_id").with_columns(gap=gap).filter(pl.col("gap").is_finite())
+    steps = traces.join(runs.select("run_id", "case", "method", "reference").lazy(), "run_id")
+    steps = steps.with_columns(gap=gap_of("objective")).filter(pl.col("gap").is_finite())
     return steps.sort("seconds", "objective", descending=[False, True]).collect()

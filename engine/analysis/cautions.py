@@ -15,14 +15,13 @@ _TERMS = {
 HOST = pl.col("node").str.split("/").list.first()
 MOST_ASSUMED = 10  # inputs
 STARVED_SHARE = 0.7  # of a core
-# The shortest runs that count. Without a time budget a brief stall changes no answer.
-LEAST_TIMED, LEAST_UNTIMED = 0.2, 5.0
+LEAST_TIMED = 0.2  # seconds of a run that counts. Without a time budget a stall changes no answer.
 
 
 def unequal_terms(runs: pl.LazyFrame) -> list[str]:
     share = pl.col("cpu_seconds") / pl.col("seconds")
-    least = pl.when(pl.col("budget_seconds").is_null()).then(LEAST_UNTIMED).otherwise(LEAST_TIMED)
-    starved = (share < STARVED_SHARE) & (pl.col("seconds") > least)
+    is_timed = pl.col("budget_seconds").is_not_null() & (pl.col("seconds") > LEAST_TIMED)
+    starved = is_timed & (share < STARVED_SHARE)
     terms = ("case", "method", "inputs", *(column for own in _TERMS.values() for column in own))
     kinds = (
         runs.filter(status="ok").with_columns(share=pl.when(starved).then(share)).group_by(terms)
@@ -34,7 +33,7 @@ def unequal_terms(runs: pl.LazyFrame) -> list[str]:
         cautions.append(
             f"{count:,} runs of {some_of(methods)} had on average only "
             f"{float(solved['share'].sum()) / float(count):.0%} of a core (cpu_seconds / seconds). "
-            "Unless the solver waits, they shared cores, and their times cannot be compared."
+            "Unless the solver waits, they shared cores, and their costs cannot be compared."
         )
     for name, columns in _TERMS.items():
         unequal = solved.filter(pl.struct(columns).n_unique().over("case") > 1)

@@ -2,6 +2,7 @@
 
 import base64
 from html import escape
+from typing import NamedTuple
 
 import polars as pl
 
@@ -12,9 +13,23 @@ from locant.export.pictures import Picture
 MOST_ROWS = 2000
 
 
+class Table(NamedTuple):
+    """Of a report's page, which `--export` writes under its name."""
+
+    name: str
+    frame: pl.DataFrame
+    hidden: tuple[str, ...] = ()  # columns that only the CSV file has
+
+    @property
+    def seen(self) -> pl.DataFrame:
+        return self.frame.drop(self.hidden)
+
+
 def html_table(frame: pl.DataFrame) -> str:
+    if frame.is_empty():
+        return ""
     titles, rows = summaries.shown(frame.head(MOST_ROWS))
-    texts = {name.replace("_", " ") for name, kind in frame.schema.items() if not kind.is_numeric()}
+    texts = summaries.texts_of(frame)
     table = table_markup(titles, rows, [title in texts for title in titles])
     more = html_text(f"These are the first {MOST_ROWS:,} of {frame.height:,} rows.")
     return table + more * (frame.height > MOST_ROWS)

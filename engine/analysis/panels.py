@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from locant.analysis.lateness import gap_of
 from locant.analysis.summaries import by_case, by_method
 from locant.export.pictures import Picture, plain
 
-MOST_PANELS = 6
-MOST_METHODS = 10  # the best by mean gap
+MOST_PANELS, MOST_BUDGETS = 6, 4
+MOST_METHODS = 10  # the first of the summary
 MARKED = 0.18  # the distance between a line's markers, as a share of the panel's diagonal
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _MARKERS = "os^DvPX<>*"
@@ -28,16 +29,21 @@ def style_of(rank: int) -> dict[str, Any]:
     return line | {"marker": _MARKERS[rank], "markersize": 5, "markerfacecolor": "none"}
 
 
-def styles_of(runs: pl.DataFrame) -> Styles:
-    methods = by_method(by_case(runs.filter(pl.col("gap").is_finite().fill_null(True))))
-    ranked = methods.filter(pl.col("cases") > 0)["method"].head(MOST_METHODS)
-    return {method: style_of(rank) for rank, method in enumerate(ranked)}
+def styles_of(runs: pl.DataFrame, shown: pl.DataFrame | None = None) -> Styles:
+    """For the methods that have a solution among the runs that are `shown`, by default all."""
+    solved = (runs if shown is None else shown).filter(gap_of("objective").is_finite())
+    ranked = by_method(by_case(runs.filter(pl.col("gap").is_finite().fill_null(True))))["method"]
+    places = ranked.is_in(solved["method"].implode()).arg_true().head(MOST_METHODS)
+    are_first = places.is_empty() or places[-1] < MOST_METHODS  # then each has its usual style
+    return {ranked[own]: style_of(own if are_first else k) for k, own in enumerate(places)}
 
 
 def some_cases(runs: pl.DataFrame) -> dict[str, str]:
     """With their short names. An even sample, if there are many."""
     cases = (
-        runs.filter(pl.col("gap").is_finite()).select("case", "short").unique(maintain_order=True)
+        runs.filter(gap_of("objective").is_finite())
+        .select("case", "short")
+        .unique(maintain_order=True)
     )
     return dict(cases.gather_every(max(math.ceil(cases.height / MOST_PANELS), 1)).rows())
 
@@ -94,6 +100,13 @@ def gap_scale(panel: Axes, axis: str, runs: pl.DataFrame) -> None:
     least = np.nanmin(lowest, initial=np.inf)
     start = least / 3 if 0.1 < least < np.inf else min(1.5 * min(least, 0), -0.002)
     getattr(panel, f"set_{axis}lim")(start, max(highest, 30 * start))
+
+
+def mark_budgets(panel: Axes, budgets: pl.Series) -> None:
+    for budget in budgets.drop_nulls().round_sig_figs(6).unique().sort().tail(MOST_BUDGETS):
+        panel.axvline(budget, color="dimgray", linewidth=0.9, gid="budget")
+        place = {"ha": "right", "va": "top", "transform": panel.get_xaxis_transform()}
+        panel.text(budget, 0.98, "budget ", color="dimgray", size=8, rotation=90, **place)  # type: ignore[arg-type]
 
 
 def time_scale(panel: Axes) -> None:

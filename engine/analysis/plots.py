@@ -1,6 +1,7 @@
 """Plots of a study. Each returns a figure, or None if the runs have nothing to show for it."""
 
 import math
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,12 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from locant.analysis.anytime import gaps_over_time
+from locant.analysis.common_cases import alike, common_ground
 from locant.analysis.landscape import Landscape
 from locant.analysis.panels import (
     MARKED,
     MOST_METHODS,
     MOST_PANELS,
     gap_scale,
+    mark_budgets,
     panels_of,
     say_what_is_shown,
     some_cases,
@@ -54,7 +57,8 @@ def convergence(runs: pl.DataFrame, traces: pl.LazyFrame) -> Picture | None:
         panel.fill_between(
             times, low, high, step="post", color=styles[method]["color"], alpha=0.2, linewidth=0
         )
-    for panel in panels:
+    for panel, case in zip(panels, cases, strict=True):
+        mark_budgets(panel, runs.filter(case=case)["budget_seconds"])
         time_scale(panel)
         gap_scale(panel, "y", runs)
     return say_what_is_shown(figure, runs, len(cases), len(styles))
@@ -75,7 +79,8 @@ def time_to_target(runs: pl.DataFrame, traces: pl.LazyFrame, target: float = 0.1
         panel.step(
             np.maximum(times, 1e-5), shares, where="post", markevery=MARKED, **styles[method]
         )
-    for panel in panels:
+    for panel, case in zip(panels, cases, strict=True):
+        mark_budgets(panel, runs.filter(case=case)["budget_seconds"])
         panel.set(ylim=(-0.03, 1.03))
         time_scale(panel)
     return say_what_is_shown(figure, runs, len(cases), len(styles))
@@ -83,10 +88,11 @@ def time_to_target(runs: pl.DataFrame, traces: pl.LazyFrame, target: float = 0.1
 
 def performance_profile(runs: pl.DataFrame) -> Picture | None:
     """The share of cases in which a method's mean cost is within some percent of the best's."""
-    styles = styles_of(runs)
-    if len(styles) < 2:
+    means = _tried_alike(runs)
+    styles = styles_of(runs, runs.filter(pl.col("method").is_in(means["method"].implode())))
+    means = means.filter(pl.col("mean").is_not_null().any().over("case"))
+    if len(styles) < 2 or means.is_empty():
         return None
-    means = by_case(runs).filter(pl.col("mean").is_not_null().any().over("case"))
     best = pl.col("mean").min().over("case")
     means = means.with_columns(
         above=pl.when(pl.col("mean") == best).then(0.0).otherwise(100 * (pl.col("mean") / best - 1))
@@ -104,10 +110,18 @@ def performance_profile(runs: pl.DataFrame) -> Picture | None:
     return say_what_is_shown(figure, runs, count, len(styles))
 
 
+def _tried_alike(runs: pl.DataFrame) -> pl.DataFrame:
+    """A case on which a method has failed counts against it, and one that it never ran does not."""
+    cells = by_case(runs).filter(pl.col("runs") > pl.col("missing"))
+    tried = cells.with_columns(pl.col("mean_gap").fill_null(sys.float_info.max**0.5))
+    methods, cases = common_ground(tried, MOST_METHODS)
+    return cells.filter(pl.col("method").is_in(methods), pl.col("case").is_in(cases))
+
+
 def gap_distributions(runs: pl.DataFrame) -> Picture | None:
-    """The quartiles and the range of each method's gaps, over all its runs."""
-    styles, solved = styles_of(runs), runs.filter(pl.col("gap").is_finite())
-    if not styles:
+    """The quartiles and the range of each method's gaps, on cases that they share."""
+    solved = alike(runs, MOST_METHODS).filter(pl.col("gap").is_finite())
+    if not (styles := styles_of(runs, solved)):
         return None
     figure = Picture((8, 1.2 + 0.4 * len(styles)), layout="constrained")
     panel, gaps = (
@@ -125,7 +139,7 @@ def gap_distributions(runs: pl.DataFrame) -> Picture | None:
     panel.set(xlabel="gap %", yticklabels=[plain(name, 40) for name in styles])
     panel.invert_yaxis()
     gap_scale(panel, "x", solved)
-    return say_what_is_shown(figure, runs, None, len(styles))
+    return say_what_is_shown(figure, runs, solved["case"].n_unique(), len(styles))
 
 
 def cost_against_p(

@@ -8,13 +8,14 @@ from typing import Literal, Protocol
 import polars as pl
 
 from locant.analysis import summaries
-from locant.analysis.html_parts import html_picture, html_table
+from locant.analysis.html_parts import Table, html_picture, html_table
 from locant.analysis.landscape import Landscape
 from locant.analysis.paper_table import PaperTable
 from locant.analysis.scenarios import scenario_sections, scenarios_of
 from locant.analysis.set_up import set_up
 from locant.analysis.statistics import Comparison
 from locant.analysis.stored_answers import StoredAnswers
+from locant.analysis.terms import terms_of
 from locant.export.markup import html_text, whole_page
 from locant.export.pictures import Picture
 from locant.store.folder import Folder
@@ -22,8 +23,8 @@ from locant.store.sweeps import Sweep
 
 MOST_SITE_CASES = 10
 PLOTS = {
-    "anytime": "The mean gap over all cases, from the time at which every run has a solution.",
-    "critical_difference": "Mean ranks. A bar joins methods that Nemenyi's test cannot tell apart.",
+    "anytime": "The mean gap from when every run has a solution until the last has ended.",
+    "critical_difference": "Mean ranks. A bar joins methods that no verdict above tells apart.",
     "convergence": "The median gap over time, and the middle half of the runs.",
     "time_to_target": "How soon the runs come close to the reference.",
     "profile": "A higher curve is within a given distance of the best method in more cases.",
@@ -34,6 +35,9 @@ PLOTS = {
     "map": "The best solution of one case.",
 }
 _CURVES = ("cost_against_p", "trade_off")
+_TABLES = ("scenarios", "shared_sites", "landscape_cases", "solutions", "sites", "failures")
+_FORMS = {"md": summaries.as_markdown, "tex": summaries.as_latex}
+_MEANS = ("low", "high")  # a mean's interval takes many cases
 
 
 class Findings(Protocol):
@@ -58,14 +62,15 @@ def write_report(results: Findings, folders: list[Folder], export: bool) -> str:
     """Into the first folder. Returns the page's name."""
     figures = {kind: figure for kind in PLOTS if (figure := results.plot(kind)) is not None}
     title = f"locant: {', '.join(folder.name for folder in folders)}"
-    body = "\n".join(_sections(results, figures))
+    sections = [*_sections(results, figures)]
+    body = "\n".join(html_table(one.seen) if isinstance(one, Table) else one for one in sections)
     folders[0].write("report.html", whole_page(title, body))
     if export:
-        _export(results, folders[0], figures)
+        _export(results, folders[0], [one for one in sections if isinstance(one, Table)], figures)
     return f"{folders[0].name.rstrip('/')}/report.html"
 
 
-def _sections(results: Findings, figures: dict[str, Picture]) -> Iterator[str]:
+def _sections(results: Findings, figures: dict[str, Picture]) -> Iterator[str | Table]:
     runs = results._labelled
     counts = runs.group_by("status", maintain_order=True).len().sort("len", descending=True).rows()
     yield html_text(
@@ -83,7 +88,9 @@ def _sections(results: Findings, figures: dict[str, Picture]) -> Iterator[str]:
         "Gaps are to the published value where there is one, and otherwise to the best found. "
         "A hit is a run that reaches it. Click a title to sort."
     )
-    yield html_table(results.summary(by="method"))
+    yield html_text(terms_of(runs))
+    yield from map(_caution, summaries.remarks_on(methods := results.summary(by="method")))
+    yield Table("methods", methods)
     yield from _statistics(results)
     for kind, figure in figures.items():
         yield f"<h2>{kind.replace('_', ' ').capitalize()}</h2>{html_text(PLOTS[kind])}"
@@ -93,41 +100,44 @@ def _sections(results: Findings, figures: dict[str, Picture]) -> Iterator[str]:
                 "The distance is the share of a minimum's centers that are not in the "
                 "nearest known optimum."
             )
-            yield html_table(results.landscape().cases)
-    yield "<h2>Cases</h2>" + html_table(results.summary())
+            yield Table("landscape_cases", results.landscape().cases)
+    yield "<h2>Cases</h2>"
+    yield Table("cases", results.summary())
     yield from _sites(results)
     failures = runs.filter(pl.col("error").is_not_null()).group_by(
         "case", "method", "status", "error", maintain_order=True
     )
     if (failed := failures.len("runs")).height:
-        yield "<h2>Runs without a solution</h2>" + html_table(
-            failed.with_columns(pl.col("error").str.head(300))
-        )
+        yield "<h2>Runs without a solution</h2>"
+        yield Table("failures", failed.with_columns(pl.col("error").str.head(300)))
     yield from set_up(runs, results._of_sweeps())
 
 
-def _statistics(results: Findings) -> Iterator[str]:
+def _statistics(results: Findings) -> Iterator[str | Table]:
     comparison = results.compare()
     yield "<h2>Statistics</h2>"
     yield from (_caution(text) for text in comparison.cautions if text not in results._edits)
-    if comparison.pairs.height:
-        friedman = (
-            "" if comparison.friedman is None else f" Friedman's p is {comparison.friedman:.3g}."
-        )
-        yield html_text(f"Mean ranks, and mean gaps with 95% intervals over the cases.{friedman}")
-        yield html_table(comparison.ranks)
+    friedman = "" if comparison.friedman is None else f" Friedman's p is {comparison.friedman:.3g}."
+    if comparison.ranks.height:
         yield html_text(
-            "Wilcoxon's paired test over the cases, with Holm's correction. The lead "
-            "is in points of gap."
+            "All on the same cases. The typical gap is Hodges and Lehmann's median, which one odd "
+            f"case cannot move far, and the 95% interval is for it.{friedman}"
         )
-        yield html_table(comparison.pairs)
+    yield Table("ranks", comparison.ranks, _MEANS)
+    if comparison.pairs.height:
+        yield html_text(
+            "Wilcoxon's paired test on the cases that both solved, with Holm's correction. Leads "
+            "are in points of gap, and the typical one is of the cases in which the two differ. "
+            "Its interval is extended to 0 unless the verdict names a better method."
+        )
+    yield Table("pairs", comparison.pairs, _MEANS)
 
 
 def _caution(text: str) -> str:
     return f'<p class="caution">{escape(text)}</p>'
 
 
-def _sites(results: Findings) -> Iterator[str]:
+def _sites(results: Findings) -> Iterator[str | Table]:
     if results._labelled["case"].n_unique() > MOST_SITE_CASES:
         return
     distinct = results.alternatives()
@@ -135,29 +145,31 @@ def _sites(results: Findings) -> Iterator[str]:
         yield "<h2>Sites</h2>" + html_text(
             "The best distinct solutions, and how many of their sites the first lacks."
         )
-        yield html_table(distinct.drop("sites"))
+        yield Table("solutions", distinct.drop("sites"))
         yield html_text(
             "The share of the solutions that open each of the commonest sites, counted from 0."
         )
-        yield html_table(results.sites().group_by("case", maintain_order=True).head(30))
+        yield Table("sites", results.sites().group_by("case", maintain_order=True).head(30))
 
 
-def _export(results: Findings, folder: Folder, figures: dict[str, Picture]) -> None:
-    comparison = results.compare()
-    frames = {"cases": results.summary(), "methods": results.summary(by="method")}
-    for name, frame in (frames | {"ranks": comparison.ranks, "pairs": comparison.pairs}).items():
-        for suffix, write in (
-            ("csv", summaries.as_csv),
-            ("md", summaries.as_markdown),
-            ("tex", summaries.as_latex),
-        ):
-            folder.write(f"report/{name}.{suffix}", write(frame).encode())
-    if table := PaperTable.of(results._labelled):
-        folder.write("report/table.tex", table.as_latex().encode())
-        folder.write("report/table.md", table.as_markdown().encode())
-        folder.write("report/table.csv", summaries.as_csv(table.frame).encode())
+def _export(
+    results: Findings, folder: Folder, tables: list[Table], figures: dict[str, Picture]
+) -> None:
+    """What an earlier export has left, and this one lacks, would disagree with it."""
+    runs = results._labelled
+    files = {f"{one.name}.{k}": write(one.seen) for one in tables for k, write in _FORMS.items()}
+    files |= {f"{one.name}.csv": summaries.as_csv(one.frame) for one in tables}
+    each = ("run_id", "case", "method", "seed", "status", "objective", "counted", "gap", "seconds")
+    files["runs.csv"] = summaries.as_csv(runs.select(*each, "late"))
+    if table := PaperTable.of(runs):
+        files |= {"table.tex": table.as_latex(), "table.md": table.as_markdown()}
+        files["table.csv"] = summaries.as_csv(table.frame)
+    for name in {f"{own}.{k}" for own in (*_TABLES, "table") for k in ("csv", *_FORMS)} - {*files}:
+        folder.delete(f"report/{name}")
+    for name, text in files.items():
+        folder.write(f"report/{name}", text.encode())
     for kind, form in product(PLOTS, ("png", "svg", "pdf")):
         if kind in figures:
             folder.write(f"report/{kind}.{form}", figures[kind].content(form, 200))
-        else:  # that of an earlier export would disagree with the tables
+        else:
             folder.delete(f"report/{kind}.{form}")

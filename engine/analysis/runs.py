@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from locant.analysis.lateness import at_the_budget, gap_of
 from locant.analysis.names import Names, refuse_merging
 from locant.conf.keys import AMOUNTS, key_named
 from locant.plan.formulas import is_formula
@@ -17,29 +18,57 @@ from locant.plan.stored_keys import BUDGET, keys_of
 from locant.store.columns import CASE, GIVEN_P
 
 HIT_PCT = 1e-5  # published values are rounded
-_METHOD = ("solver", "code", "settings", *BUDGET.values())
+KIND = ("instance", "inputs", *CASE, "solver", "code", "settings", *BUDGET.values())
+_ALL, _COST = pl.lit(True), pl.col("objective")
 
 
-def labelled(runs: pl.DataFrame, paper: Any = None, names: Names | None = None) -> pl.DataFrame:
+def labelled(
+    runs: pl.DataFrame,
+    paper: Any = None,
+    names: Names | None = None,
+    traces: pl.LazyFrame | None = None,
+) -> pl.DataFrame:
     """Adds `given_p`, `case`, `short`, `method`, `gap`, `gap_to`, and the paper's gap and cost.
 
     `short` is the case's name for figures, without what its file shares with the others.
     `plain_case` and `plain_method` are as they would be without the user's `names`.
-    The rows come in order of case, and within one in order of method.
+    A gap is from the `reference` to the cost that is `counted`, which for a `late` run is in its
+    trace. The rows come in order of case, and within one in order of method.
     """
-    return with_labels(runs.lazy(), paper, names).sort("place", "seed").collect()
+    return with_labels(runs.lazy(), paper, names, traces).sort("place", "seed").collect()
 
 
-def with_labels(runs: pl.LazyFrame, paper: Any = None, names: Names | None = None) -> pl.LazyFrame:
-    """As `labelled`, but in any order, and without holding the runs. `place` gives the order."""
-    runs, by = runs.with_columns(GIVEN_P), ["instance", "inputs", *CASE, *_METHOD]
-    kinds = runs.group_by(by).agg(least=pl.col("objective").min()).collect(engine="streaming")
+def with_labels(
+    runs: pl.LazyFrame,
+    paper: Any = None,
+    names: Names | None = None,
+    traces: pl.LazyFrame | None = None,
+    only: pl.Expr = _ALL,
+) -> pl.LazyFrame:
+    """As `labelled`, but in any order, and without holding the runs. `place` gives the order.
+
+    All the runs decide the names, and `only` some are kept, and decide the gaps.
+    """
+    runs = runs.with_columns(GIVEN_P)
+    kinds = kinds_of(runs, paper, names, pl.when(only).then("objective"))
+    joined = at_the_budget(runs.filter(only), traces).join(kinds.lazy(), KIND, nulls_equal=True)
+    published = pl.col("best_known")
+    gap_to = pl.when(published.is_null()).then(pl.lit("best found")).otherwise(pl.lit("published"))
+    joined = joined.with_columns(reference=published.fill_null(pl.col("least")), gap_to=gap_to)
+    return joined.with_columns(gap=gap_of("counted")).drop("least")
+
+
+def kinds_of(
+    runs: pl.LazyFrame, paper: Any = None, names: Names | None = None, cost: pl.Expr = _COST
+) -> pl.DataFrame:
+    """The labels of each `KIND` of run, and the `least` cost of its case."""
+    kinds = runs.group_by(KIND).agg(least=cost.min()).collect(engine="streaming")
     natural = (
         pl.col("instance")
         .str.replace_all(r"(\d+)", "000000000$1")
         .str.replace_all(r"0*(\d{9})", "$1")
     )
-    kinds = kinds.sort(natural, *by)
+    kinds = kinds.sort(natural, *KIND)
     keys = [keys_of(row) for row in kinds.iter_rows(named=True)]
     short = _short_names(kinds["instance"].unique().to_list())
     names, cases, methods = names or Names(), _case_names(kinds, keys), _method_names(kinds, keys)
@@ -65,12 +94,7 @@ def with_labels(runs: pl.LazyFrame, paper: Any = None, names: Names | None = Non
         paper_cost=pl.Series([reported(paper, own, "objective") for own in keys], dtype=pl.Float64),
     )
     kinds = kinds.sort(natural, "problem", "given_p", *map(value_of, AMOUNTS), "case", "method")
-    objective, published = pl.col("objective"), pl.col("best_known")
-    reference = published.fill_null(pl.col("least"))
-    gap = pl.when(objective == reference).then(0.0).otherwise(100 * (objective / reference - 1))
-    gap_to = pl.when(published.is_null()).then(pl.lit("best found")).otherwise(pl.lit("published"))
-    joined = runs.join(kinds.with_row_index("place").lazy(), by, nulls_equal=True)
-    return joined.with_columns(gap=gap, gap_to=gap_to).drop("least")
+    return kinds.with_row_index("place")
 
 
 def value_of(key: str) -> pl.Expr:
@@ -105,8 +129,8 @@ def _case_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
 
 
 def _method_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
-    """The solver, with what varies among its runs: settings, code, and limits within a case."""
-    solvers, cases = kinds["solver"].to_list(), kinds.select("solver", *CASE).rows()
+    """The solver, with what varies among its runs: settings, limits and code."""
+    solvers, cases = kinds["solver"].to_list(), kinds.select(CASE).rows()
     settings = [
         {k: v for k, v in own.items() if is_of_method(k) and not k.startswith("budget.")}
         for own in keys
@@ -114,9 +138,35 @@ def _method_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
     mixed = kinds.select(pl.col("code").n_unique().over("solver") > 1).to_series()
     codes = [f" #{c[:6]}" if c and own else "" for c, own in zip(kinds["code"], mixed, strict=True)]
     budgets = [{k: v for k, v in own.items() if k.startswith("budget.")} for own in keys]
-    told = (_differences(solvers, settings), _differences(cases, budgets))
+    told = (_differences(solvers, settings), _limits(solvers, cases, budgets))
     parts = zip(solvers, *told, codes, strict=True)
     return ["".join(part) for part in parts]
+
+
+def _limits(solvers: list[str], cases: list[Any], budgets: list[dict[str, Any]]) -> list[str]:
+    """A solver that has one budget on each case is one method, though a case may have its own.
+
+    Otherwise its budgets are named on every case. But if none of them is used on all its cases,
+    the one that most methods have on a case is that case's own, and is not named.
+    """
+    terms = [tuple(sorted((k, v) for k, v in own.items() if v is not None)) for own in budgets]
+    had: dict[str, dict[Any, set[Any]]] = {}
+    votes: dict[Any, Counter[Any]] = {}
+    for solver, case, own in zip(solvers, cases, terms, strict=True):
+        had.setdefault(solver, {}).setdefault(case, set()).add(own)
+        votes.setdefault(case, Counter())[own] += 1
+    is_named = {
+        solver: any(len(own) > 1 for own in each.values()) and set.intersection(*each.values())
+        for solver, each in had.items()
+    }
+    words = []
+    for solver, case, own, told in zip(
+        solvers, cases, terms, _differences(solvers, budgets), strict=True
+    ):
+        # One with fewer limits comes first, since it might have no words to be told apart by.
+        usual = min(had[solver][case], key=lambda one: (len(one), -votes[case][one], repr(one)))
+        words.append(told if is_named[solver] or own != usual else "")
+    return words
 
 
 def _facts(keys: dict[str, Any], code: str) -> list[str]:

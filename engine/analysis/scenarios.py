@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import polars as pl
 
-from locant.analysis.html_parts import html_picture, html_table
+from locant.analysis.html_parts import Table, html_picture
 from locant.analysis.runs import is_of_method
 from locant.analysis.stored_answers import StoredAnswers
 from locant.conf.keys import Role, names_of
@@ -41,13 +41,13 @@ def scenarios_of(runs: pl.DataFrame) -> pl.DataFrame | None:
 
 def scenario_sections(
     scenarios: pl.DataFrame, stored: StoredAnswers, curves: Sequence[str]
-) -> Iterator[str]:
+) -> Iterator[str | Table]:
     """`curves` are the trade-offs, as HTML."""
     solved = scenarios.filter(status="ok")
     shown = solved[np.unique(np.linspace(0, solved.height - 1, MOST_MAPS).round().astype(int))]
     answers = {run["scenario"]: own for run, own in stored.each(shown) if own}
     yield "<h2>Scenarios</h2>" + html_text("Each has the best solution that any run found.")
-    yield html_table(_figures(scenarios, answers))
+    yield Table("scenarios", _figures(scenarios, answers))
     yield from curves
     chosen = solved.lazy().join(
         stored.solutions.select("run_id", "center_index"), "run_id", maintain_order="left"
@@ -101,7 +101,7 @@ def _figures(scenarios: pl.DataFrame, answers: dict[str, Answer]) -> pl.DataFram
 
 def _sites(
     sites: dict[str, list[int]], counts: Counter[int], shared: int, answer: Answer | None
-) -> Iterator[str]:
+) -> Iterator[str | Table]:
     common = [site for site, _ in counts.most_common(max(MOST_SITES, shared))]
     names = site_names(answer, common) if answer else [f"site {site}" for site in common]
     verb = "is" if shared == 1 else "are"
@@ -112,4 +112,4 @@ def _sites(
     columns = {"site": names, "scenarios": [counts[site] for site in common]}
     for name, own in sites.items() if len(sites) <= MOST_MAPS else ():
         columns[name] = np.where(np.isin(common, own), "open", "").tolist()
-    yield html_table(pl.DataFrame(columns))
+    yield Table("shared_sites", pl.DataFrame(columns))

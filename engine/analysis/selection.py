@@ -1,5 +1,6 @@
 """Choosing stored runs by any key, by the names of their methods and cases, or by their state."""
 
+import json
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
@@ -25,7 +26,7 @@ _NAMES = {
 }
 _HASHES = ("run_id", "digest", "code")  # the first letters of one will do
 _STATES = (*SETTLED, "failed", "waiting", "missing")  # the last two are the same
-OTHERS = (*_NAMES, *_HASHES, "status", "version", "node", "stop_reason")
+OTHERS = (*_NAMES, *_HASHES, "status", "version", "node", "stop_reason", "sweep", "processor")
 
 
 def selected(runs: pl.DataFrame, keys: Mapping[str, Any]) -> pl.DataFrame:
@@ -33,7 +34,7 @@ def selected(runs: pl.DataFrame, keys: Mapping[str, Any]) -> pl.DataFrame:
 
     Text is in the sweep grammar, and a name may be a pattern.
     """
-    tests = [_test(runs, ALIASES.get(key, key), wanted) for key, wanted in keys.items()]
+    tests = [_test(runs, _in_full(runs, key), wanted) for key, wanted in keys.items()]
     return runs.filter(*tests) if tests else runs
 
 
@@ -45,6 +46,16 @@ def one_run(runs: pl.LazyFrame, start: str) -> dict[str, Any]:
     if found.height > 1:
         raise InputError(f"several runs have an id that starts with '{start}': give more of it")
     return found.row(0, named=True)
+
+
+def _in_full(runs: pl.DataFrame, key: str) -> str:
+    """A method's name spells a limit or a setting by its last word."""
+    if key in OTHERS or key_named(key):
+        return ALIASES.get(key, key)
+    if key_named(f"budget.{key}"):
+        return f"budget.{key}"
+    is_setting = any(key in json.loads(own) for own in runs["settings"].unique())
+    return f"solver.{key}" if is_setting else key
 
 
 def _test(runs: pl.DataFrame, key: str, wanted: Any) -> pl.Expr:

@@ -7,7 +7,7 @@ from html import escape
 import polars as pl
 
 from locant.analysis.cautions import HOST
-from locant.analysis.html_parts import html_table
+from locant.analysis.html_parts import Table
 from locant.export.markup import html_text
 from locant.instances.errors import some_of
 from locant.store.sweeps import EARLIER, Sweep
@@ -19,7 +19,7 @@ _TIMES = {
 }
 
 
-def set_up(runs: pl.DataFrame, sweeps: list[Sweep]) -> Iterator[str]:
+def set_up(runs: pl.DataFrame, sweeps: list[Sweep]) -> Iterator[str | Table]:
     done = runs.filter(pl.col("status") != "missing")
     kinds = (
         HOST.alias("machine"),
@@ -34,7 +34,7 @@ def set_up(runs: pl.DataFrame, sweeps: list[Sweep]) -> Iterator[str]:
     machines = done.drop_nulls("node").group_by(kinds).agg(pl.len().alias("runs"), peak, **_TIMES)
     yield "<h2>Set-up</h2>"
     machines = machines.sort(pl.all()).select("machine", "runs", pl.exclude("machine", "runs"))
-    yield html_table(machines.rename({"version": "locant"}))
+    yield Table("machines", machines.rename({"version": "locant"}))
     counts = dict(done.group_by("sweep").len().rows())
     alike: dict[str, list[Sweep]] = {}
     for sweep in sweeps:

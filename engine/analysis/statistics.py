@@ -1,4 +1,7 @@
-"""Which method wins, by how much, and whether that is chance. A case is one observation."""
+"""Which method wins, by how much, and whether that is chance. A case is one observation.
+
+Every table, figure and message takes its verdicts from here.
+"""
 
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -8,17 +11,34 @@ import polars as pl
 from scipy import stats
 
 from locant.analysis.cautions import unequal_outcomes, unequal_terms
+from locant.analysis.common_cases import common_ground
+from locant.analysis.intervals import LEVEL, Interval, of_mean, rank_sums, typical
+from locant.analysis.summaries import by_case, by_method
+from locant.instances.errors import some_of
 from locant.instances.model import Array
 
-LEVEL = 0.05
 LEAST_RANKED = 6  # cases; with fewer, Friedman's statistic is far from chi-squared
-MOST_COMPARED = 20  # methods; the best by mean gap
+MOST_COMPARED = 20  # methods; the first of the summary
+DIGITS = 9  # of a gap, so that equal costs tie
+BETTER = " is better"  # ends the only verdict that tells two methods apart
+
+_TYPICAL: dict[str, Any] = {
+    "typical_low": pl.Float64,
+    "typical_high": pl.Float64,
+    "withheld": pl.String,
+}
+_RANKS = {"method": pl.String} | dict.fromkeys(("mean_rank", "mean_gap", "low", "high"), pl.Float64)
+_RANKS |= {"typical_gap": pl.Float64, **_TYPICAL}
+_PAIRS: dict[str, Any] = dict.fromkeys(("method", "against"), pl.String)
+_PAIRS |= dict.fromkeys(("cases", "wins", "losses"), pl.Int64)
+_PAIRS |= dict.fromkeys(("lead", "low", "high", "p_value"), pl.Float64)
+_PAIRS |= {"verdict": pl.String, "typical_lead": pl.Float64, **_TYPICAL}
 
 
 class Comparison(NamedTuple):
     """
-    ranks     for each method: its mean rank and mean gap, with a 95% interval
-    pairs     for each two: the difference in mean gap, and Wilcoxon's p with Holm's correction
+    ranks     for each method: its mean rank, and its mean and typical gap, on the same cases
+    pairs     for each two: the mean and typical lead, and Wilcoxon's p with Holm's correction
     friedman  the p of Friedman's test, or None with fewer than three methods or six cases
     cautions  what limits the conclusions
     """
@@ -31,29 +51,21 @@ class Comparison(NamedTuple):
 
 def compare(runs: pl.DataFrame) -> Comparison:
     cautions = [*unequal_terms(runs.lazy()), *unequal_outcomes(runs)]
-    solved = runs.filter(pl.col("gap").is_finite())
-    means = solved.group_by("case", "method", maintain_order=True).agg(pl.col("gap").mean())
-    order = (
-        means.group_by("method", maintain_order=True)
-        .agg(pl.col("gap").mean())
-        .sort("gap", "method")
-    )
-    methods, cases = (
-        order["method"].head(MOST_COMPARED).to_list(),
-        means["case"].unique(maintain_order=True),
-    )
-    if order.height > MOST_COMPARED:
-        cautions.append(f"Only the best {MOST_COMPARED} of {order.height} methods are compared.")
-    gaps = np.full((len(cases), len(methods)), np.nan)
-    row_of = {case: row for row, case in enumerate(cases)}
-    for case, method, gap in means.filter(pl.col("method").is_in(methods)).iter_rows():
-        gaps[row_of[case], methods.index(method)] = round(gap, 9)  # so that equal costs tie
-    whole = gaps[~np.isnan(gaps).any(axis=1)]
-    if len(whole) < len(gaps):
-        cautions.append(
-            f"Ranks use the {len(whole)} of {len(gaps)} cases that every method solved."
-        )
-    pairs = _pairs(methods, gaps)
+    every = by_method(cells := by_case(runs)).filter(pl.col("cases") > 0)["method"].to_list()
+    if len(every) > len(methods := every[:MOST_COMPARED]):
+        cautions.append(f"Only the first {MOST_COMPARED} of {len(every)} methods are compared.")
+    solved = cells.filter(pl.col("mean_gap").is_finite(), pl.col("method").is_in(methods))
+    rows = {case: row for row, case in enumerate(solved["case"].unique(maintain_order=True))}
+    gaps = np.full((len(rows), len(methods)), np.nan)
+    for case, method, gap in solved.select("case", "method", "mean_gap").iter_rows():
+        gaps[rows[case], methods.index(method)] = round(gap, DIGITS)
+    ranked, common = common_ground(cells, MOST_COMPARED)
+    whole = gaps[np.ix_([rows[case] for case in common], [*map(methods.index, ranked)])]
+    if len(common) < len(rows):
+        cautions.append(f"Ranks use the {len(common)} of {len(rows)} cases that all ranked solved.")
+    if others := [method for method in every[:MOST_COMPARED] if method not in ranked]:
+        cautions.append(f"Not ranked, for lack of those cases: {some_of(others)}.")
+    pairs = _pairs(methods, gaps, ranks := _ranks(ranked, whole))
     if len(methods) < 2:
         cautions.append("There are no two methods to compare.")
     elif (pairs["verdict"] == "too few cases").any():
@@ -61,11 +73,13 @@ def compare(runs: pl.DataFrame) -> Comparison:
         cautions.append(
             f"Too few cases to tell some pairs apart: that takes {needed} in which they differ."
         )
-    if len(methods) > 2 and len(whole) < LEAST_RANKED:
+    if (pairs["verdict"] == "mixed").any():
+        cautions.append("Where a verdict is mixed, the test and a mean favour different methods.")
+    if len(ranked) > 2 and len(whole) < LEAST_RANKED:
         cautions.append(f"Friedman's test takes {LEAST_RANKED} cases that every method solved.")
-    varied = len(methods) > 2 and len(whole) >= LEAST_RANKED and np.ptp(whole, axis=1).any()
+    varied = len(ranked) > 2 and len(whole) >= LEAST_RANKED and np.ptp(whole, axis=1).any()
     friedman = float(stats.friedmanchisquare(*whole.T).pvalue) if varied else None
-    return Comparison(_ranks(methods, whole), pairs, friedman, cautions)
+    return Comparison(ranks, pairs, friedman, cautions)
 
 
 def holm(p_values: Array) -> Array:
@@ -81,78 +95,54 @@ def profile(ratios: Array, factors: Array) -> Array:
 
 
 def _ranks(methods: list[str], gaps: Array) -> pl.DataFrame:
-    ranks = stats.rankdata(gaps, axis=1).mean(axis=0) if gaps.size else []
-    rows = [
-        (method, rank, own.mean(), *_interval(own))
-        for method, rank, own in zip(methods, ranks, gaps.T, strict=False)
-    ]
-    schema = {"method": pl.String} | dict.fromkeys(
-        ("mean_rank", "mean_gap", "low", "high"), pl.Float64
-    )
-    return pl.DataFrame(rows, schema, orient="row").sort("mean_rank", maintain_order=True)
+    ranks, rows = stats.rankdata(gaps, axis=1).mean(axis=0) if gaps.size else [], []
+    for method, rank, own in zip(methods, ranks, gaps.T, strict=False):
+        middle, interval = typical(own)
+        rows.append((method, rank, own.mean(), *of_mean(own)[:2], middle, *interval))
+    return pl.DataFrame(rows, _RANKS, orient="row").sort("mean_rank", maintain_order=True)
 
 
-def _pairs(methods: list[str], gaps: Array) -> pl.DataFrame:
-    found = []
-    for first, second in combinations(range(len(methods)), 2):
-        differences = np.round(gaps[:, second] - gaps[:, first], 9)
-        differences = differences[~np.isnan(differences)]
-        p_value = stats.wilcoxon(differences[differences != 0]).pvalue if differences.any() else 1.0
-        found.append((methods[first], methods[second], differences, p_value))
+def _pairs(methods: list[str], gaps: Array, ranks: pl.DataFrame) -> pl.DataFrame:
+    """Each two are compared on the cases that both solved. A lead is the first one's."""
+    places = [*combinations(range(len(methods)), 2)]
+    every = (np.round(gaps[:, second] - gaps[:, first], DIGITS) for first, second in places)
+    leads = [own[~np.isnan(own)] for own in every]
+    alone = [stats.wilcoxon(own[own != 0]).pvalue if own.any() else 1.0 for own in leads]
+    means = {row[0]: np.array(row[1:]) for row in ranks["method", "mean_rank", "mean_gap"].rows()}
     rows = []
-    for (one, other, differences, _), p_value in zip(
-        found, holm(np.array([f[3] for f in found])), strict=True
-    ):
-        wins, losses = int((differences > 0).sum()), int((differences < 0).sum())
+    for place, own, p_value in zip(places, leads, holm(np.array(alone)), strict=True):
+        one, other = (methods[k] for k in place)
+        lead = float(own.mean()) if len(own) else None
+        wins, losses, side = int((own > 0).sum()), int((own < 0).sum()), 0
         if p_value < LEVEL:
-            tested = differences[differences != 0]  # as in the test, ties have no rank
-            signed = np.sign(tested) @ stats.rankdata(np.abs(tested))
-            verdict = f"{one if signed > 0 else other} is better"
-        elif len(differences) and not differences.any():
+            side = int(np.sign(np.subtract(*rank_sums(own))))
+            shown = [lead, *(means[other] - means[one] if {one, other} <= {*means} else ())]
+            side *= min(side * figure for figure in shown) >= -(10.0**-DIGITS)
+            verdict = f"{one if side > 0 else other}{BETTER}" if side else "mixed"
+        elif len(own) and not own.any():
             verdict = "equal"
         else:  # even if one had won every time, the test could not have said so
-            verdict = (
-                "too few cases" if len(found) * 2.0 ** (1 - wins - losses) >= LEVEL else "unclear"
-            )
-        lead = float(differences.mean()) if len(differences) else None
+            hopeless = len(places) * 2.0 ** (1 - wins - losses) >= LEVEL
+            verdict = "too few cases" if hopeless else "unclear"
+        middle, interval = typical(own[own != 0])
+        if len(own) > wins + losses and interval.withheld:
+            interval = Interval(withheld=f"{interval.withheld}, ties aside")
+        counts, mean = (len(own), wins, losses), _agreeing(of_mean(own), side)[:2]
         rows.append(
-            (
-                one,
-                other,
-                len(differences),
-                wins,
-                losses,
-                lead,
-                *_interval(differences),
-                p_value,
-                verdict,
-            )
+            (one, other, *counts, lead, *mean, p_value, verdict, middle, *_agreeing(interval, side))
         )
-    schema: dict[str, Any] = dict.fromkeys(("method", "against"), pl.String)
-    schema |= dict.fromkeys(("cases", "wins", "losses"), pl.Int64)
-    schema |= dict.fromkeys(("lead", "low", "high", "p_value"), pl.Float64) | {"verdict": pl.String}
-    return pl.DataFrame(rows, schema, orient="row")
+    return pl.DataFrame(rows, _PAIRS, orient="row")
 
 
-def _interval(values: Array) -> tuple[float | None, float | None]:
-    """Of the mean: Student's interval, widened on the side to which the values are skewed.
+def _agreeing(interval: Interval, side: int) -> Interval:
+    """An interval is for one pair alone, and a verdict is corrected for their number.
 
-    Hall (1992) removes the skew from T = (mean - μ) / error by g(T) = T + 2aT² + 4a²T³/3 + a, with
-    a = skewness / (6√n). Its inverse turns a quantile t into (∛(1 + 6a(t - a)) - 1) / (2a).
+    So one that would decide more than the verdict is extended to 0, and loses no coverage.
     """
-    if (n := len(values)) < 3:
-        return None, None
-    mean, deviation = float(values.mean()), float(values.std(ddof=1))
-    if deviation == 0:
-        return mean, mean
-    skewness = n / ((n - 1) * (n - 2)) * float((((values - mean) / deviation) ** 3).sum())
-    a, t = skewness / (6 * n**0.5), stats.t.ppf([1 - LEVEL / 2, LEVEL / 2], n - 1)
-    skewed = (np.cbrt(1 + 6 * a * (t - a)) - 1) / (2 * a) if abs(a) > 1e-6 else t
-    error = deviation / n**0.5
-    return float(mean - error * max(t[0], skewed[0])), float(mean - error * min(t[1], skewed[1]))
-
-
-def critical_difference(methods: int, cases: int) -> float:
-    """Nemenyi's, in mean rank: CD = q √(k(k + 1) / 6N), where q√2 is the studentized range's."""
-    q = stats.studentized_range.ppf(1 - LEVEL, methods, np.inf) / 2**0.5
-    return float(q * (methods * (methods + 1) / (6 * cases)) ** 0.5)
+    if interval.low is None or interval.high is None:
+        return interval
+    if not side:
+        return Interval(min(interval.low, 0.0), max(interval.high, 0.0))
+    if min(side * interval.low, side * interval.high) > 0:
+        return interval
+    return Interval(withheld="the test is finer than the interval")

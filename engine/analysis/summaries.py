@@ -9,8 +9,15 @@ from locant.analysis.runs import HIT_PCT
 from locant.export.answer_files import as_text
 from locant.store.schema import OUT_OF_MEMORY
 
-TROUBLES = ("failed", "infeasible", "missing", OUT_OF_MEMORY)
+TROUBLES = ("failed", "infeasible", "missing", OUT_OF_MEMORY, "none_in_time")
+_COUNTS = (*TROUBLES, "late")
 _TITLES = {
+    "on_papers_cases": "gap % on its cases",
+    "typical_gap": "typical gap %",
+    "typical_low": "95% from",
+    "typical_high": "to",
+    "withheld": "no interval, as",
+    "lead": "mean lead",
     "mean_gap": "mean gap %",
     "best_gap": "best gap %",
     "paper_gap": "paper's gap %",
@@ -24,8 +31,11 @@ _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "|": r"\text
 
 
 def by_case(runs: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
-    """One row for each case and method. Figures are over the runs that have a solution."""
-    objective = pl.col("objective")
+    """One row for each case and method. Figures are over the runs that have a solution.
+
+    If some had none when their time was up, there is no mean: it would be that of the lucky ones.
+    """
+    objective, empty = pl.col("counted"), pl.col("late") & pl.col("counted").is_null()
     cases = (
         runs.lazy()
         .group_by("case", "method")
@@ -44,25 +54,55 @@ def by_case(runs: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
             (pl.col("gap") <= HIT_PCT).sum().alias("hits"),
             pl.len().alias("runs"),
             pl.col("seconds", "seconds_to_best").mean(),
-            *((pl.col("status") == trouble).sum().alias(trouble) for trouble in TROUBLES),
+            *((pl.col("status") == trouble).sum().alias(trouble) for trouble in TROUBLES[:-1]),
+            pl.col("late").sum(),
+            empty.sum().alias("none_in_time"),
         )
+        .with_columns(pl.when(none_in_time=0).then(pl.col("mean", "deviation", "mean_gap")))
     )
     return cases.collect(engine="streaming").sort("place", "method").drop("place")
 
 
 def by_method(cases: pl.DataFrame) -> pl.DataFrame:
-    """Each case counts once, however many runs it has. A method that fails on one comes last."""
-    summary = cases.group_by("method", maintain_order=True).agg(
-        pl.col("mean_gap").count().alias("cases"),
-        pl.col("mean_gap", "best_gap", "paper_gap").mean(),
+    """Each case counts once, however many runs it has.
+
+    Methods that solved the same cases share a `case_set`. The largest set comes first, and only
+    within one are they in order of gap. If a paper gives only some of a method's cases, the
+    method's gap on those stands beside the paper's.
+    """
+    gap, is_solved = pl.col("mean_gap"), pl.col("mean_gap").is_not_null()
+    in_paper = is_solved & pl.col("paper_gap").is_not_null()
+    summary = cases.with_columns(number=pl.col("case").rank("dense")).group_by("method")
+    methods = summary.agg(
+        gap.count().alias("cases"),
+        pl.col("mean_gap", "best_gap", "paper_gap").filter(is_solved).mean(),
+        pl.when(in_paper.sum() < gap.count())
+        .then(gap.filter(in_paper).mean())
+        .alias("on_papers_cases"),
         pl.col("hits", "runs").sum(),
         pl.col("seconds", "seconds_to_best").mean(),
-        pl.col(TROUBLES).sum(),
-        fails=(
-            pl.col("mean_gap").is_null() & (pl.sum_horizontal("failed", OUT_OF_MEMORY) > 0)
-        ).any(),
+        pl.col(_COUNTS).sum(),
+        case_set=pl.col("number").filter(is_solved).sort().cast(pl.String).str.join(","),
     )
-    return summary.sort("fails", "mean_gap", nulls_last=True, maintain_order=True).drop("fails")
+    order = (-pl.col("cases").cast(int), "case_set", "mean_gap", "method")
+    return methods.sort(order).with_columns(pl.col("case_set").rle_id() + 1)
+
+
+def remarks_on(methods: pl.DataFrame) -> list[str]:
+    """What a reader of a summary must know."""
+    remarks = []
+    if methods.filter(pl.col("cases") > 0)["case_set"].n_unique() > 1:
+        remarks.append(
+            "The methods have not solved the same cases: compare means only within a case set."
+        )
+    if late := methods["late"].sum():
+        empty = methods["none_in_time"].sum()
+        remarks.append(
+            f"Late runs count with what they had at the time budget. There are {late:,}"
+            + f", and {empty:,} had nothing: their cases count as unsolved" * bool(empty)
+            + "."
+        )
+    return remarks
 
 
 def shown(frame: pl.DataFrame) -> tuple[list[str], list[list[str]]]:
@@ -75,13 +115,23 @@ def shown(frame: pl.DataFrame) -> tuple[list[str], list[list[str]]]:
         for name in frame.columns
         if name not in repeated
         and frame[name].is_not_null().any()
-        and not (name in TROUBLES and not frame[name].sum())
+        and not (name in _COUNTS and not frame[name].sum())
+        and not (name == "case_set" and frame[name].max() == 1)
     ]
     rows = frame.select(names).rows() if names else []
-    titles = [_TITLES.get(name, name.replace("_", " ")) for name in names]
+    titles = [*map(_title, names)]
     return titles, [
         [cell(name, value) for name, value in zip(names, row, strict=True)] for row in rows
     ]
+
+
+def texts_of(frame: pl.DataFrame) -> set[str]:
+    """The titles of the columns that are set left."""
+    return {_title(name) for name, kind in frame.schema.items() if not kind.is_numeric()}
+
+
+def _title(name: str) -> str:
+    return _TITLES.get(name, name.replace("_", " "))
 
 
 def as_csv(frame: pl.DataFrame) -> str:
@@ -113,7 +163,7 @@ def as_latex(frame: pl.DataFrame) -> str:
         return " & ".join(map(for_latex, cells)) + r" \\"
 
     titles, rows = shown(frame)
-    columns = "".join("l" if title in ("case", "method", "gap to") else "r" for title in titles)
+    columns = "".join("l" if title in texts_of(frame) else "r" for title in titles)
     body = [r"\hline", line(titles), r"\hline", *map(line, rows), r"\hline"]
     return "\n".join([rf"\begin{{tabular}}{{{columns}}}", *body, "\\end{tabular}\n"])
 

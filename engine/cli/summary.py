@@ -1,5 +1,6 @@
 """The tables at the end of a sweep, and of `locant report`."""
 
+from functools import partial
 from itertools import islice
 
 import polars as pl
@@ -30,17 +31,13 @@ def show_sweep(plan: Plan, request: Request) -> int:
     beside = pl.col("digest").is_in([*{one.spec.digest for one in plan.run_sets}])
     kinds = results._scan("runs").filter(beside).group_by("status", ours.alias("ours")).len()
     counts = (found := kinds.collect(engine="streaming")).filter("ours")["status", "len"]
-    stored, alone = results._bare_runs.filter(beside), found["ours"].all()
-    runs, fine = (
-        with_labels(stored if alone else stored.filter(ours), request.paper, results._names),
-        (counts["status"] == "ok").all(),
-    )
-    show_summary(runs, failures=not fine)
+    alone, fine = found["ours"].all(), (counts["status"] == "ok").all()
+    labelled = partial(with_labels, results._study, request.paper, results._names, results.traces)
+    is_done = pl.col("status") != "missing"
+    show_summary(runs := labelled(is_done & (beside if alone else ours)), failures=not fine)
     # Earlier commands' runs of these cases will be compared with them.
     cases = runs.select(CASE).unique()
-    show_cautions(
-        runs if alone else with_labels(stored).join(cases, CASE, "semi", nulls_equal=True)
-    )
+    show_cautions(runs if alone else labelled(beside).join(cases, CASE, "semi", nulls_equal=True))
     asked = {(one.name, one.spec.problem, one.spec.metric, one.inputs) for one in plan.run_sets}
     others = (
         results._scan("runs").filter(~beside).select(ASKED).unique().collect(engine="streaming")
@@ -75,6 +72,8 @@ def show_summary(runs: pl.LazyFrame, failures: bool = True) -> None:
         )
     if (cases["gap_to"] != "published").any():
         print("\nWhere no value is published, gaps are to the best of these runs.")
+    for remark in summaries.remarks_on(methods):
+        print(f"\n{remark}")
     if failures:
         show_failures(runs)
 

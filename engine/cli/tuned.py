@@ -11,7 +11,7 @@ import polars as pl
 from locant.analysis.runs import labelled
 from locant.analysis.statistics import compare
 from locant.cli.progress import Progress
-from locant.cli.summary import show_failures, show_summary
+from locant.cli.summary import show_cautions, show_failures, show_summary
 from locant.export.remarks import printable, say
 from locant.export.terminal import show_table
 from locant.instances.errors import InputError, some_of
@@ -38,16 +38,15 @@ def tune(overrides: Sequence[str], config_dir: str | None) -> int:
     if find_spec("optuna") is None:
         raise InputError("tune needs Optuna: install locant[tune]")
     space = read_space(overrides, config_dir)
-    out = space.request.options.out or f"outputs/tune_{space.solver}"
-    store = Store(folder_at(out))
+    store = Store(folder_at(out := space.out))
     preset, name = Preset(space, config_dir, store.folder), store.folder.name
     for note in dict.fromkeys(space.training.notes):
         say(note)
     config = resolved_config(space.request, space.training, name)
     try:
         with running(space, store, config, _Notes(bar=False)) as runner:
-            race = Race(space, runner.costs)
-            race.run(_tell)
+            race = Race(space.tuning, space.defaults, len(runner.pairs), runner.of_trials)
+            race.run(space.suggestion, _tell)
             searched, best = set(runner.used), race.best
             if best.score == math.inf:
                 show_failures(_runs(out, searched).lazy())
@@ -62,6 +61,10 @@ def tune(overrides: Sequence[str], config_dir: str | None) -> int:
         raise KeyboardInterrupt(f"The runs are in {name}. Repeat the command to go on.") from None
     _show_trials(race, space, len(searched))
     show_failures(_runs(out, searched).lazy())
+    every = _runs(out, runner.used)
+    if late := every["late"].sum():
+        say(f"{late:,} runs passed their time budget, and count with what they had by then")
+    show_cautions(every.with_columns(method="solver").lazy())
     is_default = pl.col("run_id").is_in([*space.test.run_ids()])
     method = pl.when(is_default).then(pl.lit("defaults")).otherwise(pl.lit("tuned"))
     runs = _runs(out, {*tested.run_ids()}).with_columns(method=method)
@@ -73,7 +76,8 @@ def tune(overrides: Sequence[str], config_dir: str | None) -> int:
 
 
 def _runs(out: str, ids: set[str]) -> pl.DataFrame:
-    return labelled(StoredTables(out)._bare_runs.filter(pl.col("run_id").is_in(ids)).collect())
+    runs = (tables := StoredTables(out))._bare_runs.filter(pl.col("run_id").is_in(ids))
+    return labelled(runs.collect(), traces=tables.traces)
 
 
 def _tell(race: Race) -> None:
@@ -82,10 +86,10 @@ def _tell(race: Race) -> None:
 
 
 def _show_trials(race: Race, space: Space, runs: int) -> None:
-    names, pairs = [*dict.fromkeys(one.name for one in space.training.run_sets)], len(race.pairs)
+    names, pairs = [*dict.fromkeys(one.name for one in space.training.run_sets)], race.pairs
     stopped = sum(len(one.gaps) < pairs for one in race.trials)
     print(printable(f"Searched on {some_of(names)}, in {runs:,} runs."))
-    print(f"{stopped} of {len(race.trials)} trials were stopped early. The best of the rest:\n")
+    print(f"{stopped} of {len(race.trials)} trials lost a test or failed. The best of the rest:\n")
     whole = (one for one in (race.defaults, *race.trials) if len(one.gaps) == pairs)
     distinct: dict[str, Trial] = {}
     for one in sorted(whole, key=lambda one: one.score):
@@ -113,7 +117,7 @@ def _show_test(runs: pl.DataFrame, space: Space, unbeaten: bool) -> None:
         wins, losses = (pair["wins"], pair["losses"])[::sign]
         print(
             f"\nThe tuned settings win {wins} and lose {losses} of {pair['cases']} cases, and "
-            f"lead by {sign * pair['lead'] + 0:.3f} points of gap. "
+            f"lead by {sign * pair['lead'] + 0:.3f} points of gap on average. "
             f"Wilcoxon's test: {pair['verdict']}."
         )
 

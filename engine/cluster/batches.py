@@ -1,6 +1,7 @@
 """What a worker does with a batch of runs."""
 
 import faulthandler
+import pickle
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,12 +12,13 @@ from typing import Any, NamedTuple
 import ray
 
 from locant.cluster.fanout import Fanout
-from locant.cluster.luggage import enter_worker
+from locant.cluster.luggage import Luggage, enter_worker
 from locant.cluster.post import node_name
 from locant.instances.model import Data, Instance
 from locant.instances.readers.source import Labels
 from locant.plan.run_sets import RunSet
 from locant.plan.run_spec import RunSpec
+from locant.run.input_file import INPUTS
 from locant.run.isolation import STDERR
 from locant.run.outcome import Outcome
 from locant.run.output import captured
@@ -36,9 +38,7 @@ def patience(spec: RunSpec) -> float | None:
 
 
 class Batch(NamedTuple):
-    work: list[
-        tuple[bytes, Sequence[int]]
-    ]  # sets of runs that are `bare` and packed, and their seeds
+    work: list[tuple[bytes, Sequence[int]]]  # sets of runs that are `packed`, and their seeds
     stored: dict[str, Any]  # by digest, references to the data, if more than `first` is needed
     cores: tuple[int, int]  # the workers and the threads of a run
     seconds: float  # that it should take
@@ -53,10 +53,14 @@ class Piece(NamedTuple):
     lengths: list[tuple[int, float | None]]  # for each stretch of one set: its runs and seconds
 
 
-def bare(run_set: RunSet) -> RunSet:
-    """Without its data. Pickling a user's solver is slow, so this is packed once for all tasks."""
+def packed(run_set: RunSet, luggage: Luggage) -> bytes:
+    """Without its data. Pickling a user's solver is slow, so this is done once for all tasks.
+
+    What its rows will say is pickled apart, so that no path in it becomes that of a node's copy.
+    """
     nothing: Any = None
-    return replace(run_set, data=nothing, labels=Labels(), seeds={})
+    told = replace(run_set, data=nothing, spec=nothing, labels=Labels(), seeds={})
+    return luggage.pack((pickle.dumps(told), run_set.spec))
 
 
 @ray.remote(max_retries=0)
@@ -66,6 +70,7 @@ def run_batch(batch: Batch, first: Data) -> list[Piece]:
     `first` is an argument so that Ray has it on the node before the task takes a core.
     """
     post, _ = enter_worker(batch.job)
+    INPUTS.base = post.root  # which goes with the job, however the worker ends
     pieces: list[Piece] = []
     finished: list[Finished] = []
     lengths: list[tuple[int, float | None]] = []
@@ -102,22 +107,24 @@ def _posed(batch: Batch, first: Data) -> Iterator[tuple[RunSet, Instance, Sequen
     """Each stretch of the batch, with its method warmed up. One instance is held at a time."""
     data: dict[str, Data] = {}
     posed: dict[bytes, tuple[RunSet, Instance]] = {}
-    for packed, seeds in batch.work:
-        if packed not in posed:
-            spec = (run_set := _unpacked(batch.job, packed)).spec
+    for own, seeds in batch.work:
+        if own not in posed:
+            spec = (run_set := _unpacked(batch.job, own)).spec
             if spec.digest not in data:
                 data, posed = (
                     {spec.digest: ray.get(batch.stored[spec.digest]) if data else first},
                     {},
                 )
             spec.method.warm_up(instance := spec.pose(data[spec.digest]))
-            posed[packed] = replace(run_set, data=instance), instance
-        yield *posed[packed], seeds
+            posed[own] = replace(run_set, data=instance), instance
+        yield *posed[own], seeds
 
 
 @lru_cache(maxsize=64)
 def _unpacked(job: str, run_set: bytes) -> RunSet:
-    return enter_worker(job)[1].unpack(run_set)
+    told, spec = enter_worker(job)[1].unpack(run_set)
+    bare: RunSet = pickle.loads(told)
+    return replace(bare, spec=spec)
 
 
 def _run(instance: Instance, spec: RunSpec, seed: int, batch: Batch) -> Outcome:
@@ -126,6 +133,7 @@ def _run(instance: Instance, spec: RunSpec, seed: int, batch: Batch) -> Outcome:
         post, luggage = enter_worker(batch.job)
         fanout = Fanout(workers, post, luggage, post.roster)
         fanout.warm_up(instance, spec, batch.stored[spec.digest])
+    INPUTS.prepare(instance, spec)
     with _ended_after(patience(spec)):
         outcome = attempt(instance, spec, seed, fanout or run_inline, threads, in_worker=True)
     return fanout.account(outcome) if fanout else outcome

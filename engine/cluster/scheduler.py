@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import ray
 
 from locant.cluster.backlog import Backlog, Segment
-from locant.cluster.batches import Batch, Piece, bare, patience, run_batch
+from locant.cluster.batches import Batch, Piece, packed, patience, run_batch
 from locant.cluster.capacity import Capacity
 from locant.cluster.losses import ATTEMPTS, NODE_ERRORS, death_of
 from locant.cluster.nodes import LOOK_SECONDS, Node, Nodes
@@ -120,7 +120,7 @@ class Scheduler:
                 num_cpus=self._threads, memory=memory, scheduling_strategy=node.only_here
             )
         for run_set in (run_set for run_set, _ in batch if run_set not in self._packed):
-            self._packed[run_set] = self._nodes.luggage.pack(bare(run_set))
+            self._packed[run_set] = packed(run_set, self._nodes.luggage)
         work = [(self._packed[run_set], seeds) for run_set, seeds in batch]
         stored = {one.spec.digest: self._nodes.data.reference(one.data) for one, _ in batch}
         name, cores = uuid.uuid4().hex, (self._workers, self._threads)

@@ -155,7 +155,7 @@ class _Expansion:
                 if (key := (id(source), *instance.question)) not in self._audits:
                     self._audits[key] = audit(source, instance, case, self._request.options.strict)
             spec = make_spec(
-                instance, values["solver"], target, settings, budget, values["initial"]
+                instance, values["solver"], target, settings, budget, values["initial"], name=name
             )
             if any(key in values for key in CORES):
                 spec = replace(spec, cores=_cores(values, self._request.options, target))

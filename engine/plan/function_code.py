@@ -70,6 +70,7 @@ def _parts(value: Any) -> list[Any]:
                 held.append(cell.cell_contents)
         names = (one.argval for one in _steps(value.__code__) if one.opname == "LOAD_GLOBAL")
         used = [value.__globals__.get(name) for name in dict.fromkeys(names)]
+        used += [vars(value)["input"]] if "input" in vars(value) else []
         return [value.__code__, value.__defaults__, value.__kwdefaults__, *held, *used]
     if hasattr(value, "__wrapped__"):
         return [value.__wrapped__]

@@ -21,7 +21,7 @@ from locant.instances.model.problems import (
     TOTAL_DISTANCE,
 )
 from locant.plan.users_code import mentions
-from locant.solvers.core.method import Method
+from locant.solvers.core.method import OWN_FILE, Method
 
 
 def method_of(function: Callable[..., Any], target: str, text: str) -> Method:
@@ -42,8 +42,10 @@ def method_of(function: Callable[..., Any], target: str, text: str) -> Method:
     optional = {"opening_cost": OPENING, **{one.name: (one,) for one in SERVICE}}
     if strange := [key for key in keys if key not in optional]:
         raise unknown(f"key in {target}.honours:", strange[0], optional)
+    if not (callable(given := getattr(function, "input", None)) or given in (None, OWN_FILE)):
+        raise InputError(f'{target}.input must be "{OWN_FILE}" or a function (instance, path)')
     return Method(
-        lambda instance, given, context: function(instance, context, **vars(given)),
+        lambda instance, own, context: function(instance, context, **vars(own)),
         make_dataclass("Settings", settings, frozen=True),
         problems=tuple(getattr(function, "problems", CLASSICAL)),
         summary=(inspect.getdoc(function) or target.split()[-1]).splitlines()[0],
@@ -57,6 +59,7 @@ def method_of(function: Callable[..., Any], target: str, text: str) -> Method:
         ),
         minimises=OBJECTIVES if hasattr(function, "problems") else (TOTAL_DISTANCE,),
         takes_initial=True,
+        input=given,
     )
 
 

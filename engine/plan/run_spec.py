@@ -2,18 +2,20 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from locant.instances.errors import InputError
+from locant.instances.catalogue.names import file_of
+from locant.instances.errors import InputError, MismatchError
 from locant.instances.model import Array, Data, Instance
 from locant.plan.initial import initial_centers
 from locant.plan.methods import code_of, find_method, is_builtin
+from locant.plan.users_code import bring_along
 from locant.solvers.core.budget import Budget
-from locant.solvers.core.method import Method
+from locant.solvers.core.method import OWN_FILE, Method
 from locant.solvers.core.settings import STORED_IF_SET, build
 
 
@@ -32,21 +34,26 @@ class RunSpec:
     initial: bytes | None = None  # the centers to start from, as float64
     code: str | None = None  # a hash of the user's; it is stored, and is no part of the id
     cores: tuple[int, int] | None = None  # the workers and the threads, where a grid varies them
+    file: str | None = field(default=None, compare=False)  # the instance's, if the solver wants it
 
     def __getstate__(self) -> dict[str, Any]:
         """A user's solver travels with its spec, since a node may not be able to import it."""
-        state = {field.name: getattr(self, field.name) for field in fields(self)}
+        state = {own.name: getattr(self, own.name) for own in fields(self)}
         if not is_builtin(self.target):
             state |= {"method": self.method, "built_settings": self.built_settings}
-        return state
+        return state | {"settings": self.settings.encode()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A node changes the paths in a text to those of its copies, and an id must not change."""
+        vars(self).update(state, settings=state["settings"].decode())
 
     @staticmethod
     def text_of(settings: Any) -> str:
         """They are stored and sent so."""
         values = {
-            field.name: getattr(settings, field.name)
-            for field in fields(settings)
-            if field.metadata != STORED_IF_SET or getattr(settings, field.name) is not None
+            own.name: getattr(settings, own.name)
+            for own in fields(settings)
+            if own.metadata != STORED_IF_SET or getattr(settings, own.name) is not None
         }
         for name, value in values.items():
             try:
@@ -106,10 +113,12 @@ def make_spec(
     budget: Budget,
     initial: Any = None,
     stored: bool = True,
+    name: str | None = None,
 ) -> RunSpec:
     """Check the settings, and that the solver suits the instance.
 
-    A run that is not `stored` needs no id, which spares a hash of all its data.
+    A run that is not `stored` needs no id, which spares a hash of all its data. The instance's
+    `name` serves only to find its file.
     """
     method = find_method(target)
     built: Any = build(method.settings, settings, "solver.")
@@ -117,7 +126,13 @@ def make_spec(
     start = None if initial is None else initial_centers(instance, initial).tobytes()
     text = RunSpec.text_of(built)
     digest, code = instance.digest if stored else "", code_of(target, built)
-    return RunSpec(digest, *instance.question, solver, target, text, budget, start, code)
+    spec = RunSpec(digest, *instance.question, solver, target, text, budget, start, code)
+    if method.input != OWN_FILE:
+        return spec
+    if not (file := file_of(name) if name else None):
+        raise MismatchError(f"{solver} takes an instance's own file, and this has none")
+    bring_along(file)
+    return replace(spec, file=str(file))
 
 
 def _set_only(values: dict[str, Any]) -> dict[str, Any]:

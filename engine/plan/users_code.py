@@ -103,6 +103,10 @@ def users_files() -> list[Path]:
     return [*dict.fromkeys([*_files, *(Path(str(one.__file__)) for one in users_modules())])]
 
 
+def bring_along(file: Path) -> None:
+    _files[file] = None
+
+
 def forget_files() -> None:
     _files.clear()
 

@@ -19,6 +19,7 @@ from locant.plan.methods import is_builtin
 from locant.plan.run_spec import RunSpec
 from locant.run.check import TOLERANCE, check_with_costs
 from locant.run.flat_opening import with_constant, without_constant
+from locant.run.input_file import INPUTS
 from locant.run.isolation import isolated
 from locant.run.live import shown
 from locant.run.machine import this_machine
@@ -27,13 +28,12 @@ from locant.run.outcome import Outcome
 from locant.run.output import traceback_of
 from locant.run.peak_memory import PeakMemory
 from locant.run.processor_time import processor_clock
+from locant.solvers.core.budget import LATE_SECONDS, LATE_SHARE
 from locant.solvers.core.context import Context
 from locant.solvers.core.jobs import Executor, run_inline
 from locant.solvers.core.threads import working_on
 from locant.solvers.core.tracing import whole_trace
 from locant.store.schema import OUT_OF_MEMORY
-
-LATE_SHARE, LATE_SECONDS = 0.1, 0.2  # a run is late if it passes its budget by more than both
 
 
 def perform(
@@ -49,6 +49,7 @@ def perform(
     initial = spec.initial_centers(instance)
     if not is_builtin(spec.target):
         instance, threads = instance.in_double, 1
+    given = INPUTS.of(instance, spec)
     if instance.is_sparse and not method.searches_paths(instance):
         instance = instance.tabulated()
     asked, constant = without_constant(instance)
@@ -57,7 +58,7 @@ def perform(
         clock = processor_clock(children=not is_builtin(spec.target), living=executor is run_inline)
         cpu_before = clock()
         context = Context(np.random.SeedSequence(seed), spec.budget, executor, asked, initial)
-        context.threads = team
+        context.threads, context.input = team, given
         with context.adding(constant), shown(context):
             answer = with_constant(method.solve(asked, settings, context), constant)
         seconds, cpu_seconds = context.seconds, clock() - cpu_before
@@ -87,7 +88,7 @@ def perform_within_budget(
 ) -> Outcome:
     """As `perform`, under any limit on memory."""
     work = partial(perform, instance, spec, seed, executor, threads)
-    return _measured(spec, work, reset=False) if spec.budget.memory else work()
+    return _measured(instance, spec, work, reset=False) if spec.budget.memory else work()
 
 
 def attempt(
@@ -101,7 +102,7 @@ def attempt(
     """For a run that is stored: it is measured, and one that raises gives an outcome too."""
     started, work = time.time(), partial(_caught, instance, spec, seed, executor, threads)
     try:
-        outcome = _measured(spec, work, in_worker, children=in_worker or executor is run_inline)
+        outcome = _measured(instance, spec, work, in_worker, in_worker or executor is run_inline)
     except OverBudgetError as error:
         outcome = Outcome(seed, OUT_OF_MEMORY, str(error), stop_reason="memory")
         outcome.peak_memory, outcome.seconds = error.peak, error.seconds
@@ -112,7 +113,11 @@ def attempt(
 
 
 def _measured(
-    spec: RunSpec, work: Callable[[], Outcome], reset: bool, children: bool = True
+    instance: Instance,
+    spec: RunSpec,
+    work: Callable[[], Outcome],
+    reset: bool,
+    children: bool = True,
 ) -> Outcome:
     """The `children` of a process that has started Ray are no part of its run."""
     limit = spec.budget.memory
@@ -123,6 +128,7 @@ def _measured(
         outcome.peak_memory = peak.bytes
         return outcome
 
+    INPUTS.prepare(instance, spec)
     return within(int(limit), gauged) if limit else gauged()
 
 

@@ -44,10 +44,10 @@ class StoredTables:
 
     @property
     def runs(self) -> pl.LazyFrame:
-        """One row a finished run, with a column for each setting and each recorded figure."""
+        """One row a finished run, with its `case`, its `method`, each setting and each record."""
         with self._explaining("the results cannot be read"):
             runs = with_conditions(with_settings(self._valued_runs), self.conditions)
-            return with_details(runs, self._scan("details"))
+            return with_details(self._with_names(runs), self._scan("details"))
 
     @property
     def traces(self) -> pl.LazyFrame:
@@ -99,6 +99,10 @@ class StoredTables:
             named = (table for table in TABLES if table in sql.lower())
             tables = {table: self.runs if table == "runs" else self._scan(table) for table in named}
             return pl.SQLContext(tables).execute(sql).collect()
+
+    def _with_names(self, runs: pl.LazyFrame) -> pl.LazyFrame:
+        """The analyses know what a case and a method are called."""
+        return runs
 
     @property
     def _bare_runs(self) -> pl.LazyFrame:

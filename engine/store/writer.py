@@ -13,6 +13,7 @@ import locant.version as release
 from locant.instances.errors import InputError
 from locant.store import versions
 from locant.store.arrow_tables import table_of, texts_of
+from locant.store.description import describe
 from locant.store.folder import Folder
 from locant.store.leases import Lease
 from locant.store.parts import Parts, as_parquet
@@ -118,6 +119,7 @@ class Store:
         with self.folder.locked() as lease:
             if not self.folder.holds_results():
                 self.folder.write(FORMAT_FILE, json.dumps({"format": FORMAT}).encode())
+            describe(self.folder)
             self._writing = lease, (sealer := Sealer(self.folder))
             try:
                 yield

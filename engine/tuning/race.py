@@ -1,7 +1,8 @@
-"""The search: Optuna proposes settings, and successive halving stops the poor ones early.
+"""The search: Optuna proposes settings, and a race drops those that a paired test finds worse.
 
-It keeps no state but the stored runs. The sampler is seeded and sees only their costs, so the same
-command makes the same proposals again, and finds their runs done.
+The race is that of irace (López-Ibáñez et al., 2016). It keeps no state but the stored runs. The
+sampler is seeded and sees only their costs, so the same command makes the same proposals again, and
+finds their runs done.
 """
 
 import math
@@ -12,20 +13,21 @@ from typing import Any
 
 import numpy as np
 
-from locant.instances.errors import InputError
-from locant.plan.run_sets import Plan, RunSet
-from locant.tuning.space import Space, with_settings
+from locant.analysis.intervals import LEVEL, most_against, rank_sums
+from locant.tuning.space import Tuning
 
-FIRST_RUNS = 2  # of a trial, before it may be stopped
-REDUCTION = 3  # one trial in this many goes on, with this many times the runs
+FIRST_RUNS = 5  # of a trial, before it may be dropped; with fewer, the test could never say so
+GROWTH = 1.3  # of a trial's runs, between two tests
 
-Pair = tuple[RunSet, int]  # a case with the defaults, and a seed
-Costs = Callable[[Plan], dict[str, float]]  # carries a plan out; by id, of the runs that succeed
+Settings = dict[str, Any]
+# For some settings, each with the number of a case and seed: the cost, or None without a solution.
+# Settings of None are the defaults.
+Costs = Callable[[list[tuple[Settings | None, int]]], list[float | None]]
 
 
-@dataclass
+@dataclass(eq=False)
 class Trial:
-    settings: dict[str, Any]
+    settings: Settings
     gaps: list[float] = field(default_factory=list)  # in percent, on the first pairs
 
     @property
@@ -36,80 +38,66 @@ class Trial:
 class Race:
     """A gap is to the defaults' cost for the same case and seed, so that cases count alike."""
 
-    def __init__(self, space: Space, costs: Costs) -> None:
-        self._space, self._costs = space, costs
-        self.pairs = _interleaved(space.training, np.random.default_rng(space.tuning.seed))
-        self.defaults = Trial(space.defaults)
+    def __init__(self, tuning: Tuning, defaults: Settings, pairs: int, costs: Costs) -> None:
+        """There are so many `pairs` of a case and a seed."""
+        self._tuning, self.pairs, self._costs = tuning, pairs, costs
+        self.defaults = Trial(defaults)
         self.trials: list[Trial] = []
         self._references: dict[int, float] = {}  # by pair
 
     @property
     def best(self) -> Trial:
         """Of those that have had every run. The defaults win a tie."""
-        whole = (one for one in self.trials if len(one.gaps) == len(self.pairs))
+        whole = (one for one in self.trials if len(one.gaps) == self.pairs)
         return min([self.defaults, *whole], key=lambda one: one.score)
 
-    def run(self, after_a_wave: Callable[["Race"], None]) -> None:
+    def run(
+        self, suggestion: Callable[[Any], Settings], after_a_wave: Callable[["Race"], None]
+    ) -> None:
         import optuna
 
         optuna.logging.set_verbosity(optuna.logging.ERROR)
-        tuning = self._space.tuning
-        study = optuna.create_study(
-            sampler=optuna.samplers.TPESampler(seed=tuning.seed, constant_liar=True),
-            pruner=optuna.pruners.SuccessiveHalvingPruner(FIRST_RUNS, REDUCTION),
-        )
-        self._extend([self.defaults], len(self.pairs), {})
-        while (left := tuning.trials - len(self.trials)) > 0:
-            asked = [study.ask() for _ in range(min(left, tuning.parallel))]
-            wave = [(own, Trial(self._space.suggestion(own))) for own in asked]
-            self.trials += [trial for _, trial in wave]
-            count = FIRST_RUNS
-            while wave:
-                self._extend([trial for _, trial in wave], count := min(count, len(self.pairs)))
-                going_on = []
-                # The best asks first: the pruner compares a trial with those that asked before it.
-                for own, trial in sorted(wave, key=lambda pair: pair[1].score):
-                    own.report(trial.score, count)
-                    if trial.score < math.inf and count == len(self.pairs):
-                        study.tell(own, trial.score)
-                    elif trial.score == math.inf or own.should_prune():
-                        study.tell(own, state=optuna.trial.TrialState.PRUNED)
-                    else:
-                        going_on.append((own, trial))
-                wave, count = going_on, count * REDUCTION
+        sampler = optuna.samplers.TPESampler(seed=self._tuning.seed, constant_liar=True)
+        study = optuna.create_study(sampler=sampler)
+        self._extend([self.defaults], self.pairs)
+        while (left := self._tuning.trials - len(self.trials)) > 0:
+            asked = [study.ask() for _ in range(min(left, self._tuning.parallel))]
+            self._race(wave := [Trial(suggestion(own)) for own in asked])
+            self.trials += wave
+            for own, trial in zip(asked, wave, strict=True):
+                study.tell(own, self._estimate(trial))
             after_a_wave(self)
 
-    def _extend(
-        self, trials: list[Trial], count: int, instead: dict[str, Any] | None = None
-    ) -> None:
-        """Give each trial the first `count` pairs. Settings that are refused count as failed."""
-        run_sets: dict[Any, RunSet] = {}
-        ids: list[tuple[Trial, int, str | None]] = []
-        for trial in trials:
-            for index in range(len(trial.gaps), count):
-                base, seed = self.pairs[index]
-                try:
-                    own = with_settings(base, trial.settings if instead is None else instead, [])
-                except InputError:
-                    ids.append((trial, index, None))
-                else:
-                    run_sets.setdefault(own.spec, own).seeds[seed] = None
-                    ids.append((trial, index, own.spec.run_id(seed)))
-        costs = self._costs(Plan([*run_sets.values()], []))
-        for trial, index, run_id in ids:
-            if (cost := costs.get(run_id or "")) is None:
+    def _race(self, wave: list[Trial]) -> None:
+        """Each must hold its own against the best so far, and against the best of its wave."""
+        count, elite = 0, self.best
+        while wave and count < self.pairs:
+            count = min(max(math.ceil(GROWTH * count), FIRST_RUNS), self.pairs)
+            self._extend(wave, count)
+            rivals = (elite, min(wave, key=lambda one: one.score))
+            wave = [one for one in wave if not any(is_worse(one.gaps, r.gaps) for r in rivals)]
+
+    def _estimate(self, trial: Trial) -> float:
+        """Its score on all pairs, if it kept the distance that it has from the best."""
+        if math.inf in (trial.score, (best := self.best).score):
+            return trial.score
+        return best.score + trial.score - fmean(best.gaps[: len(trial.gaps)])
+
+    def _extend(self, trials: list[Trial], count: int) -> None:
+        """Give each trial the first `count` pairs."""
+        runs = [(trial, index) for trial in trials for index in range(len(trial.gaps), count)]
+        asked = [(None if one is self.defaults else one.settings, index) for one, index in runs]
+        for (trial, index), cost in zip(runs, self._costs(asked), strict=True):
+            if cost is None:
                 trial.gaps.append(math.inf)
             else:
                 reference = self._references.setdefault(index, cost)
                 trial.gaps.append(100 * (cost - reference) / (reference or cost or 1.0))
 
 
-def _interleaved(plan: Plan, rng: np.random.Generator) -> list[Pair]:
-    """Every instance comes before any comes again, and likewise every case."""
-    by_name: dict[str, list[tuple[int, Pair]]] = {}
-    for place in rng.permutation(len(plan.run_sets)):
-        one = plan.run_sets[place]
-        by_name.setdefault(one.name, []).extend(enumerate((one, seed) for seed in one.seeds))
-    turns = (enumerate(sorted(own, key=lambda pair: pair[0])) for own in by_name.values())
-    ranked = sorted((turn for own in turns for turn in own), key=lambda turn: turn[0])
-    return [pair for _, (_, pair) in ranked]
+def is_worse(gaps: list[float], rivals: list[float]) -> bool:
+    """By a run without a solution, or by Wilcoxon's one-sided test on the same pairs."""
+    if math.inf in gaps:
+        return True
+    behind = np.round(np.subtract(gaps, rivals[: len(gaps)]), 9)
+    return rank_sums(behind)[1] <= most_against(np.count_nonzero(behind), LEVEL)

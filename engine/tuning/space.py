@@ -59,6 +59,10 @@ class Space:
         return self.training.run_sets[0].spec.solver
 
     @property
+    def out(self) -> str:
+        return self.request.options.out or f"outputs/tune_{self.solver}"
+
+    @property
     def defaults(self) -> dict[str, Any]:
         settings = json.loads(self.training.run_sets[0].spec.settings)
         return {name: settings[name] for name in self.searched}

@@ -61,6 +61,14 @@ def load_source(name: str, reading: Reading | None = None) -> Source:
     return _load_path(path, part, reading)
 
 
+def file_of(name: str) -> Path | None:
+    """The file that holds that instance and no other, if there is one."""
+    if entry := entries().get(name):
+        return None if entry.part else _path_of(name, entry)
+    path = Path(name).expanduser()
+    return path.absolute() if os.path.isfile(path) else None
+
+
 def available_files() -> dict[str, Path]:
     """The shipped files, those under LOCANT_DATA and the downloads, by their plain names."""
     files: dict[str, Path] = {}
@@ -74,12 +82,15 @@ def available_files() -> dict[str, Path]:
     return files
 
 
+def _path_of(name: str, entry: Entry) -> Path:
+    if (path := _SHIPPED / entry.file).exists():
+        return path
+    return (available_files().get(entry.file.lower()) or _report_missing(name, entry)).absolute()
+
+
 def _load_entry(name: str, reading: Reading) -> Source:
     entry = entries()[name]
-    path = _SHIPPED / entry.file
-    if not path.exists():
-        path = available_files().get(entry.file.lower()) or _report_missing(name, entry)
-    source = read(path, entry.format, entry.part)
+    source = read(path := _path_of(name, entry), entry.format, entry.part)
     if source.data.n != entry.n:
         raise InputError(
             f"{path}: {name} has {entry.n} points and this file {source.data.n}; is it cut off?"

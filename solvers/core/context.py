@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,6 +31,7 @@ class Context:
         rng: A NumPy generator from that seed.
         budget: The limits `seconds`, `iterations` and `target`, each of which may be None.
         initial: (p,) sites or (p, d) positions to start from, the fixed first; or None.
+        input: The path of the file for an outside program, if the solver has an `input`; or None.
 
     Example:
         >>> context = locant.Context(np.random.SeedSequence(0))
@@ -50,6 +52,7 @@ class Context:
     ) -> None:
         self.initial = initial  # (p,) sites or (p, d) positions to start from, the fixed first
         self.seed = seed
+        self.input: Path | None = None
         self.budget = budget or Budget()
         self.started = time.perf_counter()
         self._deadline, self.alarm = self.started + (self.budget.seconds or math.inf), Alarm()

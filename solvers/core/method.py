@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from locant.instances.errors import InputError, MismatchError
@@ -10,6 +11,8 @@ from locant.instances.model import Instance
 from locant.instances.model.problems import SITING, TOTAL_DISTANCE, Constraint, find_problem
 from locant.solvers.core.context import Context
 from locant.solvers.core.solution import Solution
+
+OWN_FILE = "file"
 
 Solve = Callable[[Instance, Any, Context], Solution]
 
@@ -32,6 +35,8 @@ class Method:
     refuse: Callable[[Instance, Any], None] = lambda instance, settings: None  # by raising
     chooses_p: Callable[[Any], bool] = lambda settings: False  # if so, p is only the most
     plugins: Callable[[Any], list[str]] = lambda settings: []  # functions that its settings name
+    # For an outside program: what writes its input to a path, or OWN_FILE for the instance's.
+    input: Callable[[Instance, Path], object] | str | None = None
 
     def check(self, name: str, instance: Instance, settings: Any, initial: bool) -> None:
         """Raises `MismatchError` unless it can answer exactly what is asked."""

@@ -3,44 +3,11 @@
 import numpy as np
 import polars as pl
 import pytest
+from studies import study
 
 import locant
 from locant.analysis import landscape, summaries
-from locant.analysis.runs import labelled
-from locant.analysis.statistics import _interval, compare, holm, profile
-from locant.store.schema import CONDITIONS, RUNS
-
-
-def study(costs, **columns):
-    """`costs[method][case]`, with a published value of 100."""
-    rows = [
-        {
-            "run_id": f"{solver}{case}",
-            "instance": f"i{case}",
-            "digest": str(case),
-            "solver": solver,
-            "objective": cost,
-            "status": "ok" if cost else "failed",
-        }
-        for solver, own in costs.items()
-        for case, cost in enumerate(own)
-    ]
-    same = {
-        "problem": "pmedian",
-        "metric": "euclidean",
-        "p": 3,
-        "settings": "{}",
-        "inputs": "{}",
-        "best_known": 100.0,
-        "seconds": 1.0,
-    }
-    unknown = {name: pl.lit(None, str) for name in CONDITIONS.names[1:]}
-    frame = pl.DataFrame([same | row for row in rows], pl.DataFrame(RUNS.empty_table()).schema)
-    return labelled(
-        frame.with_columns(
-            code=pl.lit(None, str), assumed=pl.lit(None, str), threads=1, **unknown
-        ).with_columns(**columns)
-    )
+from locant.analysis.statistics import compare, holm, profile
 
 
 def test_failing_on_a_case_does_not_put_a_method_first():
@@ -74,25 +41,17 @@ def test_seven_wins_in_seven_cases_have_the_exact_p():
     assert found.ranks["mean_rank"].to_list() == [1, 2, 3]
     # Friedman's statistic is 12 / (7 * 3 * 4) * (7² + 14² + 21²) - 3 * 7 * 4 = 14, on 2 degrees.
     assert found.friedman == pytest.approx(np.exp(-7))
-    low, high = found.ranks.select("low", "high").row(1)
-    assert (low, high) == pytest.approx((2.002, 5.998), abs=1e-3)  # 4 ± 2.447 * 2.160 / √7
+    # The 28 means of two of 1 to 7 begin with 1, 1.5 and 2, and P(W ≤ 2) = 3 / 128.
+    assert found.ranks["typical_low", "typical_gap", "typical_high"].row(1) == (2, 4, 6)
 
 
 @pytest.mark.parametrize("ties", [0, 300])
 def test_ties_do_not_turn_the_verdict(ties):
-    """a wins more cases, by little; b has the signed ranks, which are what the test weighs."""
-    wins, losses = 0.001 * np.arange(1, 161), -np.arange(1.0, 101)
+    """a wins as often, by little; b has the signed ranks, which are what the test weighs."""
+    wins, losses = 0.001 * np.arange(1, 100), -np.arange(1.0, 101)
     leads = np.concatenate([wins, losses, np.zeros(ties)])
     pairs = compare(study({"a": 200 + 0 * leads, "b": 200 + leads})).pairs
     assert pairs["verdict"].item() == "b is better"
-
-
-@pytest.mark.parametrize(("draw", "mean", "least"), [("normal", 0, 0.94), ("exponential", 1, 0.91)])
-@pytest.mark.parametrize("cases", [3, 5, 20])
-def test_the_intervals_cover_the_mean_as_often_as_they_say(draw, mean, least, cases):
-    samples = getattr(np.random.default_rng(0), draw)(size=(3000, cases))
-    covered = np.mean([low <= mean <= high for low, high in map(_interval, samples)])
-    assert least <= covered <= 0.98
 
 
 @pytest.mark.parametrize(("cases", "shown"), [(2, False), (5, False), (6, True)])
@@ -176,7 +135,7 @@ def test_a_report_has_every_plot_and_export_and_escapes_names(main, tmp_path, pr
     assert page.count("<img") == 10  # with a map for each p
     assert "<b>" not in page
     assert "http" not in page.replace("http-equiv", "").partition("<img")[0]
-    assert len(list((tmp_path / "a/report").iterdir())) == 3 * (9 + 5)
+    assert len(list((tmp_path / "a/report").iterdir())) == 3 * (9 + 11) + 1
 
 
 def test_reports_work_on_one_run_on_failures_and_on_unfinished_sweeps(

@@ -30,6 +30,12 @@ import locant
 HERE = Path(__file__).parent
 COMMAND = f"{HERE}/bin/first.sh 0"
 
+def reads(instance, context, program: str = ""):
+    assert len(context.input.read_text().splitlines()) == instance.n
+    return locant.Toolkit(instance).allocate([int(subprocess.check_output([program, "4"]))])
+
+reads.input, reads.files = "file", ["bin/first.sh"]
+
 def paced(instance, context, gate: str = ""):
     """It sleeps, so that a node's pace says how well it is fed, and not how fast it is."""
     from rules import first_sites
@@ -88,7 +94,7 @@ def write_users_files(disk):
     )
     (disk / "conf/bin/first.sh").write_text('#!/bin/sh\necho "$1"\n')
     (disk / "conf/bin/first.sh").chmod(0o755)
-    for name in ("paced", "fanned"):
+    for name in ("paced", "fanned", "reads"):
         (disk / f"conf/solver/{name}.yaml").write_text(f"_target_: own.{name}\n")
     shutil.copytree(EXAMPLES / "outside_program", disk / "outside")
     for seed, name in enumerate("abc"):
@@ -181,6 +187,11 @@ def test_files_and_roads_travel_with_a_sweep_a_fanned_out_run_and_a_tuning():
         assert {*runs_of("a", "sweep", *keys, "-cd", "outside")["host"]} == {"host2", "host3"}
         assert "on different machines" in own.run(1, "locant", "report", "a").stderr
         assert "host3" in (own.disk(1) / "a/report.html").read_text()
+        keys = ("instance=/tmp/a.txt", "p=1", "solver=reads", "-cd", "conf")
+        keys += (f"solver.program={(program := '/tmp/conf/bin/first.sh')}",)
+        runs = runs_of("f", "sweep", *keys)
+        assert runs["instance", "solver_program"].rows() == [("/tmp/a.txt", program)]
+        assert ", 0 to do" in own.run(1, "locant", "sweep", *keys, "out=f", "--dry-run").stdout
         keys = ("instance=stops.csv", "network=roads.csv", "p=2,3", "solver=lss")
         assert runs_of("b", "sweep", *keys).height == 2
 

@@ -14,8 +14,6 @@ import pytest
 import locant
 from locant.analysis.anytime import mean_gaps
 from locant.analysis.paper_table import PaperTable
-from locant.analysis.rank_diagram import undecided
-from locant.analysis.statistics import critical_difference
 from locant.plan.expand import expand
 from locant.plan.request import read_request
 
@@ -236,9 +234,7 @@ def test_a_long_and_wide_table_fits_its_pages():
 
 def test_the_anytime_curve_weighs_cases_alike():
     runs = pl.DataFrame({"run_id": [*"abc"], "case": [*"xxy"], "gap": [0.0, 10.0, 0.0]})
-    runs = runs.with_columns(
-        method=pl.lit("m"), objective=100 + pl.col("gap"), seconds=9.0, unit=1.0
-    )
+    runs = runs.with_columns(method=pl.lit("m"), reference=100.0, seconds=9.0, unit=1.0)
     steps = [("a", 1, 140), ("a", 4, 100), ("b", 2, 110), ("c", 1, 120), ("c", 6, 100)]
     traces = pl.LazyFrame(
         steps, {"run_id": pl.String, "seconds": float, "objective": float}, orient="row"
@@ -246,11 +242,6 @@ def test_the_anytime_curve_weighs_cases_alike():
     times, gaps = mean_gaps(runs, traces)["m"]
     assert (times[0], times[-1]) == pytest.approx((2, 9))
     assert gaps[np.searchsorted(times, [2, 5, 7])] == pytest.approx([22.5, 12.5, 2.5])
-
-
-def test_the_critical_difference_is_that_of_demsars_example():
-    assert critical_difference(4, 14) == pytest.approx(1.25, abs=0.005)
-    assert undecided([1.0, 1.5, 2.2, 2.4, 4.0], 1.0) == [(0, 1), (1, 3)]
 
 
 def test_a_notebook_shows_short_summaries_and_figures(results):
