@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from benchmarks.measure import table
 from locant.analysis.intervals import Interval, of_mean, typical
+from locant.analysis.statistics import _pairs, _ranks
 from locant.instances.model import Array
 from locant.tuning.race import Race, Settings
 from locant.tuning.space import Tuning
@@ -15,6 +17,12 @@ Draw = Callable[[np.random.Generator, Any], Array]
 
 STUDIES, SEEDS = 10_000, 200
 CASES, MANY_CASES = (6, 7, 10, 15, 20, 40), (50, 200)
+LEADS = {  # how many methods there are, and the mean that each adds to the gap of the one before
+    "2 methods, alike": (2, 0.0),
+    "2 methods, apart": (2, 1.0),
+    "4 methods, alike": (4, 0.0),
+    "4 methods, apart": (4, 1.0),
+}
 PAIRS, BEST = 18, {"k": 14, "rule": 2}
 
 
@@ -50,6 +58,8 @@ def main() -> None:
     titles = (*(f"{n} cases" for n in CASES), *(f"Mean of {n}" for n in MANY_CASES))
     rows = ((name, *(f"{own:.1f}" for own in _coverages(draw))) for name, draw in GAPS.items())
     table(("Gaps", *titles), rows)
+    rows = ((name, *_of_leads(methods, lead)) for name, (methods, lead) in LEADS.items())
+    table(("Leads", *titles[: len(CASES)]), rows)
     table(("Noise", "Runs", "Race %", "Random search %", "Runs of each setting"), _searches())
 
 
@@ -67,6 +77,22 @@ def coverage(draw: Draw, cases: int, studies: int, is_mean: bool = False) -> flo
     ]
     ends = np.array([own[:2] for own in every if not own.withheld])
     return float(100 * ((ends[:, 0] <= truth) & (truth <= ends[:, 1])).mean())
+
+
+def _of_leads(methods: int, lead: float) -> Iterator[str]:
+    """As a report gives them, for the first pair. Cases differ in scale, and gaps are skewed."""
+    rng, names = np.random.default_rng(methods), [*"abcd"[:methods]]
+
+    def gaps(cases: int) -> Array:
+        each = rng.exponential(1 + lead * np.arange(methods), (cases, methods))
+        return each * rng.lognormal(0, 1, (cases, 1))
+
+    truth = lead and np.median((np.diff(gaps(10**6)[:, :2]) + np.diff(gaps(10**6)[:, :2])) / 2)
+    for cases in CASES:
+        drawn = (gaps(cases) for _ in range(STUDIES // 5))
+        pairs = pl.concat(_pairs(names, own, _ranks(names, own)).head(1) for own in drawn)
+        held = pairs.select(pl.lit(float(truth)).is_between("typical_low", "typical_high"))
+        yield "withheld" if (share := held.mean().item()) is None else f"{100 * share:.1f}"
 
 
 def _searches() -> Iterator[tuple[object, ...]]:

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from locant.solvers.core.budget import LATE_SECONDS, LATE_SHARE
-
+# A run is late if it passes its budget by more than both. Handing an answer over takes a moment.
+LATE_SHARE, LATE_SECONDS = 0.1, 0.05
 _BUDGET = pl.col("budget_seconds")
 _GRACE = (LATE_SHARE * _BUDGET).clip(LATE_SECONDS)
 IS_LATE = ((pl.col("seconds") > _BUDGET + _GRACE) & (pl.col("status") == "ok")).fill_null(False)

@@ -12,7 +12,7 @@ from scipy import stats
 
 from locant.analysis.cautions import unequal_outcomes, unequal_terms
 from locant.analysis.common_cases import common_ground
-from locant.analysis.intervals import LEVEL, Interval, of_mean, rank_sums, typical
+from locant.analysis.intervals import LEAST_CASES, LEVEL, Interval, of_mean, rank_sums, typical
 from locant.analysis.summaries import by_case, by_method
 from locant.instances.errors import some_of
 from locant.instances.model import Array
@@ -64,12 +64,13 @@ def compare(runs: pl.DataFrame) -> Comparison:
     if len(common) < len(rows):
         cautions.append(f"Ranks use the {len(common)} of {len(rows)} cases that all ranked solved.")
     if others := [method for method in every[:MOST_COMPARED] if method not in ranked]:
-        cautions.append(f"Not ranked, for lack of those cases: {some_of(others)}.")
+        cautions.append(f"Not ranked, since they solved too few of the cases: {some_of(others)}.")
     pairs = _pairs(methods, gaps, ranks := _ranks(ranked, whole))
     if len(methods) < 2:
         cautions.append("There are no two methods to compare.")
     elif (pairs["verdict"] == "too few cases").any():
-        needed = int(np.ceil(np.log2(2 * pairs.height / LEVEL)))
+        tests = pairs.filter(pl.col("cases") >= LEAST_CASES).height or pairs.height
+        needed = int(np.ceil(np.log2(2 * tests / LEVEL)))
         cautions.append(
             f"Too few cases to tell some pairs apart: that takes {needed} in which they differ."
         )
@@ -109,8 +110,8 @@ def _pairs(methods: list[str], gaps: Array, ranks: pl.DataFrame) -> pl.DataFrame
     leads = [own[~np.isnan(own)] for own in every]
     alone = [stats.wilcoxon(own[own != 0]).pvalue if own.any() else 1.0 for own in leads]
     means = {row[0]: np.array(row[1:]) for row in ranks["method", "mean_rank", "mean_gap"].rows()}
-    rows = []
-    for place, own, p_value in zip(places, leads, holm(np.array(alone)), strict=True):
+    rows, (corrected, tests) = [], _corrected(np.array(alone), np.array([*map(len, leads)]))
+    for place, own, p_value in zip(places, leads, corrected, strict=True):
         one, other = (methods[k] for k in place)
         lead = float(own.mean()) if len(own) else None
         wins, losses, side = int((own > 0).sum()), int((own < 0).sum()), 0
@@ -122,16 +123,25 @@ def _pairs(methods: list[str], gaps: Array, ranks: pl.DataFrame) -> pl.DataFrame
         elif len(own) and not own.any():
             verdict = "equal"
         else:  # even if one had won every time, the test could not have said so
-            hopeless = len(places) * 2.0 ** (1 - wins - losses) >= LEVEL
+            hopeless = tests * 2.0 ** (1 - wins - losses) >= LEVEL
             verdict = "too few cases" if hopeless else "unclear"
         middle, interval = typical(own[own != 0])
-        if len(own) > wins + losses and interval.withheld:
+        if verdict == "too few cases":
+            interval = Interval(withheld=verdict)
+        elif len(own) > wins + losses and interval.withheld:
             interval = Interval(withheld=f"{interval.withheld}, ties aside")
         counts, mean = (len(own), wins, losses), _agreeing(of_mean(own), side)[:2]
         rows.append(
             (one, other, *counts, lead, *mean, p_value, verdict, middle, *_agreeing(interval, side))
         )
     return pl.DataFrame(rows, _PAIRS, orient="row")
+
+
+def _corrected(p_values: Array, cases: Array) -> tuple[Array, int]:
+    """And for how many tests. A pair with too few cases to pass alone costs the others nothing."""
+    corrected, counts = holm(p_values), cases >= LEAST_CASES
+    corrected[counts] = holm(p_values[counts])
+    return corrected, int(counts.sum()) or len(cases)
 
 
 def _agreeing(interval: Interval, side: int) -> Interval:

@@ -81,7 +81,7 @@ def by_method(cases: pl.DataFrame) -> pl.DataFrame:
         .alias("on_papers_cases"),
         pl.col("hits", "runs").sum(),
         pl.col("seconds", "seconds_to_best").mean(),
-        pl.col(_COUNTS).sum(),
+        pl.col(*TROUBLES[:-1], "late", "none_in_time").sum(),
         case_set=pl.col("number").filter(is_solved).sort().cast(pl.String).str.join(","),
     )
     order = (-pl.col("cases").cast(int), "case_set", "mean_gap", "method")

@@ -26,8 +26,6 @@ class Progress(Observer):
 
     def __exit__(self, *exception: object) -> None:
         self._end_bar()
-        if self._late > 1:
-            say(f"{self._late} runs passed their budgets; the column `seconds` shows which")
 
     def note(self, message: str) -> None:
         say(message)

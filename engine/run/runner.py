@@ -28,12 +28,13 @@ from locant.run.outcome import Outcome
 from locant.run.output import traceback_of
 from locant.run.peak_memory import PeakMemory
 from locant.run.processor_time import processor_clock
-from locant.solvers.core.budget import LATE_SECONDS, LATE_SHARE
 from locant.solvers.core.context import Context
 from locant.solvers.core.jobs import Executor, run_inline
 from locant.solvers.core.threads import working_on
 from locant.solvers.core.tracing import whole_trace
 from locant.store.schema import OUT_OF_MEMORY
+
+LATE_SHARE, LATE_SECONDS = 0.1, 0.2  # a run that passes its budget by more than both says so
 
 
 def perform(

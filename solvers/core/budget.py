@@ -10,7 +10,6 @@ from locant.instances.memory import bytes_in
 from locant.solvers.core.settings import require
 
 UNLIMITED = sys.maxsize
-LATE_SHARE, LATE_SECONDS = 0.1, 0.2  # a run is late if it passes its budget by more than both
 LEAST_MEMORY = 10_000_000  # less is surely meant in another unit
 
 

@@ -68,20 +68,21 @@ def test_its_input_is_written_before_the_clock_starts_and_once_for_many_runs(mai
 
 
 def test_python_gives_the_file_too_and_refuses_a_wrong_input():
-    def solver(instance, context):
-        assert np.array_equal(np.loadtxt(context.input), instance.points)
-        return locant.Toolkit(instance).allocate([0])
+    def solve(points, given):
+        def solver(instance, context):
+            assert np.array_equal(np.loadtxt(context.input), instance.points)
+            return locant.Toolkit(instance).allocate([0])
+
+        solver.input = given
+        return locant.solve(points, 1, solver=solver).center_index.tolist()
 
     np.savetxt("a.txt", points := np.random.default_rng(0).random((5, 2)))
-    solver.input = "file"
-    assert locant.solve(Path("a.txt"), 1, solver=solver).center_index.tolist() == [0]
+    assert solve(Path("a.txt"), "file") == [0]
+    assert solve(points, lambda instance, path: np.savetxt(path, instance.points)) == [0]
     with pytest.raises(locant.InputError, match="this has none"):
-        locant.solve(points, 1, solver=solver)
-    solver.input = lambda instance, path: np.savetxt(path, instance.points)
-    assert locant.solve(points, 1, solver=solver).center_index.tolist() == [0]
-    solver.input = "a.txt"
+        solve(points, "file")
     with pytest.raises(locant.InputError, match='input must be "file" or a function'):
-        locant.solve(points, 1, solver=solver)
+        solve(points, "a.txt")
 
 
 def test_the_terminal_and_a_tuning_judge_late_runs_at_their_budget(main):

@@ -143,6 +143,14 @@ def test_a_setting_that_was_dropped_after_easy_cases_leads_nothing():
         assert figure.get_suptitle() == "Shown: 2 of 3 methods"
 
 
+def test_pairs_that_share_too_few_cases_cost_the_others_no_power():
+    base = np.arange(1.0, 7)
+    costs = {"a": 100 + base, "b": 100 + 2 * base, "dropped": [109.0, 109.0, *[NEVER] * 4]}
+    first, *others = compare(study(costs)).pairs["p_value", "verdict", "withheld"].rows()
+    assert first == (2 / 64, "a is better", None)
+    assert others == [(1, "too few cases", "too few cases")] * 2
+
+
 def test_a_method_has_one_name_in_the_whole_study():
     runs = [run(name, k, 101.0, budget_iterations=3) for name in ("lss", "mra") for k in range(7)]
     runs = study_of([*runs, run("lss", 0, 100.0, budget_iterations=30)])
