@@ -225,15 +225,11 @@ class Results(StoredTables):
             runs = self._with_waiting(self._bare_runs.collect().lazy()).collect()
             return labelled(runs, self._paper, self._names, self.traces)
 
-    @property
-    def _study(self) -> pl.LazyFrame:
-        """All that decides the names: the runs that were planned too, and those not selected."""
+    def _with_names(self, runs: pl.LazyFrame) -> pl.LazyFrame:
+        """The whole study decides them: the runs that were planned too, and those not selected."""
         whole = copy.copy(self)
         whole._only = None
-        return whole._with_waiting(whole._bare_runs)
-
-    def _with_names(self, runs: pl.LazyFrame) -> pl.LazyFrame:
-        study = self._study.with_columns(GIVEN_P)
+        study = whole._with_waiting(whole._bare_runs).with_columns(GIVEN_P)
         try:
             kinds = kinds_of(study, names=self._names)
         except InputError:  # a report says what is wrong with the user's names

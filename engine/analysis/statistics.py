@@ -51,7 +51,8 @@ class Comparison(NamedTuple):
 
 def compare(runs: pl.DataFrame) -> Comparison:
     cautions = [*unequal_terms(runs.lazy()), *unequal_outcomes(runs)]
-    every = by_method(cells := by_case(runs)).filter(pl.col("cases") > 0)["method"].to_list()
+    summary = by_method(cells := by_case(runs))
+    every = summary.filter(pl.col("cases") > 0)["method"].to_list()
     if len(every) > len(methods := every[:MOST_COMPARED]):
         cautions.append(f"Only the first {MOST_COMPARED} of {len(every)} methods are compared.")
     solved = cells.filter(pl.col("mean_gap").is_finite(), pl.col("method").is_in(methods))
@@ -80,6 +81,9 @@ def compare(runs: pl.DataFrame) -> Comparison:
         cautions.append(f"Friedman's test takes {LEAST_RANKED} cases that every method solved.")
     varied = len(ranked) > 2 and len(whole) >= LEAST_RANKED and np.ptp(whole, axis=1).any()
     friedman = float(stats.friedmanchisquare(*whole.T).pvalue) if varied else None
+    late = dict(summary["method", "late"].rows())
+    own, others_late = (pl.col(k).replace_strict(late, default=0) for k in ("method", "against"))
+    ranks, pairs = ranks.with_columns(late=own), pairs.with_columns(late=own + others_late)
     return Comparison(ranks, pairs, friedman, cautions)
 
 

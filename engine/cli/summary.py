@@ -32,9 +32,9 @@ def show_sweep(plan: Plan, request: Request) -> int:
     kinds = results._scan("runs").filter(beside).group_by("status", ours.alias("ours")).len()
     counts = (found := kinds.collect(engine="streaming")).filter("ours")["status", "len"]
     alone, fine = found["ours"].all(), (counts["status"] == "ok").all()
-    labelled = partial(with_labels, results._study, request.paper, results._names, results.traces)
-    is_done = pl.col("status") != "missing"
-    show_summary(runs := labelled(is_done & (beside if alone else ours)), failures=not fine)
+    stored = results._bare_runs  # all of them, so that a method has the name that a report gives it
+    labelled = partial(with_labels, stored, request.paper, results._names, results.traces)
+    show_summary(runs := labelled(beside if alone else ours), failures=not fine)
     # Earlier commands' runs of these cases will be compared with them.
     cases = runs.select(CASE).unique()
     show_cautions(runs if alone else labelled(beside).join(cases, CASE, "semi", nulls_equal=True))

@@ -186,7 +186,8 @@ def test_a_late_run_counts_with_what_it_had_at_its_budget():
         (None, 1, 1),
     ]
     assert by_method(runs)["method"].to_list() == compare(runs).ranks["method"].to_list()
-    assert by_method(runs)["method"][0] == "quick"
+    assert compare(runs).ranks["method", "late"].rows() == [("quick", 0), ("slow", 2)]
+    assert compare(runs).pairs["late"].item() == 2
     table = PaperTable.of(runs).as_markdown()
     for text in ("10.000§", "| Late runs |  |  |  | 0 | 2 |", "§ Some runs passed the budget"):
         assert text in table
