@@ -163,9 +163,10 @@ def _limits(solvers: list[str], cases: list[Any], budgets: list[dict[str, Any]])
     for solver, case, own, told in zip(
         solvers, cases, terms, _differences(solvers, budgets), strict=True
     ):
-        # One with fewer limits comes first, since it might have no words to be told apart by.
-        usual = min(had[solver][case], key=lambda one: (len(one), -votes[case][one], repr(one)))
-        words.append(told if is_named[solver] or own != usual else "")
+        # One with fewer limits than the case's own might have no words to be told apart by.
+        rivals, count = had[solver][case] - {own}, votes[case]
+        is_usual = all(count[one] < count[own] and len(one) >= len(own) for one in rivals)
+        words.append("" if is_usual and not is_named[solver] else told)
     return words
 
 

@@ -32,7 +32,7 @@ def late(instance, context, level: int = 0):
     '''The lower its level, the better it ends, and the worse it is at its budget.'''
     tools = locant.Toolkit(instance)
     ranked = sorted((tools.allocate([k]) for k in range(9)), key=lambda one: one.objective)
-    context.trace.append((0.0, ranked[8 - level].objective))
+    context.trace += [(0.0, ranked[8 - level].objective)] * (level < 5)
     time.sleep(0.3)
     return ranked[level]
 
@@ -95,6 +95,14 @@ def test_the_terminal_and_a_tuning_judge_late_runs_at_their_budget(main):
     assert "best    solver.level=3" in tuned.out
     assert "passed their time budget" in tuned.err
     assert "they shared cores" in tuned.err
+
+
+@pytest.mark.parametrize("levels", ["5", "5,6", "0,5"])
+def test_a_report_is_made_though_no_run_had_a_solution_in_time(main, levels):
+    keys = ("instance=uniform_9", "p=1", "solver=late", f"solver.level={levels}", "-cd", "conf")
+    main("sweep", *keys, "budget.seconds=0.01", "out=a")
+    assert "had nothing" in main("report", "a", "--export").out
+    assert "-§" in Path("a/report/table.md").read_text()
 
 
 def test_runs_have_the_reports_names_and_a_later_sweep_uses_them(main):

@@ -167,6 +167,12 @@ def test_budgets_that_follow_the_case_do_not_split_a_method():
     assert by_method(runs)["method", "cases"].rows() == [("a", 3), ("b", 3), ("a seconds=10.0", 1)]
 
 
+def test_a_short_and_a_long_budget_for_each_case_are_never_taken_for_one():
+    budgets = [(0, 5.0), (0, 10.0), (1, 1.0), (1, 2.0)]
+    runs = study_of([run("a", k, 101.0, budget_seconds=own) for k, own in budgets])
+    assert {*runs["method"]} == {f"a seconds={own}" for _, own in budgets}
+
+
 def late_study():
     """On two cases, `slow` has the best cost in the end. On the first it had 110 in time."""
     runs = [run("quick", k, 105.0, seconds=0.1, budget_seconds=0.3) for k in range(2)]
