@@ -1,8 +1,7 @@
 """The search: Optuna proposes settings, and a race drops those that a paired test finds worse.
 
-The race is that of irace (López-Ibáñez et al., 2016). It keeps no state but the stored runs. The
-sampler is seeded and sees only their costs, so the same command makes the same proposals again, and
-finds their runs done.
+It keeps no state but the stored runs. The sampler is seeded and sees only their costs, so the same
+command makes the same proposals again, and finds their runs done.
 """
 
 import math
