@@ -30,7 +30,7 @@ class _Inputs:
             folder = TemporaryDirectory(prefix="input", dir=self.base, ignore_cleanup_errors=True)
             path = Path(folder.name, "instance" + Path(plain_name(spec.file or "")).suffix)
             if callable(write):
-                write(instance.in_double, path)
+                write(spec.method.with_its_costs(instance).in_double, path)
             else:
                 path.write_bytes(read_content(Path(str(spec.file))))
             os.chmod(path, 0o444)

@@ -50,9 +50,7 @@ def perform(
     initial = spec.initial_centers(instance)
     if not is_builtin(spec.target):
         instance, threads = instance.in_double, 1
-    given = INPUTS.of(instance, spec)
-    if instance.is_sparse and not method.searches_paths(instance):
-        instance = instance.tabulated()
+    given, instance = INPUTS.of(instance, spec), method.with_its_costs(instance)
     asked, constant = without_constant(instance)
     with working_on(threads) as team:
         executor = team if team and executor is run_inline else executor

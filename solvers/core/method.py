@@ -38,6 +38,11 @@ class Method:
     # For an outside program: what writes its input to a path, or OWN_FILE for the instance's.
     input: Callable[[Instance, Path], object] | str | None = None
 
+    def with_its_costs(self, instance: Instance) -> Instance:
+        """A network's are put in a matrix, unless it needs none."""
+        needs_matrix = instance.is_sparse and not self.searches_paths(instance)
+        return instance.tabulated() if needs_matrix else instance
+
     def check(self, name: str, instance: Instance, settings: Any, initial: bool) -> None:
         """Raises `MismatchError` unless it can answer exactly what is asked."""
         if instance.problem not in self.problems:

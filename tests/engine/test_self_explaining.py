@@ -85,6 +85,23 @@ def test_python_gives_the_file_too_and_refuses_a_wrong_input():
         solve(points, "a.txt")
 
 
+def test_on_a_network_the_input_is_written_from_the_matrix_that_the_solver_gets(monkeypatch):
+    monkeypatch.setattr("locant.instances.model.graphs.MOST_TABULATED", 0)
+
+    def solver(instance, context):
+        assert np.array_equal(np.load(context.input), instance.costs)
+        return locant.Toolkit(instance).allocate([0])
+
+    def write(instance, path):
+        with path.open("wb") as file:
+            np.save(file, instance.costs)
+
+    solver.input = write
+    Path("roads.csv").write_text("u,v,length_km\n" + "".join(f"{k},{k + 1},1\n" for k in range(9)))
+    Path("stops.csv").write_text("node\n" + "".join(f"{k}\n" for k in range(10)))
+    assert locant.solve("stops.csv", 1, network="roads.csv", solver=solver).objective == 45
+
+
 def test_the_terminal_and_a_tuning_judge_late_runs_at_their_budget(main):
     keys = ("instance=uniform_9,uniform_9_s1", "p=1", "solver=late", "solver.level=0,3")
     keys += ("budget.seconds=0.01", "-cd", "conf")
