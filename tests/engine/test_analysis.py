@@ -46,12 +46,13 @@ def test_seven_wins_in_seven_cases_have_the_exact_p():
 
 
 @pytest.mark.parametrize("ties", [0, 300])
-def test_ties_do_not_turn_the_verdict(ties):
-    """a wins as often, by little; b has the signed ranks, which are what the test weighs."""
-    wins, losses = 0.001 * np.arange(1, 100), -np.arange(1.0, 101)
+@pytest.mark.parametrize(("won", "verdict"), [(99, "b is better"), (160, "mixed")])
+def test_ties_do_not_turn_the_verdict(ties, won, verdict):
+    """b has the signed ranks. a wins by little, and has the mean rank if it wins more often."""
+    wins, losses = 0.001 * np.arange(1, won + 1), -np.arange(1.0, 101)
     leads = np.concatenate([wins, losses, np.zeros(ties)])
     pairs = compare(study({"a": 200 + 0 * leads, "b": 200 + leads})).pairs
-    assert pairs["verdict"].item() == "b is better"
+    assert pairs["verdict"].item() == verdict
 
 
 @pytest.mark.parametrize(("cases", "shown"), [(2, False), (5, False), (6, True)])

@@ -33,6 +33,11 @@ def test_an_interval_covers_the_truth_as_often_as_it_says(gaps, cases):
     assert 92 <= verdicts.coverage(verdicts.GAPS[gaps], cases, 3000) <= 98
 
 
+@pytest.mark.parametrize(("gaps", "least"), [("Normal", 94), ("Exponential", 92)])
+def test_so_does_a_means_once_there_are_cases_enough(gaps, least):
+    assert least <= verdicts.coverage(verdicts.GAPS[gaps], 50, 3000, is_mean=True) <= 98
+
+
 @pytest.mark.parametrize("cases", [6, 7, 12, 30, 300])
 def test_an_interval_ends_where_scipys_test_begins_to_reject(cases):
     values = np.random.default_rng(cases).lognormal(size=cases)
