@@ -1,7 +1,6 @@
 """One self-contained HTML page about a study, and its tables and plots as files."""
 
 from collections.abc import Iterator
-from html import escape
 from itertools import product
 from typing import Literal, Protocol
 
@@ -134,7 +133,7 @@ def _statistics(results: Findings) -> Iterator[str | Table]:
 
 
 def _caution(text: str) -> str:
-    return f'<p class="caution">{escape(text)}</p>'
+    return html_text(text, "caution")
 
 
 def _sites(results: Findings) -> Iterator[str | Table]:

@@ -64,14 +64,13 @@ def compare(runs: pl.DataFrame) -> Comparison:
     whole = gaps[np.ix_([rows[case] for case in common], [*map(methods.index, ranked)])]
     if len(common) < len(rows):
         cautions.append(f"Ranks use the {len(common)} of {len(rows)} cases that all ranked solved.")
-    if others := [method for method in every[:MOST_COMPARED] if method not in ranked]:
+    if others := [method for method in methods if method not in ranked]:
         cautions.append(f"Not ranked, since they solved too few of the cases: {some_of(others)}.")
     pairs = _pairs(methods, gaps, ranks := _ranks(ranked, whole))
     if len(methods) < 2:
         cautions.append("There are no two methods to compare.")
     elif (pairs["verdict"] == "too few cases").any():
-        tests = pairs.filter(pl.col("cases") >= LEAST_CASES).height or pairs.height
-        needed = int(np.ceil(np.log2(2 * tests / LEVEL)))
+        needed = int(np.ceil(np.log2(2 * _tests(pairs["cases"].to_numpy()) / LEVEL)))
         cautions.append(
             f"Too few cases to tell some pairs apart: that takes {needed} in which they differ."
         )
@@ -114,7 +113,8 @@ def _pairs(methods: list[str], gaps: Array, ranks: pl.DataFrame) -> pl.DataFrame
     leads = [own[~np.isnan(own)] for own in every]
     alone = [stats.wilcoxon(own[own != 0]).pvalue if own.any() else 1.0 for own in leads]
     means = {row[0]: np.array(row[1:]) for row in ranks["method", "mean_rank", "mean_gap"].rows()}
-    rows, (corrected, tests) = [], _corrected(np.array(alone), np.array([*map(len, leads)]))
+    rows, cases = [], np.array([*map(len, leads)])
+    corrected, tests = _corrected(np.array(alone), cases), _tests(cases)
     for place, own, p_value in zip(places, leads, corrected, strict=True):
         one, other = (methods[k] for k in place)
         lead = float(own.mean()) if len(own) else None
@@ -141,11 +141,16 @@ def _pairs(methods: list[str], gaps: Array, ranks: pl.DataFrame) -> pl.DataFrame
     return pl.DataFrame(rows, _PAIRS, orient="row")
 
 
-def _corrected(p_values: Array, cases: Array) -> tuple[Array, int]:
-    """And for how many tests. A pair with too few cases to pass alone costs the others nothing."""
+def _corrected(p_values: Array, cases: Array) -> Array:
+    """A pair with too few cases to pass alone costs the others nothing."""
     corrected, counts = holm(p_values), cases >= LEAST_CASES
     corrected[counts] = holm(p_values[counts])
-    return corrected, int(counts.sum()) or len(cases)
+    return corrected
+
+
+def _tests(cases: Array) -> int:
+    """How many the correction is for."""
+    return int((cases >= LEAST_CASES).sum()) or len(cases)
 
 
 def _agreeing(interval: Interval, side: int) -> Interval:

@@ -17,7 +17,7 @@ LOG_SECONDS = 30  # between lines, where there is no terminal to draw a bar on
 
 class Progress(Observer):
     def __init__(self, bar: bool) -> None:
-        self._wanted, self._late, self._waiting = bar, 0, False
+        self._wanted, self._remark, self._waiting = bar, "", False
         self._bar: progress.Progress | None = None
         self._logged = time.monotonic()
 
@@ -48,11 +48,11 @@ class Progress(Observer):
             self._bar = _new_bar("runs", total, done)
 
     def advance(self, tally: Tally) -> None:
-        if tally.late and not self._late:
+        if tally.remark and not self._remark:
             say(tally.remark)
         if (waiting := tally.cores == 0) != self._waiting:
             say(NO_CORES if waiting else f"the cluster now has {tally.cores} cores")
-        self._late, self._waiting = tally.late, waiting
+        self._remark, self._waiting = tally.remark, waiting
         more = f", {tally.failed} failed" * bool(tally.failed) + ", waiting for a node" * waiting
         if self._bar:
             task = self._bar.task_ids[0]

@@ -60,8 +60,8 @@ def tune(overrides: Sequence[str], config_dir: str | None) -> int:
     except KeyboardInterrupt:
         raise KeyboardInterrupt(f"The runs are in {name}. Repeat the command to go on.") from None
     _show_trials(race, space, len(searched))
-    show_failures(_runs(out, searched).lazy())
     every = _runs(out, runner.used)
+    show_failures(every.lazy().filter(pl.col("run_id").is_in(searched)))
     if late := every["late"].sum():
         say(f"{late:,} runs passed their time budget, and count with what they had by then")
     show_cautions(every.with_columns(method="solver").lazy())

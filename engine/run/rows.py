@@ -43,8 +43,7 @@ class Rows(NamedTuple):
     tables: dict[str, bytes]  # Arrow's record batches
     runs: int
     failed: int
-    late: int
-    remark: str  # why the first of those was
+    remark: str  # on the first that passed its budget, if any did
 
     @classmethod
     def of(cls, finished: Sequence[Finished]) -> "Rows":
@@ -54,8 +53,8 @@ class Rows(NamedTuple):
             if len(rows)
         }
         failed = sum(outcome.status == "failed" for _, outcome in finished)
-        remarks = [outcome.remark for _, outcome in finished if outcome.remark]
-        return cls(tables, len(finished), failed, len(remarks), next(iter(remarks), ""))
+        remarks = (outcome.remark for _, outcome in finished if outcome.remark)
+        return cls(tables, len(finished), failed, next(remarks, ""))
 
 
 def joined(pieces: Sequence[Rows], sweep: str | None = None) -> dict[str, pa.Table]:

@@ -40,7 +40,6 @@ class Solved(NamedTuple):
     run_id: str
     solver: str
     settings: str
-    objective: float
 
 
 class Store:

@@ -12,14 +12,14 @@ WINDOW_SECONDS, LEAST_SAMPLES = 60.0, 20  # that the rate is measured over
 class Tally:
     def __init__(self, total: int, done: int) -> None:
         self.total, self.done, self.failed = total, done, 0
-        self.late, self.remark = 0, ""  # runs that passed their budgets, and why the first did
+        self.remark = ""  # on the first run that passed its budget
         self.running = 0
         self.cores: int | None = None  # of the cluster, once there is one
         self._samples = deque([(time.monotonic(), done)])
 
     def add(self, rows: Rows) -> None:
         self.done, self.failed = self.done + rows.runs, self.failed + rows.failed
-        self.late, self.remark = self.late + rows.late, self.remark or rows.remark
+        self.remark = self.remark or rows.remark
         samples, now = self._samples, time.monotonic()
         if now - samples[-1][0] > 0.5:
             samples.append((now, self.done))
