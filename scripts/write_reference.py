@@ -17,8 +17,8 @@ MEMBERS = {  # every public name, in the page's order
     "LocationClustering": "fit predict transform score",
     "sweep": "",
     "load": "",
-    "Results": "runs traces solutions curves flows logs operators query select solution summary "
-    "compare plot silhouettes sites alternatives landscape report",
+    "Results": "runs traces progress solutions curves flows logs operators query select solution "
+    "summary compare plot silhouettes sites alternatives landscape report",
     "Instance": "",
     "Context": "expired plan iterate report record map",
     "Toolkit": "start cost allocate swap_descent alternate",

@@ -12,45 +12,134 @@ grid:
     - {solver: "gh,gl", solver.alpha: [0.25, 0.001], solver.beta: [0.5, 1, 3], seed: range(30)}
     - {solver: gh_adaptive, solver.alpha: [0.25, 0.001], seed: range(30)}
     - {solver: "ibc,gh_deterministic", solver.alpha: [0.25, 0.001]}
-# The paper's mean costs, as percentages above its best mean for the data set.
+    # These are not in the paper.
+    - {solver: ga_mix, solver.keeps_shared: false, seed: range(30)}
+    - {solver: ga_mix, solver.population: 100, seed: range(30)}
+    - {solver: gl, solver.fitness: direct, seed: range(30)}
 paper:
-  - run: {solver: alt}
-    gap_pct: {breast_cancer: 6.650, ionosphere: 0.144, birch3: 2.767}
-  - run: {solver: ga_mix}
-    gap_pct: {breast_cancer: 0.110, ionosphere: 0.000, birch3: 4.406}
-  - run: {solver: ga_ghfp}
-    gap_pct: {breast_cancer: 0.000, ionosphere: 0.009, birch3: 0.779}
-  - run: {solver: ga_classic}
-    gap_pct: {breast_cancer: 6.002, ionosphere: 0.006}
-  - run: {solver: gh_deterministic, solver.alpha: 0.25}
-    gap_pct: {breast_cancer: 1.495, ionosphere: 0.169}
-  - run: {solver: gh_deterministic, solver.alpha: 0.001}
-    gap_pct: {breast_cancer: 1.784, ionosphere: 0.259}
-  - run: {solver: gh, solver.alpha: 0.25, solver.beta: 0.5}
-    gap_pct: {breast_cancer: 5.405, ionosphere: 0.002, birch3: 2.955}
-  - run: {solver: gh, solver.alpha: 0.001, solver.beta: 0.5}
-    gap_pct: {breast_cancer: 5.214, ionosphere: 0.001, birch3: 0.349}
-  - run: {solver: gh, solver.alpha: 0.25, solver.beta: 1}
-    gap_pct: {breast_cancer: 2.595, ionosphere: 0.003, birch3: 2.821}
-  - run: {solver: gh, solver.alpha: 0.001, solver.beta: 1}
-    gap_pct: {breast_cancer: 2.983, ionosphere: 0.002}
-  - run: {solver: gh, solver.alpha: 0.25, solver.beta: 3}
-    gap_pct: {breast_cancer: 1.379, ionosphere: 0.004}
-  - run: {solver: gh, solver.alpha: 0.001, solver.beta: 3}
-    gap_pct: {breast_cancer: 1.744, ionosphere: 0.006}
-  - run: {solver: gl, solver.alpha: 0.25, solver.beta: 0.5}
-    gap_pct: {breast_cancer: 6.552, ionosphere: 0.049}
-  - run: {solver: gl, solver.alpha: 0.001, solver.beta: 0.5}
-    gap_pct: {breast_cancer: 6.842, ionosphere: 0.042}
-  - run: {solver: gl, solver.alpha: 0.25, solver.beta: 1}
-    gap_pct: {breast_cancer: 5.104, ionosphere: 0.062}
-  - run: {solver: gl, solver.alpha: 0.001, solver.beta: 1}
-    gap_pct: {breast_cancer: 5.202, ionosphere: 0.046}
-  - run: {solver: gl, solver.alpha: 0.25, solver.beta: 3}
-    gap_pct: {ionosphere: 0.088}
-  - run: {solver: gl, solver.alpha: 0.001, solver.beta: 3}
-    gap_pct: {ionosphere: 0.127}
-  - run: {solver: gh_adaptive, solver.alpha: 0.25}
-    gap_pct: {breast_cancer: 1.605, ionosphere: 0.001, birch3: 1.343}
-  - run: {solver: gh_adaptive, solver.alpha: 0.001}
-    gap_pct: {breast_cancer: 1.767, ionosphere: 0.001, birch3: 0.000}
+  - table: "Kazakovtsev and Antamoshkin's table"
+    about: >-
+      A dash is a run that the paper's method did not finish in its time. A method that has no alpha
+      stands under 0.25. bridge and uniform_500_d3 stand in for data that is lost, and have no
+      figures to compare with.
+    entries:
+      - row: "ALA"
+        title: alpha=0.25
+        run: {solver: alt}
+        objective: {breast_cancer: 184.1, ionosphere: 2530.40, birch3: 3.825e+13}
+        deviation: {}
+      - row: "GA-MIX"
+        title: alpha=0.25
+        run: {solver: ga_mix, solver.keeps_shared: null, solver.population: 15}
+        objective: {breast_cancer: 172.81, ionosphere: 2526.77, birch3: 3.886e+13}
+        deviation: {breast_cancer: 0.3650, ionosphere: 0.0257, birch3: 5.155e+11}
+      - row: "GA-GHFP"
+        title: alpha=0.25
+        run: {solver: ga_ghfp}
+        objective: {breast_cancer: 172.62, ionosphere: 2527.00, birch3: 3.751e+13}
+        deviation: {breast_cancer: 0.0787, ionosphere: 0.0082, birch3: 0.878e+11}
+      - row: "GA-classic"
+        title: alpha=0.25
+        run: {solver: ga_classic}
+        objective: {breast_cancer: 182.98, ionosphere: 2526.93, birch3: null}
+        deviation: {breast_cancer: 1.0415, ionosphere: 0.1302}
+      - row: "IBC"
+        title: alpha=0.25
+        run: {solver: ibc}
+        objective: {birch3: null}
+        deviation: {}
+      - row: "Determ. GH"
+        title: alpha=0.25
+        run: {solver: gh_deterministic, solver.alpha: 0.25}
+        objective: {breast_cancer: 175.2, ionosphere: 2531.03, birch3: null}
+        deviation: {}
+      - row: "Determ. GH"
+        title: alpha=0.001
+        run: {solver: gh_deterministic, solver.alpha: 0.001}
+        objective: {breast_cancer: 175.7, ionosphere: 2533.31, birch3: null}
+        deviation: {}
+      - row: "GH, beta=0.5"
+        title: alpha=0.25
+        run: {solver: gh, solver.alpha: 0.25, solver.beta: 0.5}
+        objective: {breast_cancer: 181.95, ionosphere: 2526.81, birch3: 3.832e+13}
+        deviation: {breast_cancer: 0.816, ionosphere: 0.0286, birch3: 5.359e+11}
+      - row: "GH, beta=0.5"
+        title: alpha=0.001
+        run: {solver: gh, solver.alpha: 0.001, solver.beta: 0.5}
+        objective: {breast_cancer: 181.62, ionosphere: 2526.79, birch3: 3.735e+13}
+        deviation: {breast_cancer: 0.453, ionosphere: 0.0222, birch3: 0.759e+11}
+      - row: "GH, beta=1"
+        title: alpha=0.25
+        run: {solver: gh, solver.alpha: 0.25, solver.beta: 1}
+        objective: {breast_cancer: 177.10, ionosphere: 2526.85, birch3: 3.827e+13}
+        deviation: {breast_cancer: 1.108, ionosphere: 0.0816, birch3: 4.017e+11}
+      - row: "GH, beta=1"
+        title: alpha=0.001
+        run: {solver: gh, solver.alpha: 0.001, solver.beta: 1}
+        objective: {breast_cancer: 177.77, ionosphere: 2526.81, birch3: null}
+        deviation: {breast_cancer: 0.513, ionosphere: 0.0222}
+      - row: "GH, beta=3"
+        title: alpha=0.25
+        run: {solver: gh, solver.alpha: 0.25, solver.beta: 3}
+        objective: {breast_cancer: 175.00, ionosphere: 2526.86, birch3: null}
+        deviation: {breast_cancer: 0.155, ionosphere: 0.0821}
+      - row: "GH, beta=3"
+        title: alpha=0.001
+        run: {solver: gh, solver.alpha: 0.001, solver.beta: 3}
+        objective: {breast_cancer: 175.63, ionosphere: 2526.92, birch3: null}
+        deviation: {breast_cancer: 0.755, ionosphere: 0.1100}
+      - row: "GL, beta=0.5"
+        title: alpha=0.25
+        run: {solver: gl, solver.alpha: 0.25, solver.beta: 0.5, solver.fitness: null}
+        objective: {breast_cancer: 183.93, ionosphere: 2528.02, birch3: null}
+        deviation: {breast_cancer: 0.859, ionosphere: 0.4523}
+      - row: "GL, beta=0.5"
+        title: alpha=0.001
+        run: {solver: gl, solver.alpha: 0.001, solver.beta: 0.5, solver.fitness: null}
+        objective: {breast_cancer: 184.43, ionosphere: 2527.83, birch3: null}
+        deviation: {breast_cancer: 2.312, ionosphere: 0.5249}
+      - row: "GL, beta=1"
+        title: alpha=0.25
+        run: {solver: gl, solver.alpha: 0.25, solver.beta: 1, solver.fitness: null}
+        objective: {breast_cancer: 181.43, ionosphere: 2528.33, birch3: null}
+        deviation: {breast_cancer: 3.163, ionosphere: 0.9843}
+      - row: "GL, beta=1"
+        title: alpha=0.001
+        run: {solver: gl, solver.alpha: 0.001, solver.beta: 1, solver.fitness: null}
+        objective: {breast_cancer: 181.60, ionosphere: 2527.92, birch3: null}
+        deviation: {breast_cancer: 1.012, ionosphere: 0.7072}
+      - row: "GL, beta=3"
+        title: alpha=0.25
+        run: {solver: gl, solver.alpha: 0.25, solver.beta: 3, solver.fitness: null}
+        objective: {breast_cancer: null, ionosphere: 2528.99, birch3: null}
+        deviation: {ionosphere: 1.0165}
+      - row: "GL, beta=3"
+        title: alpha=0.001
+        run: {solver: gl, solver.alpha: 0.001, solver.beta: 3, solver.fitness: null}
+        objective: {breast_cancer: null, ionosphere: 2529.99, birch3: null}
+        deviation: {ionosphere: 0.8595}
+      - row: "GH adapt."
+        title: alpha=0.25
+        run: {solver: gh_adaptive, solver.alpha: 0.25}
+        objective: {breast_cancer: 175.39, ionosphere: 2526.79, birch3: 3.772e+13}
+        deviation: {breast_cancer: 1.741, ionosphere: 0.0231, birch3: 3.802e+11}
+      - row: "GH adapt."
+        title: alpha=0.001
+        run: {solver: gh_adaptive, solver.alpha: 0.001}
+        objective: {breast_cancer: 175.67, ionosphere: 2526.79, birch3: 3.722e+13}
+        deviation: {breast_cancer: 0.468, ionosphere: 0.0205, birch3: 0.216e+11}
+      - row: "GA-MIX, keeps_shared=false"
+        title: alpha=0.25
+        run: {solver: ga_mix, solver.keeps_shared: false}
+        objective: {}
+        deviation: {}
+      - row: "GA-MIX, population=100"
+        title: alpha=0.25
+        run: {solver: ga_mix, solver.population: 100}
+        objective: {}
+        deviation: {}
+      - row: "GL, beta=1, fitness=direct"
+        title: alpha=0.25
+        run: {solver: gl, solver.fitness: direct}
+        objective: {}
+        deviation: {}

@@ -4,7 +4,10 @@ description: "KMA and GKMA on towns whose capacities bind, and on which k-means 
 grid:
   problem: cccp
   metric: sqeuclidean
-  solver: kma,gkma
+  methods:
+    - {solver: "kma,gkma"}
+    - {solver: gkma, solver.steps: 1}
+    - {solver: gkma, solver.fitness: margin}
   seed: range(20)
   budget.seconds: 1
   instance: sjc1,sjc2,sjc3a,sjc4a,doni1,doni2

@@ -16,6 +16,7 @@ from locant.plan.instance_lists import stem_of
 from locant.plan.paper import reported
 from locant.plan.stored_keys import BUDGET, keys_of
 from locant.store.columns import CASE, GIVEN_P
+from locant.store.schema import split_code
 
 HIT_PCT = 1e-5  # published values are rounded
 KIND = ("instance", "inputs", *CASE, "solver", "code", "settings", *BUDGET.values())
@@ -55,6 +56,8 @@ def with_labels(
     published = pl.col("best_known")
     gap_to = pl.when(published.is_null()).then(pl.lit("best found")).otherwise(pl.lit("published"))
     joined = joined.with_columns(reference=published.fill_null(pl.col("least")), gap_to=gap_to)
+    from_cost = pl.when(published > 0).then(100 * (pl.col("paper_cost") / published - 1))
+    joined = joined.with_columns(pl.col("paper_gap").fill_null(from_cost))
     return joined.with_columns(gap=gap_of("counted")).drop("least")
 
 
@@ -74,8 +77,7 @@ def kinds_of(
     names, cases, methods = names or Names(), _case_names(kinds, keys), _method_names(kinds, keys)
     own_names = {name: new for name in short if (new := names.of_instance(name, short[name]))}
     refuse_merging("instances", short, (own_names.get(name, name) for name in short))
-    codes = [f"#{(code or '')[:6]}" for code in kinds["code"]]
-    named = [*map(names.of_method, methods, map(_facts, keys, codes))]
+    named = [*map(names.of_method, methods, map(_facts, keys, _codes(kinds)))]
     refuse_merging("methods", methods, named)
 
     def cases_by(new: dict[str, str]) -> pl.Series:
@@ -135,12 +137,34 @@ def _method_names(kinds: pl.DataFrame, keys: list[dict[str, Any]]) -> list[str]:
         {k: v for k, v in own.items() if is_of_method(k) and not k.startswith("budget.")}
         for own in keys
     ]
-    mixed = kinds.select(pl.col("code").n_unique().over("solver") > 1).to_series()
-    codes = [f" #{c[:6]}" if c and own else "" for c, own in zip(kinds["code"], mixed, strict=True)]
+    versions = _codes(kinds)
+    seen: dict[str, set[str]] = {}
+    for solver, own in zip(solvers, versions, strict=True):
+        seen.setdefault(solver, set()).add(own[0])
+    codes = [
+        f" {users}" * (len(seen[solver]) > 1 and users != "#") + f" {earlier}" * bool(earlier)
+        for solver, (users, earlier) in zip(solvers, versions, strict=True)
+    ]
     budgets = [{k: v for k, v in own.items() if k.startswith("budget.")} for own in keys]
     told = (_differences(solvers, settings), _limits(solvers, cases, budgets))
     parts = zip(solvers, *told, codes, strict=True)
     return ["".join(part) for part in parts]
+
+
+def _codes(kinds: pl.DataFrame) -> list[tuple[str, str]]:
+    """A word for the user's code; and one for a run from before a revision that others have."""
+    split = [(solver, *split_code(code)) for solver, code in kinds.select("solver", "code").rows()]
+    latest: dict[str, str] = {}
+    for solver, _, revision in split:
+        latest[solver] = max(latest.get(solver, ""), revision, key=_numbers)
+    return [
+        (f"#{users[:6]}", f"#before-{latest[solver]}" * (revision != latest[solver]))
+        for solver, users, revision in split
+    ]
+
+
+def _numbers(release: str) -> list[int]:
+    return [*map(int, re.findall(r"\d+", release))]
 
 
 def _limits(solvers: list[str], cases: list[Any], budgets: list[dict[str, Any]]) -> list[str]:
@@ -170,10 +194,10 @@ def _limits(solvers: list[str], cases: list[Any], budgets: list[dict[str, Any]])
     return words
 
 
-def _facts(keys: dict[str, Any], code: str) -> list[str]:
+def _facts(keys: dict[str, Any], codes: tuple[str, str]) -> list[str]:
     """Every word that the name of its method could have."""
     own = {key: value for key, value in keys.items() if is_of_method(key)}
-    return [code, *(f"{key.rpartition('.')[2]}={_shown(key, own[key])}" for key in own)]
+    return [*codes, *(f"{key.rpartition('.')[2]}={_shown(key, own[key])}" for key in own)]
 
 
 def _shown(key: str, value: Any) -> str:

@@ -16,7 +16,7 @@ from locant.plan.methods import builtin_names
 from locant.plan.stored_keys import repeating
 from locant.results import Results
 from locant.store.columns import GIVEN_P
-from locant.store.schema import RUNS, SETTING
+from locant.store.schema import RUNS, SETTING, split_code
 
 MOST_SITES = 50
 _AS_KEYS = ("given_p", "settings", "inputs")
@@ -62,7 +62,7 @@ def _command(run: dict[str, Any], answers: StoredAnswers, results: Results) -> s
             words[key] = str(run[key])
     line = ["locant", "solve", f"instance={name}" if name.startswith(("-", "instance=")) else name]
     line += [f"{key}={text}" for key, text in words.items()]
-    if run["solver"] not in builtin_names() or run.get("code"):
+    if run["solver"] not in builtin_names() or split_code(run.get("code"))[0]:
         line += ["--config-dir", _config_dir(run, results) or "DIR"]
         if line[-1] == "DIR":
             say(f"DIR stands for the folder that has solver/{run['solver']}.yaml")

@@ -18,6 +18,7 @@ from locant.run.rows import run_row, stored_solution
 from locant.solvers.core.solution import Solution
 from locant.store.folder import Folder
 from locant.store.opening import folder_at
+from locant.store.schema import split_code
 from locant.store.writer import Store
 
 MOST_CURVE_ROWS = 50
@@ -29,7 +30,7 @@ def show_answer(run_set: RunSet, store: Store, run_id: str, origin: Origin) -> i
     (run,) = store.find("runs", run_id)
     if run["status"] != "ok":
         say(run["error"] if run["status"] == "infeasible" else f"the run failed: {run['error']}")
-        if run_set.spec.code and store.find("logs", run_id):
+        if split_code(run_set.spec.code)[0] and store.find("logs", run_id):
             say(f"`locant logs {store.folder.name} {run_id}` shows the traceback")
         return 1
     (row,), shares = store.find("solutions", run_id), store.find("flows", run_id)

@@ -27,6 +27,7 @@ from locant.run.peak_memory import PeakMemory
 from locant.run.processor_time import processor_clock
 from locant.solvers.core.jobs import Job, run_inline
 from locant.solvers.core.threads import working_on
+from locant.store.schema import split_code
 
 # A task costs about 10 ms, between the leader, Ray and the worker.
 STREAM_SECONDS = 0.15  # a batch of items whose number is unknown, so that the rest may be dropped
@@ -100,7 +101,10 @@ class Fanout:
         """
         warm: set[tuple[str, int]] = set()
         wanted, packed = max(min(self.workers, capacity().cores), 1), self._luggage.pack(spec)
-        self._own, self._by_user = {id(instance): (instance, stored)}, spec.code is not None
+        self._own, self._by_user = (
+            {id(instance): (instance, stored)},
+            bool(split_code(spec.code)[0]),
+        )
         self._memory = capacity().memory_for(instance)
         self._work = _work.options(memory=self._memory, **self._where())
         self._grace = max(GRACE_SECONDS, GRACE_SHARE * (spec.budget.seconds or 0))

@@ -59,10 +59,13 @@ def find_method(target: str) -> Method:
 
 
 def code_of(target: str, settings: Any) -> str | None:
-    """A hash of all the user's code that a run with these settings is made by."""
+    """A hash of all the user's code that a run with these settings is made by.
+
+    If the solver has been revised, `@` and the release follow.
+    """
     method, code = _find(target)
     codes = [code, *map(_code_of_plugin, method.plugins(settings))]
-    return "".join(filter(None, codes)) or None
+    return "".join(filter(None, [*codes, method.revised and f"@{method.revised}"])) or None
 
 
 def look_again() -> None:

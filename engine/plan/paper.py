@@ -20,14 +20,31 @@ def run_set_keys(run_set: RunSet) -> dict[str, Any]:
 
 
 def reported(paper: Any, keys: dict[str, Any], measure: str) -> float | None:
-    """An experiment's `paper` lists `run`, some keys to match, and a measure by p or instance."""
+    """The first figure of this measure that an experiment's `paper` has for runs with the keys."""
     try:
-        for entry in paper or ():
-            if all(keys.get(key) == value for key, value in entry["run"].items()):
-                values = entry.get(measure, {})
-                found = values.get(keys["instance"], values.get(keys["p"]))
-                if found is not None:
-                    return float(found)
+        for entry in (entry for table in tables_of(paper) for entry in table["entries"]):
+            found = (
+                figure_of(entry.get(measure, {}), keys) if fits(entry.get("run"), keys) else None
+            )
+            if found is not None:
+                return float(found)
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(f"`paper` must be a list of entries with `run` and `{measure}`") from None
     return None
+
+
+def tables_of(paper: Any) -> list[dict[str, Any]]:
+    """Each has `entries`. Those that stand in `paper` by themselves make one more table."""
+    loose = [one for one in paper or () if "table" not in one and "figure" not in one]
+    tables = [one for one in paper or () if "table" in one]
+    return tables + [{"table": "The paper's figures", "entries": loose}] * bool(loose)
+
+
+def fits(run: dict[str, Any] | None, keys: dict[str, Any]) -> bool:
+    """An entry without `run` is of a method that locant does not have."""
+    return run is not None and all(keys.get(key) == value for key, value in run.items())
+
+
+def figure_of(figures: dict[Any, Any], keys: dict[str, Any], default: Any = None) -> Any:
+    """They go by instance or by p."""
+    return figures.get(keys["instance"], figures.get(keys["p"], default))

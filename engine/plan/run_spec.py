@@ -32,7 +32,7 @@ class RunSpec:
     settings: str  # JSON
     budget: Budget
     initial: bytes | None = None  # the centers to start from, as float64
-    code: str | None = None  # a hash of the user's; it is stored, and is no part of the id
+    code: str | None = None  # see `code_of`; it is stored, and is no part of the id
     cores: tuple[int, int] | None = None  # the workers and the threads, where a grid varies them
     file: str | None = field(default=None, compare=False)  # the instance's, if the solver wants it
 

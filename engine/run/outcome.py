@@ -15,6 +15,7 @@ class Outcome:
     error: str | None = None
     solution: Solution | None = None
     trace: list[tuple[float, float]] = field(default_factory=list)  # seconds, objective
+    progress: list[tuple[int, float]] = field(default_factory=list)  # iteration, objective
     stop_reason: str | None = None
     seconds: float | None = None
     cpu_seconds: float | None = None

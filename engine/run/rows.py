@@ -24,6 +24,7 @@ from locant.store.schema import (
     LOGS,
     OPERATORS,
     PLANNED,
+    PROGRESS,
     RUNS,
     SOLUTIONS,
     TABLES,
@@ -76,7 +77,8 @@ def _tables(finished: Sequence[Finished]) -> dict[str, pa.Table]:
     outcomes = [outcome for _, outcome in finished]
     return {
         "runs": table_of(RUNS, [[row[name] for row in rows] for name in RUNS.names]),
-        "traces": _traces(ids, outcomes),
+        "traces": _steps(TRACES, ids, [outcome.trace for outcome in outcomes]),
+        "progress": _steps(PROGRESS, ids, [outcome.progress for outcome in outcomes]),
         "solutions": _solutions(ids, outcomes),
         "curves": _curves(ids, outcomes),
         "flows": _flows(ids, finished),
@@ -152,10 +154,12 @@ def stored_solution(run: Mapping[str, Any], row: dict[str, Any]) -> Solution:
     )
 
 
-def _traces(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
-    steps = np.array([step for outcome in outcomes for step in outcome.trace]).reshape(-1, 2)
-    owners = [run_id for run_id, run in zip(ids, outcomes, strict=True) for _ in run.trace]
-    return table_of(TRACES, [owners, steps[:, 0], steps[:, 1]])
+def _steps(schema: pa.Schema, ids: list[str], runs: list[list[Any]]) -> pa.Table:
+    """Of each run, pairs of a moment and a cost."""
+    steps = np.array([step for run in runs for step in run]).reshape(-1, 2)
+    owners = [run_id for run_id, run in zip(ids, runs, strict=True) for _ in run]
+    moments = steps[:, 0].astype(schema.types[1].to_pandas_dtype())
+    return table_of(schema, [owners, moments, steps[:, 1]])
 
 
 def _solutions(ids: list[str], outcomes: list[Outcome]) -> pa.Table:

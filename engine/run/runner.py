@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -31,8 +32,10 @@ from locant.run.processor_time import processor_clock
 from locant.solvers.core.context import Context
 from locant.solvers.core.jobs import Executor, run_inline
 from locant.solvers.core.threads import working_on
-from locant.solvers.core.tracing import whole_trace
+from locant.solvers.core.tracing import by_iteration, whole_trace
 from locant.store.schema import OUT_OF_MEMORY
+
+Moment = TypeVar("Moment", int, float)  # iterations or seconds
 
 LATE_SHARE, LATE_SECONDS = 0.1, 0.2  # a run that passes its budget by more than both says so
 
@@ -70,6 +73,7 @@ def perform(
         solution=solution,
         costs=costs,
         trace=_ending_at(solution.objective, seconds, trace),
+        progress=by_iteration(_ending_at(solution.objective, context.iterations, context.progress)),
         stop_reason=stop_reason,
         seconds=seconds,
         cpu_seconds=cpu_seconds,
@@ -173,9 +177,8 @@ def _lateness(spec: RunSpec, seconds: float, trace: list[tuple[float, float]]) -
 
 
 def _ending_at(
-    objective: float, seconds: float, trace: list[tuple[float, float]]
-) -> list[tuple[float, float]]:
+    objective: float, end: Moment, trace: list[tuple[Moment, float]]
+) -> list[tuple[Moment, float]]:
     """The trace down to the checked objective, reached when the solver first came that low."""
-    earlier = [step for step in trace if step[1] > objective * (1 + 1e-3 * TOLERANCE)]
-    reached = trace[len(earlier)][0] if len(earlier) < len(trace) else seconds
-    return [*earlier, (reached, objective)]
+    count = sum(cost > objective * (1 + 1e-3 * TOLERANCE) for _, cost in trace)
+    return [*trace[:count], (trace[count][0] if count < len(trace) else end, objective)]

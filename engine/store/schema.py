@@ -72,6 +72,7 @@ PLANNED = pa.schema(
     or field.name.startswith("budget_")
 )
 TRACES = pa.schema({"run_id": _TEXT, "seconds": _REAL, "objective": _REAL})
+PROGRESS = pa.schema({"run_id": _TEXT, "iteration": _INTEGER, "objective": _REAL})
 SOLUTIONS = pa.schema(
     {
         "run_id": _TEXT,
@@ -120,6 +121,7 @@ CASE_VALUES = pa.schema(
 # In the order of sealing, so that a reader who sees a run's row finds the others.
 TABLES = {
     "traces": TRACES,
+    "progress": PROGRESS,
     "solutions": SOLUTIONS,
     "curves": CURVES,
     "flows": FLOWS,
@@ -131,6 +133,12 @@ TABLES = {
 }
 FIRST_TABLES = ("traces", "solutions", "curves", "runs")  # which every release has written
 _TAKEN = {CODE, THREADS, ASSUMED, *RUNS.names, *SOLUTIONS.names}
+
+
+def split_code(code: str | None) -> tuple[str, str]:
+    """The hash of the user's code and the release of the solver's revision. Either may be empty."""
+    users, _, revision = (code or "").partition("@")
+    return users, revision
 
 
 def record_column(name: str) -> str:

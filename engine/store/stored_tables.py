@@ -55,6 +55,11 @@ class StoredTables:
         return self._scan("traces")
 
     @property
+    def progress(self) -> pl.LazyFrame:
+        """One row for each iteration that improved a run's best cost."""
+        return self._scan("progress")
+
+    @property
     def solutions(self) -> pl.LazyFrame:
         """One row a run that has a solution."""
         return self._scan("solutions")

@@ -1,17 +1,19 @@
-"""Stored runs that another version of a user's solver has made."""
+"""Stored runs that another version of a solver has made."""
 
 from collections.abc import Callable
 
 from locant.instances.errors import InputError
 from locant.plan.methods import is_builtin
 from locant.plan.run_sets import Plan
+from locant.store.schema import split_code
 from locant.store.writer import Solved, Store
 
 
 def to_redo(plan: Plan, store: Store, stale: str | None, note: Callable[[str], None]) -> set[str]:
     """The ids of the plan's stale runs, if `stale` asks for them. Unset, it is asked for.
 
-    A run with no hash is from release 0.1.0. It counts as done, as it did then.
+    A run with no hash is from release 0.1.0. It counts as done, as it did then; and so does a run
+    of one of locant's solvers from before its revision.
     """
     specs = [run_set.spec for run_set in plan.run_sets if run_set.spec.code]
     # One of locant's solvers has a user's code only under the settings that name it.
@@ -27,7 +29,8 @@ def to_redo(plan: Plan, store: Store, stale: str | None, note: Callable[[str], N
             continue
         own = Plan([one for one in plan.run_sets if one.spec.solver == solver], [])
         planned = set(own.run_ids())
-        changed, place = {run for run, code in old.items() if code}, store.folder.name
+        (users, revision), place = split_code(codes[solver, settings]), store.folder.name
+        changed = {run for run, code in old.items() if split_code(code)[0] not in ("", users)}
         # Once the folder has runs of both versions, the user has been asked.
         if stale is None and changed and (changed & planned or len(old) == len(runs)):
             raise InputError(
@@ -40,8 +43,10 @@ def to_redo(plan: Plan, store: Store, stale: str | None, note: Callable[[str], N
         if redone:
             note(f"{len(redone):,} runs of other code of {solver} are done again")
         if kept := len(old) - len(redone):
+            whose = f"{'other' if changed else 'unknown'} code of {solver}"
+            whose = f"{solver} from before {revision}" if revision and not changed else whose
             note(
-                f"{place} keeps {kept:,} runs of {'other' if changed else 'unknown'} code of "
-                f"{solver}; summaries show them apart from the present code's"
+                f"{place} keeps {kept:,} runs of {whose}; summaries show them apart from the "
+                "present code's"
             )
     return again

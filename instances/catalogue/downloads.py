@@ -7,11 +7,15 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import numpy as np
+
 from locant.instances.cache import cache_root
 from locant.instances.catalogue.names import entries
 from locant.instances.errors import InputError
 from locant.instances.readers import read
 from locant.instances.readers.content import read_content
+from locant.instances.readers.points import read_points
+from locant.instances.readers.text import decode, is_number
 
 
 def download(name: str, progress: Any = False) -> Path:
@@ -30,6 +34,8 @@ def download(name: str, progress: Any = False) -> Path:
             fetched = Path(folder, entry.file)
             pooch.HTTPDownloader(progressbar=progress, timeout=20)(url, str(fetched), None)
             fetched.write_bytes(_unpacked(fetched, entry.file))
+            if entry.grid:
+                _restore_grid(fetched, entry.grid)
             if read(fetched, entry.format, entry.part).data.digest != entry.digest:
                 raise InputError("other content")
             fetched.replace(target)
@@ -40,6 +46,15 @@ def download(name: str, progress: Any = False) -> Path:
         cause = f"the server answers {status}" if status else error.strerror or "no connection"
         raise InputError(f"{url} cannot be fetched: {cause}. {by_hand}") from None
     return target
+
+
+def _restore_grid(path: Path, spans: list[int]) -> None:
+    """Turn a header and rows of `x y weight` in the unit square into whole numbers."""
+    first, _, rest = decode(path.read_bytes(), None)[0].partition("\n")
+    if not all(map(is_number, first.split())):  # a mirror may have the restored file
+        rows = read_points(rest).data.points
+        if rows is not None and rows.shape[1] == len(spans) + 1:
+            np.savetxt(path, np.rint(rows * [*spans, 1]), "%d")
 
 
 def _unpacked(path: Path, wanted: str) -> bytes:

@@ -34,6 +34,7 @@ class Entry:
     part: int | None = None  # which problem, in a file of several
     url: str | None = None  # with {file} for the file's name
     page: str | None = None  # where to look, if there is no direct address
+    grid: list[int] | None = None  # its spans, if the public copy is scaled to the unit square
 
 
 @cache

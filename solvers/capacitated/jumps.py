@@ -11,9 +11,9 @@ from locant.solvers.core.layout import Placement
 
 def candidate_list_search(
     packing: Packing, best: Placement, plan: range, context: Context
-) -> tuple[Placement, int]:
-    """Also returns the number of jumps."""
-    layout, rng, made = packing.layout, context.rng, 0
+) -> Placement:
+    """Each jump is an iteration of the context."""
+    layout, rng = packing.layout, context.rng
     order, costs = np.empty(0, np.int64), None
     with optional(context):
         for step in plan if layout.p > layout.fixed else ():
@@ -24,11 +24,12 @@ def candidate_list_search(
             costs = packing.point_costs() if costs is None else costs
             threshold = min(costs.mean() + (costs.max() - costs.mean()) / (step + 1), costs.max())
             _jump_near(packing, order[0], rng.choice(np.flatnonzero(costs >= threshold)))
-            order, found, made = order[1:], packing.settle(context), made + 1
+            order, found = order[1:], packing.settle(context)
+            context.iterations += 1
             if found.cost < best.cost * (1 - 1e-9):
                 best, costs = found, None
                 context.report(best.cost)
-    return best, made
+    return best
 
 
 def jump_somewhere(packing: Packing, among: int, context: Context) -> None:

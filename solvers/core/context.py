@@ -60,6 +60,7 @@ class Context:
         self.best, self.bound = math.inf, 0.0
         self.droppable = False  # whether the run has a solution without the step in hand
         self.trace: list[tuple[float, float]] = []  # seconds, objective
+        self.progress: list[tuple[int, float]] = []  # iterations begun, objective
         self.interim: list[tuple[float, float]] | None = None  # of an item that is `traced`
         self.interim_trace: list[tuple[float, float]] = []  # those of this context's items
         self.records: dict[str, int | float | str] | None = {}  # None in an item of `map`
@@ -96,6 +97,7 @@ class Context:
         if objective < self.best * (1 - 1e-12):
             self.best = objective
             self.trace.append((self.seconds, objective))
+            self.progress.append((self.iterations, objective))
 
     def report_bound(self, bound: float) -> None:
         """Note a proved bound, for whoever watches the run."""

@@ -35,6 +35,7 @@ class Method:
     refuse: Callable[[Instance, Any], None] = lambda instance, settings: None  # by raising
     chooses_p: Callable[[Any], bool] = lambda settings: False  # if so, p is only the most
     plugins: Callable[[Any], list[str]] = lambda settings: []  # functions that its settings name
+    revised: str | None = None  # the release in which it last became another method, if any
     # For an outside program: what writes its input to a path, or OWN_FILE for the instance's.
     input: Callable[[Instance, Path], object] | str | None = None
 

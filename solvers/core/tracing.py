@@ -28,6 +28,16 @@ def whole_trace(context: Context) -> list[tuple[float, float]]:
     return steps
 
 
+def by_iteration(steps: list[tuple[int, float]]) -> list[tuple[int, float]]:
+    """Each iteration's last. A search that begins anew counts all before it as its start."""
+    kept: list[tuple[int, float]] = []
+    for step in steps:
+        while kept and kept[-1][0] >= step[0]:
+            kept.pop()
+        kept.append(step)
+    return kept
+
+
 @dataclass(frozen=True)
 class _Traced:
     """Equal for equal functions, since an executor keeps each function's pace."""

@@ -5,9 +5,10 @@ step 2. Its step 6 keeps two neighbouring centers from closing in one round; her
 centers that are some point's nearest and second nearest, since just then do their losses interact.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from locant.solvers.local import alternation
 from locant.solvers.local.swapping import Swapping
 
 CURVE_SHARE = 0.15  # of a time budget, for the smaller values of p
+HURRIED_SHARE = 0.05  # of a time budget, to end a first start whose trials take too long
 MOST_CURVE_VALUES = 200_000_000
 
 
@@ -81,13 +83,45 @@ def reduced(
     return genes
 
 
-def greedy(
-    layout: Layout, genes: Genes, alpha: float, context: Context, relocates: bool = True
-) -> Placement:
+def greedy(layout: Layout, genes: Genes, alpha: float, context: Context) -> Placement:
     """Elimination, and then location-allocation."""
-    return alternation.alternation(
-        layout, *reduced(layout, genes, alpha, context, relocates), context
-    )
+    return alternation.alternation(layout, *reduced(layout, genes, alpha, context), context)
+
+
+def reduced_by_trials(layout: Layout, genes: Genes, alpha: float, context: Context) -> Genes:
+    """Steps 5 and 6 of Algorithm 3: close the centers without which location-allocation ends best.
+
+    Each round takes a run of it for every center. If the time ends in a start that is needed, the
+    rest close as in `reduced`.
+    """
+    needed = not context.droppable
+    with context.leaving(HURRIED_SHARE * needed, finishing=True), optional(context, needed):
+        while (k := len(genes.sites)) > layout.p:
+            rests = (taken(genes, np.arange(k) != j) for j in range(layout.fixed, k))
+            fitness = [
+                alternation.Clustering(layout, *own, context).settle(context).cost for own in rests
+            ]
+            check_time(context)  # or the last would be unsettled
+            count = max(math.ceil(alpha * (k - layout.p)), 1)
+            chosen = layout.fixed + np.argsort(fitness, kind="stable")[:count]
+            genes = taken(genes, np.delete(np.arange(k), _apart(layout, genes, chosen, context)))
+    return reduced(layout, genes, alpha, context, relocates=False)
+
+
+def _apart(layout: Layout, genes: Genes, chosen: Array, context: Context) -> list[int]:
+    """The `chosen` centers, without those that are neighbours of an earlier one that is kept."""
+    kept = [int(chosen[0])]
+    if len(chosen) > 1:
+        service = Swapping(layout, *genes, fewest=layout.p, context=context).swaps.service
+        one, two = service["nearest"], service["second"]
+        for center in chosen[1:].tolist():
+            if not np.isin(kept, np.append(two[one == center], one[two == center])).any():
+                kept.append(center)
+    return kept
+
+
+def taken(genes: Genes, which: Any) -> Genes:
+    return Genes(genes.sites[which], genes.positions[which])
 
 
 def genes_at(layout: Layout, sites: Array) -> Genes:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, followed_by, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.hashing import row_hashes
@@ -22,7 +23,14 @@ from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.settings import require
 from locant.solvers.core.starts import seeded_start
 from locant.solvers.core.tracing import traced
-from locant.solvers.greedy.elimination import CurveSettings, Genes, genes_at, random_genes, reduced
+from locant.solvers.greedy.elimination import (
+    CurveSettings,
+    Genes,
+    genes_at,
+    random_genes,
+    reduced,
+    taken,
+)
 from locant.solvers.local.alternation import alternation
 
 SETTLING_SHARE = 0.05  # of a time budget, for the last location-allocation
@@ -69,12 +77,12 @@ def evolve(layout: Layout, parts: Parts, settings: GeneticSettings, context: Con
 
 
 def _breed(layout: Layout, parts: Parts, settings: GeneticSettings, context: Context) -> Member:
-    plan, shared = context.plan(settings.generations, default=200), (layout, parts, settings)
+    plan, given = context.plan(settings.generations, default=200), (layout, parts, settings)
     islands, best = [_Island([], 0)] * settings.islands, None
     while best is None or (context.iterations < len(plan) and not context.expired()):
         length = min(settings.epoch, len(plan) - context.iterations)
         items = [(island, length, index == 0) for index, island in enumerate(islands)]
-        results = list(traced(context, _epoch, items, shared))
+        results = list(traced(context, _epoch, items, given))
         islands = [island for island, _ in results]
         context.iterations += max(generations for _, generations in results)
         champions = [min(members, key=_cost) for members, _ in islands if members]
@@ -97,10 +105,15 @@ def judged(layout: Layout, genes: Genes, settings: Any, context: Context) -> Mem
     return Member(alternation(layout, *genes, context).cost, genes)
 
 
+def shared(layout: Layout, one: Genes, other: Genes) -> Genes:
+    """The centers that both have."""
+    return taken(one, np.isin(_keys(layout, one), _keys(layout, other)))
+
+
 def joined(layout: Layout, *parents: Genes) -> Genes:
     """The centers of all, in order, each once. There are never fewer than p."""
     sites, positions = map(np.concatenate, zip(*parents, strict=True))
-    keys = sites if layout.space.discrete else row_hashes(positions)
+    keys = _keys(layout, Genes(sites, positions))
     kept = np.zeros(len(sites), np.bool_)
     kept[np.unique(keys, return_index=True)[1]] = True
     kept[: layout.fixed] = True
@@ -114,17 +127,13 @@ def offspring(layout: Layout, one: Genes, other: Genes, alpha: float, context: C
     return reduced(layout, Genes(union.sites, union.positions), alpha, context)
 
 
-def taken(genes: Genes, which: Any) -> Genes:
-    return Genes(genes.sites[which], genes.positions[which])
-
-
 def _epoch(
-    shared: tuple[Layout, Parts, GeneticSettings],
+    given: tuple[Layout, Parts, GeneticSettings],
     item: tuple[_Island, int, bool],
     context: Context,
 ) -> tuple[_Island, int]:
     """If the time ends before the first island has a member, it gets one that was not assessed."""
-    (layout, parts, settings), ((members, barren), length, first) = shared, item
+    (layout, parts, settings), ((members, barren), length, first) = given, item
     members, rng, generations, genes = list(members), context.rng, 0, None
     with optional(context):
         while generations < length:
@@ -146,6 +155,11 @@ def _epoch(
     if first and not members:
         members.append(Member(math.inf, genes or random_genes(layout, layout.p, context)))
     return _Island(members, barren), generations
+
+
+def _keys(layout: Layout, genes: Genes) -> Array:
+    """Equal for centers that stand in one place."""
+    return genes.sites if layout.space.discrete else row_hashes(genes.positions)
 
 
 def _cost(member: Member) -> float:

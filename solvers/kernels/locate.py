@@ -1,7 +1,7 @@
 """The "locate" step of the continuous problems: the best center for one cluster.
 
-Each routine takes the members' indices and the center's `position` (d,), which it changes only
-to lower the cluster's cost. `scratch` is (4, max(n, m, d)).
+Each routine takes the members' indices and the center's `position` (d,), and never raises the
+cluster's cost. `scratch` is (4, max(n, m, d)).
 """
 
 import math
@@ -119,7 +119,10 @@ def _locate_on_globe(
 def locate_median(
     space: Space, members: Array, position: Array, scratch: Array, first: int, stop: int
 ) -> None:
-    """The weighted median of each coordinate in a range. One that is a median already stays."""
+    """The weighted median of each coordinate in a range.
+
+    One that is a median already stays, unless the space asks for `upper_medians`.
+    """
     values, weights = scratch[0], scratch[1]
     for axis in range(first, stop):
         column, below, above, total = space.columns[axis], 0.0, 0.0, 0.0
@@ -128,14 +131,16 @@ def locate_median(
             total += weight
             below += weight if column[point] < position[axis] else 0.0
             above += weight if column[point] > position[axis] else 0.0
-        if max(below, above) <= total * (0.5 + 1e-13):
+        slack = 1e-13 * total  # for the rounding of sums
+        rises = above > 0.5 * total + (-slack if space.upper_medians else slack)
+        if not rises and below <= 0.5 * total + slack:
             continue
         # Search the heavy side only, flipped so that values grow away from the center.
-        sign, count = (1.0 if above > below else -1.0), 0
+        sign, count = (1.0 if rises else -1.0), 0
         for point in members:
             values[count], weights[count] = sign * column[point], space.weights[point]
             count += sign * column[point] > sign * position[axis]
-        need = max(below, above) - 0.5 * total
+        need = (above if rises else below) - 0.5 * total + sign * slack * space.upper_medians
         position[axis] = sign * weighted_select(values, weights, count, need)
 
 

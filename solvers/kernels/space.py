@@ -63,6 +63,7 @@ class Space(NamedTuple):
     shortlist: Shortlist
     tree: Tree  # on a network it only divides the points into ranges
     graph: Graph | None = None
+    upper_medians: bool = False  # of several medians a center takes the highest, and does not stay
 
 
 @inline

@@ -8,7 +8,7 @@ iteration is one cooling, from random medians.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from locant.solvers.core.laying_out import lay_out
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.method import Method
 from locant.solvers.core.multistart import multistart
-from locant.solvers.core.settings import require
+from locant.solvers.core.settings import STORED_IF_SET, require
 from locant.solvers.core.solution import Solution
 from locant.solvers.core.starts import random_start
 from locant.solvers.core.warming import warm_up_step
@@ -38,6 +38,8 @@ class Settings:
     t_min: float = 1e-4
     alpha: float = 0.95
     sa_max: int = 1000  # moves at each temperature
+    # None: true. Whether a median that moves (N2, N4) is followed by the paper's reallocation.
+    reallocates: bool | None = field(default=None, metadata=STORED_IF_SET)
 
     def __post_init__(self) -> None:
         require(self.t_min > 0, "t_min", "above 0")
@@ -52,21 +54,33 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     return capacitated_solution(instance, layout, best)
 
 
-def cooling(packing: Packing, settings: Settings, context: Context) -> Iterator[Placement]:
-    """Anneal from random medians, and yield the solution after each temperature."""
+def cooling(
+    packing: Packing, settings: Settings, context: Context, interval: int | None = None
+) -> Iterator[Placement]:
+    """Anneal from random medians. Yields the solution every `interval` moves of a temperature, and
+    after its last."""
     space, n = packing.layout.space, len(packing.bins.label)
-    at_random(packing, context).bins.bin["penalty"] = 1e3 * (
-        settings.t0 / packing.limits.mean_demand + n * packing.search.usual_penalty
-    )
+    at_random(packing, context).bins.bin["penalty"] = overload_penalty(packing, settings)
+    interval = interval or settings.sa_max
     temperature, work = settings.t0, amounts()
+    moved = np.empty((0 if settings.reallocates is False else 2 * n, 2), np.int64)
     while temperature > settings.t_min:
-        steps = settings.sa_max
-        while steps:
-            steps = walk(space, packing.bins, packing.search, temperature, steps, next(work))
-            if context.expired():
-                return
-        yield packing.present()
+        for made in range(0, settings.sa_max, interval):
+            steps = min(interval, settings.sa_max - made)
+            while steps:
+                steps = walk(
+                    space, packing.bins, packing.search, moved, temperature, steps, next(work)
+                )
+                if context.expired():
+                    return
+            yield packing.present()
         temperature *= settings.alpha
+
+
+def overload_penalty(packing: Packing, settings: Settings) -> float:
+    """For a unit of demand: far above both the first temperature and the cost of a solution."""
+    whole = len(packing.bins.label) * packing.search.usual_penalty
+    return 1e3 * (settings.t0 / packing.limits.mean_demand + whole)
 
 
 def at_random(packing: Packing, context: Context) -> Packing:
@@ -100,4 +114,5 @@ METHOD = Method(
     summary="simulated annealing (Chaves, Correa and Lorena)",
     warm_up=lambda instance: warm_up(),
     honours=(*SITING, *LOADS),
+    revised="0.3.0",
 )

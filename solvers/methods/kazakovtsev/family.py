@@ -1,4 +1,8 @@
-"""What the solvers of this family have in common."""
+"""What the solvers of this family have in common.
+
+Algorithm 2 takes the sorted coordinate at the integer part of |C| / 2. Counted from 0, that is the
+upper median of an even count. A center that moves there, at no gain, may then win further points.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -27,6 +31,7 @@ def greedy_method(
 
     def solve(instance: Instance, settings: Any, context: Context) -> Solution:
         layout = prepare(instance, context)
+        layout = layout._replace(space=layout.space._replace(upper_medians=True))
         with context.leaving(elimination.curve_share(settings), finishing=True):
             best = search(layout, settings, context)
         context.report(best.cost)
@@ -43,5 +48,11 @@ def greedy_method(
 
     summary = f"{summary} (Kazakovtsev and Antamoshkin)"
     return Method(
-        solve, settings, UNCAPACITATED, summary, lambda _: elimination.warm_up(), refuse=refuse
+        solve,
+        settings,
+        UNCAPACITATED,
+        summary,
+        lambda _: elimination.warm_up(),
+        refuse=refuse,
+        revised="0.3.0",
     )

@@ -6,10 +6,11 @@ details. A member is a string of points with Algorithm 4's fitness, and the cros
 
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
-from locant.solvers.greedy.elimination import Genes
-from locant.solvers.greedy.genetic import Parts, evolve, joined, judged, taken
+from locant.solvers.greedy.elimination import Genes, taken
+from locant.solvers.greedy.genetic import Parts, evolve, joined, judged
 from locant.solvers.methods.kazakovtsev.family import greedy_method
-from locant.solvers.methods.kazakovtsev.ga_mix import Settings, mutants
+from locant.solvers.methods.kazakovtsev.ga_mix import MutatingSettings as Settings
+from locant.solvers.methods.kazakovtsev.ga_mix import mutants
 
 
 def search(layout: Layout, settings: Settings, context: Context) -> Placement:

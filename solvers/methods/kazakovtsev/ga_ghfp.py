@@ -9,8 +9,8 @@ from typing import Literal
 
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
-from locant.solvers.greedy.elimination import Genes, GreedySettings
-from locant.solvers.greedy.genetic import GeneticSettings, Parts, evolve, offspring, settled, taken
+from locant.solvers.greedy.elimination import Genes, GreedySettings, taken
+from locant.solvers.greedy.genetic import GeneticSettings, Parts, evolve, offspring, settled
 from locant.solvers.methods.kazakovtsev.family import greedy_method
 
 

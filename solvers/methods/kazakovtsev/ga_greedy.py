@@ -8,11 +8,9 @@ fitness of Algorithm 4, `ala`, each removal that is considered costs a location-
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
 from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
-from locant.solvers.greedy.elimination import Genes, reduced
+from locant.solvers.greedy.elimination import Genes, reduced, reduced_by_trials
 from locant.solvers.greedy.genetic import (
     GeneticSettings,
     Member,
@@ -20,7 +18,6 @@ from locant.solvers.greedy.genetic import (
     evolve,
     joined,
     judged,
-    taken,
 )
 from locant.solvers.local.alternation import Clustering
 from locant.solvers.methods.kazakovtsev.family import greedy_method
@@ -44,10 +41,8 @@ def _recombine(
     layout: Layout, one: Genes, other: Genes, settings: Settings, context: Context
 ) -> Genes:
     union = joined(layout, one, other)
-    while settings.fitness == "ala" and (k := len(union.sites)) > layout.p:
-        rests = (taken(union, np.arange(k) != j) for j in range(layout.fixed, k))
-        tried = [judged(layout, rest, settings, context) for rest in rests]
-        union = min(tried, key=lambda member: member.cost).genes
+    if settings.fitness == "ala":
+        return reduced_by_trials(layout, union, 0.0, context)
     return reduced(layout, union, 0.0, context, relocates=False)
 
 

@@ -12,7 +12,7 @@ from locant.solvers.core.context import Context
 from locant.solvers.core.layout import Layout, Placement
 from locant.solvers.core.multistart import multistart
 from locant.solvers.core.settings import require
-from locant.solvers.greedy.elimination import GreedySettings, greedy, random_genes
+from locant.solvers.greedy.elimination import Genes, GreedySettings, greedy, random_genes
 from locant.solvers.methods.kazakovtsev.family import greedy_method
 
 
@@ -27,17 +27,16 @@ class Settings(GreedySettings):
         require(self.starts is None or self.starts >= 1, "starts", "at least 1")
 
 
-def search(
-    layout: Layout, settings: Settings, context: Context, relocates: bool = True
-) -> Placement:
-    plan = context.plan(settings.starts, default=10)
-    return multistart(_start, (settings, relocates), layout, plan, context)
+def search(layout: Layout, settings: Settings, context: Context) -> Placement:
+    return multistart(_start, settings, layout, context.plan(settings.starts, default=10), context)
 
 
-def _start(layout: Layout, option: tuple[Settings, bool], context: Context) -> Placement:
-    settings, relocates = option
-    genes = random_genes(layout, layout.p + math.ceil(settings.beta * layout.p), context)
-    return greedy(layout, genes, settings.alpha, context, relocates)
+def first_genes(layout: Layout, settings: Settings, context: Context) -> Genes:
+    return random_genes(layout, layout.p + math.ceil(settings.beta * layout.p), context)
+
+
+def _start(layout: Layout, settings: Settings, context: Context) -> Placement:
+    return greedy(layout, first_genes(layout, settings, context), settings.alpha, context)
 
 
 METHOD = greedy_method(search, Settings, "greedy elimination from random centers")

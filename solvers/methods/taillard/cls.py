@@ -44,14 +44,14 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
         rule, patience, default = CANDIDATE_LIST, UNLIMITED, 1000
     q = len(context.plan(settings.q, default))
     jumps = new_jumps(clustering.clusters, context.rng, rule, q, patience)
-    context.iterations = jumping.jump_search(clustering, jumps, context)
+    jumping.jump_search(clustering, jumps, context, counted=True)
     return to_solution(instance, clustering.layout, clustering.placement())
 
 
 def _solve_capacitated(instance: Instance, settings: Settings, context: Context) -> Solution:
     layout, plan = prepare(instance, context), context.plan(settings.q, default=1000)
     start = first_packing(instance, layout, "farthest", context)
-    best, context.iterations = jumps.candidate_list_search(*start, plan, context)
+    best = jumps.candidate_list_search(*start, plan, context)
     return packing.capacitated_solution(instance, layout, best)
 
 

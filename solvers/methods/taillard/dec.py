@@ -113,6 +113,7 @@ def _centers_by_parts(
     while (pairs := parts.unsolved_around(counts)) and parts.solve(pairs, context):
         shares = parts.apportionment()
         counts = shares.counts(_best_total(shares, layout.p, opening_cost))
+    context.record(parts=t, subproblems=parts.solved)
     p = layout.p if opening_cost is None else sum(counts)
     curve = []
     if opening_cost is not None and shares is not None:

@@ -1,7 +1,8 @@
 """DEC, then LOPT from its solution.
 
 Taillard, "Heuristic Methods for Large Centroid Clustering Problems", section 4.3. The defaults are
-those of his largest instances, in Table 8. An iteration is a round of LOPT.
+those of his largest instances, in Table 8. ALT settles DEC's solution before LOPT takes it, and
+counts in `lopt_seconds`. An iteration is a round of LOPT.
 """
 
 from dataclasses import dataclass, replace
@@ -28,8 +29,10 @@ class Settings(dec.Settings, lopt.Settings):
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     clustering, curve = dec.decompose(instance, prepare(instance, context), settings, context)
     context.report(clustering.cost)
+    dec_seconds = context.seconds
     context.report(clustering.settle(context).cost)
     lopt.optimise(clustering, settings, context)
+    context.record(dec_seconds=dec_seconds, lopt_seconds=context.seconds - dec_seconds)
     return replace(to_solution(instance, clustering.layout, clustering.placement()), curve=curve)
 
 

@@ -49,6 +49,11 @@ class Decomposition:
         self._solved: list[dict[int, _Solved]] = [{} for _ in self.parts]
         self._shared = (coarse.layout, self.parts, v)
 
+    @property
+    def solved(self) -> int:
+        """How many pairs of a part and a count."""
+        return sum(map(len, self._solved))
+
     def likely_counts(self, p: int, context: Context) -> list[int]:
         """One center for each part, and the rest as a seeded start of the whole spreads them."""
         seeded = np.zeros(len(self._layout.site_ids), np.bool_)

@@ -65,10 +65,12 @@ def optimise(clustering: Clustering, settings: Settings, context: Context) -> No
 
 
 def _work_through(subproblems: RegionSolver, p: int, settings: Settings, context: Context) -> None:
-    listed = np.ones(p, np.bool_)
+    """Records how many `regions` it has solved."""
+    listed, count = np.ones(p, np.bool_), 0
     with optional(context):
         for _ in context.iterate(() if context.expired() else context.plan(None, UNLIMITED)):
             solved, improved = subproblems.round(listed, settings.r, settings.s, context)
+            context.record(regions=(count := count + len(solved)))
             # Where one region holds every center, another seed would only pose it again.
             listed[solved[:, 0] if settings.r < len(listed) else solved] = False
             listed[improved] = True
@@ -84,7 +86,7 @@ def _improve(region: Clustering, s: int, context: Context) -> Placement:
 
 
 def _improve_capacitated(region: Packing, start: Placement, s: int, context: Context) -> Placement:
-    return jumps.candidate_list_search(region, start, range(s), context)[0]
+    return jumps.candidate_list_search(region, start, range(s), context)
 
 
 def warm_up(instance: Instance) -> None:

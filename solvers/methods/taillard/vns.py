@@ -37,7 +37,7 @@ def solve(
     patience = settings.patience or len(context.plan(None, default=1000))
     clusters, rng = clustering.clusters, context.rng
     jumps = new_jumps(clusters, rng, SHAKING, trials, patience, strength, settles)
-    context.iterations = jumping.jump_search(clustering, jumps, context)
+    jumping.jump_search(clustering, jumps, context, counted=True)
     return to_solution(instance, clustering.layout, clustering.placement())
 
 

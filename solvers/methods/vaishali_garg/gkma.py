@@ -1,12 +1,15 @@
-"""GKMA: a genetic algorithm with a k-means step in place of crossover.
+"""GKMA: a genetic algorithm with k-means in place of crossover.
 
 Vaishali and Garg, "A Hybrid Approach for Optimization of Capacitated Centered Clustering Problem".
-Fitness rises as cost falls, and the best solution so far is kept. The paper gives no size for the
-population, and only a rate for the mutation; here that moves one center to a random point. An
-iteration is a generation.
+Each string is settled by k-means, and drawn for the next generation in proportion to its fitness
+(equation 8). That must rise as cost falls, so it is 1 / cost. The best solution so far is kept.
+
+The paper gives no size for the population, and only a rate for the mutation; here that moves one
+center to a random point. An iteration is a generation.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -14,11 +17,14 @@ from locant.instances.model import Array, Instance
 from locant.instances.model.problems import CENTROIDS, LOADS, SITING
 from locant.solvers.core.clock import attempts
 from locant.solvers.core.context import Context
-from locant.solvers.core.layout import Layout, Placement
+from locant.solvers.core.layout import Layout
 from locant.solvers.core.method import Method
-from locant.solvers.core.settings import require
+from locant.solvers.core.settings import STORED_IF_SET, require
 from locant.solvers.core.solution import Solution
 from locant.solvers.methods.vaishali_garg import means
+
+MOST_STEPS = 300  # of k-means: with an allocation that is not exact, it may never converge
+WORST_CHANCE = 0.05  # of the mean margin, so that the worst string may still be drawn
 
 
 @dataclass(frozen=True)
@@ -26,11 +32,15 @@ class Settings:
     population: int = 10
     generations: int | None = None  # None: as many as the budget allows; 500 without one
     mutation: float = 0.2
+    steps: int | None = field(default=None, metadata=STORED_IF_SET)  # None: until k-means converges
+    # None: inverse, which is 1 / cost. `margin` is how far a cost is below the worst.
+    fitness: Literal["inverse", "margin"] | None = field(default=None, metadata=STORED_IF_SET)
 
     def __post_init__(self) -> None:
         require(self.population >= 1, "population", "at least 1")
         require(self.generations is None or self.generations >= 1, "generations", "at least 1")
         require(0 <= self.mutation <= 1, "mutation", "from 0 to 1")
+        require(self.steps is None or self.steps >= 1, "steps", "at least 1")
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
@@ -41,8 +51,9 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
             strings.append(means.random_centers(layout, context))
     for _ in context.iterate(context.plan(settings.generations, default=500)):
         population = []
-        steps, needed = [(string, 1) for string in strings], best is None and layout.spare is None
-        for found in attempts(context, means.k_means, steps, layout, needed):
+        starts = [(string, settings.steps or MOST_STEPS) for string in strings]
+        needed = best is None and layout.spare is None
+        for found in attempts(context, means.k_means, starts, layout, needed):
             population.append(found)
             best = found if best is None or found.cost < best.cost else best
             context.report(best.cost)
@@ -50,17 +61,22 @@ def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
                 break
         if context.expired() or not population:
             break
-        chosen = context.rng.choice(len(population), settings.population, p=_chances(population))
+        chances = _chances(np.array([member.cost for member in population]), settings)
+        chosen = context.rng.choice(len(population), settings.population, p=chances)
         strings = [_mutated(layout, population[k].positions, settings, context) for k in chosen]
     return means.finish(instance, layout, best)
 
 
-def _chances(population: list[Placement]) -> Array:
-    """In proportion to how far a cost is below the worst, which keeps a small chance."""
-    costs = np.array([member.cost for member in population])
+def _chances(costs: Array, settings: Settings) -> Array:
+    """Equation 8: P(i) = F(i) / sum of F. A cost is infinite where a limit is broken."""
     valid = np.isfinite(costs)
-    fitness = np.where(valid, costs[valid].max(initial=0) - costs, 0.0)
-    fitness += 0.05 * fitness.mean() or 1.0
+    if settings.fitness == "margin":
+        fitness = np.where(valid, costs[valid].max(initial=0) - costs, 0.0)
+        fitness += WORST_CHANCE * fitness.mean() or 1.0
+    elif 0 < costs.min() < np.inf:
+        fitness = costs.min() / costs
+    else:
+        fitness = (costs == costs.min()).astype(float)
     return fitness / fitness.sum()
 
 
@@ -80,4 +96,5 @@ METHOD = Method(
     summary="genetic k-means (Vaishali and Garg)",
     warm_up=means.warm_up,
     honours=(*SITING, *LOADS, CENTROIDS),
+    revised="0.3.0",
 )
