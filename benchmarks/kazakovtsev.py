@@ -1,74 +1,21 @@
-"""The greedy and genetic methods beside `alt` and `auto`, in a quarter of the paper's time."""
+"""The greedy and genetic methods beside `alt` and `auto` on bridge, and islands on two workers."""
 
-from collections.abc import Iterator
 from functools import partial
 from statistics import mean, median
 
-import polars as pl
+from benchmarks.measure import costs, pose, queue, run, start, table
 
-from benchmarks.measure import costs, gap, pose, queue, run, start, swept, table
-from locant.plan.paper import reported
-from locant.plan.request import read_request
-
-CASES = (  # instance, p, seconds, seeds
-    ("breast_cancer", 20, 1.25, 20),
-    ("ionosphere", 10, 1, 5),
-    ("birch3", 100, 15, 2),
-    ("bridge", 100, 15, 2),
-)
-METHODS = (
-    ("alt", {"init": "kmeans++"}),
-    ("ga_classic", {}),
-    ("ga_mix", {}),
-    ("ga_greedy", {}),
-    ("ga_ghfp", {}),
-    ("gl", {"alpha": 0.25, "beta": 1}),
-    ("gh", {"alpha": 0.25, "beta": 1}),
-    ("gh_adaptive", {"alpha": 0.25}),
-    ("gh_adaptive", {"alpha": 0.001}),
-    ("gh_deterministic", {"alpha": 0.25}),
-    ("ibc", {}),
-    ("auto", {}),
-)
+SECONDS, SEEDS = 15, 2
+METHODS = {"alt": {"init": "kmeans++"}, "gh_adaptive": {}, "ga_ghfp": {}, "auto": {}}
 ISLANDS = (("pcb3038", 300), ("bridge", 50))  # with their generations
 
 
 def main() -> None:
-    table(("Method", *(f"{name} p={p}" for name, p, *_ in CASES)), _rows())
-    table(("One start", "Runs", "Finished", "Longest s"), _single_starts())
+    bridge = pose("bridge", 100)
+    started = [start(bridge, one, range(SEEDS), SECONDS, **own) for one, own in METHODS.items()]
+    table([f"`{name}`" for name in METHODS], [[f"{mean(costs(own)):,.0f}" for own in started]])
     header = ("Four islands, k-means", "One worker s", "Two workers s", "Speed-up", "Ceiling")
     table(header, (_islands(*case) for case in ISLANDS))
-
-
-def _rows() -> Iterator[list[str]]:
-    paper = read_request(["+experiment=kazakovtsev"]).paper
-    started = [
-        [
-            start(pose(name, p), solver, range(seeds), seconds, **settings)
-            for name, p, seconds, seeds in CASES
-        ]
-        for solver, settings in METHODS
-    ]
-    for (solver, settings), by_case in zip(METHODS, started, strict=True):
-        keys = {"solver": solver} | {f"solver.{key}": value for key, value in settings.items()}
-        row = [f"`{' '.join([solver, *(f'{k}={v}' for k, v in settings.items())])}`"]
-        for (name, p, *_), runs in zip(CASES, by_case, strict=True):
-            cost, theirs = (
-                mean(costs(runs)),
-                reported(paper, keys | {"instance": name, "p": p}, "gap_pct"),
-            )
-            ours = f"{cost:,.0f}" if name == "bridge" else f"{gap(pose(name, p), cost):.3f}"
-            row.append(ours if theirs is None else f"{ours} ({theirs:.3f})")
-        yield row
-
-
-def _single_starts() -> list[tuple[object, ...]]:
-    """The paper's table has a dash where one start did not end within its time limit."""
-    keys = ("solver=gh,gl,gh_deterministic", "seed=0", "budget.iterations=1")
-    runs = swept("+experiment=kazakovtsev", *keys)[0]
-    finished = (pl.col("status") == "ok") & (pl.col("stop_reason") != "seconds")
-    summary = runs.group_by("solver").agg(pl.len(), finished.sum(), pl.max("seconds").round(1))
-    return summary.sort("solver").rows()
 
 
 def _islands(name: str, generations: int) -> tuple[str, ...]:

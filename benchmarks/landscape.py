@@ -10,9 +10,26 @@ from benchmarks.measure import table
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as out:
-        cases, intersections = locant.sweep("+experiment=landscape", out=out).landscape()
+        results = locant.sweep("+experiment=landscape", out=out)
+        runs = results.runs.join(results.solutions, "run_id").collect()
+        rest = runs.filter(pl.col("solver") == "lss", pl.col("gap_pct") > 0)
+        distinct = rest.with_columns(pl.col("center_index").list.sort()).unique(
+            ["case", "center_index"], keep="first", maintain_order=True
+        )
+        ids = [*distinct["run_id"], *runs.filter(solver="exact")["run_id"]]
+        for own in (results, results.select(keys={"run_id": ids})):
+            _show(*own.landscape())
+            print(
+                "The second table is without minima that repeat or are optimal.\n"
+                * (own is results)
+            )
+
+
+def _show(cases: pl.DataFrame, intersections: pl.DataFrame) -> None:
     three = intersections.filter(pl.col("minima") == 3).drop("minima")
-    figures = pl.col("distance", "correlation", "shared", "optimal").round(2)
-    rows = cases.join(three, "case", maintain_order="left").select("case", "optima", figures).rows()
-    header = ("Case", "Optima found", "Distance / p", "Correlation", "Three share / p", "Optimal")
-    table(header, rows)
+    figures = pl.col("distance", "correlation", "correlation_to_one", "shared", "optimal").round(2)
+    rows = cases.join(three, "case", maintain_order="left").select(
+        "case", "minima", "optima", figures
+    )
+    header = ("Case", "Minima", "Optima", "Distance / p", "Correlation", "To one")
+    table((*header, "Three share / p", "Optimal"), rows.rows())

@@ -22,6 +22,7 @@ from locant.store.schema import CONFIG_FILE
 from locant.store.stored_tables import StoredTables
 
 if TYPE_CHECKING:
+    from locant.analysis.reproduction_sections import Reproduction
     from locant.analysis.statistics import Comparison
     from locant.analysis.stored_answers import StoredAnswers
     from locant.export.pictures import Picture
@@ -141,8 +142,8 @@ class Results(StoredTables):
         """A Matplotlib figure, or None if the runs have nothing for it.
 
         Args:
-            kind: `anytime`, `critical_difference`, `convergence`, `time_to_target`, `profile`,
-                `gaps`, `cost_against_p`, `trade_off`, `landscape` or `map`.
+            kind: `anytime`, `critical_difference`, `convergence`, `progress`, `time_to_target`,
+                `profile`, `gaps`, `cost_against_p`, `trade_off`, `landscape` or `map`.
             case: A name from the summary's column `case`. By default all.
             target: The gap in percent, for `time_to_target`.
         """
@@ -158,6 +159,7 @@ class Results(StoredTables):
             "anytime": lambda: anytime(runs, self.traces),
             "critical_difference": lambda: rank_diagram(runs),
             "convergence": lambda: plots.convergence(runs, self.traces),
+            "progress": lambda: plots.progress(runs, self.progress),
             "time_to_target": lambda: plots.time_to_target(runs, self.traces, target),
             "profile": lambda: plots.performance_profile(runs),
             "gaps": lambda: plots.gap_distributions(runs),
@@ -241,6 +243,15 @@ class Results(StoredTables):
     def _paper(self) -> list[Any]:
         entries = {repr(entry): entry for own in self._of_each(paper_of) for entry in own}
         return [*entries.values()]
+
+    @property
+    def _reproduction(self) -> "Reproduction | None":
+        from locant.analysis.reproduction_sections import Reproduction
+
+        if not (paper := self._paper):
+            return None
+        with self._explaining("the results cannot be read"):
+            return Reproduction(paper, self._labelled, self.runs, self.progress)
 
     def _with_waiting(self, runs: pl.LazyFrame) -> pl.LazyFrame:
         """With a row for each run that was planned and has not finished."""

@@ -9,8 +9,8 @@ grid:
     - {solver: cls, solver.q: 1000}
     - {solver: dec}
     - {solver: dec_lopt, solver.v: 50, solver.r: 10}
-    # The paper gives VNS a little more time than CLS(1000), in which it makes 400 trials here.
-    - {solver: vns, budget.iterations: [400, 6000]}
+    # The paper gives VNS a little more time than CLS(1000), in which it makes 250 trials here.
+    - {solver: vns, budget.iterations: [250, 6000]}
 paper:
   - table: "Taillard, Table 4"
     about: >-
@@ -41,8 +41,8 @@ paper:
         gap_pct: {10: 0.14, 20: 3.52, 30: 10.88, 40: 16.46, 50: 30.65, 60: 36.48, 70: 45.06,
           80: 52.43, 90: 46.08, 100: 44.51, 110: 46.41, 120: 40.11, 130: 40.21, 140: 32.13,
           150: 27.12, 160: 28.04}
-      - title: "VNS2, 400 trials"
-        run: {solver: vns, budget.iterations: 400}
+      - title: "VNS2, 250 trials"
+        run: {solver: vns, budget.iterations: 250}
         gap_pct: {10: 0.14, 20: 0.76, 30: 1.08, 40: 1.25, 50: 1.97, 60: 1.55, 70: 1.63, 80: 1.65,
           90: 1.52, 100: 2.23, 110: 3.06, 120: 2.14, 130: 1.95, 140: 2.42, 150: 2.72, 160: 2.47}
         seconds: {10: 150, 20: 150, 30: 150, 40: 150, 50: 150, 60: 150, 70: 150, 80: 150, 90: 150,

@@ -6,8 +6,8 @@ grid:
   p: range(100,550,50)
   seed: range(10)
   methods:
-    # The paper gives RVNS twice the time of DEC and LOPT, in which it makes 40,000 trials here.
-    - {solver: rvns, budget.iterations: [40000, 300000]}
+    # The paper gives RVNS twice the time of DEC and LOPT, in which it makes 20,000 trials here.
+    - {solver: rvns, budget.iterations: [20000, 300000]}
     - {solver: dec}
     - {solver: dec_lopt, solver.v: 50, solver.r: 6, solver.s: 40}
 paper:
@@ -15,8 +15,8 @@ paper:
     about: >-
       The paper's seconds are on a Sun Sparc 10. It takes RVNS's figures from Hansen and Mladenović.
     entries:
-      - title: "RVNS, 40000 trials"
-        run: {solver: rvns, budget.iterations: 40000}
+      - title: "RVNS, 20000 trials"
+        run: {solver: rvns, budget.iterations: 20000}
         gap_pct: {100: 2.27, 150: 3.13, 200: 2.44, 250: 2.56, 300: 2.50, 350: 2.53, 400: 3.35,
           450: 3.47, 500: 2.85}
         seconds: {100: 152.8, 150: 153.0, 200: 159.9, 250: 182.1, 300: 229.3, 350: 230.9,

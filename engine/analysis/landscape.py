@@ -19,7 +19,8 @@ MOST_CASES = 100
 class Landscape(NamedTuple):
     """
     cases          for each case: the minima's mean distance from an optimum as a share of p, and
-                   its correlation with their cost
+                   its correlation with their cost; and that correlation if each distance is to one
+                   and the same optimum, as a mean over the optima
     intersections  for 2 to 12 minima: the share of p that they have in common, and the share of
                    that which is in an optimum
     """
@@ -34,6 +35,7 @@ def landscape(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Landscape:
     Where several are known, each distance is to the nearest.
     """
     single = (pl.col("solver") == "lss") & (pl.col("iterations") == 1)
+    single &= pl.col("stop_reason").is_in(["finished", "iterations"])  # or it may be no minimum
     comparable = (single.sum() >= LEAST_MINIMA) & (pl.col("p").n_unique() == 1)
     runs = runs.filter(comparable.over("case")).with_columns(single=single)
     cases, intersections, rng = [], [], np.random.default_rng(0)
@@ -44,12 +46,12 @@ def landscape(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Landscape:
             np.unique(sites[cheapest], axis=0).T.astype(np.float32),
             sites[own["single"].to_numpy()],
         )
-        distances, fitness = p - (minima @ optima).max(axis=1), costs[own["single"].to_numpy()]
-        varied = np.ptp(distances) > 0 and np.ptp(fitness) > 0
-        correlation = float(np.corrcoef(distances, fitness)[0, 1]) if varied else None
+        to_each, fitness = p - minima @ optima, costs[own["single"].to_numpy()]
+        distances = to_each.min(axis=1)
+        correlations = (_correlation(own, fitness) for own in (distances[:, None], to_each))
         proved = bool((own["lower_bound"] == own["objective"]).any())
         cases.append(
-            (case, len(minima), optima.shape[1], proved, float(distances.mean() / p), correlation)
+            (case, len(minima), optima.shape[1], proved, float(distances.mean() / p), *correlations)
         )
         for size in range(2, LEAST_MINIMA + 1):
             drawn = (rng.choice(len(minima), size, replace=False) for _ in range(SAMPLES))
@@ -68,6 +70,7 @@ def landscape(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Landscape:
                 "proved": pl.Boolean,
                 "distance": pl.Float64,
                 "correlation": pl.Float64,
+                "correlation_to_one": pl.Float64,
             },
             orient="row",
         ),
@@ -77,6 +80,14 @@ def landscape(runs: pl.DataFrame, solutions: pl.LazyFrame) -> Landscape:
             orient="row",
         ),
     )
+
+
+def _correlation(distances: Array, costs: Array) -> float | None:
+    """Pearson's, as a mean over the columns of `distances` (minima, optima) that vary."""
+    varied = distances[:, np.ptp(distances, axis=0) > 0].T
+    if not (len(varied) and np.ptp(costs) > 0):
+        return None
+    return float(np.mean([np.corrcoef(own, costs)[0, 1] for own in varied]))
 
 
 def site_frequencies(runs: pl.DataFrame, solutions: pl.LazyFrame) -> pl.DataFrame:

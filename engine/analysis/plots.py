@@ -36,6 +36,7 @@ from locant.plan.instance_lists import stem_of
 from locant.store.columns import CHOSE_P
 
 MOST_SILHOUETTES = 30  # of a panel, since each takes a pass over the data
+MOST_ITERATIONS = 1001  # that a curve is drawn at
 MOST_TRACED = 200  # runs of a method on a case
 
 
@@ -61,6 +62,34 @@ def convergence(runs: pl.DataFrame, traces: pl.LazyFrame) -> Picture | None:
         mark_budgets(panel, runs.filter(case=case)["budget_seconds"])
         time_scale(panel)
         gap_scale(panel, "y", runs)
+    return say_what_is_shown(figure, runs, len(cases), len(styles))
+
+
+def progress(runs: pl.DataFrame, steps: pl.LazyFrame, last: int | None = None) -> Picture | None:
+    """The runs' mean best cost by iteration, from when all have one. An ended run's stays."""
+    found = steps.join(runs.lazy().select("run_id"), "run_id").sort("iteration").collect()
+    traced = runs.filter(pl.col("run_id").is_in(found["run_id"].implode()))
+    styles, cases = styles_of(runs, traced), some_cases(traced)
+    if not cases:
+        return None
+    figure, panels = panels_of([*cases.values()], styles, "iteration", "mean best cost")
+    of_run = found.partition_by("run_id", as_dict=True)
+    for panel, case in zip(panels, cases, strict=True):
+        end = last or traced.filter(case=case)["iterations"].to_numpy().max()
+        iterations = np.unique(np.linspace(0, end, MOST_ITERATIONS).round())
+        for method, style in styles.items():
+            ids = traced.filter(case=case, method=method)["run_id"].head(MOST_TRACED)
+            costs = [
+                np.append(np.nan, own["objective"])[
+                    np.searchsorted(own["iteration"], iterations, "right")
+                ]
+                for own in (of_run[(run_id,)] for run_id in ids)
+            ]
+            if costs:
+                panel.step(
+                    iterations, np.mean(costs, axis=0), where="post", markevery=MARKED, **style
+                )
+        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     return say_what_is_shown(figure, runs, len(cases), len(styles))
 
 

@@ -1,6 +1,7 @@
 """One self-contained HTML page about a study, and its tables and plots as files."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Literal, Protocol
 
@@ -10,6 +11,7 @@ from locant.analysis import summaries
 from locant.analysis.html_parts import Table, html_picture, html_table
 from locant.analysis.landscape import Landscape
 from locant.analysis.paper_table import PaperTable
+from locant.analysis.reproduction_sections import Reproduction
 from locant.analysis.scenarios import scenario_sections, scenarios_of
 from locant.analysis.set_up import set_up
 from locant.analysis.statistics import Comparison
@@ -36,6 +38,11 @@ PLOTS = {
 _CURVES = ("cost_against_p", "trade_off")
 _TABLES = ("scenarios", "shared_sites", "landscape_cases", "solutions", "sites", "failures")
 _FORMS = {"md": summaries.as_markdown, "tex": summaries.as_latex}
+_PICTURES = ("png", "svg", "pdf")
+_OPTIONAL = re.compile(  # the files of an export that another may lack
+    rf"({'|'.join(_TABLES)}|table|paper_table\d+)\.(csv|md|tex)|paper\.csv"
+    rf"|({'|'.join(PLOTS)}|paper_figure\d+)\.({'|'.join(_PICTURES)})"
+)
 _MEANS = ("low", "high")  # a mean's interval takes many cases
 
 
@@ -48,6 +55,8 @@ class Findings(Protocol):
     def _answers(self) -> StoredAnswers: ...
     @property
     def _edits(self) -> list[str]: ...
+    @property
+    def _reproduction(self) -> Reproduction | None: ...
     def _of_sweeps(self) -> list[Sweep]: ...
     def summary(self, by: Literal["case", "method"] = ...) -> pl.DataFrame: ...
     def compare(self) -> Comparison: ...
@@ -61,15 +70,22 @@ def write_report(results: Findings, folders: list[Folder], export: bool) -> str:
     """Into the first folder. Returns the page's name."""
     figures = {kind: figure for kind in PLOTS if (figure := results.plot(kind)) is not None}
     title = f"locant: {', '.join(folder.name for folder in folders)}"
-    sections = [*_sections(results, figures)]
+    paper = results._reproduction
+    its_figures = paper.figures(results._answers) if paper else {}
+    sections = [*_sections(results, figures, paper.sections(its_figures) if paper else ())]
     body = "\n".join(html_table(one.seen) if isinstance(one, Table) else one for one in sections)
     folders[0].write("report.html", whole_page(title, body))
     if export:
-        _export(results, folders[0], [one for one in sections if isinstance(one, Table)], figures)
+        figures |= {f"paper_figure{k}": own for k, own in enumerate(its_figures.values(), 1)}
+        files = {"paper.csv": paper.as_csv()} if paper and paper.cells else {}
+        tables = [one for one in sections if isinstance(one, Table)]
+        _export(results, folders[0], tables, figures, files)
     return f"{folders[0].name.rstrip('/')}/report.html"
 
 
-def _sections(results: Findings, figures: dict[str, Picture]) -> Iterator[str | Table]:
+def _sections(
+    results: Findings, figures: dict[str, Picture], of_paper: Iterable[str | Table]
+) -> Iterator[str | Table]:
     runs = results._labelled
     counts = runs.group_by("status", maintain_order=True).len().sort("len", descending=True).rows()
     yield html_text(
@@ -78,6 +94,7 @@ def _sections(results: Findings, figures: dict[str, Picture]) -> Iterator[str | 
         + "."
     )
     yield from map(_caution, results._edits)
+    yield from of_paper
     if (scenarios := scenarios_of(runs)) is not None:
         curves = [html_picture(figures[kind], PLOTS[kind]) for kind in _CURVES if kind in figures]
         yield from scenario_sections(scenarios, results._answers, curves)
@@ -152,23 +169,25 @@ def _sites(results: Findings) -> Iterator[str | Table]:
 
 
 def _export(
-    results: Findings, folder: Folder, tables: list[Table], figures: dict[str, Picture]
+    results: Findings,
+    folder: Folder,
+    tables: list[Table],
+    figures: dict[str, Picture],
+    files: dict[str, str],
 ) -> None:
     """What an earlier export has left, and this one lacks, would disagree with it."""
     runs = results._labelled
-    files = {f"{one.name}.{k}": write(one.seen) for one in tables for k, write in _FORMS.items()}
+    files |= {f"{one.name}.{k}": write(one.seen) for one in tables for k, write in _FORMS.items()}
     files |= {f"{one.name}.csv": summaries.as_csv(one.frame) for one in tables}
     each = ("run_id", "case", "method", "seed", "status", "objective", "counted", "gap", "seconds")
     files["runs.csv"] = summaries.as_csv(runs.select(*each, "late"))
     if table := PaperTable.of(runs):
         files |= {"table.tex": table.as_latex(), "table.md": table.as_markdown()}
         files["table.csv"] = summaries.as_csv(table.frame)
-    for name in {f"{own}.{k}" for own in (*_TABLES, "table") for k in ("csv", *_FORMS)} - {*files}:
+    drawn = {f"{kind}.{form}": (figures[kind], form) for kind, form in product(figures, _PICTURES)}
+    for name in {*filter(_OPTIONAL.fullmatch, folder.names("report"))} - {*files, *drawn}:
         folder.delete(f"report/{name}")
     for name, text in files.items():
         folder.write(f"report/{name}", text.encode())
-    for kind, form in product(PLOTS, ("png", "svg", "pdf")):
-        if kind in figures:
-            folder.write(f"report/{kind}.{form}", figures[kind].content(form, 200))
-        else:
-            folder.delete(f"report/{kind}.{form}")
+    for name, (figure, form) in drawn.items():
+        folder.write(f"report/{name}", figure.content(form, 200))

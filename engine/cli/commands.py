@@ -144,7 +144,7 @@ def run_merge(options: Namespace) -> int:
 
 def run_report(options: Namespace) -> int:
     from locant.cli.keeping import keys_in
-    from locant.cli.summary import show_cautions, show_summary
+    from locant.cli.summary import show_cautions, show_reproduction, show_summary
     from locant.results import load
 
     words = options.overrides
@@ -162,6 +162,7 @@ def run_report(options: Namespace) -> int:
     if unused := results._names.unused:
         say(f"{names}: no method or instance is called {some_of(unused)}")
     page = results.report(options.export)
+    show_reproduction(results)
     show_summary(results._labelled.lazy())
     show_cautions(results._labelled.lazy())
     for text in results._edits:

@@ -13,7 +13,7 @@ from locant.export.remarks import say
 from locant.export.terminal import show_table
 from locant.plan.request import Request
 from locant.plan.run_sets import Plan
-from locant.results import load
+from locant.results import Results, load
 from locant.store.columns import CASE, KEY
 from locant.store.opening import folder_at
 
@@ -76,6 +76,18 @@ def show_summary(runs: pl.LazyFrame, failures: bool = True) -> None:
         print(f"\n{remark}")
     if failures:
         show_failures(runs)
+
+
+def show_reproduction(results: Results) -> None:
+    """The tables of the experiment's paper, if it has any."""
+    from locant.analysis.reproduction_sections import LEGEND
+
+    tables = paper.tables if (paper := results._reproduction) else []
+    for name, _, frame in tables:
+        print(f"{name}\n")
+        show_table(*summaries.shown(frame), ("case", "row"))
+        print()
+    print(end=f"{LEGEND}\n\n" * bool(tables))
 
 
 def show_failures(runs: pl.LazyFrame) -> None:

@@ -6,6 +6,10 @@ from importlib.resources import files
 from string import Template
 
 
+def html_heading(text: str) -> str:
+    return f"<h2>{escape(text)}</h2>"
+
+
 def html_text(text: str, kind: str = "") -> str:
     return f'<p class="{kind}">{escape(text)}</p>' if kind else f"<p>{escape(text)}</p>"
 

@@ -17,6 +17,7 @@ from locant.plan.groups import Groups, interpolated
 from locant.plan.instance_lists import stem_of
 from locant.plan.mappings import InMemory, Overrides, keys_and_values
 from locant.plan.options import Options, RayOptions
+from locant.plan.paper import check_paper
 from locant.plan.precedence import Experiment, top_level
 from locant.plan.values import typed
 from locant.solvers.core.settings import build
@@ -97,7 +98,7 @@ def read_request(
     if any(map(is_formula, settings.values())):
         settings = _over_the_grid(settings, blocks, flat)
     told = (*notes, *experiment.notes)
-    paper = config.tree["paper"]
+    check_paper(paper := config.tree["paper"])
     return Request(
         groups, name, blocks, _options(settings), paper, told, in_memory, "solver" in given
     )

@@ -35,7 +35,7 @@ from locant.solvers.core.threads import working_on
 from locant.solvers.core.tracing import by_iteration, whole_trace
 from locant.store.schema import OUT_OF_MEMORY
 
-Moment = TypeVar("Moment", int, float)  # iterations or seconds
+Moment = TypeVar("Moment")  # iterations or seconds
 
 LATE_SHARE, LATE_SECONDS = 0.1, 0.2  # a run that passes its budget by more than both says so
 

@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, followed_by, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.hashing import row_hashes
@@ -33,6 +32,7 @@ from locant.solvers.greedy.elimination import (
 )
 from locant.solvers.local.alternation import alternation
 
+SAME_PLACE = 1e-4  # of the span of the centers; Weiszfeld's steps end about 1e-6 from a median
 SETTLING_SHARE = 0.05  # of a time budget, for the last location-allocation
 
 
@@ -106,14 +106,23 @@ def judged(layout: Layout, genes: Genes, settings: Any, context: Context) -> Mem
 
 
 def shared(layout: Layout, one: Genes, other: Genes) -> Genes:
-    """The centers that both have."""
-    return taken(one, np.isin(_keys(layout, one), _keys(layout, other)))
+    """The centers that both have. Free ones count as equal if they round to the same place."""
+    if not layout.space.discrete:
+        low, unit = (
+            one.positions.min(axis=0),
+            SAME_PLACE * np.ptp(one.positions, axis=0).max() or 1.0,
+        )
+        ours, theirs = (
+            row_hashes(np.rint((own.positions - low) / unit) + 0.0) for own in (one, other)
+        )
+        return taken(one, np.isin(ours, theirs))
+    return taken(one, np.isin(one.sites, other.sites))
 
 
 def joined(layout: Layout, *parents: Genes) -> Genes:
     """The centers of all, in order, each once. There are never fewer than p."""
     sites, positions = map(np.concatenate, zip(*parents, strict=True))
-    keys = _keys(layout, Genes(sites, positions))
+    keys = sites if layout.space.discrete else row_hashes(positions)
     kept = np.zeros(len(sites), np.bool_)
     kept[np.unique(keys, return_index=True)[1]] = True
     kept[: layout.fixed] = True
@@ -155,11 +164,6 @@ def _epoch(
     if first and not members:
         members.append(Member(math.inf, genes or random_genes(layout, layout.p, context)))
     return _Island(members, barren), generations
-
-
-def _keys(layout: Layout, genes: Genes) -> Array:
-    """Equal for centers that stand in one place."""
-    return genes.sites if layout.space.discrete else row_hashes(genes.positions)
 
 
 def _cost(member: Member) -> float:

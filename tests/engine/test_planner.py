@@ -7,6 +7,7 @@ import json
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import numpy as np
 import pytest
 from cases import needs_data
 
@@ -102,6 +103,16 @@ def test_fetch_keeps_no_wrong_file_and_says_what_to_put_where(command, mirror, t
     assert "the server answers 404" in errors
     assert f"put it in {tmp_path / 'cache' / 'data'}" in errors
     assert not list((tmp_path / "cache" / "data").iterdir())
+
+
+@needs_data
+@pytest.mark.parametrize("scaled", [True, False])
+def test_a_copy_in_the_unit_square_is_put_back_on_its_grid(command, mirror, tmp_path, scaled):
+    rows = np.loadtxt(available_files()[name := "ch2863_reconstructed.txt"])
+    rows[:, :2] /= rows[:, :2].max(axis=0) if scaled else 1
+    header = "longitude \t latitude \t weight" * scaled
+    np.savetxt(tmp_path / "mirror" / name, rows, "%f", " \t ", header=header, comments="")
+    assert "1 fetched" in command("fetch", "ch2863", **mirror).stdout
 
 
 @needs_data

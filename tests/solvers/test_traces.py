@@ -72,3 +72,24 @@ def test_one_long_step_has_a_trace_of_its_own(solver, problem, monkeypatch):
     outcome = run(solver, problem, 1 if solver == "sa" else 25)
     assert len(outcome.trace) > 2
     assert outcome.trace[0][0] < outcome.seconds / 2
+
+
+@pytest.mark.parametrize(
+    ("solver", "problem", "iterations"),
+    [
+        *((solver, "kmeans", 60) for solver in ("alt", "cls", "vns", "gkma", "gh")),
+        ("rvns", "kmeans", 2000),
+        *((solver, "pmedian", 12) for solver in ("lss", "mra", "lopt")),
+        ("cls", "cpmp", 30),
+    ],
+)
+def test_the_cost_at_an_iteration_is_that_of_a_run_that_ends_there(solver, problem, iterations):
+    outcome = run(solver, problem, iterations)
+    numbers, costs = np.array(outcome.progress).T
+    assert (np.diff(numbers) > 0).all()
+    assert (np.diff(costs) < 0).all()
+    assert len(numbers) > 1
+    assert costs[-1] == outcome.solution.objective
+    for number, cost in outcome.progress[1:][-3:]:
+        assert run(solver, problem, number).solution.objective == pytest.approx(cost)
+        assert number == 1 or run(solver, problem, number - 1).solution.objective > cost

@@ -116,6 +116,8 @@ def _search(layout: Layout, settings: Settings, context: Context) -> Iterator[Pl
             if source.search.record["cost"][0] < best.cost * (1 - 1e-9):
                 best = min(best, source.best(), key=_cost)
             yield (best := min(best, groups.centers[group], key=_cost))
+        if context.expired() and source.search.record["cost"][0] < best.cost:
+            yield (best := min(best, source.best(), key=_cost))  # of a cooling that was cut off
 
 
 def _assimilate(

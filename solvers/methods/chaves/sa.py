@@ -60,7 +60,8 @@ def cooling(
     """Anneal from random medians. Yields the solution every `interval` moves of a temperature, and
     after its last."""
     space, n = packing.layout.space, len(packing.bins.label)
-    at_random(packing, context).bins.bin["penalty"] = overload_penalty(packing, settings)
+    at_random(packing, context)
+    packing.bins.bin["penalty"] = overload_penalty(packing, settings)
     interval = interval or settings.sa_max
     temperature, work = settings.t0, amounts()
     moved = np.empty((0 if settings.reallocates is False else 2 * n, 2), np.int64)
