@@ -33,9 +33,7 @@ VARIED: tuple[tuple[tuple[Any, ...], str, dict[str, Any]], ...] = (
 def main() -> None:
     table(("Case", "Method", "Gap %"), _rows())
     orders = gaps(pose(*IONOSPHERE), start(pose(*IONOSPHERE), "gh_deterministic", range(40), None))
-    print(
-        f"gh_deterministic on 40 orders of ionosphere's rows: {sorted(np.round(orders, 2).tolist())}"
-    )
+    print(f"gh_deterministic on 40 orders of the rows: {sorted(np.round(orders, 2).tolist())}")
     cases = [pose("p654", p, "weber") for p in (20, 25, 30, 35, 40, 50)]
     each = [
         [gap(one, run(one, "cls", k, q=1000).solution.objective) for k in range(100)]

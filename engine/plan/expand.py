@@ -118,8 +118,9 @@ class _Expansion:
 
     def finish(self) -> Plan:
         in_blocks = {key for block in self._request.blocks for key in block}
+        given = self._request.given
         for key in sorted((in_blocks | self._of_experiment) - self._settings):
-            if key not in in_blocks and self._request.other_solver:
+            if key.startswith("solver.") and "solver" in given and key not in given:
                 self._notes[f"the experiment's {key} is not used: no solver here has it"] = None
             elif key.startswith("solver."):
                 hint = "`locant list solvers` shows each solver's settings."

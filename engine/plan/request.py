@@ -32,7 +32,7 @@ class Request:
     paper: Any  # the published figures, if the experiment lists any
     notes: tuple[str, ...] = ()
     in_memory: InMemory = field(default_factory=InMemory)
-    other_solver: bool = False  # whether the command names a solver, in place of any file's
+    given: frozenset[str] = frozenset()  # the keys of the command, and not of a file
 
     @property
     def out(self) -> str:
@@ -100,7 +100,7 @@ def read_request(
     told = (*notes, *experiment.notes)
     check_paper(paper := config.tree["paper"])
     return Request(
-        groups, name, blocks, _options(settings), paper, told, in_memory, "solver" in given
+        groups, name, blocks, _options(settings), paper, told, in_memory, frozenset(given)
     )
 
 

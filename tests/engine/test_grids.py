@@ -165,6 +165,10 @@ def test_a_files_settings_serve_the_solvers_that_have_them():
     assert rows(planned(*SMALL, "+experiment=a"), "solver", "starts") == [("lss", 4)]
     assert len(planned(*SMALL, "+experiment=a", "solver=lss,mra")) == 2
     assert "solver.starts is not used" in planned(*SMALL, "+experiment=a", "solver=mra").notes[0]
+    experiment("a", "grid: {methods: [{solver: 'lss,mra', solver.starts: 4}]}")
+    assert "solver.starts is not used" in planned(*SMALL, "+experiment=a", "solver=mra").notes[0]
+    with pytest.raises(InputError, match=r"unknown key 'solver\.starts'"):
+        planned(*SMALL, "+experiment=a", "solver=mra", "solver.starts=2")
     experiment("a", "solver: lss\nsolver.start: 4")
     with pytest.raises(InputError, match=r"Did you mean 'solver\.starts'"):
         planned(*SMALL, "+experiment=a")
