@@ -9,21 +9,21 @@ import numpy as np
 
 from benchmarks.measure import gap, gaps, pose, queue, run, start, table
 from locant.instances.model import Instance
-from locant.solvers.greedy import elimination
-from locant.solvers.local.alternation import alternation
-from locant.solvers.methods.kazakovtsev import gh
 from locant.solvers.methods.taillard import dec
 
 SEEDS = range(5)
 IONOSPHERE, BREAST = ("ionosphere", 10), ("breast_cancer", 20)
 BRD = ("brd14051", 5000, "weber")
-# Counts, so that the machine does not matter. Each is five times what the paper's seconds allow.
+# Counts, so that the machine does not matter: four or five times those of the experiments.
 VARIED: tuple[tuple[tuple[Any, ...], str, dict[str, Any]], ...] = (
     (IONOSPHERE, "gh", {"beta": 0.5, "starts": 12_000}),
     (IONOSPHERE, "gh_adaptive", {"generations": 450}),
     (IONOSPHERE, "gl", {"alpha": 0.001, "starts": 120}),
     (BREAST, "ga_mix", {"generations": 25_000}),
     (BREAST, "ga_mix", {"generations": 25_000, "population": 100}),
+    # No more starts than the paper's seconds allow.
+    (IONOSPHERE, "gh", {"beta": 0.5, "settles": True, "starts": 2000}),
+    (("birch3", 100), "gh", {"beta": 0.5, "alpha": 0.001, "settles": True, "starts": 30}),
     # One cooling with the paper's moves alone: handing on every solution, and every twentieth.
     (("sjc1",), "cs", {"polishes": False, "interval": 1}),
     (("sjc4a",), "cs", {"polishes": False, "interval": 20}),
@@ -47,20 +47,10 @@ def _rows() -> Iterable[tuple[str, ...]]:
     for case, solver, settings in VARIED:
         runs = [queue(_gap, pose(*case), solver, seed, **settings) for seed in SEEDS]
         yield case[0], f"{solver} {settings}", _spread(one.result() for one in runs)
-    with patch.object(gh, "_start", _settled_start):
-        found = [_gap(pose(*IONOSPHERE), "gh", seed, beta=0.5, starts=2000) for seed in SEEDS]
-    yield IONOSPHERE[0], "gh beta=0.5, 2,000 starts, each settled first", _spread(found)
     for v in (50, 200):
         with patch.object(dec, "LARGE", 0):
             found = [_gap(pose(*BRD), "dec", seed, v=v) for seed in SEEDS]
         yield "brd14051 p=5000", f"dec v={v}, from likely counts", _spread(found)
-
-
-def _settled_start(layout: Any, settings: gh.Settings, context: Any) -> Any:
-    """With Algorithm 5's step 1, which Algorithm 7 leaves out."""
-    settled = alternation(layout, *gh.first_genes(layout, settings, context), context)
-    genes = elimination.Genes(settled.sites, settled.positions)
-    return elimination.greedy(layout, genes, settings.alpha, context)
 
 
 def _gap(instance: Instance, solver: str, seed: int, **settings: Any) -> float:

@@ -34,7 +34,7 @@ EXPERIMENTS = {
         + [(FIVE, "instance=birch3", *keys) for keys in ON_BIRCH3],
         ".*",
     ),
-    "vaishali_garg": ([(FIVE,)], ""),
+    "vaishali_garg": ([(FIVE,), ("problem=kmeans",)], ""),
     "vaishali_garg_real": ([(FIVE,)], ".*"),
 }
 _OTHERS = ("lead_pct", "excess_pct", "seconds", "lopt_seconds")

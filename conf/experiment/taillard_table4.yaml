@@ -9,7 +9,7 @@ grid:
     - {solver: cls, solver.q: 1000}
     - {solver: dec}
     - {solver: dec_lopt, solver.v: 50, solver.r: 10}
-    # The paper gives VNS a little more time than CLS(1000), in which it makes 250 trials here.
+    # The paper gives VNS about the time of CLS(1000), in which it makes 250 trials here.
     - {solver: vns, budget.iterations: [250, 6000]}
 paper:
   - table: "Taillard, Table 4"

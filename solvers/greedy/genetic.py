@@ -28,7 +28,6 @@ from locant.solvers.greedy.elimination import (
     genes_at,
     random_genes,
     reduced,
-    taken,
 )
 from locant.solvers.local.alternation import alternation
 
@@ -105,18 +104,18 @@ def judged(layout: Layout, genes: Genes, settings: Any, context: Context) -> Mem
     return Member(alternation(layout, *genes, context).cost, genes)
 
 
-def shared(layout: Layout, one: Genes, other: Genes) -> Genes:
-    """The centers that both have. Free ones count as equal if they round to the same place."""
+def shared(layout: Layout, one: Genes, other: Genes) -> tuple[Array, Array]:
+    """For each center that both have, its places in the two. Free ones need only round alike."""
+    ours, theirs = one.sites, other.sites
     if not layout.space.discrete:
-        low, unit = (
-            one.positions.min(axis=0),
-            SAME_PLACE * np.ptp(one.positions, axis=0).max() or 1.0,
+        low, span = one.positions.min(axis=0), np.ptp(one.positions, axis=0).max()
+        grids = (
+            np.rint((own.positions - low) / (SAME_PLACE * span or 1.0)) for own in (one, other)
         )
-        ours, theirs = (
-            row_hashes(np.rint((own.positions - low) / unit) + 0.0) for own in (one, other)
-        )
-        return taken(one, np.isin(ours, theirs))
-    return taken(one, np.isin(one.sites, other.sites))
+        ours, theirs = (row_hashes(grid + 0.0) for grid in grids)  # which makes -0 into 0
+    _, here, there = np.intersect1d(ours, theirs, return_indices=True)
+    order = here.argsort()
+    return here[order], there[order]
 
 
 def joined(layout: Layout, *parents: Genes) -> Genes:

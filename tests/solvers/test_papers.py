@@ -159,14 +159,27 @@ def test_a_mixed_child_has_the_centers_that_its_parents_share(problem):
     other = Genes(*(np.concatenate([a[:6], b[6:]]) for a, b in zip(one, others, strict=True)))
     other = other._replace(positions=other.positions * (1 + 1e-9))
 
-    def kept(settings):
+    def copies(settings):
         children = [
             ga_mix._recombine(layout, one, other, settings, new_context(k)) for k in range(9)
         ]
         apart = [np.abs(own.positions[:, None] - one.positions[:6]).sum(axis=2) for own in children]
-        return min((own.min(axis=0) < 1e-6).sum() for own in apart)
+        return {int(count) for own in apart for count in (own < 1e-6).sum(axis=0)}
 
-    assert kept(settings) == 6 > kept(replace(settings, keeps_shared=False))
+    assert copies(settings) == {1}
+    assert 0 in copies(replace(settings, keeps_shared=False))
+
+
+def test_gh_gains_by_settling_its_centers_before_it_closes_any():
+    def total(**settings):
+        keys = {
+            "problem": "kmeans",
+            "solver": "gh",
+            "settings": settings | {"beta": 0.5, "starts": 1},
+        }
+        return sum(locant.solve("uniform_2000", 40, seed=k, **keys).objective for k in range(10))
+
+    assert total(settles=True) < 0.995 * total()
 
 
 def test_gkma_draws_by_equation_8():

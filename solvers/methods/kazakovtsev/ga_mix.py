@@ -45,12 +45,12 @@ def _recombine(
     layout: Layout, one: Genes, other: Genes, settings: Settings, context: Context
 ) -> Genes:
     both = Genes(*map(np.concatenate, zip(one, other, strict=True)))
-    mixed = taken(both, context.rng.permutation(2 * layout.p))
-    pieces = [mutants(layout, settings, context), mixed]
+    order, pieces = context.rng.permutation(2 * layout.p), [mutants(layout, settings, context)]
     if settings.keeps_shared is not False:
-        common = shared(layout, one, other)
-        pieces.insert(1, taken(common, context.rng.permutation(len(common.sites))))
-    return taken(joined(layout, *pieces), slice(layout.p))
+        here, there = shared(layout, one, other)
+        both.positions[layout.p + there] = one.positions[here]  # so that each comes only once
+        pieces.append(taken(one, here[context.rng.permutation(len(here))]))
+    return taken(joined(layout, *pieces, taken(both, order)), slice(layout.p))
 
 
 METHOD = greedy_method(search, Settings, "genetic algorithm that mixes the parents' centers")

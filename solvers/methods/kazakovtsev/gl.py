@@ -20,7 +20,7 @@ from locant.solvers.methods.kazakovtsev.family import greedy_method
 
 
 @dataclass(frozen=True)
-class Settings(gh.Settings):
+class Settings(gh.StartSettings):
     fitness: Literal["ala", "direct"] | None = field(  # None: ala
         default=None, metadata=STORED_IF_SET
     )
