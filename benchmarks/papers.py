@@ -24,7 +24,7 @@ ON_BIRCH3 = (  # the methods that finish there in the paper
 EXPERIMENTS = {
     "pan_zhu": ([(TEN,)], ""),
     "taillard_table1": ([(FIVE,)], ""),
-    "taillard_table2": ([()], ".*"),
+    "taillard_table2": ([("seed=range(3)",)], ".*"),
     **{f"taillard_table{number}": ([()], "") for number in range(3, 8)},
     "taillard_table8": ([()], ".*"),
     "taillard_fits": ([()], ""),

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from locant.instances.model import Array
 from locant.solvers.core.clock import check_time, followed_by, optional
 from locant.solvers.core.context import Context
 from locant.solvers.core.hashing import row_hashes
