@@ -105,7 +105,10 @@ def test_the_landscape_of_minima_that_each_miss_one_of_three_centers():
         }
     )
     runs = runs.with_columns(case=pl.lit("c"), p=3, iterations=1, lower_bound=1.0)
+    runs = runs.with_columns(stop_reason=pl.lit("finished"))
     solutions = pl.LazyFrame({"run_id": runs["run_id"], "center_index": sites})
+    cut_short = runs.with_columns(stop_reason=pl.lit("seconds"))
+    assert landscape.landscape(cut_short, solutions).cases.is_empty()
     found = landscape.landscape(runs, solutions)
     assert found.cases.select("minima", "proved", "distance").row(0) == (
         12,
