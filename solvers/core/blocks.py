@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +16,16 @@ from locant.solvers.core.embedding import METRIC_CODES, embed, frozen
 from locant.solvers.kernels.cloud import (
     PADDING,
     Cloud,
-    as_jaccard,
     find_factors,
-    load,
-    sharpen,
-    sum_over_axes,
+    finish_keys,
+    load_rows,
+    loaded_width,
+    sum_over_panels,
 )
-from locant.solvers.kernels.lanes import LANES, TILE, padded
-from locant.solvers.kernels.ranking import Ranking, new_ranking, rank
+from locant.solvers.kernels.lanes import LANES, aligned, padded
+from locant.solvers.kernels.ranking import Ranking, new_panel, new_ranking, rank
 from locant.solvers.kernels.space import HAMMING, JACCARD, MANHATTAN, SPHERICAL, SQUARED
+from locant.solvers.kernels.tiles import ROWS, WIDTH
 
 BLOCK_VALUES = 300_000  # floats in a block's rows and keys together, which then stay in the cache
 LEAST_ROWS = 128  # of a block: BLAS lays all the places out anew for each
@@ -35,16 +37,16 @@ OVERHEAD = 32  # loading a point costs as much as this many places, and using a 
 SHORT_PASS = 5e8  # multiplications; such a pass is not timed
 PROBE_WORK = 100_000_000  # and those that a longer one is timed by
 MOST_TRANSPOSED = 4096  # places, up to which BLAS repays getting them by columns
+PART_WORK = 100_000_000  # multiplications in one thread's turn at a pass
 ORIGIN_SAMPLE = 33  # rows, whose median is the origin
 WIDE_METRICS = [m for m in METRIC_CODES if m not in ("haversine", "sqhaversine", "precomputed")]
 
-_NO_FACTORS = frozen(np.empty(0))
+_NO_FACTORS, _NONE_BARRED = frozen(np.empty(0)), np.empty(0, np.uint32)
 
 
 class Block(NamedTuple):
     first: int  # its place among all the points that were asked for
     points: Array  # (b,)
-    loaded: Array  # (b or more, d + 2)
     keys: Array  # (b, k padded) rough, in the cloud's unit
 
 
@@ -80,7 +82,8 @@ def embedded_cloud(metric: int, rows: Array, factor: Array = _NO_FACTORS) -> Clo
     origin = np.sort(sample, axis=0)[ORIGIN_SAMPLE // 2]
     spans = np.sort(np.abs(sample - origin).max(axis=1))
     span = spans[(np.count_nonzero(spans == 0) + len(spans) - 1) // 2] or 1.0
-    scale = float(np.ldexp(1.0, -np.clip(np.frexp(span)[1], -400, 400)))
+    most = 100 if rows.dtype == np.float32 else 400  # so that it is a number of the rows' type
+    scale = float(np.ldexp(1.0, -np.clip(np.frexp(span)[1], -most, most)))
     unit = scale**2 if metric & SQUARED else scale if metric == MANHATTAN else float(d)
     return cloud._replace(origin=frozen(origin), scale=scale, unit=unit)
 
@@ -109,16 +112,24 @@ class Places:
     """Positions (k, d), laid out for finding the keys from a cloud's points to them."""
 
     def __init__(self, cloud: Cloud, positions: Array) -> None:
-        (k, d), self.positions = positions.shape, frozen(positions)
-        own = np.zeros((padded(k), d + 2), np.float32)
-        load(cloud._replace(rows=self.positions, factor=_NO_FACTORS), np.arange(k), own)
-        self._sizes, self._by_axes = own[:k, -1].copy(), cloud.metric in (MANHATTAN, HAMMING)
-        own[:k, d], own[k:, d], own[:k, -1] = 0.0 if self._by_axes else self._sizes, PADDING, 1.0
+        (k, d), own = positions.shape, aligned(*positions.shape, np.float64)
+        own[:], self.positions = positions, frozen(own)
+        self._by_axes = cloud.metric in (MANHATTAN, HAMMING)
+        self._width = padded(k, WIDTH if self._by_axes else LANES)  # of a block's keys
+        # Each is (-2c, |c|², 1), or (c, 0, 1) for a sum over the axes.
+        self._rows = rows = np.zeros((self._width + ROWS, loaded_width(d)), np.float32)
+        load_rows(cloud._replace(rows=self.positions, factor=_NO_FACTORS), np.arange(k), rows)
+        if not self._by_axes:
+            rows[:, :d] *= -2
+            rows[:, d] = rows[:, d + 1]
+        rows[k:, d], rows[:k, d + 1] = PADDING, 1.0
+
+    @cached_property
+    def _columns(self) -> Array:
+        (k, d), rows = self.positions.shape, self._rows[: self._width]
         if self._by_axes:
-            self._columns = own[:, :-1].reshape(-1, LANES, d + 1).transpose(0, 2, 1).copy()
-        else:
-            own[:, :d] *= -2
-            self._columns = own.T.copy() if k <= MOST_TRANSPOSED else own.T
+            return rows[:, : d + 1].reshape(-1, WIDTH, d + 1).transpose(0, 2, 1).copy()
+        return rows[:, : d + 2].T.copy() if k <= MOST_TRANSPOSED else rows[:, : d + 2].T
 
     def visit(
         self,
@@ -126,35 +137,31 @@ class Places:
         points: Array | None,
         use: Callable[[Block], None],
         context: Context | None,
-        sharp: bool = True,
     ) -> None:
         """Call `use`, from any thread, for each block of the `points`, which by default are all.
 
-        The block's arrays are overwritten afterwards. Unless `sharp`, small keys may be blurred.
+        The block's arrays are overwritten afterwards.
         """
         count, (k, d) = len(cloud.rows if points is None else points), self.positions.shape
-        width, scratch = padded(k) + d + 2, threading.local()
+        width, scratch = self._width + d + 2, threading.local()
         least = max(LEAST_ROWS, min(k, TALLEST) if k <= MOST_TRANSPOSED else 0)
         most = max(BLOCK_VALUES // width, min(least, MOST_VALUES // width), 1)
-        rows = padded(-(-count // -(-count // most)), TILE) if count else 1
+        rows = -(-count // -(-count // most)) if count else 1
+        columns, sizes = self._columns, self._rows[:, d].copy()
 
         def work(part: int) -> None:
-            first, stop = part * rows, min(part * rows + rows, count)
-            own = np.arange(first, stop) if points is None else points[first:stop].astype(np.int64)
+            own = _part_of(points, count, part, rows)
             if not hasattr(scratch, "keys"):
-                scratch.loaded = np.zeros((rows, d + 2), np.float32)
-                scratch.keys = np.empty((rows, padded(k)), np.float32)
+                scratch.loaded = aligned(rows + ROWS, loaded_width(d))
+                scratch.keys = aligned(rows + ROWS, self._width)
             loaded, keys = scratch.loaded, scratch.keys[: len(own)]
-            load(cloud, own, loaded)
+            load_rows(cloud, own, loaded)
             if self._by_axes:
-                sum_over_axes(cloud.metric, loaded, len(own), self._columns, scratch.keys)
+                sum_over_panels(cloud, loaded, len(own), columns, scratch.keys)
             else:
-                np.matmul(loaded[: len(own)], self._columns, out=keys)
-            if cloud.metric == JACCARD:
-                as_jaccard(loaded, self._sizes, keys)
-            if sharp:
-                sharpen(cloud, own, loaded, self.positions, keys)
-            use(Block(first, own, loaded, keys))
+                np.matmul(loaded[: len(own), : d + 2], columns, out=keys)
+            finish_keys(cloud, own, loaded, self.positions, sizes, keys)
+            use(Block(part * rows, own, keys))
 
         in_parts(work, -(-count // rows), context, work_of(count, k, d) >= LEAST_SHARED)
 
@@ -184,14 +191,22 @@ class Places:
         """
         filled = new_ranking(len(cloud.rows)) if ranking is None else ranking
 
-        def use(block: Block) -> None:
-            if barred is not None:
-                block.keys[np.arange(len(block.points)), barred[block.points]] = PADDING
-            found = np.empty(len(self.positions), np.uint32)
-            rank(cloud, *block[1:], self.positions, window, found, filled)
+        count, (k, d) = len(cloud.rows if points is None else points), self.positions.shape
+        rows, scratch = padded(PART_WORK // work_of(1, k, d) + 1, WIDTH), threading.local()
+        given = (self.positions, self._rows, window, _NONE_BARRED if barred is None else barred)
 
-        self.visit(cloud, points, use, context, sharp=False)
+        def work(part: int) -> None:
+            if not hasattr(scratch, "panel"):
+                scratch.panel = new_panel(k, d)
+            rank(cloud, _part_of(points, count, part, rows), *given, scratch.panel, filled)
+
+        in_parts(work, -(-count // rows), context)
         return filled
+
+
+def _part_of(points: Array | None, count: int, part: int, rows: int) -> Array:
+    first, stop = part * rows, min(part * rows + rows, count)
+    return np.arange(first, stop) if points is None else points[first:stop].astype(np.int64)
 
 
 def seconds_of_a_pass(cloud: Cloud, p: int, context: Context) -> float:

@@ -88,8 +88,7 @@ def indexable(metric: int, n: int, d: int) -> bool:
 _NO_COSTS = frozen(np.empty((0, 0)))
 _NO_TREE = Tree(0, frozen(np.zeros(1, np.uint32)), frozen(np.zeros(1)), frozen(np.zeros((2, 0))))
 NO_SHORTLIST = Shortlist(
-    frozen(np.empty((0, 0), np.uint32)),
-    *(frozen(np.empty(0, kind)) for kind in (np.float64, np.int64, np.uint32, np.float64)),
+    *(frozen(np.empty(0, kind)) for kind in (np.float64, np.int64, np.uint32) * 2),
 )
 _NO_SITES = np.empty(0, np.int64)
 

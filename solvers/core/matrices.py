@@ -11,17 +11,28 @@ from locant.solvers.core.blocks import embedded_cloud, is_wide
 from locant.solvers.core.clock import check_time, in_parts, slices
 from locant.solvers.core.context import Context
 from locant.solvers.core.embedding import frozen
-from locant.solvers.core.laying_out import LEAST_INDEXED, from_matrix, indexable, lay_out
+from locant.solvers.core.laying_out import (
+    LEAST_INDEXED,
+    NO_SHORTLIST,
+    from_matrix,
+    indexable,
+    lay_out,
+)
 from locant.solvers.core.layout import Layout
-from locant.solvers.core.nearest import least
 from locant.solvers.core.path_tables import path_keys
 from locant.solvers.core.site_costs import site_costs
 from locant.solvers.kernels.centers import new_centers, search_for
-from locant.solvers.kernels.shortlist import list_by_site
+from locant.solvers.kernels.lanes import LANES, aligned, padded
+from locant.solvers.kernels.shortlist import list_by_point, list_by_site, rank_rows
+from locant.solvers.kernels.sieve import DOWN, FARTHEST, unit_of
 from locant.solvers.kernels.space import JACCARD, SQUARED, Shortlist, Space, tabulate
 from locant.solvers.kernels.tabulating import costs_from_products, tabulate_by_tiles
 
 MOST_TABULATED = 25_000_000  # costs: 200 MB
+LISTED = 12  # times m / p sites in a point's list, which then seldom lacks its two nearest centers
+HORIZON_RANK = 16  # so the lists' lengths vary by a quarter
+# Centers, from which a shortlist is quicker than the sieve; and from which one descent repays it.
+LEAST_SHORTLISTED, REPAID_AT_ONCE = 40, 120
 BLOCK_WORK = 400_000_000  # multiplications between two looks at the clock
 
 
@@ -42,23 +53,32 @@ def paths_as_matrix(layout: Layout, context: Context, limit: float = np.inf) -> 
 
 
 def with_shortlist(layout: Layout, context: Context | None = None) -> Layout:
-    """Index a matrix, which repays the effort after a few searches."""
+    """Index a matrix, which takes as long as two passes of a swap search over it."""
     costs, p = layout.space.costs, layout.p
-    (m, n), length = costs.shape, 10 * len(costs) // p  # holds two centers in all but 1 of 2,000
-    if p < 24 or length == 0:
+    (m, n), length = costs.shape, LISTED * len(costs) // p
+    if p < LEAST_SHORTLISTED or length == 0:
         return layout
-    sites, horizon, counts = np.empty((n, length), np.uint32), np.empty(n), np.zeros(m, np.int64)
-    for start, stop in slices(n, 2 * m, context):
-        rows = np.ascontiguousarray(costs[:, start:stop].T)
-        near = least(rows, length + 1)
-        sites[start:stop], horizon[start:stop] = near[:, :-1], rows[range(len(rows)), near[:, -1]]
-        counts += np.bincount(near[:, :-1].ravel(), minlength=m)
-    starts = np.append(0, np.cumsum(counts))
-    points: Array = np.empty(sites.size, np.uint32)
-    keys, ends = np.empty(sites.size), starts.copy()
-    for start, stop in slices(n, 4 * length, context):
-        list_by_site(costs, sites, ends, points, keys, start, stop)
-    shortlist = Shortlist(*(frozen(array) for array in (sites, horizon, starts, points, keys)))
+    # A horizon is a point's k-th least cost from a sample of the sites, and so has about its rank.
+    k = min(HORIZON_RANK, length)
+    sample = np.random.default_rng(0).permutation(m)[: k * m // length]
+    least = aligned(padded(n), k).reshape(-1, k, LANES)
+    least[:], unit = FARTHEST, unit_of(float(costs[0].max()))
+    for start, stop in slices(len(sample), n // 4, context):
+        rank_rows(costs, sample[start:stop], unit, least)
+    horizon = least[:, -1].ravel()[:n].astype(np.float64) * (DOWN / unit)  # without its ties
+    starts = np.zeros(m + 1, np.int64)
+    room = 2 * n * length + n
+    points, keys = np.empty(room, np.uint32), np.empty(room)
+    for start, stop in slices(m, n // 8, context):
+        if list_by_site(costs, horizon, starts, points, keys, start, stop) < stop:
+            return layout  # the sample was unlike the rest
+    by_site, by_point = (starts, points[: starts[-1]], keys[: starts[-1]]), NO_SHORTLIST[-2:]
+    if length < p:
+        ends = np.append(0, np.cumsum(np.bincount(by_site[1], minlength=n)))
+        by_point = ends.copy(), np.empty(starts[-1], np.uint32)
+        for start, stop in slices(m, n * length // m + 1, context):
+            list_by_point(starts, points, ends, by_point[1], start, stop)
+    shortlist = Shortlist(*map(frozen, (horizon, *by_site, *by_point)))
     return layout._replace(space=layout.space._replace(shortlist=shortlist))
 
 

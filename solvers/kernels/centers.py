@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint32, uint64
+from locant.solvers.kernels.jit import inline, inner, kernel, uint32, uint64
 from locant.solvers.kernels.sorting import keep_two
 from locant.solvers.kernels.space import (
     NETWORK,
@@ -186,14 +186,14 @@ def two_nearest(space: Space, centers: Centers, point: int) -> tuple[int, float,
     p = len(centers.site)
     found = (p, np.inf, p, np.inf)
     if centers.depth == 0:
-        if len(space.shortlist.horizon) and space.shortlist.site.shape[1] < 3 * p:
-            first = -1
-            for site in space.shortlist.site[point]:
+        lists = space.shortlist
+        if len(lists.first):
+            for site in lists.site[lists.first[point] : lists.first[point + 1]]:
                 if centers.taken[site]:
-                    if first >= 0:
-                        one, other = int64(centers.taken[first]) - 1, int64(centers.taken[site]) - 1
-                        return one, space.costs[first, point], other, space.costs[site, point]
-                    first = int64(site)
+                    found = keep_two(found, centers.taken[site] - 1, space.costs[site, point])
+            if found[2] < p:
+                return found
+            found = (p, np.inf, p, np.inf)
         for center in range(p):
             if centers.site[center] != CLOSED:
                 found = keep_two(found, center, key_to_center(space, centers, point, center))

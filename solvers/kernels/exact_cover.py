@@ -10,7 +10,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import inline, inner, int64, kernel
-from locant.solvers.kernels.masks import lowest_bit
+from locant.solvers.kernels.lanes import lowest_bit
 from locant.solvers.kernels.subsets import holds
 
 NONE = -1

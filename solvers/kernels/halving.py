@@ -4,9 +4,8 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.chance import uniform_at
-from locant.solvers.kernels.cloud import Cloud, load_row
+from locant.solvers.kernels.cloud import Cloud, load_row, squared_gap
 from locant.solvers.kernels.jit import inline, kernel, use_widest_vectors
-from locant.solvers.kernels.lanes import squared_gap
 
 STEPS = 4
 
@@ -38,7 +37,7 @@ def halve(
         cost, judged, drawn = 0.0, 0.0, 0
         for row in range(len(own)):
             weight = weights[own[row]]
-            mass = weight * load_row(cloud, own[row], centers[center], loaded[row])
+            mass = weight * load_row(cloud, own[row], centers[center], False, loaded[row])
             cost, judged = cost + mass, judged + weight
             drawn = row if uniform_at(salt, own[row]) * cost < mass else drawn
         # The first cut is at right angles to a costly member, and through the center.

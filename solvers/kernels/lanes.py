@@ -1,187 +1,277 @@
-"""Steps on 16 floats at once, which LLVM does not find by itself, or does at half the width.
+"""Sixteen numbers as one value, for loops that LLVM does not vectorise by itself.
 
-Each takes rows of C-contiguous float32 matrices whose width is a multiple of 16.
+Lanes take `+ - * /`, `min`, `max`, `<` and `<=`, with each other or with a number, which then
+stands in every lane. A comparison gives a mask, for `where` and `bits`. LLVM makes of each step as
+many instructions as the processor needs: one with AVX-512, two with AVX2, four with NEON.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from locant.solvers.kernels.jit import check_index
+from locant.instances.model import Array
+from locant.solvers.kernels.jit import check_index, inline
 
 LANES = 16
-TILE = 8  # rows that `add_gaps` and `add_mismatches` take at once, each with a register
-_FLOAT, _INDEX = ir.FloatType(), ir.IntType(64)
-_VECTOR = ir.VectorType(_FLOAT, LANES)
-_LOOSE = ("contract", "nnan", "nsz", "reassoc")
+Lanes = Any  # in annotations
+_ALL, _WORD = range(LANES), ir.IntType(32)
+LOOSE = ("contract", "nnan", "nsz")
 
 
 def padded(count: int, multiple: int = LANES) -> int:
     return -(-count // multiple) * multiple
 
 
-class _Row:
-    """The code that reads one row of an array."""
-
-    def __init__(self, context: Any, builder: Any, kind: Any, array: Any, row: Any) -> None:
-        fields, self._builder = context.make_array(kind)(context, builder, array), builder
-        self.width, self._context = builder.extract_value(fields.shape, 1), context
-        check_index(context, builder, row, builder.extract_value(fields.shape, 0))
-        self._start = builder.gep(fields.data, [builder.mul(row, self.width)])
-
-    def at(self, column: Any) -> Any:
-        return self._builder.gep(self._start, [column])
-
-    def vector_at(self, column: Any) -> Any:
-        last = self._builder.add(column, _INDEX(LANES - 1))
-        check_index(self._context, self._builder, last, self.width)
-        return self._builder.bitcast(self.at(column), _VECTOR.as_pointer())
-
-    def lanes(self, column: Any) -> Any:
-        return self._builder.load(self.vector_at(column), align=4)
+def aligned(rows: int, columns: int, kind: Any = np.float32) -> Array:
+    """Zeros that begin a line of the cache, so that no lanes straddle two."""
+    room = np.zeros(rows * columns + LANES, kind)
+    start = -room.__array_interface__["data"][0] % 64 // room.itemsize
+    return room[start : start + rows * columns].reshape(rows, columns)
 
 
-def _columns(builder: Any, stop: Any) -> Any:
-    return cgutils.for_range_slice(builder, _INDEX(0), stop, _INDEX(LANES))
+class _Lanes(types.Type):
+    def __init__(self, item: Any) -> None:
+        self.item = item
+        super().__init__(f"Lanes({item})")
 
 
-def _in_all_lanes(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(_VECTOR(ir.Undefined), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+@register_model(_Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Lanes) -> None:
+        super().__init__(manager, kind, _vector(manager.lookup(kind.item).get_value_type()))
+
+
+_MASK, _SINGLE, _DOUBLE = map(_Lanes, (types.boolean, types.float32, types.float64))
+
+
+def _vector(item: Any) -> Any:
+    return ir.VectorType(item, LANES)
+
+
+def _shuffled(builder: Any, one: Any, other: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(one, other, _vector(_WORD)(order))
+
+
+def _as(context: Any, builder: Any, value: Any, kind: Any, wanted: _Lanes) -> Any:
+    """Lanes as they are, or a number in all of them."""
+    if kind == wanted:
+        return value
+    return in_all_lanes(builder, context.cast(builder, value, kind, wanted.item))
+
+
+def in_all_lanes(builder: Any, item: Any) -> Any:
+    first = builder.insert_element(_vector(item.type)(ir.Undefined), item, _WORD(0))
+    return _shuffled(builder, first, first, [0] * LANES)
+
+
+def _common(*kinds: Any) -> _Lanes | None:
+    lanes = {kind for kind in kinds if not isinstance(kind, types.Number)}
+    return kind if len(lanes) == 1 and isinstance(kind := lanes.pop(), _Lanes) else None
+
+
+def llvm_call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    """Of an intrinsic of LLVM's that gives lanes. The `name` has {} for their type."""
+    kind = ir.FunctionType(result, [one.type for one in arguments])
+    name = f"llvm.{name.format(f'v{LANES}{result.element.intrinsic_name}')}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def _define(function: Any, code: Callable[[Any, Any, Any], Any], result: Any = None) -> None:
+    """Give an operator or a builtin of two arguments a meaning for lanes."""
+
+    def type_of(one: Any, other: Any) -> Any:
+        return (kind := _common(one, other)) and (result or kind)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pairs, kind = zip(arguments, signature.args, strict=True), _common(*signature.args)
+        return code(builder, *(_as(context, builder, *pair, kind) for pair in pairs))
+
+    type_callable(function)(lambda context: type_of)
+    for kinds in ((_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes)):
+        lower_builtin(function, *kinds)(generate)
+
+
+def _compared(relation: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, a, b: builder.fcmp_ordered(relation, a, b)
 
 
 def _lesser(builder: Any, one: Any, other: Any) -> Any:
-    return builder.select(builder.icmp_signed("<", one, other), one, other)
+    return builder.select(builder.fcmp_ordered("<", one, other), one, other)
 
 
-def _folded(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
-    for shift in (8, 4, 2, 1):
-        order = ir.VectorType(ir.IntType(32), LANES)([lane ^ shift for lane in range(LANES)])
-        vector = combine(vector, builder.shuffle_vector(vector, vector, order))
-    return builder.extract_element(vector, ir.IntType(32)(0))
+_define(operator.add, lambda builder, a, b: builder.fadd(a, b, flags=LOOSE))
+_define(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=LOOSE))
+_define(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=LOOSE))
+_define(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
+_define(operator.lt, _compared("<"), _MASK)
+_define(operator.le, _compared("<="), _MASK)
+_define(min, _lesser)
+_define(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 
 
-@intrinsic
-def least_of(typing_context: Any, matrix: Any, row: Any) -> Any:
-    """The least value in a row, or any that is negative: they are compared as integers."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = _Row(context, builder, signature.args[0], *arguments)
-        whole = ir.VectorType(ir.IntType(32), LANES)
-        least = cgutils.alloca_once_value(builder, whole([2**31 - 1] * LANES))
-        with _columns(builder, values.width) as (column, _):
-            bits = builder.bitcast(values.lanes(column), whole)
-            builder.store(_lesser(builder, bits, builder.load(least)), least)
-        bits = _folded(builder, builder.load(least), lambda a, b: _lesser(builder, a, b))
-        return builder.bitcast(bits, _FLOAT)
-
-    return types.float32(matrix, types.int64), generate
-
-
-@intrinsic
-def lanes_within(typing_context: Any, matrix: Any, row: Any, first: Any, limit: Any) -> Any:
-    """Bit i says whether matrix[row, first + i] <= limit."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = _Row(context, builder, signature.args[0], *arguments[:2]).lanes(arguments[2])
-        within = builder.fcmp_ordered("<=", values, _in_all_lanes(builder, arguments[3]))
-        return builder.zext(builder.bitcast(within, ir.IntType(LANES)), _INDEX)
-
-    return types.int64(matrix, types.int64, types.int64, types.float32), generate
-
-
-@intrinsic
-def lanes_below(typing_context: Any, matrix: Any, row: Any, first: Any, limits: Any) -> Any:
-    """Bit i says whether matrix[row, first + i] < limits[0, first + i]."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = _Row(context, builder, signature.args[0], *arguments[:2]).lanes(arguments[2])
-        own = _Row(context, builder, signature.args[3], arguments[3], _INDEX(0))
-        below = builder.fcmp_ordered("<", values, own.lanes(arguments[2]))
-        return builder.zext(builder.bitcast(below, ir.IntType(LANES)), _INDEX)
-
-    return types.int64(matrix, types.int64, types.int64, limits), generate
-
-
-@intrinsic
-def squared_gap(typing_context: Any, a: Any, i: Any, b: Any, j: Any) -> Any:
-    """Σ (a[i] - b[j])², for rows of one width."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        one = _Row(context, builder, signature.args[0], *arguments[:2])
-        other = _Row(context, builder, signature.args[2], *arguments[2:])
-        total = cgutils.alloca_once_value(builder, _VECTOR(None))
-        with _columns(builder, one.width) as (column, _):
-            gap = builder.fsub(one.lanes(column), other.lanes(column))
-            square = builder.fmul(gap, gap, flags=_LOOSE)
-            builder.store(builder.fadd(builder.load(total), square, flags=_LOOSE), total)
-        return _folded(builder, builder.load(total), builder.fadd)
-
-    return types.float32(a, types.int64, b, types.int64), generate
-
-
-def _tile(term: Callable[[Any, Any, Any], Any]) -> Any:
-    """For TILE rows from `row` on, and the 16 places of a `panel` (d + 1, 16), one a lane:
-
-    keys[row, first + lane] = panel[d, lane] + Σ_k term(rows[row, k], panel[k, lane])
-    """
+def _step(result: Callable[[_Lanes], Any], code: Callable[[Any, Any], Any]) -> Any:
+    """A function of one argument."""
 
     @intrinsic
-    def tile(typing_context: Any, rows: Any, row: Any, panel: Any, keys: Any, first: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            def row_of(argument: int, index: Any) -> _Row:
-                return _Row(context, builder, signature.args[argument], arguments[argument], index)
+    def step(typing_context: Any, value: Any) -> Any:
+        return result(value)(value), lambda context, builder, _, values: code(builder, *values)
 
-            shape = context.make_array(signature.args[2])(context, builder, arguments[2]).shape
-            d = builder.sub(builder.extract_value(shape, 0), _INDEX(1))
-            indices = [builder.add(arguments[1], _INDEX(k)) for k in range(TILE)]
-            start = row_of(2, d).lanes(_INDEX(0))
-            totals = [cgutils.alloca_once_value(builder, start) for _ in indices]
-            with cgutils.for_range(builder, d) as loop:
-                places = row_of(2, loop.index).lanes(_INDEX(0))
-                for index, total in zip(indices, totals, strict=True):
-                    own = _in_all_lanes(builder, builder.load(row_of(0, index).at(loop.index)))
-                    added = builder.fadd(builder.load(total), term(builder, places, own))
-                    builder.store(added, total)
-            for index, total in zip(indices, totals, strict=True):
-                builder.store(builder.load(total), row_of(3, index).vector_at(arguments[4]), 4)
-            return context.get_dummy_value()
-
-        return types.none(rows, types.int64, panel, keys, types.int64), generate
-
-    return tile
+    return step
 
 
-def _gap(builder: Any, one: Any, other: Any) -> Any:
-    kind = ir.FunctionType(_VECTOR, [_VECTOR])
-    size = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{LANES}f32")
-    return builder.call(size, [builder.fsub(one, other)])
+def _each(name: str) -> Any:
+    return _step(lambda kind: kind, lambda builder, v: llvm_call(builder, name + ".{}", v.type, v))
 
 
-def _mismatch(builder: Any, one: Any, other: Any) -> Any:
-    differ = builder.fcmp_ordered("!=", one, other)
-    return builder.select(differ, _VECTOR([1.0] * LANES), _VECTOR([-0.0] * LANES))
+def _folded(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    def fold(builder: Any, value: Any) -> Any:
+        for shift in (8, 4, 2, 1):
+            order = [lane ^ shift for lane in _ALL]
+            value = combine(builder, value, _shuffled(builder, value, value, order))
+        return builder.extract_element(value, _WORD(0))
+
+    return _step(lambda kind: kind.item, fold)
 
 
-add_gaps, add_mismatches = _tile(_gap), _tile(_mismatch)
+sqrt, floor, absolute = map(_each, ("sqrt", "floor", "fabs"))
+# llvmlite leaves a value that has the type already as it is.
+single = _step(lambda _: _SINGLE, lambda builder, v: builder.fptrunc(v, _vector(ir.FloatType())))
+double = _step(lambda _: _DOUBLE, lambda builder, v: builder.fpext(v, _vector(ir.DoubleType())))
+bits = _step(  # of a mask: bit i is lane i
+    lambda _: types.int64,
+    lambda builder, mask: builder.zext(builder.bitcast(mask, ir.IntType(LANES)), cgutils.intp_t),
+)
+lowest = _folded(_lesser)
+total = _folded(lambda builder, a, b: builder.fadd(a, b))
 
 
 @intrinsic
-def prefetch(typing_context: Any, matrix: Any, row: Any) -> Any:
-    """Have a row of any C-contiguous matrix fetched into the cache, without waiting for it."""
+def spread(typing_context: Any, number: Any) -> Any:
+    """The number, of its own type, in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values, word = _Row(context, builder, signature.args[0], *arguments), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
-        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        line = _INDEX(512 // signature.args[0].dtype.bitwidth)
-        with cgutils.for_range_slice(builder, _INDEX(0), values.width, line) as (column, _):
-            place = builder.bitcast(values.at(column), cgutils.voidptr_t)
-            builder.call(fetch, [place, word(0), word(2), word(1)])
+        return _as(context, builder, arguments[0], number, signature.return_type)
+
+    return _Lanes(number)(number), generate
+
+
+@intrinsic
+def where(typing_context: Any, mask: Any, one: Any, other: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pairs = zip(arguments[1:], (one, other), strict=True)
+        values = (_as(context, builder, *pair, signature.return_type) for pair in pairs)
+        return builder.select(arguments[0], *values)
+
+    return (kind := _common(one, other)) and (kind(mask, one, other), generate)
+
+
+def address(context: Any, builder: Any, kind: Any, arguments: Any, checked: int = LANES) -> Any:
+    """Of lanes in a C-contiguous array, from the arguments (array, row, column)."""
+    fields, (row, column) = context.make_array(kind)(context, builder, arguments[0]), arguments[1:3]
+    shape = [cgutils.intp_t(1), *cgutils.unpack_tuple(builder, fields.shape)]
+    if checked:
+        check_index(context, builder, row, shape[-2])
+        check_index(context, builder, builder.add(column, cgutils.intp_t(checked - 1)), shape[-1])
+    start = builder.gep(fields.data, [builder.add(builder.mul(row, shape[-1]), column)])
+    return builder.bitcast(start, _vector(context.get_data_type(kind.dtype)).as_pointer())
+
+
+@intrinsic
+def load(typing_context: Any, array: Any, row: Any, column: Any) -> Any:
+    """array[row, column : column + 16]. An array of one dimension has the row 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(address(context, builder, array, arguments), align=4)
+
+    return _Lanes(array.dtype)(array, types.int64, types.int64), generate
+
+
+@intrinsic
+def load_rest(typing_context: Any, array: Any, row: Any, column: Any) -> Any:
+    """As `load`, with 0 in the lanes that are beyond the end of the row."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        place = address(context, builder, array, arguments, checked=1)
+        shape = context.make_array(array)(context, builder, arguments[0]).shape
+        left = builder.sub(builder.extract_value(shape, array.ndim - 1), arguments[2])
+        kind, is_whole = place.type.pointee, builder.icmp_signed(">=", left, left.type(LANES))
+        lanes = cgutils.alloca_once(builder, kind)
+        with builder.if_else(is_whole, likely=True) as (whole, part):
+            with whole:
+                builder.store(builder.load(place, align=4), lanes)
+            with part:  # which is slow on a processor without masks
+                count = in_all_lanes(builder, builder.trunc(left, _WORD))
+                mask = builder.icmp_signed("<", _vector(_WORD)([*_ALL]), count)
+                given = (place, _WORD(4), mask, kind(None))
+                builder.store(llvm_call(builder, "masked.load.{}.p0", kind, *given), lanes)
+        return builder.load(lanes)
+
+    return _Lanes(array.dtype)(array, types.int64, types.int64), generate
+
+
+@intrinsic
+def store(typing_context: Any, array: Any, row: Any, column: Any, value: Any) -> Any:
+    """The reverse of `load`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lanes = _as(context, builder, arguments[3], value, _Lanes(array.dtype))
+        builder.store(lanes, address(context, builder, array, arguments), align=4)
         return context.get_dummy_value()
 
-    return types.none(matrix, types.int64), generate
+    return types.none(array, types.int64, types.int64, value), generate
+
+
+@intrinsic
+def transpose(typing_context: Any, square: Any, array: Any, row: Any, column: Any) -> Any:
+    """array[row : row + 16, column : column + 16] = square.T, which may be the same array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        index, half, (given, into, top, left) = cgutils.intp_t, LANES // 2, arguments
+        places = (address(context, builder, square, (given, index(k), index(0))) for k in _ALL)
+        rows = [builder.load(place, align=4) for place in places]
+        orders = [[start + k // 2 + k % 2 * LANES for k in _ALL] for start in (0, half)]
+        for _ in range(4):  # each time, row i is interleaved with row i + 8
+            pairs = zip(rows[:half], rows[half:], strict=True)
+            rows = [_shuffled(builder, *pair, order) for pair in pairs for order in orders]
+        for k, lanes in enumerate(rows):
+            place = address(context, builder, array, (into, builder.add(top, index(k)), left))
+            builder.store(lanes, place, align=4)
+        return context.get_dummy_value()
+
+    return types.none(square, array, types.int64, types.int64), generate
+
+
+@intrinsic
+def lowest_bit(typing_context: Any, mask: Any) -> Any:
+    """The place of the lowest bit that is set, in a number that is not 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.true_bit)
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def prefetch(typing_context: Any, matrix: Any, row: Any, column: Any) -> Any:
+    """Have the line of matrix[row, column] fetched, without waiting. It may be out of bounds."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _WORD, _WORD, _WORD])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        place = address(context, builder, matrix, arguments, checked=0)
+        builder.call(fetch, [builder.bitcast(place, cgutils.voidptr_t), *map(_WORD, (0, 2, 1))])
+        return context.get_dummy_value()
+
+    return types.none(matrix, types.int64, types.int64), generate
+
+
+@inline
+def prefetch_row(matrix: Array, row: int) -> None:
+    for column in range(0, matrix.shape[1], 8 if matrix.itemsize == 8 else LANES):
+        prefetch(matrix, row, column)

@@ -11,8 +11,7 @@ import numpy as np
 from locant.instances.model import Array
 from locant.solvers.kernels.cloud import FARTHEST, Cloud, exact_key
 from locant.solvers.kernels.jit import float64, inline, inner, int64, kernel, uint64
-from locant.solvers.kernels.lanes import LANES, lanes_within
-from locant.solvers.kernels.masks import lowest_bit
+from locant.solvers.kernels.lanes import LANES, bits, load, lowest_bit
 from locant.solvers.kernels.sorting import keep_two
 from locant.solvers.kernels.space import cost_of
 
@@ -64,7 +63,7 @@ def list_pairs(
         lists.other[count], lists.other[count + 1], lists.other[count + 2] = one, two, three
         count += min(p, LISTED_CENTERS)
         for first in range(p - p % LANES, keys.shape[1], LANES):
-            mask = lanes_within(keys, row, first, high) >> max(p - first, 0) << max(p - first, 0)
+            mask = bits(load(keys, row, first) <= high) >> max(p - first, 0) << max(p - first, 0)
             while mask and count < begun + most:
                 lists.other[uint64(count)], mask = first + lowest_bit(mask), mask & (mask - 1)
                 count += 1

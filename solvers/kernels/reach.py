@@ -20,7 +20,7 @@ from locant.solvers.kernels.graph import (
     spread_reach,
 )
 from locant.solvers.kernels.jit import inline, inner, uint64
-from locant.solvers.kernels.masks import BLOCK, at_most, lowest_bit
+from locant.solvers.kernels.lanes import LANES, bits, load, lowest_bit
 from locant.solvers.kernels.space import NETWORK, PRECOMPUTED, Space, key_of_gap, keys_to_range
 from locant.solvers.kernels.tree import leaf_of, leaf_start, skip
 
@@ -175,9 +175,10 @@ def _scan_shortlist(space: Space, reach: Reach, site: int, hits: Hits) -> int:
 @inline
 def _keep_within(keys: Array, limits: Array, start: int, hits: Hits, count: int) -> int:
     """Append the points start + i with keys[i] <= limits[i], comparing a block into a bit mask."""
-    whole = len(keys) - len(keys) % BLOCK
-    for first in range(0, whole, BLOCK):
-        mask = at_most(keys, limits, first)
+    whole = len(keys) - len(keys) % (2 * LANES)
+    for first in range(0, whole, 2 * LANES):
+        mask = bits(load(keys, 0, first) <= load(limits, 0, first))
+        mask |= bits(load(keys, 0, first + LANES) <= load(limits, 0, first + LANES)) << LANES
         while mask:
             i = first + lowest_bit(mask)
             hits.point[uint64(count)] = start + i

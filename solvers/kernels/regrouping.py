@@ -16,13 +16,15 @@ from locant.solvers.kernels.cloud import (
     LARGEST,
     TINY,
     Cloud,
+    as_loaded,
     exact_key,
     factor_of,
-    in_range,
+    is_plain,
     load_row,
+    squared_gap,
 )
 from locant.solvers.kernels.jit import float64, inline, int64, kernel, uint64, use_widest_vectors
-from locant.solvers.kernels.lanes import prefetch, squared_gap
+from locant.solvers.kernels.lanes import LANES, load_rest, prefetch_row, store
 from locant.solvers.kernels.locate import SHORTEST_MEAN
 from locant.solvers.kernels.space import SPHERICAL
 from locant.solvers.kernels.transfers import is_last, marginal_key
@@ -80,7 +82,7 @@ def propose(
             point, targets[run, step] = uint64(runs[run] + step), STAYS
             ahead = runs[min(run + (step + 2) // RUN, len(runs) - 1)] + (step + 2) % RUN
             if ahead < n and state.counts[ahead] > 1 and not state.rest[ahead]:
-                prefetch(cloud.rows, ahead)
+                prefetch_row(cloud.rows, ahead)
             if point >= uint64(n) or state.counts[point] < 2:
                 continue
             if state.rest[point]:
@@ -89,7 +91,7 @@ def propose(
             own, weight = state.label[point], state.weights[point]
             if weight == 0.0 or (own >= state.fixed and is_last(state.mass[own], weight)):
                 continue
-            size = load_row(cloud, point, cloud.origin, loaded[0])
+            size = load_row(cloud, point, cloud.origin, is_plain(cloud), loaded[0])
             blurred = BLURRED * size + TINY if size < LARGEST * LARGEST else np.inf
             best, least, saving = int64(own), np.inf, 0.0
             for center in state.options[point, : state.counts[point]]:
@@ -195,6 +197,7 @@ def _locate(cloud: Cloud, state: Grouping, center: int) -> None:
         stretch = 1.0 / length
         for axis in range(len(base) if length > SHORTEST_MEAN else 0):
             position[axis] = stretch * (base[axis] + share * offset[axis])
-    state.mass[center], loaded = total * length, state.loaded[center]
-    for axis in range(len(base)):
-        loaded[axis] = in_range((position[axis] - cloud.origin[axis]) * cloud.scale)
+    state.mass[center] = total * length
+    for axis in range(0, len(base), LANES):
+        own, origin = load_rest(state.position, center, axis), load_rest(cloud.origin, 0, axis)
+        store(state.loaded, center, axis, as_loaded((own - origin) * cloud.scale))

@@ -6,8 +6,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels.jit import kernel, uint64
-from locant.solvers.kernels.lanes import LANES, lanes_below
-from locant.solvers.kernels.masks import lowest_bit
+from locant.solvers.kernels.lanes import LANES, bits, load, lowest_bit
 from locant.solvers.kernels.space import cost_of
 
 
@@ -37,7 +36,7 @@ def judge(
     for row in range(len(sites)):
         gain = 0.0
         for first in range(0, keys.shape[1], LANES):
-            mask = lanes_below(keys, row, first, jury.reach)
+            mask = bits(load(keys, row, first) < load(jury.reach, 0, first))
             while mask:
                 point, mask = uint64(first + lowest_bit(mask)), mask & (mask - 1)
                 cost, own = (

@@ -39,13 +39,14 @@ GOWER = MANHATTAN  # on columns that are coded for it
 
 
 class Shortlist(NamedTuple):
-    """A matrix's index: each point's k nearest sites. With k = 0 there is none."""
+    """A matrix's index: the pairs that cost less than the point's horizon. It may be empty."""
 
-    site: Array  # (n, k) nearest first
-    horizon: Array  # (n,) no other site is nearer than this
-    start: Array  # (m + 1,) the same pairs by site: where a site's begin
-    point: Array  # (n * k,)
-    key: Array  # (n * k,)
+    horizon: Array  # (n,)
+    start: Array  # (m + 1,) where a site's pairs begin
+    point: Array  # (pairs,)
+    key: Array  # (pairs,)
+    first: Array  # (n + 1,) where a point's begin; empty where the centers are quicker to scan
+    site: Array  # (pairs,)
 
 
 class Space(NamedTuple):
@@ -147,7 +148,7 @@ def _uneuclidean_key(metric: int, a: Array, b: Array) -> float:
 def key_to(space: Space, point: int, positions: Array, row: int, site: int) -> float:
     """The key from a point to a center, which is positions[row] or, for a matrix, `site`."""
     if space.metric == PRECOMPUTED:
-        return space.costs[site, point]
+        return space.costs[uint64(site), uint64(point)]
     return key_between(space, space.points, point, positions, row)
 
 

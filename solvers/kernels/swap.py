@@ -16,7 +16,6 @@ from locant.solvers.kernels import indexset
 from locant.solvers.kernels.centers import (
     CLOSED,
     Centers,
-    close,
     index_all,
     key_to_center,
     reindex,
@@ -26,20 +25,22 @@ from locant.solvers.kernels.centers import (
     two_nearest,
 )
 from locant.solvers.kernels.cost_function import CostFunction, applies, charge
-from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint32, uint64
+from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint64
+from locant.solvers.kernels.lanes import LANES, load, store, where
 from locant.solvers.kernels.reach import (
     SLACK,
     Hits,
     Reach,
     gather,
-    gather_overhead,
     new_hits,
     new_reach,
     refit,
 )
-from locant.solvers.kernels.space import NETWORK, PRECOMPUTED, Space
+from locant.solvers.kernels.sieve import Sieve, new_sieve, note_costs
+from locant.solvers.kernels.space import NETWORK, Space, key_to
 
 ROUNDING = 1e-12  # a gain below this share of its own terms is noise
+AT_ONCE = 256  # points whose centers are searched for
 
 SERVICE = np.dtype(
     [
@@ -50,7 +51,9 @@ SERVICE = np.dtype(
         ("second_key", np.float64),
         ("nearest_cost", np.float64),  # times the point's weight
         ("second_cost", np.float64),
-    ]
+        *((f"rough_{name}", np.float32) for name in ("weight", "nearest", "second")),  # for `sift`
+    ],
+    align=True,
 )
 PROGRESS = np.dtype(
     [
@@ -58,6 +61,7 @@ PROGRESS = np.dtype(
         ("cursor", np.int64),
         ("misses", np.int64),
         ("standing", np.int64),  # centers that are not closed
+        ("sifted", np.bool_),  # whether the sieve is of the present centers
     ]
 )
 
@@ -75,6 +79,10 @@ class Swaps(NamedTuple):
     refunded: Array  # (n + 1,) scratch
     won: Hits  # the points in reach of the last site evaluated
     orphans: Hits  # the points in reach of the center that is leaving
+    unserved: Array  # (n,) scratch
+    ranked: Array  # (2, AT_ONCE) scratch: some points' two nearest centers
+    ranked_keys: Array  # (3, AT_ONCE) the keys to those, and to the center in hand
+    sieve: Sieve
 
 
 def new_swaps(
@@ -88,7 +96,7 @@ def new_swaps(
         far,
         cost_function,
         np.zeros(n, SERVICE),
-        np.array([(0.0, 0, 0, np.count_nonzero(sites != CLOSED))], PROGRESS),
+        np.array([(0.0, 0, 0, np.count_nonzero(sites != CLOSED), False)], PROGRESS),
         new_reach(space),
         loss,
         np.arange(-p, p).clip(0).astype(np.uint32),
@@ -97,6 +105,10 @@ def new_swaps(
         np.empty(n + 1, np.uint32),
         new_hits(space),
         new_hits(space),
+        np.empty(n, np.uint32),
+        np.zeros((2, AT_ONCE), np.uint32),
+        np.zeros((3, AT_ONCE)),
+        new_sieve(space, cost_function, sites),
     )
 
 
@@ -116,85 +128,32 @@ def serve_some(
     limit = centers.visits[0] + work
     if start == 0:
         index_all(space, centers)
-    by_rows = space.metric == PRECOMPUTED and len(space.shortlist.horizon) == 0
-    if by_rows:
-        _rank_by_rows(space, centers, swaps, start, stop)
-    for point in range(start, stop):
-        if by_rows or ranked:
-            nearest, nearest_key = int64(swaps.won.point[point]), swaps.won.key[point]
-            second, second_key = int64(swaps.orphans.point[point]), swaps.orphans.key[point]
-        else:
-            nearest, nearest_key, second, second_key = two_nearest(space, centers, point)
-        _serve(space, swaps, point, nearest, nearest_key, second, min(second_key, swaps.far))
-        swaps.won.point[point] = point
+    for first in range(start, stop, AT_ONCE):
+        points = swaps.unserved[: min(AT_ONCE, stop - first)]
+        for k in range(len(points)):
+            points[k] = point = first + k
+            if ranked:
+                one, other = swaps.won, swaps.orphans
+                _serve(
+                    space,
+                    swaps,
+                    point,
+                    one.point[point],
+                    one.key[point],
+                    other.point[point],
+                    min(other.key[point], swaps.far),
+                )
+        if not ranked:
+            _serve_all(space, centers, swaps, points)
+        refit(space, swaps.reach, points)
         if centers.visits[0] > limit:
-            stop = point + 1
+            stop = first + len(points)
             break
-    refit(space, swaps.reach, swaps.won.point[start:stop])
     if stop == len(space.weights):
         for node in range(len(swaps.loss) - 1, 0, -1):
             _play(swaps, node)
         indexset.clear(swaps.changed)
     return stop
-
-
-@kernel
-def descend(
-    space: Space,
-    centers: Centers,
-    swaps: Swaps,
-    order: Array,
-    allowances: Array,
-    min_gain: float,
-    work: int,
-) -> bool:
-    """Go round the sites in `order`, and make each one's best swap if it gains enough.
-
-    Enough is more than `min_gain` times the cost. Changes `centers` and `swaps`. Returns True at
-    a local minimum; or False after about `work` points were looked at, to be called again.
-    If the number of centers is free, the turn of an open site is one to drop it, and it also
-    returns True when no closed center is left.
-    With `allowances`, one for each turn, it goes round once, and a swap may lose up to that much.
-    """
-    progress = swaps.progress[0]
-    overhead = gather_overhead(space)
-    while progress.misses < len(order):
-        if work <= 0:
-            return False
-        if swaps.cost_function.free and progress.standing == len(centers.site):
-            break
-        site = order[progress.cursor]
-        allowance = allowances[progress.cursor] if len(allowances) else 0.0
-        progress.cursor = progress.cursor + 1 if progress.cursor + 1 < len(order) else 0
-        progress.misses += 1
-        if swaps.cost_function.free and progress.standing > 1:
-            center = int64(centers.taken[site]) - 1
-            if center < 0 and allowance == 0.0:
-                center = int64(swaps.cheapest[1])  # or it would pay for a swap with any site
-            if center >= 0 and swaps.loss[center] < allowance and centers.site[center] != CLOSED:
-                orphans = _drop(space, centers, swaps, center, allowance, min_gain * progress.cost)
-                work -= overhead + orphans * search_work(space, centers)
-                if centers.site[center] == CLOSED:
-                    progress.misses = progress.misses if len(allowances) else 0
-                    continue
-        if centers.taken[site]:
-            continue
-        count = gather(space, swaps.reach, space.sites, site, swaps.won)
-        center, change, scale = best_swap(space, swaps, count)
-        if applies(swaps.cost_function):
-            price = swaps.cost_function.opening[site]
-            change, scale = change + price, abs(scale) + price
-        work -= count + overhead
-        enough = max(min_gain * progress.cost, ROUNDING * scale, 0.0)
-        if allowance > 0.0:
-            enough = -allowance
-        if change < -enough:
-            orphans, drift = orphan(space, centers, swaps, center)
-            if change + drift < -enough:
-                exchange(space, centers, swaps, center, site, count, orphans)
-                progress.misses = progress.misses if len(allowances) else 0
-                work -= orphans * search_work(space, centers)
-    return True
 
 
 @inline
@@ -233,7 +192,7 @@ def orphan(space: Space, centers: Centers, swaps: Swaps, center: int) -> tuple[i
     if centers.site[center] == CLOSED:
         return 0, 0.0
     count = gather(space, swaps.reach, space.sites, centers.site[center], swaps.orphans)
-    loss = -_price_of(centers, swaps, center)
+    loss = -price_of(centers, swaps, center)
     for point in swaps.orphans.point[:count]:
         service = swaps.service[point]
         if service.nearest == center:
@@ -249,37 +208,22 @@ def exchange(
     space: Space, centers: Centers, swaps: Swaps, center: int, site: int, won: int, orphans: int
 ) -> None:
     """Move a center to the site that was evaluated last, after `orphan` was called for it."""
-    before = _price_of(centers, swaps, center)
+    before = price_of(centers, swaps, center)
     if centers.site[center] == CLOSED:
         reopen(space, centers, center, site)
         swaps.progress[0].standing += 1
     else:
         set_site(space, centers, center, site)
         reindex(space, centers, center)
-    swaps.loss[center] += before - _price_of(centers, swaps, center)
+    swaps.loss[center] += before - price_of(centers, swaps, center)
+    swaps.progress[0].sifted = False
     indexset.add(swaps.changed, center)
     serve_anew(space, centers, swaps, center, won, orphans)
     replay(swaps)
 
 
-@inner
-def _drop(
-    space: Space, centers: Centers, swaps: Swaps, center: int, allowance: float, enough: float
-) -> int:
-    """Close a center, if its loss bears recomputing. Returns how many points rely on it."""
-    count = orphan(space, centers, swaps, center)[0]
-    enough = max(enough, ROUNDING * _price_of(centers, swaps, center))
-    if swaps.loss[center] < (allowance if allowance > 0.0 else -enough):
-        close(space, centers, center)
-        serve_anew(space, centers, swaps, center, 0, count)
-        swaps.loss[center] = 0.0
-        swaps.progress[0].standing -= 1
-    replay(swaps)
-    return count
-
-
 @inline
-def _price_of(centers: Centers, swaps: Swaps, center: int) -> float:
+def price_of(centers: Centers, swaps: Swaps, center: int) -> float:
     site = centers.site[center]
     return (
         swaps.cost_function.opening[site]
@@ -301,19 +245,22 @@ def serve_anew(
         service = swaps.service[point]
         if center != service.nearest and center != service.second and key < service.second_key:
             _serve(space, swaps, point, center, key, service.nearest, service.nearest_key)
+    count = 0
     for point in swaps.orphans.point[:orphans]:
         service = swaps.service[point]
         if center != service.nearest and center != service.second:
             continue
         closed = centers.site[center] == CLOSED
-        one, key = int64(center), np.inf if closed else key_to_center(space, centers, point, center)
+        key = np.inf if closed else key_to_center(space, centers, point, center)
         if key > service.second_key:
-            one, key, other, other_key = two_nearest(space, centers, point)
-        elif center == service.nearest:
+            swaps.unserved[uint64(count)], count = point, count + 1
+            continue
+        if center == service.nearest:
             other, other_key = int64(service.second), service.second_key
         else:
             other, other_key = int64(service.nearest), service.nearest_key
-        _serve(space, swaps, point, one, key, other, min(other_key, swaps.far))
+        _serve(space, swaps, point, center, key, other, other_key)
+    _serve_all(space, centers, swaps, swaps.unserved[:count])
     refit(space, swaps.reach, swaps.won.point[:won])
     refit(space, swaps.reach, swaps.orphans.point[:orphans])
 
@@ -329,23 +276,45 @@ def replay(swaps: Swaps) -> None:
     indexset.clear(swaps.changed)
 
 
-@inline
-def _rank_by_rows(space: Space, centers: Centers, swaps: Swaps, start: int, stop: int) -> None:
-    """Put each point's nearest center in `won` and its second in `orphans`, reading along rows."""
-    first, second = swaps.won, swaps.orphans
-    for point in range(start, stop):
-        first.point[point] = second.point[point] = len(centers.site)
-        first.key[point] = second.key[point] = np.inf
-    for center in range(len(centers.site)):
-        if centers.site[center] == CLOSED:
-            continue
-        row = space.costs[centers.site[center]]
-        for point in range(uint64(start), uint64(stop)):
-            key, least, runner_up = row[point], first.key[point], second.key[point]
-            loser = first.point[point] if key < least else uint32(center)
-            second.point[point] = loser if key < runner_up else second.point[point]
-            first.point[point] = uint32(center) if key < least else first.point[point]
-            first.key[point], second.key[point] = min(key, least), min(max(key, least), runner_up)
+@inner
+def _serve_all(space: Space, centers: Centers, swaps: Swaps, points: Array) -> None:
+    """Search for some points' two nearest centers. Without an index, a center at a time: that
+    vectorises, and reads a matrix along its rows."""
+    nearest, keys = swaps.ranked, swaps.ranked_keys
+    by_rows = centers.depth == 0 and len(space.shortlist.first) == 0 and space.metric != NETWORK
+    for start in range(0, len(points), keys.shape[1]):
+        own = points[start : start + keys.shape[1]]
+        for k in range(len(own)):
+            if by_rows:
+                nearest[0, k] = nearest[1, k] = len(centers.site)
+                keys[0, k] = keys[1, k] = np.inf
+            else:
+                nearest[0, k], keys[0, k], nearest[1, k], keys[1, k] = two_nearest(
+                    space, centers, own[k]
+                )
+        for center in range(len(centers.site) if by_rows else 0):
+            site = centers.site[center]
+            if site == CLOSED:
+                continue
+            for k in range(uint64(len(own))):
+                keys[2, k] = key_to(space, own[k], centers.position, uint64(center), site)
+            for k in range(0, len(own), LANES):
+                key, least, second = load(keys, 2, k), load(keys, 0, k), load(keys, 1, k)
+                loser = where(key < least, load(nearest, 0, k), center)
+                store(nearest, 1, k, where(key < second, loser, load(nearest, 1, k)))
+                store(nearest, 0, k, where(key < least, center, load(nearest, 0, k)))
+                store(keys, 0, k, min(key, least))
+                store(keys, 1, k, min(max(key, least), second))
+        for k in range(uint64(len(own))):
+            _serve(
+                space,
+                swaps,
+                own[k],
+                nearest[0, k],
+                keys[0, k],
+                nearest[1, k],
+                min(keys[1, k], swaps.far),
+            )
 
 
 @inline
@@ -370,6 +339,7 @@ def _serve(
     service.nearest_key, service.second_key = min(key, other_key), max(key, other_key)
     service.nearest_cost = charge(space, swaps.cost_function, point, service.nearest_key)
     service.second_cost = charge(space, swaps.cost_function, point, service.second_key)
+    note_costs(space, swaps.sieve, swaps.service, point)
     swaps.reach.point[point] = SLACK * min(service.second_key, horizon)
     swaps.progress[0].cost += service.nearest_cost - before
     swaps.loss[service.nearest] += service.second_cost - service.nearest_cost

@@ -15,11 +15,16 @@ from locant.solvers.core.site_costs import key_beyond_all
 from locant.solvers.core.starts import random_start
 from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.centers import CLOSED, new_centers
-from locant.solvers.kernels.swap import descend, new_swaps, serve_some
+from locant.solvers.kernels.descent import descend
+from locant.solvers.kernels.lanes import LANES, padded
+from locant.solvers.kernels.sieve import can_sift
+from locant.solvers.kernels.space import Space
+from locant.solvers.kernels.swap import new_swaps, serve_some
 from locant.solvers.local.blockwise import rank_two
 
 SPARE_SHARE, LEAST_SPARE = 0.3, 8  # closed centers, where their number is free
 NEAR = (4, 64)  # the k-th nearest site of a center gets a turn with the chance 4 / k, up to 64
+LEAST_SIFTED = 64  # sites
 _COLD = np.empty(0)
 
 Watch = Callable[[float], None]
@@ -67,9 +72,13 @@ class Swapping:
 
         `watch` is told the cost at each pause. By default all the sites get a turn.
         """
-        if order is None:
-            order = context.rng.permutation(len(self.centers.taken))
-        return self._run(order, _COLD, min_gain, context, watch)
+        space, m, rng = self.layout.space, len(self.centers.taken), context.rng
+        if not can_sift(space) or (m if order is None else len(order)) < LEAST_SIFTED:
+            return self._run(
+                rng.permutation(m) if order is None else order, _COLD, min_gain, context, watch
+            )
+        order = _in_groups(space, np.arange(m) if order is None else order, rng)
+        return self._run(order, _COLD, min_gain, context, watch, sifts=True)
 
     def relocate(self, context: Context, settled: Array | None = None) -> "Swapping":
         """On a network: the sites near each center get a turn, and those near any that moves,
@@ -124,9 +133,10 @@ class Swapping:
         min_gain: float,
         context: Context,
         watch: Watch | None = None,
+        sifts: bool = False,
     ) -> "Swapping":
         def step(work: int) -> bool:
-            ended = descend(*self.state, order, allowances, min_gain, work)
+            ended = descend(*self.state, order, allowances, min_gain, sifts, work)
             if watch and not ended:
                 watch(self.cost)
             return ended
@@ -142,6 +152,18 @@ class Swapping:
             turns = self.swaps.progress[["cursor", "misses"]].copy()
             self._place(self.sites, None, np.inf, None)
             self.swaps.progress[["cursor", "misses"]] = turns
+
+
+def _in_groups(space: Space, sites: Array, rng: np.random.Generator) -> Array:
+    """In groups of sixteen, in a random order. On a tree they are neighbours, and share points."""
+    sites = np.sort(sites) if space.tree.depth else rng.permutation(sites)
+    if space.tree.depth and not space.sites_are_points:
+        nodes, tree = np.ones(len(sites), np.int64), space.tree
+        for _ in range(tree.depth):
+            nodes = 2 * nodes + (space.sites[sites, tree.axis[nodes]] >= tree.cut[nodes])
+        sites = sites[np.argsort(nodes, kind="stable")]
+    groups = sites.take(np.arange(padded(len(sites))), mode="clip").reshape(-1, LANES)
+    return groups[rng.permutation(len(groups))].ravel()
 
 
 def swap_descent(

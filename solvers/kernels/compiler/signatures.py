@@ -46,7 +46,7 @@ def _listed() -> dict[str, Any]:
 
 
 def _member(name: str) -> Any:
-    """Of a module of kernels: swap.descend, or swap.descend/2 for its second signature."""
+    """Of a module of kernels: descent.descend, or descent.descend/2 for its second signature."""
     module, member = name.partition("/")[0].split(".")
     return getattr(import_module(f"locant.solvers.kernels.{module}"), member)
 

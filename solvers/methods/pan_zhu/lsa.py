@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from locant.instances.model import Instance
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
+from locant.solvers.core.matrices import REPAID_AT_ONCE
 from locant.solvers.core.multistart import multistart
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.settings import require
@@ -29,7 +30,7 @@ class Settings:
 
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
-    layout = prepare(instance, context, tabulated=True)
+    layout = prepare(instance, context, tabulated=True, shortlisted=instance.p >= REPAID_AT_ONCE)
     min_gain = 0.01 / instance.p if settings.min_gain is None else settings.min_gain
     plan = context.plan(settings.starts, default=1)
     best = multistart(swapping.random_descent, min_gain, layout, plan, context)

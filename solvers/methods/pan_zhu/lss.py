@@ -1,8 +1,9 @@
 """LSS: swap search from random starts.
 
 Pan and Zhu, "An Efficient Local Search Algorithm for k-Median Problem", Figure 1. The paper does
-not say which improving swap to make. Here the sites take turns in a random order, and each makes
-its best swap at once. The paper's LSS is one start. An iteration is a start.
+not say which improving swap to make. Here the sites take turns in a random order, mostly sixteen at
+a time with the likeliest first, and each makes its best swap at once. The paper's LSS is one start.
+An iteration is a start.
 """
 
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from locant.instances.model import Instance
 from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
+from locant.solvers.core.matrices import REPAID_AT_ONCE
 from locant.solvers.core.multistart import multistart
 from locant.solvers.core.preparing import prepare
 from locant.solvers.core.settings import require
@@ -28,7 +30,12 @@ class Settings:
 
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     plan = context.plan(settings.starts, default=10)
-    layout = prepare(instance, context, tabulated=True, shortlisted=len(plan) > 3)
+    layout = prepare(
+        instance,
+        context,
+        tabulated=True,
+        shortlisted=instance.p >= REPAID_AT_ONCE,
+    )
     best = multistart(swapping.random_descent, 0.0, layout, plan, context)
     return to_solution(instance, layout, best)
 
