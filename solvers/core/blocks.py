@@ -112,7 +112,8 @@ class Places:
     """Positions (k, d), laid out for finding the keys from a cloud's points to them."""
 
     def __init__(self, cloud: Cloud, positions: Array) -> None:
-        (k, d), own = positions.shape, aligned(*positions.shape, np.float64)
+        k, d = positions.shape
+        own = aligned(k, d, np.float64)
         own[:], self.positions = positions, frozen(own)
         self._by_axes = cloud.metric in (MANHATTAN, HAMMING)
         self._width = padded(k, WIDTH if self._by_axes else LANES)  # of a block's keys

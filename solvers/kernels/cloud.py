@@ -86,7 +86,7 @@ def _uneuclidean_key(cloud: Cloud, point: int, places: Array, place: int) -> flo
 
 
 @inline
-def squared_gap(a: Array, i: int, b: Array, j: int) -> np.float32:
+def squared_gap(a: Array, i: int, b: Array, j: int) -> float:
     """Σ (a[i] - b[j])², for loaded rows whose width is a multiple of 16."""
     sums = spread(np.float32(0.0))
     for axis in range(0, a.shape[1], LANES):

@@ -90,6 +90,7 @@ def _define(function: Any, code: Callable[[Any, Any, Any], Any], result: Any = N
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pairs, kind = zip(arguments, signature.args, strict=True), _common(*signature.args)
+        assert kind
         return code(builder, *(_as(context, builder, *pair, kind) for pair in pairs))
 
     type_callable(function)(lambda context: type_of)

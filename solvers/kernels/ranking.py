@@ -74,10 +74,8 @@ class Panel(NamedTuple):
 
 
 def new_panel(k: int, d: int) -> Panel:
-    heights = (padded(d) + 1, padded(k, ROWS), 5)
-    return Panel(
-        aligned(LANES, LANES), *(aligned(height, WIDTH) for height in heights), np.zeros(WIDTH)
-    )
+    loaded, keys, notes = (aligned(rows, WIDTH) for rows in (padded(d) + 1, padded(k, ROWS), 5))
+    return Panel(aligned(LANES, LANES), loaded, keys, notes, np.zeros(WIDTH))
 
 
 @kernel

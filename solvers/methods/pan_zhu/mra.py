@@ -7,8 +7,12 @@ The intersection includes the best solution, as the paper's text has it and its 
 The paper calls `minima` p, and gives no value for t. An iteration is one of the t rounds.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +29,9 @@ from locant.solvers.core.starts import random_start
 from locant.solvers.local.swapping import random_descent, swap_descent
 from locant.solvers.methods.pan_zhu.family import swap_method
 
+# A worker's rounds in a batch. The fewest repay a task, and the most a wait for the slowest.
+FEWEST_ROUNDS, MOST_ROUNDS = 3, 100
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -36,25 +43,64 @@ class Settings:
         require(self.t is None or self.t >= 1, "t", "at least 1")
 
 
+class _Round(NamedTuple):
+    number: int
+    common: Array | None = None  # the sites that its fresh minima share, once they are known
+
+
 def solve(instance: Instance, settings: Settings, context: Context) -> Solution:
     layout = prepare(instance, context, tabulated=True, shortlisted=True)
-    rounds, fresh = context.plan(settings.t, default=80), settings.minima - 1
-    # Fresh minima depend on no round, so workers find them ahead of the rounds that use them.
-    starts = (0.0 for _ in range(1 + len(rounds) * fresh))
-    minima = attempts(context, random_descent, starts, layout, first_needed=True, tracing=True)
-    best = next(minima)
+    best = next(attempts(context, random_descent, [0.0], layout, first_needed=True, tracing=True))
     context.report(best.cost)
     with optional(context):
-        for _ in context.iterate(rounds):
-            shared = np.ones(len(best.sites), np.bool_)
-            for minimum in islice(minima, fresh):
-                shared &= np.bincount(minimum.sites, minlength=len(layout.site_ids))[best.sites] > 0
-            check_time(context)
-            if not shared.all():
-                sites = _solve_the_rest(layout, best, shared, context)
-                best = min(best, swap_descent(layout, sites, context), key=lambda one: one.cost)
-                context.report(best.cost)
+        for found in context.iterate(_rounds(layout, best, settings, context)):
+            best = found
+            context.report(best.cost)
     return to_solution(instance, layout, best)
+
+
+def _rounds(
+    layout: Layout, best: Placement, settings: Settings, context: Context
+) -> Iterator[Placement]:
+    """The best solution after each round.
+
+    Few rounds gain, so workers make a batch of them at once, all from the same best. Those after
+    one that gains are made again, with the minima that they have. So batches change no answer.
+    """
+    fresh = map(_Round, context.plan(settings.t, default=80))
+    again: list[_Round] = []
+    given, calm = (settings.minima - 1, int(context.rng.integers(1 << 62))), 0
+    while not context.expired():
+        each = min(max(calm // context.workers, FEWEST_ROUNDS), MOST_ROUNDS)
+        size = context.workers * each if context.workers > 1 else 1
+        batch, again, start = [*again, *islice(fresh, max(size - len(again), 0))], [], best
+        if not batch:
+            return
+        for done, found in attempts(context, _round, batch, (layout, start, given), tracing=True):
+            if best is not start:
+                again.append(done)
+                continue
+            best, calm = (found, 0) if found else (best, calm + 1)
+            yield best
+
+
+def _round(
+    shared: tuple[Layout, Placement, tuple[int, int]], own: _Round, context: Context
+) -> tuple[_Round, Placement | None]:
+    """Steps 2.1 to 2.6. It gives a solution only if that is better."""
+    layout, best, (minima, seed) = shared
+    if (common := own.common) is None:
+        context.rng = np.random.default_rng([seed, own.number, 0])
+        found = (random_descent(layout, 0.0, context).sites for _ in range(minima))
+        common = reduce(np.intersect1d, found)
+    check_time(context)
+    context.rng, kept = np.random.default_rng([seed, own.number, 1]), np.isin(best.sites, common)
+    new = (
+        best
+        if kept.all()
+        else swap_descent(layout, _solve_the_rest(layout, best, kept, context), context)
+    )
+    return own._replace(common=common), new if new.cost < best.cost else None
 
 
 def _solve_the_rest(layout: Layout, best: Placement, shared: Array, context: Context) -> Array:
@@ -65,7 +111,8 @@ def _solve_the_rest(layout: Layout, best: Placement, shared: Array, context: Con
         return random_start(layout, context.rng, kept)
     sites = np.delete(np.arange(len(layout.site_ids)), kept)
     rest = restrict(layout, cities, layout.p - len(kept), sites)
-    return np.concatenate([kept, rest.site_ids[random_descent(rest, 0.0, context).sites]])
+    with context.adding(math.inf):  # its costs are not those of the whole
+        return np.concatenate([kept, rest.site_ids[random_descent(rest, 0.0, context).sites]])
 
 
 METHOD = swap_method(solve, Settings, "multilevel reduction (Pan and Zhu)")
