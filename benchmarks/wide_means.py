@@ -50,7 +50,7 @@ def _balanced(race: Race) -> Rows:
 
 
 def _rates(race: Race) -> tuple[str, ...]:
-    """The rate of a step is 2npd over its time. Each time is the least of five."""
+    """The rate of a step is 2npd over its time. Each time is the least of five in a row."""
     context, square = Context(np.random.SeedSequence(0)), np.ones((3000, 3000), np.float32)
     problem = wide_problem(
         Data(points=wide_points(race.name)).pose("kmeans", "sqeuclidean", race.p)
@@ -63,7 +63,7 @@ def _rates(race: Race) -> tuple[str, ...]:
         lambda: Places(problem.points, means.state.position).ranked(problem.points, context),
         lambda: (means.state.rest.fill(0), means.anneal(np.full(SWEEPS, 1e-300), context)),
     )
-    product, *ours = np.min([[timed(step)[1] for step in steps] for _ in range(5)], axis=0)
+    product, *ours = (min(timed(step)[1] for _ in range(5)) for step in steps)
     ours[1] /= SWEEPS
     rate, work = 2 * len(square) ** 3 / product, 2 * problem.n * race.p * problem.d
     return (

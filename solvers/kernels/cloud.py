@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locant.instances.model import Array
-from locant.solvers.kernels.jit import float64, inline, inner, kernel, uint64
+from locant.solvers.kernels.jit import float64, inline, inner, int64, kernel, uint64
 from locant.solvers.kernels.lanes import (
     LANES,
     Lanes,
@@ -34,7 +34,7 @@ from locant.solvers.kernels.lanes import (
     where,
 )
 from locant.solvers.kernels.space import HAMMING, JACCARD, MANHATTAN, SQUARED, cost_of
-from locant.solvers.kernels.tiles import ROWS, WIDTH, add_gaps, add_mismatches, add_products
+from locant.solvers.kernels.tiles import LINE, ROWS, WIDTH, add_gaps, add_mismatches, add_products
 
 LARGEST = 2.0**50  # a loaded value is clipped here, so that no sum of squares overflows
 QUANTISER = 2.0**-16  # and is a multiple of 2^-24 of this, since subnormal squares are very slow
@@ -171,24 +171,30 @@ def is_by_axes(cloud: Cloud) -> bool:
 
 @inner
 def sum_over_axes(
-    cloud: Cloud, rows: Array, count: int, panel: Array, keys: Array, column: int
+    cloud: Cloud, rows: Array, count: int, panel: Array, keys: Array, column: int, point: int
 ) -> None:
-    """Fill `count` rows of `keys` from `column` on, as `tiles` says, and spoil up to ROWS more."""
-    d = cloud.rows.shape[1]
+    """Fill `count` rows of `keys` from `column` on, as `tiles` says, and spoil up to ROWS more.
+
+    WIDTH points from `point` on are fetched on the way.
+    """
+    d, size = cloud.rows.shape[1], cloud.rows.strides[0]
+    coming = int64(cloud.rows.ctypes.data) + point * size
+    last = coming + WIDTH * size - LINE * d
     for row in range(0, count, ROWS):
         if cloud.metric == MANHATTAN:
-            add_gaps(rows, row, panel, d, keys, column)
+            add_gaps(rows, row, panel, d, keys, column, coming)
         elif cloud.metric == HAMMING:
-            add_mismatches(rows, row, panel, d, keys, column)
+            add_mismatches(rows, row, panel, d, keys, column, coming)
         else:
-            add_products(rows, row, panel, d, keys, column)
+            add_products(rows, row, panel, d, keys, column, coming)
+        coming = min(coming + LINE * d, last)
 
 
 @kernel
 def sum_over_panels(cloud: Cloud, loaded: Array, count: int, panels: Array, keys: Array) -> None:
     """`sum_over_axes`, for places that lie in `panels` (k / WIDTH, d + 1, WIDTH)."""
     for panel in range(len(panels)):
-        sum_over_axes(cloud, loaded, count, panels[panel], keys, panel * WIDTH)
+        sum_over_axes(cloud, loaded, count, panels[panel], keys, panel * WIDTH, 0)
 
 
 @inline

@@ -258,15 +258,18 @@ def lowest_bit(typing_context: Any, mask: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+def fetch(builder: Any, place: Any) -> None:
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _WORD, _WORD, _WORD])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(function, [builder.bitcast(place, cgutils.voidptr_t), *map(_WORD, (0, 2, 1))])
+
+
 @intrinsic
 def prefetch(typing_context: Any, matrix: Any, row: Any, column: Any) -> Any:
     """Have the line of matrix[row, column] fetched, without waiting. It may be out of bounds."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _WORD, _WORD, _WORD])
-        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        place = address(context, builder, matrix, arguments, checked=0)
-        builder.call(fetch, [builder.bitcast(place, cgutils.voidptr_t), *map(_WORD, (0, 2, 1))])
+        fetch(builder, address(context, builder, matrix, arguments, checked=0))
         return context.get_dummy_value()
 
     return types.none(matrix, types.int64, types.int64), generate

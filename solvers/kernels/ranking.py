@@ -33,7 +33,6 @@ from locant.solvers.kernels.lanes import (
     load_rest,
     lowest_bit,
     padded,
-    prefetch_row,
     single,
     spread,
     store,
@@ -99,15 +98,12 @@ def rank(
         own = points[first : first + WIDTH]
         for column in range(0, len(own), LANES):
             _load_columns(cloud, own, column, panel)
-        sum_over_axes(cloud, rows, len(centers), panel.loaded, panel.keys, 0)
+        sum_over_axes(cloud, rows, len(centers), panel.loaded, panel.keys, 0, own[-1] + 1)
         for lane in range(len(own) if len(barred) else 0):
             panel.keys[barred[own[lane]], lane] = PADDING
         for column in range(0, len(own), LANES):
             _find_two(cloud, rows, len(centers), column, panel)
         for lane in range(uint64(len(own))):
-            prefetch_row(
-                cloud.rows, points[uint64(min(first + WIDTH + int64(lane), len(points) - 1))]
-            )
             exact[lane] = exact_key(cloud, uint64(own[lane]), centers, int64(notes[BEST, lane]))
         for column in range(0, len(own), LANES):
             _conclude(cloud, own, centers, window, column, panel)

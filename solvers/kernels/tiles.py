@@ -1,11 +1,12 @@
 """The innermost step of the keys between many wide points: a tile that stays in the registers.
 
-Each of `add_products`, `add_gaps` and `add_mismatches` takes (rows, row, panel, d, keys, column).
-For ROWS rows from `row` on, and the WIDTH places that are the columns of the `panel`, it sets
+`add_products`, `add_gaps` and `add_mismatches` take (rows, row, panel, d, keys, column, coming).
+For ROWS rows from `row` on, and the WIDTH places that are the columns of the `panel`, each sets
 
     keys[r, column + j] = rows[r, d] + panel[d, j] + Σ_{k < d} term(rows[r, k], panel[k, j])
 
-All three arrays are C-contiguous float32. The shape is that of Goto and van de Geijn (2008).
+All three arrays are C-contiguous float32. Meanwhile it has d lines of memory fetched, from the
+address `coming` on. The shape is that of Goto and van de Geijn (2008).
 """
 
 from collections.abc import Callable
@@ -16,8 +17,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from locant.solvers.kernels.compiler import has_wide_registers
-from locant.solvers.kernels.lanes import LANES, LOOSE, address, in_all_lanes, llvm_call
+from locant.solvers.kernels.lanes import LANES, LOOSE, address, fetch, in_all_lanes, llvm_call
 
+LINE = 64  # bytes
 ROWS = 6
 WIDTH = LANES * (4 if has_wide_registers() else 1)  # 24 of AVX-512's 32 registers, 12 of AVX2's 16
 
@@ -25,7 +27,14 @@ WIDTH = LANES * (4 if has_wide_registers() else 1)  # 24 of AVX-512's 32 registe
 def _tile(term: Callable[[Any, Any, Any], Any]) -> Any:
     @intrinsic
     def tile(
-        typing_context: Any, rows: Any, row: Any, panel: Any, d: Any, keys: Any, column: Any
+        typing_context: Any,
+        rows: Any,
+        row: Any,
+        panel: Any,
+        d: Any,
+        keys: Any,
+        column: Any,
+        coming: Any,
     ) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             index, firsts = cgutils.intp_t, range(0, WIDTH, LANES)
@@ -45,6 +54,8 @@ def _tile(term: Callable[[Any, Any, Any], Any]) -> Any:
             starts = (builder.fadd(*pair) for pair in pairs_at(arguments[3]))
             totals = [cgutils.alloca_once_value(builder, start) for start in starts]
             with cgutils.for_range(builder, arguments[3]) as loop:
+                line = builder.add(arguments[6], builder.mul(loop.index, index(LINE)))
+                fetch(builder, builder.inttoptr(line, cgutils.voidptr_t))
                 for pair, total in zip(pairs_at(loop.index), totals, strict=True):
                     added = builder.fadd(builder.load(total), term(builder, *pair), flags=LOOSE)
                     builder.store(added, total)
@@ -54,7 +65,9 @@ def _tile(term: Callable[[Any, Any, Any], Any]) -> Any:
                 builder.store(builder.load(total), place, align=4)
             return context.get_dummy_value()
 
-        return types.none(rows, types.int64, panel, types.int64, keys, types.int64), generate
+        return types.none(
+            rows, types.int64, panel, types.int64, keys, types.int64, types.int64
+        ), generate
 
     return tile
 
