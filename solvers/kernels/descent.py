@@ -30,6 +30,10 @@ from locant.solvers.kernels.swap import (
     serve_anew,
 )
 
+# With this many sites for each center, neighbours are rivals for one place. Once one of a group has
+# it, the others wait for the next round.
+ONE_PLACE = 24
+
 
 @kernel
 def descend(
@@ -62,6 +66,9 @@ def descend(
         if sifts:
             site, bound, done = _next_sifted(space, space.graph, swaps, order, progress.cursor)
             work -= done
+            if bound >= 0.0 and not swaps.cost_function.free:  # nor can the rest of the group gain
+                rest = LANES - 1 - progress.cursor % LANES
+                progress.cursor, progress.misses = progress.cursor + rest, progress.misses + rest
         allowance = allowances[progress.cursor] if len(allowances) else 0.0
         progress.cursor = progress.cursor + 1 if progress.cursor + 1 < len(order) else 0
         progress.misses += 1
@@ -113,7 +120,16 @@ def _next_sifted(
         store(sieve.change, 0, 0, -np.inf)
     passing = bits(load(sieve.change, 0, 0) < 0.0) & sieve.waiting[0]
     others = passing & (passing - 1)
-    if not progress.sifted and others & (others - 1):  # two are measured as quickly as sifted
+    is_stale = not progress.sifted and others & (others - 1) != 0  # two are quicker to measure
+    if (
+        is_stale
+        and cursor % LANES
+        and space.tree.depth
+        and len(order) > ONE_PLACE * len(swaps.loss)
+    ):
+        store(sieve.change, 0, 0, 0.0)
+        passing = 0
+    elif is_stale:
         least_loss, given = swaps.loss[swaps.cheapest[1]], swaps.cost_function
         work = sift(space, given, swaps.service, swaps.reach, swaps.loss, least_loss, sieve)
         for lane in range(LANES if applies(given) else 0):

@@ -112,8 +112,8 @@ def refit(space: Space, reach: Reach, points: Array) -> None:
         leaf = leaf_of(point, n, depth)
         stop = leaf_start(leaf + 1, n, depth)
         largest = 0.0
-        for value in reach.point[leaf_start(leaf, n, depth) : stop]:
-            largest = max(largest, value)
+        for member in range(uint64(leaf_start(leaf, n, depth)), uint64(stop)):
+            largest = max(largest, reach.point[member])
         node = (1 << depth) + leaf
         while node and reach.node[node] != largest:
             reach.node[node] = largest

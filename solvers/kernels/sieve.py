@@ -16,12 +16,12 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.instances.model.metrics import EARTH_RADIUS_KM
+from locant.solvers.kernels.batches import axis_keys
 from locant.solvers.kernels.cost_function import CostFunction, applies
 from locant.solvers.kernels.jit import inline, inner, int64, uint64
 from locant.solvers.kernels.lanes import (
     LANES,
     Lanes,
-    absolute,
     aligned,
     bits,
     double,
@@ -221,7 +221,7 @@ def _search_tree(space: Space, reach: Reach, sieve: Sieve, start: int) -> tuple[
         at, leaf, keys = uint64(node), node - (1 << depth), spread(0.0)
         for axis in range(uint64(d)):
             own = load(sieve.place, axis, 0)
-            keys = keys + _term(space, _gaps(own, box[at, axis], box[at, uint64(d) + axis]))
+            keys = keys + axis_keys(space, _gaps(own, box[at, axis], box[at, uint64(d) + axis]))
         if bits(keys <= reach.node[at]):
             if leaf < 0:
                 node *= 2
@@ -238,7 +238,9 @@ def _search_tree(space: Space, reach: Reach, sieve: Sieve, start: int) -> tuple[
                 else:
                     keys = spread(0.0)
                     for axis in range(uint64(d)):
-                        keys = keys + _term(space, load(sieve.place, axis, 0) - rows[point, axis])
+                        keys = keys + axis_keys(
+                            space, load(sieve.place, axis, 0) - rows[point, axis]
+                        )
                 sieve.point[uint64(count)] = point
                 store(sieve.keys, 0, LANES * count, _rough(sieve, keys))
                 count += 1
@@ -254,18 +256,13 @@ def _near_box(space: Space, reach: Reach, sieve: Sieve, first: int) -> int:
     keys = spread(0.0)
     for axis in range(uint64(len(sieve.place))):
         own = load_rest(space.columns, axis, first)
-        keys = keys + _term(space, _gaps(own, sieve.box[0, axis], sieve.box[1, axis]))
+        keys = keys + axis_keys(space, _gaps(own, sieve.box[0, axis], sieve.box[1, axis]))
     return bits(keys <= load_rest(reach.point, 0, first))
 
 
 @inline
 def _gaps(values: Lanes, low: float, high: float) -> Lanes:
     return max(max(low - values, values - high), 0.0)
-
-
-@inline
-def _term(space: Space, gaps: Lanes) -> Lanes:
-    return gaps * gaps if space.metric & SQUARED else absolute(gaps)
 
 
 @inner

@@ -13,6 +13,7 @@ import numpy as np
 
 from locant.instances.model import Array
 from locant.solvers.kernels import indexset
+from locant.solvers.kernels.batches import AT_ONCE, Batch, new_batch, rank_batch
 from locant.solvers.kernels.centers import (
     CLOSED,
     Centers,
@@ -22,11 +23,9 @@ from locant.solvers.kernels.centers import (
     reopen,
     search_work,
     set_site,
-    two_nearest,
 )
 from locant.solvers.kernels.cost_function import CostFunction, applies, charge
 from locant.solvers.kernels.jit import inline, inner, int64, kernel, uint64
-from locant.solvers.kernels.lanes import LANES, load, store, where
 from locant.solvers.kernels.reach import (
     SLACK,
     Hits,
@@ -37,10 +36,9 @@ from locant.solvers.kernels.reach import (
     refit,
 )
 from locant.solvers.kernels.sieve import Sieve, new_sieve, note_costs
-from locant.solvers.kernels.space import NETWORK, Space, key_to
+from locant.solvers.kernels.space import NETWORK, Space
 
 ROUNDING = 1e-12  # a gain below this share of its own terms is noise
-AT_ONCE = 256  # points whose centers are searched for
 
 SERVICE = np.dtype(
     [
@@ -80,8 +78,7 @@ class Swaps(NamedTuple):
     won: Hits  # the points in reach of the last site evaluated
     orphans: Hits  # the points in reach of the center that is leaving
     unserved: Array  # (n,) scratch
-    ranked: Array  # (2, AT_ONCE) scratch: some points' two nearest centers
-    ranked_keys: Array  # (3, AT_ONCE) the keys to those, and to the center in hand
+    batch: Batch
     sieve: Sieve
 
 
@@ -106,8 +103,7 @@ def new_swaps(
         new_hits(space),
         new_hits(space),
         np.empty(n, np.uint32),
-        np.zeros((2, AT_ONCE), np.uint32),
-        np.zeros((3, AT_ONCE)),
+        new_batch(space),
         new_sieve(space, cost_function, sites),
     )
 
@@ -278,43 +274,14 @@ def replay(swaps: Swaps) -> None:
 
 @inner
 def _serve_all(space: Space, centers: Centers, swaps: Swaps, points: Array) -> None:
-    """Search for some points' two nearest centers. Without an index, a center at a time: that
-    vectorises, and reads a matrix along its rows."""
-    nearest, keys = swaps.ranked, swaps.ranked_keys
-    by_rows = centers.depth == 0 and len(space.shortlist.first) == 0 and space.metric != NETWORK
-    for start in range(0, len(points), keys.shape[1]):
-        own = points[start : start + keys.shape[1]]
-        for k in range(len(own)):
-            if by_rows:
-                nearest[0, k] = nearest[1, k] = len(centers.site)
-                keys[0, k] = keys[1, k] = np.inf
-            else:
-                nearest[0, k], keys[0, k], nearest[1, k], keys[1, k] = two_nearest(
-                    space, centers, own[k]
-                )
-        for center in range(len(centers.site) if by_rows else 0):
-            site = centers.site[center]
-            if site == CLOSED:
-                continue
-            for k in range(uint64(len(own))):
-                keys[2, k] = key_to(space, own[k], centers.position, uint64(center), site)
-            for k in range(0, len(own), LANES):
-                key, least, second = load(keys, 2, k), load(keys, 0, k), load(keys, 1, k)
-                loser = where(key < least, load(nearest, 0, k), center)
-                store(nearest, 1, k, where(key < second, loser, load(nearest, 1, k)))
-                store(nearest, 0, k, where(key < least, center, load(nearest, 0, k)))
-                store(keys, 0, k, min(key, least))
-                store(keys, 1, k, min(max(key, least), second))
+    """Search for some points' two nearest centers."""
+    nearest, keys = swaps.batch.nearest, swaps.batch.keys
+    for start in range(0, len(points), AT_ONCE):
+        own = points[start : start + AT_ONCE]
+        rank_batch(space, centers, own, swaps.batch)
         for k in range(uint64(len(own))):
-            _serve(
-                space,
-                swaps,
-                own[k],
-                nearest[0, k],
-                keys[0, k],
-                nearest[1, k],
-                min(keys[1, k], swaps.far),
-            )
+            second = min(keys[1, k], swaps.far)
+            _serve(space, swaps, own[k], nearest[0, k], keys[0, k], nearest[1, k], second)
 
 
 @inline

@@ -25,6 +25,9 @@ from locant.solvers.local.blockwise import rank_two
 SPARE_SHARE, LEAST_SPARE = 0.3, 8  # closed centers, where their number is free
 NEAR = (4, 64)  # the k-th nearest site of a center gets a turn with the chance 4 / k, up to 64
 LEAST_SIFTED = 64  # sites
+# Sites for each center that have their turns first, from a random start. Turns of neighbours would
+# settle the centers before they have spread, which costs up to 0.1%.
+SPREADING = 12
 _COLD = np.empty(0)
 
 Watch = Callable[[float], None]
@@ -177,6 +180,10 @@ def random_descent(layout: Layout, min_gain: float, context: Context) -> Placeme
     search = Swapping(layout, random_start(layout, context.rng), context=context)
     # A cost function's cost may hold penalties until the end.
     watch = None if layout.has_cost_function else context.report_interim
+    m = len(layout.site_ids)
+    if layout.space.tree.depth and can_sift(layout.space) and m >= 2 * LEAST_SIFTED:
+        some = context.rng.choice(m, min(max(SPREADING * layout.p, LEAST_SIFTED), m // 2), False)
+        search.descend(context, some, min_gain, watch)
     return search.descend(context, None, min_gain, watch).placement()
 
 

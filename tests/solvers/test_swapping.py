@@ -3,11 +3,14 @@ import pytest
 from cases import close_to, new_context, random_instance, site_costs
 
 from locant.instances.model.metrics import METRICS
+from locant.solvers.core.context import Context
 from locant.solvers.core.decoding import to_solution
+from locant.solvers.core.jobs import run_inline
 from locant.solvers.core.laying_out import lay_out
 from locant.solvers.core.matrices import as_matrix, with_shortlist
 from locant.solvers.core.restricting import restrict
 from locant.solvers.local.swapping import random_descent
+from locant.solvers.methods.pan_zhu import mra
 
 
 def best_swap(costs, sites, fixed):
@@ -49,3 +52,18 @@ def test_a_subproblem_names_the_points_and_sites_of_its_parent(metric):
     points = layout.point_ids[part.point_ids]
     sites = layout.site_ids[part.site_ids[found.sites]]
     assert found.cost == close_to(site_costs(instance)[points, sites[found.labels]].sum())
+
+
+@pytest.mark.parametrize("workers", [2, 7])
+def test_mra_in_batches_gives_what_one_round_after_another_does(workers):
+    def in_batches(*arguments):
+        return run_inline(*arguments)
+
+    in_batches.workers = workers
+    instance = random_instance(1, "pmedian", "euclidean", n=900, p=70, plain=True)
+    contexts = [Context(np.random.SeedSequence(0), None, own) for own in (run_inline, in_batches)]
+    one, many = (mra.solve(instance, mra.Settings(t=40), context) for context in contexts)
+    assert len(contexts[0].progress) > 3  # so that rounds were made again
+    assert contexts[0].progress == contexts[1].progress
+    assert np.array_equal(one.center_index, many.center_index)
+    assert min(cost for _, cost in contexts[1].interim_trace) > 0.99 * many.objective
