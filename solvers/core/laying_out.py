@@ -16,7 +16,7 @@ from locant.solvers.kernels.graph import Graph
 from locant.solvers.kernels.space import Shortlist, Space
 from locant.solvers.kernels.tree import Tree, build_tree
 
-LEAF_POINTS = 12  # a leaf holds from this many points to twice as many
+LEAF_POINTS = 12  # a leaf holds from this many points to twice as many; the sieve takes up to 32
 LEAST_INDEXED = 100
 _NONE = frozen(np.empty(0))
 

@@ -6,7 +6,7 @@ putting the site in the place of the center c changes the cost by
     loss(c) - Σ_i max(c1_i - x_i, 0) - Σ_{i of c} max(c2_i - max(x_i, c1_i), 0).
 
 The sums are made in single precision, with every rounding in favour of the site. So a site that
-does not pass cannot gain, and `swap` measures the few that do.
+does not pass cannot gain, and `descent` measures the few that do.
 """
 
 import math

@@ -151,7 +151,12 @@ class _KernelLibrary(JITCodeLibrary):
                 function.linkage = "internal"
                 if not any(b"alwaysinline" in listed for listed in function.attributes):
                     function.add_function_attribute("noinline")
-        super()._optimize_final_module()
+        # Numba would first make a round that prepares for pruning references, and there are none.
+        tuning = llvm.create_pipeline_tuning_options(speed_level=int(numba.config.OPT))
+        tuning.loop_vectorization, tuning.slp_vectorization = True, False
+        tuning.loop_unrolling = False  # it takes a tenth of the time, and no solver gains by it
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 def _compiler(library: type) -> Any:
