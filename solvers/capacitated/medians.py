@@ -5,12 +5,12 @@ import numpy as np
 from locant.instances.model import Array
 from locant.instances.model.flows import Flows
 from locant.solvers.core.embedding import frozen
+from locant.solvers.core.laying_out import from_coordinates
 from locant.solvers.core.layout import Layout
-from locant.solvers.core.matrices import toy_layout
 from locant.solvers.core.partitioning import stable_order
 from locant.solvers.core.warming import warm_up_step
 from locant.solvers.kernels.locate import locate_each
-from locant.solvers.kernels.space import MANHATTAN
+from locant.solvers.kernels.space import EUCLIDEAN, MANHATTAN
 
 
 def locate_medians(layout: Layout, flows: Flows, positions: Array) -> None:
@@ -32,5 +32,5 @@ def locate_medians(layout: Layout, flows: Flows, positions: Array) -> None:
 
 @warm_up_step()
 def warm_up() -> None:
-    layout = toy_layout()
-    locate_medians(layout, Flows.whole(np.zeros(len(layout.point_ids), np.int64)), np.zeros((1, 2)))
+    layout = from_coordinates(EUCLIDEAN, False, np.eye(2), np.ones(2), None, 1)
+    locate_medians(layout, Flows.whole(np.zeros(2, np.int64)), np.zeros((1, 2)))

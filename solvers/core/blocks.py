@@ -47,7 +47,7 @@ _NO_FACTORS, _NONE_BARRED = frozen(np.empty(0)), np.empty(0, np.uint32)
 class Block(NamedTuple):
     first: int  # its place among all the points that were asked for
     points: Array  # (b,)
-    keys: Array  # (b, k padded) rough, in the cloud's unit
+    keys: Array  # (b, k padded to 16 or more) rough, in the cloud's unit
 
 
 def is_wide(n: int, k: int, d: int) -> bool:

@@ -28,14 +28,14 @@ class Jury(NamedTuple):
 def judge(
     jury: Jury, sites: Array, keys: Array, refund: Array, changes: Array, homes: Array
 ) -> None:
-    """From `keys` (sites, s padded), fill in each site's best change in cost, as `swap` finds it.
+    """From `keys` (sites, s padded or more), fill in each site's best change, as `swap` finds it.
 
     Its entry in `homes` is the center whose members it would serve best. `refund` (p,) is all 0.
     """
     to_key = 1.0 / jury.unit
     for row in range(len(sites)):
         gain = 0.0
-        for first in range(0, keys.shape[1], LANES):
+        for first in range(0, jury.reach.shape[1], LANES):
             mask = bits(load(keys, row, first) < load(jury.reach, 0, first))
             while mask:
                 point, mask = uint64(first + lowest_bit(mask)), mask & (mask - 1)
