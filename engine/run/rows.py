@@ -158,8 +158,7 @@ def _steps(schema: pa.Schema, ids: list[str], runs: list[list[Any]]) -> pa.Table
     """Of each run, pairs of a moment and a cost."""
     steps = np.array([step for run in runs for step in run]).reshape(-1, 2)
     owners = [run_id for run_id, run in zip(ids, runs, strict=True) for _ in run]
-    moments = steps[:, 0].astype(schema.types[1].to_pandas_dtype())
-    return table_of(schema, [owners, moments, steps[:, 1]])
+    return table_of(schema, [owners, steps[:, 0], steps[:, 1]])
 
 
 def _solutions(ids: list[str], outcomes: list[Outcome]) -> pa.Table:
