@@ -235,7 +235,13 @@ class Fanout:
         return (self._luggage if self._by_user else _NO_LUGGAGE).pack(value)
 
     def _batch_size(self, job: Job, total: int | None) -> int:
-        return batch_size(self._pace.get(job.function), total, self.workers)
+        """Enough items to outweigh a task's cost. A list is cut so that all workers end at once."""
+        if (pace := self._pace.get(job.function)) is None:
+            return 1
+        if total is None:
+            return math.ceil(STREAM_SECONDS / pace)
+        waves = max(round(total * pace / self.workers / WAVE_SECONDS), 1)
+        return math.ceil(total / self.workers / waves)
 
     def _note_pace(self, job: Job, seconds: float, items: int) -> None:
         pace = max(seconds / items, 1e-6)
@@ -263,16 +269,6 @@ class Fanout:
         known = self._stored | self._own
         self._stored = {id(v): known.get(id(v)) or (v, ray.put(v)) for v in values}
         return [self._stored[id(value)][1] for value in values]
-
-
-def batch_size(pace: float | None, total: int | None, workers: int) -> int:
-    """Enough items to outweigh a task's cost. A list is cut so that all workers end at once."""
-    if pace is None:
-        return 1
-    if total is None:
-        return math.ceil(STREAM_SECONDS / pace)
-    waves = max(round(total * pace / workers / WAVE_SECONDS), 1)
-    return math.ceil(total / workers / waves)
 
 
 def _result_of(task: Any) -> Any:
