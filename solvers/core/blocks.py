@@ -112,9 +112,7 @@ class Places:
     """Positions (k, d), laid out for finding the keys from a cloud's points to them."""
 
     def __init__(self, cloud: Cloud, positions: Array) -> None:
-        k, d = positions.shape
-        own = aligned(k, d, np.float64)
-        own[:], self.positions = positions, frozen(own)
+        (k, d), self.positions = positions.shape, frozen(positions)
         self._by_axes = cloud.metric in (MANHATTAN, HAMMING)
         self._width = padded(k, WIDTH if self._by_axes else LANES)  # of a block's keys
         # Each is (-2c, |c|², 1), or (c, 0, 1) for a sum over the axes.
@@ -194,7 +192,9 @@ class Places:
 
         count, (k, d) = len(cloud.rows if points is None else points), self.positions.shape
         rows, scratch = padded(PART_WORK // work_of(1, k, d) + 1, WIDTH), threading.local()
-        given = (self.positions, self._rows, window, _NONE_BARRED if barred is None else barred)
+        centers = aligned(k, d, np.float64)  # every point reads one of them
+        centers[:] = self.positions
+        given = (frozen(centers), self._rows, window, _NONE_BARRED if barred is None else barred)
 
         def work(part: int) -> None:
             if not hasattr(scratch, "panel"):
